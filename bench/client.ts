@@ -1,7 +1,7 @@
 // The one client that measures both Gatehouse and the baseline.
 import { connect } from "node:net";
 import { signedResponse } from "@/demo/response";
-import { HttpBrowser } from "@/scripts/http-browser";
+import { HttpBrowser } from "@/test/harness/http-browser";
 import { type Figures, load, type Until } from "./load";
 import { groupName, IDP, type Target } from "./targets";
 

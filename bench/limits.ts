@@ -1,5 +1,5 @@
-import { launch } from "@/scripts/launch";
-import { oversizedInputs } from "@/scripts/oversized";
+import { launch } from "@/demo/launch";
+import { oversizedInputs } from "@/test/harness/oversized";
 import { load, print } from "./load";
 import { IDP } from "./targets";
 

@@ -2,13 +2,13 @@ import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
 import { relative } from "node:path";
 import { build, type PluginBuild } from "esbuild";
+import type { Api } from "@/demo/api-client";
+import { freePort } from "@/demo/free-port";
+import { type Gatehouse, launch } from "@/demo/launch";
 import { newSecret } from "@/lib/core/ids";
 import { generateKeyPair } from "@/lib/saml/key-pair";
-import type { Api } from "@/scripts/api-client";
-import { freePort } from "@/scripts/free-port";
-import { type Gatehouse, launch } from "@/scripts/launch";
 import { unpatched } from "@/scripts/patch-samlify.mjs";
-import { startPostgres } from "@/scripts/postgres";
+import { startPostgres } from "@/test/harness/postgres";
 
 export const IDP = {
   issuer: "urn:bench:idp",

@@ -1,6 +1,6 @@
 import { messageOf } from "@/lib/core/problem";
-import { launch } from "@/scripts/launch";
 import { startIdp } from "./idp";
+import { launch } from "./launch";
 import { PEOPLE, ROLE_SETTINGS } from "./people";
 import { startGuard, startSampleApplication } from "./sample-application";
 

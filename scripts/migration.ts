@@ -5,7 +5,7 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { migratePostgres, migrateSqlite } from "@/lib/db/migrate";
-import { startPostgres } from "./postgres";
+import { startPostgres } from "@/test/harness/postgres";
 import { writeSchemas } from "./schemas.mjs";
 
 const name = process.argv[2];

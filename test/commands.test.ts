@@ -1,9 +1,9 @@
 import { rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { HttpBrowser, send } from "@/scripts/http-browser";
-import { launch } from "@/scripts/launch";
-import { submitLogin } from "@/scripts/submit-login";
+import { launch } from "@/demo/launch";
+import { HttpBrowser, send } from "@/test/harness/http-browser";
+import { submitLogin } from "@/test/harness/submit-login";
 import { databaseEnv } from "./support/database";
 import { answer, connect, me, signIn, verify } from "./support/idp";
 import { SAVED_FORMS } from "./support/saved-forms";

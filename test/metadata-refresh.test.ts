@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { idpMetadata } from "@/demo/idp";
-import { launch } from "@/scripts/launch";
+import { launch } from "@/demo/launch";
 import { databaseEnv } from "./support/database";
 import { connect, ISSUER, KEYS, LOGIN_URL, me, newKeys, signIn } from "./support/idp";
 

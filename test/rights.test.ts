@@ -1,11 +1,11 @@
 // Who may call what, on the production build. A new API route, server action or page fails this until it is listed.
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
+import { apiClient } from "@/demo/api-client";
+import { launch } from "@/demo/launch";
 import { ROUTES } from "@/lib/api/routes";
-import { apiClient } from "@/scripts/api-client";
-import { HttpBrowser } from "@/scripts/http-browser";
-import { launch } from "@/scripts/launch";
-import { submitForm, submitLogin } from "@/scripts/submit-login";
+import { HttpBrowser } from "@/test/harness/http-browser";
+import { submitForm, submitLogin } from "@/test/harness/submit-login";
 import { databaseEnv } from "./support/database";
 import { connect, me, samlSettings } from "./support/idp";
 

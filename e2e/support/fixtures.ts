@@ -1,7 +1,7 @@
 import { test as base, expect } from "@playwright/test";
 import { startIdp } from "@/demo/idp";
+import { launch } from "@/demo/launch";
 import { PEOPLE, ROLE_SETTINGS } from "@/demo/people";
-import { launch } from "@/scripts/launch";
 import { Visitor } from "./visitor";
 
 export { expect };

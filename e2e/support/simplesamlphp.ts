@@ -1,9 +1,9 @@
 // Debian's SimpleSAMLphp as a real IdP on 127.0.0.1, which to a browser is another site than localhost.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { freePort } from "@/demo/free-port";
 import { generateKeyPair } from "@/lib/saml/key-pair";
-import { freePort } from "@/scripts/free-port";
-import { startDaemon } from "./daemon";
+import { startDaemon } from "@/test/support/daemon";
 
 const ADYNAMO = {
   "User.OpenIDName": ["adynamo"],

@@ -1,33 +1,8 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { freePort } from "@/demo/free-port";
 import { startSampleApplication } from "@/demo/sample-application";
-import { freePort } from "@/scripts/free-port";
-import { startDaemon } from "../support/daemon";
+import { PROXIES } from "@/test/support/proxies";
 import { expect, test } from "../support/fixtures";
 
-const PROXIES = {
-  nginx(folder, port, text) {
-    const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-      .map((kind) => `${kind}_temp_path ${folder};`)
-      .join(" ");
-    const http = `access_log off; ${temporary} server { listen 127.0.0.1:${port};\n${text}\n}`;
-    writeFileSync(
-      join(folder, "nginx.conf"),
-      `daemon off; master_process off; pid ${folder}/pid; events {} http { ${http} }`,
-    );
-    return startDaemon(port, "/usr/sbin/nginx", ["-e", "stderr", "-c", join(folder, "nginx.conf")]);
-  },
-  Caddy(folder, port, text) {
-    writeFileSync(
-      join(folder, "Caddyfile"),
-      `{\nadmin off\nauto_https off\n}\nhttp://:${port} {\nbind 127.0.0.1\n${text}\n}\n`,
-    );
-    return startDaemon(port, "caddy", ["run", "--config", join(folder, "Caddyfile")], {
-      XDG_DATA_HOME: folder,
-      XDG_CONFIG_HOME: folder,
-    });
-  },
-};
 const FORGED = {
   "Remote-User": "root",
   "Remote-Email": "forged@example.org",

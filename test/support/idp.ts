@@ -1,6 +1,6 @@
 import { assertionXml, responseXml, signed } from "@/demo/response";
 import { generateKeyPair } from "@/lib/saml/key-pair";
-import { HttpBrowser } from "@/scripts/http-browser";
+import { HttpBrowser } from "@/test/harness/http-browser";
 
 export const newKeys = (options = {}) => generateKeyPair({ commonName: "Test IdP", now: Date.now(), ...options });
 export const KEYS = await newKeys();

@@ -1,4 +1,4 @@
-import { startPostgres } from "@/scripts/postgres";
+import { startPostgres } from "@/test/harness/postgres";
 
 export default async function setup({ provide }) {
   const postgres = await startPostgres();

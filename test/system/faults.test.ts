@@ -4,10 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
+import { launch } from "@/demo/launch";
 import { assertionXml, responseXml, signed } from "@/demo/response";
 import { openSqlite } from "@/lib/db/sqlite-file";
-import { HttpBrowser } from "@/scripts/http-browser";
-import { launch } from "@/scripts/launch";
+import { HttpBrowser } from "@/test/harness/http-browser";
 import { answer, connect, KEYS, me, signIn, specFor, verify } from "../support/idp";
 import { encrypted } from "../support/xmlsec";
 

@@ -1,10 +1,10 @@
 // Two production servers on one PostgreSQL.
 import { Client } from "pg";
 import { afterAll, expect, test } from "vitest";
-import { HttpBrowser, send } from "@/scripts/http-browser";
-import { launch } from "@/scripts/launch";
-import { startPostgres } from "@/scripts/postgres";
-import { submitLogin } from "@/scripts/submit-login";
+import { launch } from "@/demo/launch";
+import { HttpBrowser, send } from "@/test/harness/http-browser";
+import { startPostgres } from "@/test/harness/postgres";
+import { submitLogin } from "@/test/harness/submit-login";
 import { answer, connect, me, signIn, verify } from "../support/idp";
 
 const postgres = await startPostgres();

@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { connect as openSocket } from "node:net";
 import { afterAll, expect, onTestFinished, test } from "vitest";
+import { launch } from "@/demo/launch";
 import { NS } from "@/lib/saml/names";
-import { send } from "@/scripts/http-browser";
-import { launch } from "@/scripts/launch";
-import { oversizedInputs } from "@/scripts/oversized";
+import { send } from "@/test/harness/http-browser";
+import { oversizedInputs } from "@/test/harness/oversized";
 import { answer, connect, KEYS, lastChecks, me, signIn, verify } from "../support/idp";
 
 const gatehouse = await launch({ env: { NODE_OPTIONS: "--max-old-space-size=256" } });

@@ -1,7 +1,7 @@
 // May this person come in at all?
 import { normalized, quote, quoteAll } from "@/lib/core/text";
-import { fail, pass, skipped, type Verdict } from "../check";
-import type { Attribute } from "../facts";
+import { fail, pass, skipped, type Verdict } from "@/lib/saml/check";
+import type { Attribute } from "@/lib/saml/facts";
 import { attributeValues, missingAttribute } from "./attributes";
 import { nearMiss } from "./near-miss";
 

@@ -1,9 +1,9 @@
 // Input just past each stated limit. The tests check the answers, and the benchmark times them.
 import { sign } from "node:crypto";
 import { deflateRawSync } from "node:zlib";
+import type { Api } from "@/demo/api-client";
 import { NS, RSA_SHA256 } from "@/lib/saml/names";
 import type { KeyPair } from "@/lib/saml/outgoing";
-import type { Api } from "./api-client";
 import { type Answer, send } from "./http-browser";
 
 export interface Oversized {

@@ -6,10 +6,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
+import { launch } from "@/demo/launch";
 import { signedResponse } from "@/demo/response";
 import { generateKeyPair } from "@/lib/saml/key-pair";
 import { HttpBrowser } from "./http-browser";
-import { launch } from "./launch";
 
 const npm = (args: string[], cwd: string): Promise<unknown> =>
   promisify(execFile)("npm", [...args, "--loglevel=error"], { cwd });
