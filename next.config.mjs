@@ -7,7 +7,15 @@ const config = {
   images: { unoptimized: true },
   // `npm run typecheck` does this, so a user's first start need not wait for it.
   typescript: { ignoreBuildErrors: true },
-  serverExternalPackages: ["@node-rs/argon2", "pino", "prom-client"],
+  serverExternalPackages: [
+    "@node-rs/argon2",
+    "pino",
+    "prom-client",
+    "libxml2-wasm",
+    "samlify",
+    "xml-crypto",
+    "@authenio/xml-encryption",
+  ],
   experimental: { authInterrupts: true, preloadEntriesOnStart: false, serverActions: { bodySizeLimit: "64kb" } },
 };
 

@@ -1,8 +1,8 @@
-import { open } from "@/cli/open";
 import { newId, sha256 } from "@/lib/core/ids";
 import { fromNow, HOUR } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
 import { searchText } from "@/lib/users/schema";
+import { open } from "@/server/open";
 import { type GatehouseTarget, groupName } from "./targets";
 
 const STEP = 2000;

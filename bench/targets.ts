@@ -1,13 +1,11 @@
 import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
-import { relative } from "node:path";
-import { build, type PluginBuild } from "esbuild";
+import { build } from "esbuild";
 import type { Api } from "@/demo/api-client";
 import { freePort } from "@/demo/free-port";
 import { type Gatehouse, launch } from "@/demo/launch";
 import { newSecret } from "@/lib/core/ids";
 import { generateKeyPair } from "@/lib/saml/key-pair";
-import { unpatched } from "@/scripts/patch-samlify.mjs";
 import { startPostgres } from "@/test/harness/postgres";
 
 export const IDP = {
@@ -34,18 +32,9 @@ function residentMegabytes(pids: (number | undefined)[]): number {
   return kilobytes.split("\n").reduce((sum, line) => sum + Number(line), 0) / 1024;
 }
 
-/** The baseline shares xml-crypto and xpath with samlify, and must not get Gatehouse's edits to them. */
 async function buildBaseline(): Promise<string> {
   const outfile = "node_modules/.cache/baseline.cjs";
-  const setup = (builder: PluginBuild): void =>
-    builder.onLoad({ filter: /\.js$/ }, ({ path }) => ({ contents: unpatched(relative(".", path)) }));
-  await build({
-    entryPoints: ["bench/baseline.ts"],
-    outfile,
-    bundle: true,
-    platform: "node",
-    plugins: [{ name: "unpatched", setup }],
-  });
+  await build({ entryPoints: ["bench/baseline.ts"], outfile, bundle: true, platform: "node" });
   return outfile;
 }
 

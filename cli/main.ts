@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Command, Option } from "commander";
 import { lastLineOf } from "@/lib/core/problem";
+import { ROOT } from "@/server/root";
 import * as admin from "./commands/admin";
 import { backup } from "./commands/backup";
-import { ROOT } from "./root";
 
 // Optimising Prisma's WebAssembly costs 70 MB and gains nothing, since its plans are cached. And on a machine with
 // much memory, V8 would let garbage grow to four times the live heap.
@@ -28,7 +28,7 @@ const account = new Option("--account <name>", "the account; may be left out whe
 program
   .command("serve")
   .description("Migrate the database and serve. It is configured by environment variables.")
-  .action(async () => (await import("./server/serve")).serve());
+  .action(async () => (await import("@/server/serve")).serve());
 
 group("token", "Manage API tokens.")
   .command("create")

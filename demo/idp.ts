@@ -2,8 +2,8 @@
 import { text } from "node:stream/consumers";
 import escapeHtml from "escape-html";
 import { generateKeyPair } from "@/lib/saml/key-pair";
-import { BINDING, NS } from "@/lib/saml/names";
 import type { KeyPair } from "@/lib/saml/outgoing";
+import { BINDING, NS } from "@/lib/saml/terms/names";
 import type { Person } from "./people";
 import { type AuthnRequest, readRequest } from "./request";
 import { bareCertificate, signedResponse } from "./response";

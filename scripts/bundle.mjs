@@ -7,14 +7,15 @@ export async function bundle() {
   const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
   rmSync("dist", { recursive: true, force: true });
   await build({
-    entryPoints: { main: "cli/main.ts", worker: "cli/server/worker.ts" },
+    entryPoints: { main: "cli/main.ts", worker: "server/worker.ts" },
     outdir: "dist",
     bundle: true,
     splitting: true,
     format: "esm",
     platform: "node",
     target: "node20",
-    // samlify is bundled because it is patched; it is CommonJS, so it needs `require`.
+    define: { "process.env.NODE_ENV": '"production"' },
+    // samlify alone is bundled, so that its patch reaches the package. It is CommonJS, so it needs `require`.
     external: Object.keys(dependencies).filter((name) => name !== "samlify"),
     banner: { js: 'import { createRequire as __cr } from "node:module"; const require = __cr(import.meta.url);' },
   });

@@ -2,10 +2,9 @@
 // It runs before anything is installed, so it imports only Node's own modules at the top.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { patchSamlify } from "./patch-samlify.mjs";
 import { writeSchemas } from "./schemas.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -42,12 +41,26 @@ const step = async (stamp, inputs, work) => {
 };
 
 const LOCK = "package-lock.json";
-const PATCH = "scripts/patch-samlify.mjs";
+const PATCH = "patches";
+const SOURCE = ["app", "auth.ts", "lib"];
 
-await step("node_modules/.gatehouse-stamp", [LOCK, PATCH], () => {
-  const installed = process.argv.includes("--installed") && existsSync("node_modules/esbuild");
+/** pnpm and Bun link a package's files to a store that other projects share, which a patch would change too. */
+function refuseSharedStore() {
+  const samlify = "node_modules/samlify";
+  if (!lstatSync(samlify).isSymbolicLink() && statSync(`${samlify}/package.json`).nlink === 1) return;
+  console.error(
+    "Gatehouse patches samlify, which this package manager keeps in a shared store. Use npm: run `npm ci`.",
+  );
+  process.exit(1);
+}
+
+await step("node_modules/.stamp", [LOCK, PATCH], () => {
+  // Version 0.1.0 left this stamp beside libraries that it had edited, which `npm install` would keep.
+  const edited = existsSync("node_modules/.gatehouse-stamp");
+  const installed = process.argv.includes("--installed") && existsSync("node_modules/esbuild") && !edited;
   if (!installed) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
-  patchSamlify();
+  refuseSharedStore();
+  run("npx patch-package --error-on-fail");
 });
 
 await step("lib/db/generated/.stamp", [LOCK, "prisma/schema.prisma"], () => {
@@ -57,12 +70,19 @@ await step("lib/db/generated/.stamp", [LOCK, "prisma/schema.prisma"], () => {
   }
 });
 
-await step("dist/.stamp", [LOCK, PATCH, "scripts/bundle.mjs", "prisma/schema.prisma", "cli", "lib"], async () => {
-  const { bundle } = await import("./bundle.mjs");
-  await bundle();
-});
+// `npm run dev` compiles as it goes.
+if (process.argv.includes("--no-build")) process.exit(0);
 
-await step(".next/.stamp", [LOCK, PATCH, "next.config.mjs", "app", "components", "lib"], () =>
+await step(
+  "dist/.stamp",
+  [LOCK, PATCH, "scripts/bundle.mjs", "prisma/schema.prisma", "cli", "server", ...SOURCE],
+  async () => {
+    const { bundle } = await import("./bundle.mjs");
+    await bundle();
+  },
+);
+
+await step(".next/.stamp", [LOCK, PATCH, "next.config.mjs", "components", ...SOURCE], () =>
   // Turbopack leaves symlinks in .next, which a package tarball cannot carry.
   run("npx next build --webpack", { NODE_ENV: "production" }),
 );

@@ -4,7 +4,7 @@ import { requireAccount } from "@/lib/accounts/find";
 import { newId } from "@/lib/core/ids";
 import { fromNow, MINUTE } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
-import { MAX_ROWS } from "@/lib/sign-in/bounds";
+import { MAX_ROWS } from "@/lib/sign-in/log/bounds";
 import { verifyPassword } from "@/lib/users/password";
 import { connect, signIn } from "./support/idp";
 import { startSite } from "./support/site";

@@ -4,8 +4,8 @@ import { beforeEach, expect, test } from "vitest";
 import { responseXml } from "@/demo/response";
 import { HOUR, MINUTE } from "@/lib/core/time";
 import { certificateDetails } from "@/lib/saml/certificates";
-import { CHECK_IDS } from "@/lib/saml/check";
-import { NAME_ID_FORMAT, STATUS_PREFIX } from "@/lib/saml/names";
+import { CHECK_IDS } from "@/lib/saml/terms/check";
+import { NAME_ID_FORMAT, STATUS_PREFIX } from "@/lib/saml/terms/names";
 import { connect, ISSUER, KEYS, lastChecks, me, newKeys, signIn, specFor } from "./support/idp";
 import { startSite } from "./support/site";
 

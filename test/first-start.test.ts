@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { checkStart, completeSetup } from "@/lib/accounts/first-start";
 import { db } from "@/lib/db/client";
+import { checkStart, completeSetup } from "@/lib/installation/first-start";
 import { openDatabase, PASSWORD } from "./support/site";
 
 await openDatabase();

@@ -2,7 +2,7 @@ import { Secret, TOTP } from "otpauth";
 import { describe, expect, test } from "vitest";
 import { MINUTE } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
-import { openLocalSession, signInSecondStep } from "@/lib/sign-in/local";
+import { openLocalSession, signInSecondStep } from "@/lib/sign-in/local/password-login";
 import { lastChecks, me } from "./support/idp";
 import { PASSWORD, startSite, travel } from "./support/site";
 

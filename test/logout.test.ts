@@ -3,7 +3,7 @@ import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { beforeEach, describe, expect, test } from "vitest";
 import { signed } from "@/demo/response";
 import { HOUR } from "@/lib/core/time";
-import { NAME_ID_FORMAT, NS, RSA_SHA256, SUCCESS } from "@/lib/saml/names";
+import { NAME_ID_FORMAT, NS, RSA_SHA256, SUCCESS } from "@/lib/saml/terms/names";
 import { connect, ISSUER, KEYS, me, newKeys, signIn, verify } from "./support/idp";
 import { startSite } from "./support/site";
 

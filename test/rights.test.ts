@@ -106,6 +106,15 @@ const TABS = [
   "audit",
   "tokens",
 ];
+/** All but the API's are open to anyone, and have tests of their own. */
+const HANDLERS = [
+  ...["auth", "complete", "login", "logout", "metadata", "test"].map((name) => `(saml)/saml-${name}`),
+  "api/v1/[[...path]]",
+  "auth/verify",
+  "healthz",
+  "logout",
+  "metrics",
+].map((folder) => `${folder}/route.ts`);
 const ACTIONS = {
   logIn: { accountName: "default", username: "boss", password: "the boss's password" },
   createFirstAdministrator: { token: "", username: "usurper", password },
@@ -121,7 +130,7 @@ test("the tables are complete", () => {
   expect(Object.keys(API).sort()).toEqual(ROUTES.map(({ method, path }) => `${method} ${path}`).sort());
   expect(Object.keys(ACTIONS).sort()).toEqual(Object.keys(actionIds).sort());
   const files = readdirSync("app", { recursive: true });
-  expect(files.filter((file) => /route\.tsx?$/.test(file))).toEqual(["api/v1/[[...path]]/route.ts"]);
+  expect(files.filter((file) => /route\.tsx?$/.test(file)).sort()).toEqual(HANDLERS);
   expect(files.flatMap((file) => /administration\/(.+)\/page/.exec(file)?.[1] ?? []).sort()).toEqual(TABS.toSorted());
 });
 

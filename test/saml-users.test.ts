@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { NAME_ID_FORMAT } from "@/lib/saml/names";
+import { NAME_ID_FORMAT } from "@/lib/saml/terms/names";
 import { connect, lastChecks, me, roleNames, signIn, verify } from "./support/idp";
 import { startSite } from "./support/site";
 

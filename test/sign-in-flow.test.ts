@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { HOUR, MINUTE } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
-import { completeSignIn } from "@/lib/sign-in/saml-complete";
+import { completeSignIn } from "@/lib/sign-in/saml/complete";
 import { answer, connect, ISSUER, LOGIN_URL, lastChecks, me, signIn, verify } from "./support/idp";
 import { startSite, travel } from "./support/site";
 

@@ -1,11 +1,11 @@
 import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { createAccount } from "@/lib/accounts/create";
 import { requireAccount } from "@/lib/accounts/find";
 import { DAY, fromNow, HOUR, MINUTE } from "@/lib/core/time";
 import { db, transaction } from "@/lib/db/client";
 import { connect as connectDatabase } from "@/lib/db/connect";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
+import { createAccount } from "@/lib/installation/create-account";
 import { sweep } from "@/lib/sign-in/sweep";
 import { answer, connect, lastChecks, signIn, verify } from "./support/idp";
 import { PASSWORD, startSite, travel } from "./support/site";

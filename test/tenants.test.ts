@@ -1,6 +1,6 @@
 import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { createAccount } from "@/lib/accounts/create";
 import { runtime } from "@/lib/core/runtime";
+import { createAccount } from "@/lib/installation/create-account";
 import { answer, connect, lastChecks, me, signIn, verify } from "./support/idp";
 import { PASSWORD, startSite } from "./support/site";
 

@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
 import { requireSession } from "@/app/_lib/session";
 import { Frame } from "@/components/shell/frame";
+import { sessionActor } from "@/lib/sessions/sessions";
 import { samlStatus } from "@/lib/settings/status";
-import { sessionActor } from "@/lib/sign-in/sessions";
 
 export default async function ConsoleLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const session = await requireSession();

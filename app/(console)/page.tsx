@@ -3,21 +3,21 @@ import type { ReactNode } from "react";
 import { requireSession } from "@/app/_lib/session";
 import { Home } from "@/components/home/home";
 import { accountView } from "@/lib/accounts/view";
-import { mayEnter } from "@/lib/applications/application";
-import { ownUser } from "@/lib/sign-in/own-account";
-import { sessionActor } from "@/lib/sign-in/sessions";
+import { applicationsOf, mayEnter } from "@/lib/applications/application";
+import { sessionActor } from "@/lib/sessions/sessions";
+import { ownUser } from "@/lib/sign-in/local/own-account";
 
 export const metadata: Metadata = { title: "Home" };
 
 export default async function HomePage(): Promise<ReactNode> {
   const actor = sessionActor(await requireSession());
   const user = await ownUser(actor);
-  const { applications, provider } = await accountView(actor.accountId);
+  const account = await accountView(actor.accountId);
   return (
     <Home
       user={user}
-      applications={applications.filter((each) => mayEnter(each, user.roles))}
-      suggestSaml={actor.admin && provider === "local"}
+      applications={applicationsOf(account).filter((each) => mayEnter(each, user.roles))}
+      suggestSaml={actor.admin && account.provider === "local"}
     />
   );
 }

@@ -1,48 +1,37 @@
 "use server";
 // The only server actions. Both are for people who are not signed in yet; all else goes through the JSON API.
-import { cookies } from "next/headers";
-import { currentCaller } from "@/app/_lib/session";
+import { NotSignedIn, signIn } from "@/auth";
 import type { LoginState } from "@/components/login/state";
 import { to, toAdmin } from "@/components/ui/paths";
-import { requireAccount } from "@/lib/accounts/find";
-import { completeSetup } from "@/lib/accounts/first-start";
+import { findAccount } from "@/lib/accounts/find";
 import { allowedReturnUrl } from "@/lib/applications/return-url";
-import { toProblem } from "@/lib/db/failure";
-import type { Cookie } from "@/lib/sign-in/cookies";
-import { openLocalSession, signInLocal, signInSecondStep } from "@/lib/sign-in/local";
 
 const text = (form: FormData, name: string): string => form.get(name)?.toString() ?? "";
 
-async function enter(granted: Cookie[], go: string): Promise<LoginState> {
-  const jar = await cookies();
-  for (const cookie of granted) jar.set(cookie);
-  return { go };
+/** Null once signed in. Only the named fields go on, since next-auth would read others as its options. */
+async function attempt(provider: string, form: FormData, names: string[]): Promise<NotSignedIn["result"] | null> {
+  try {
+    await signIn(provider, { ...Object.fromEntries(names.map((name) => [name, text(form, name)])), redirect: false });
+    return null;
+  } catch (error) {
+    if (error instanceof NotSignedIn) return error.result;
+    throw error;
+  }
 }
 
 export async function logIn(_: LoginState, form: FormData): Promise<LoginState> {
-  const caller = await currentCaller();
   const [username, challenge] = [text(form, "username"), text(form, "challenge")];
-  try {
-    const account = await requireAccount(text(form, "accountName"));
-    const result = challenge
-      ? await signInSecondStep({ challenge, code: text(form, "code") }, caller)
-      : await signInLocal(account, { username, password: text(form, "password") }, caller);
-    if (result.kind === "second-step") return { challenge: result.challenge };
-    if (result.kind === "refused") return { username, challenge, message: result.message, reference: result.reference };
-    return await enter(result.cookies, allowedReturnUrl(text(form, "next"), account.applications) ?? to(""));
-  } catch (error) {
-    return { username, message: toProblem(error, caller.requestId).message };
-  }
+  const result = await attempt("credentials", form, ["accountName", "username", "password", "challenge", "code"]);
+  if (result?.kind === "second-step") return { challenge: result.challenge };
+  if (result?.kind === "refused") return { username, challenge, message: result.message, reference: result.reference };
+  if (result) return { username, message: result.message };
+  const account = await findAccount(text(form, "accountName"));
+  return { go: (account && allowedReturnUrl(text(form, "next"), account)) ?? to("") };
 }
 
 export async function createFirstAdministrator(_: LoginState, form: FormData): Promise<LoginState> {
-  const caller = await currentCaller();
   const username = text(form, "username");
-  try {
-    const user = await completeSetup(text(form, "token"), { username, password: text(form, "password") });
-    return await enter(await openLocalSession(user, caller), toAdmin("authentication"));
-  } catch (error) {
-    const { message, errors } = toProblem(error, caller.requestId);
-    return errors.length > 0 ? { username, errors } : { username, message };
-  }
+  const result = await attempt("setup", form, ["token", "username", "password"]);
+  if (result?.kind !== "failed") return { go: toAdmin("authentication") };
+  return result.errors.length > 0 ? { username, errors: result.errors } : { username, message: result.message };
 }

@@ -8,9 +8,9 @@ import { buttonStyle } from "@/components/ui/button-style";
 import { Notice } from "@/components/ui/notice";
 import { to } from "@/components/ui/paths";
 import { findAccount } from "@/lib/accounts/find";
-import { needsFirstAdmin } from "@/lib/accounts/first-start";
 import { runtime } from "@/lib/core/runtime";
 import { publicUrl } from "@/lib/core/urls";
+import { needsFirstAdmin } from "@/lib/installation/first-start";
 import { logIn } from "./actions";
 
 export const metadata: Metadata = { title: "Sign in" };

@@ -4,7 +4,7 @@ import { queryOf, type WithQuery } from "@/app/_lib/page-input";
 import { createFirstAdministrator } from "@/app/login/actions";
 import { SetupForm } from "@/components/login/setup-form";
 import { Doorway } from "@/components/shell/doorway";
-import { isSetupLink } from "@/lib/accounts/first-start";
+import { isSetupLink } from "@/lib/installation/first-start";
 
 export const metadata: Metadata = { title: "Set up" };
 

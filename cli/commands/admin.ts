@@ -1,7 +1,4 @@
 import { createReadStream } from "node:fs";
-import { createAccount } from "@/lib/accounts/create";
-import { ensureFirstAccount, requireRightSecret } from "@/lib/accounts/first-start";
-import { resetSealedValues } from "@/lib/accounts/reset-secret";
 import { secretSource } from "@/lib/core/config";
 import { decodeJson } from "@/lib/core/json";
 import { isProblem, Problem } from "@/lib/core/problem";
@@ -9,15 +6,18 @@ import { readBounded } from "@/lib/core/read-body";
 import { runtime } from "@/lib/core/runtime";
 import { count, quote, quoteAll } from "@/lib/core/text";
 import { db } from "@/lib/db/client";
+import { createAccount } from "@/lib/installation/create-account";
+import { ensureFirstAccount, requireRightSecret } from "@/lib/installation/first-start";
+import { resetSealedValues } from "@/lib/installation/reset-secret";
 import { ADMIN_ROLE } from "@/lib/roles/names";
 import { readSettings, saveSettings } from "@/lib/settings/settings";
 import { findLocalUser } from "@/lib/users/insert";
 import { listUsers } from "@/lib/users/list";
 import { createToken } from "@/lib/users/tokens";
 import { updateUser } from "@/lib/users/users";
-import { open } from "../open";
-import { readPassword } from "../read-password";
+import { open } from "@/server/open";
 import { operate } from "./operate";
+import { readPassword } from "./read-password";
 
 const MAX_SETTINGS_FILE = 16 * 1024 * 1024;
 

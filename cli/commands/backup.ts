@@ -1,11 +1,11 @@
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { hasRightSecret } from "@/lib/accounts/first-start";
 import { secretSource } from "@/lib/core/config";
 import { lastLineOf, Problem } from "@/lib/core/problem";
 import { runtime } from "@/lib/core/runtime";
 import { db } from "@/lib/db/client";
-import { open } from "../open";
+import { hasRightSecret } from "@/lib/installation/first-start";
+import { open } from "@/server/open";
 
 export async function backup(file: string): Promise<string> {
   await open();

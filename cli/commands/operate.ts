@@ -1,10 +1,10 @@
 import { type Actor, operator } from "@/lib/accounts/actor";
-import { ensureFirstAccount } from "@/lib/accounts/first-start";
 import { readConfig } from "@/lib/core/config";
 import { Problem } from "@/lib/core/problem";
 import { fold, quote, quoteAll } from "@/lib/core/text";
 import { db } from "@/lib/db/client";
-import { open } from "../open";
+import { ensureFirstAccount } from "@/lib/installation/first-start";
+import { open } from "@/server/open";
 
 /** Opens the database, and gives the operator's rights in the named account, or in the only one. */
 export async function operate(accountName: string | undefined): Promise<Actor> {

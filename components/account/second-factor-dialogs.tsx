@@ -6,7 +6,7 @@ import { Copyable } from "@/components/ui/copy";
 import { FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { ShownOnce } from "@/components/ui/shown-once";
-import type { Enrolment } from "@/lib/sign-in/own-account";
+import type { Enrolment } from "@/lib/sign-in/local/own-account";
 
 function QrCode({ text }: { text: string }): ReactNode {
   const { data, size } = encode(text, { border: 4 });

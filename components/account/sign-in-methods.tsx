@@ -7,7 +7,7 @@ import { FormNewPassword, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { Opener } from "@/components/ui/opener";
-import type { Enrolment } from "@/lib/sign-in/own-account";
+import type { Enrolment } from "@/lib/sign-in/local/own-account";
 import { EnrolmentDialog, RecoveryCodesDialog } from "./second-factor-dialogs";
 
 const currentPassword = (

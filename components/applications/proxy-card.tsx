@@ -5,7 +5,7 @@ import { Copyable } from "@/components/ui/copy";
 import { Choice, Fieldset, TextField } from "@/components/ui/field";
 import { toHelp } from "@/components/ui/paths";
 import { useHydrated } from "@/components/ui/use-hydrated";
-import { type ProxyConfigs, type ProxyInput, proxyConfigs } from "@/lib/applications/proxy-config";
+import { type ProxyConfigs, type ProxyInput, proxyConfigs } from "@/lib/gateway/proxy-config";
 
 const PROXIES = { nginx: "nginx", caddy: "Caddy", traefik: "Traefik" };
 const ORIGIN = /^https?:\/\/[\w.:[\]-]+$/;

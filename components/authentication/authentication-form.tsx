@@ -6,7 +6,7 @@ import { FormChoice } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import type { OwnKey } from "@/lib/accounts/keys";
-import type { SamlSettings } from "@/lib/settings/schema";
+import type { SamlSettings } from "@/lib/saml/settings";
 import type { VersionedSettings } from "@/lib/settings/settings";
 import type { SamlStatus } from "@/lib/settings/status";
 import { AdvancedSection } from "./advanced-section";

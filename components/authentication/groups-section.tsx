@@ -11,7 +11,7 @@ import type { Page } from "@/lib/core/paging";
 import { count } from "@/lib/core/text";
 import { patternFault } from "@/lib/roles/groups";
 import type { SeenGroup } from "@/lib/settings/seen-groups";
-import type { Report } from "@/lib/sign-in/report";
+import type { Report } from "@/lib/sign-in/saml/report";
 import { GroupPreview } from "./group-preview";
 import { MapGroupButton } from "./mapping-dialog";
 import { MappingTable } from "./mapping-table";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { blankSaml } from "@/lib/settings/schema";
+import { blankSaml } from "@/lib/saml/settings";
 import { risksOf } from "./risks";
 
 const old = {

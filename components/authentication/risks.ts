@@ -1,5 +1,5 @@
 import { pemBody } from "@/lib/saml/pem";
-import type { SamlSettings } from "@/lib/settings/schema";
+import type { SamlSettings } from "@/lib/saml/settings";
 
 const differs = (a: string | null, b: string | null): boolean => (a ?? "").trim() !== (b ?? "").trim();
 

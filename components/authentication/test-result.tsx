@@ -10,7 +10,7 @@ import { HeldRoles } from "@/components/roles/held-roles";
 import { Button } from "@/components/ui/button";
 import { Card, Facts } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
-import type { Report } from "@/lib/sign-in/report";
+import type { Report } from "@/lib/sign-in/saml/report";
 import { FormatSuggestion } from "./format-suggestion";
 import { MapGroupButton } from "./mapping-dialog";
 import { type TestRun, wasTested } from "./use-test";

@@ -1,8 +1,8 @@
 import { useEffect, useState } from "react";
 import { api } from "@/components/ui/api";
 import { isProblem } from "@/lib/core/problem";
-import type { SamlSettings } from "@/lib/settings/schema";
-import type { Report } from "@/lib/sign-in/report";
+import type { SamlSettings } from "@/lib/saml/settings";
+import type { Report } from "@/lib/sign-in/saml/report";
 
 export interface TestRun {
   id: string;

@@ -1,6 +1,6 @@
 // The form's values are the settings, with empty strings for null and free text for lists.
 import type { Mapping } from "@/lib/roles/resolve";
-import type { SamlSettings, Settings } from "@/lib/settings/schema";
+import type { SamlSettings, Settings } from "@/lib/saml/settings";
 
 type Texts<T> = { [K in keyof T]: null extends T[K] ? string : T[K] };
 type Nested = "certificates" | "attributes" | "groups" | "access" | "clockSkewSeconds";

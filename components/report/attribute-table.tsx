@@ -2,7 +2,7 @@
 import type { ReactNode } from "react";
 import { ShowMore } from "@/components/ui/show-more";
 import { Actions, Table } from "@/components/ui/table";
-import type { Report } from "@/lib/sign-in/report";
+import type { Report } from "@/lib/sign-in/saml/report";
 
 export function AttributeTable({ report, actions }: { report: Report; actions?(name: string): ReactNode }): ReactNode {
   const attributes = Object.entries(report.attributes);

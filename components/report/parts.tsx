@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Notice } from "@/components/ui/notice";
 import { count } from "@/lib/core/text";
-import type { Report } from "@/lib/sign-in/report";
+import type { Report } from "@/lib/sign-in/saml/report";
 
 export function Part({ title, help, children }: { title: string; help?: string; children: ReactNode }): ReactNode {
   return (

@@ -1,5 +1,5 @@
 import { attributeValues } from "@/lib/saml/checks/attributes";
-import type { Report } from "@/lib/sign-in/report";
+import type { Report } from "@/lib/sign-in/saml/report";
 
 /** The values of an attribute in a report, found as a sign-in would find it. */
 export function valuesIn({ attributes, friendlyNames }: Report, wanted: string | null): string[] {

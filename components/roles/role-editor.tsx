@@ -5,7 +5,7 @@ import { api } from "@/components/ui/api";
 import { FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Opener } from "@/components/ui/opener";
-import type { Role } from "@/lib/accounts/roles";
+import type { Role } from "@/lib/permissions/roles";
 import { ADMIN_ROLE } from "@/lib/roles/names";
 
 /** Without a role, it creates one. */

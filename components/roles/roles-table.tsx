@@ -3,8 +3,8 @@ import { Badge, Badges } from "@/components/ui/badge";
 import { Confirm } from "@/components/ui/confirm";
 import { toAdmin } from "@/components/ui/paths";
 import { Actions, Table } from "@/components/ui/table";
-import type { RoleUsage } from "@/lib/accounts/role-usage";
 import { count, quoteAll } from "@/lib/core/text";
+import type { RoleUsage } from "@/lib/permissions/role-usage";
 import { ADMIN_ROLE } from "@/lib/roles/names";
 import { RoleEditor } from "./role-editor";
 

@@ -4,7 +4,7 @@ import { Badge } from "@/components/ui/badge";
 import { Disclosure, DisclosureList } from "@/components/ui/disclosure";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import type { SignIn } from "@/lib/sign-in/attempts";
+import type { SignIn } from "@/lib/sign-in/log/attempts";
 
 function Summary({ outcome, username, verified, provider, checks, at }: SignIn): ReactNode {
   const named = (result: string): string =>

@@ -8,9 +8,10 @@ export { expect };
 
 export const test = base.extend({
   env: [{}, { option: true }],
+  command: [undefined, { option: true }],
 
-  gatehouse: async ({ env }, use) => {
-    const gatehouse = await launch({ env });
+  gatehouse: async ({ env, command }, use) => {
+    const gatehouse = await launch({ env, command: command?.split(" ") });
     await use(gatehouse);
     await gatehouse.remove();
     expect(gatehouse.output).not.toMatch(/unexpected error|⨯/);

@@ -1,8 +1,34 @@
-import { writeAudit } from "@/lib/audit/audit";
+import { newId } from "@/lib/core/ids";
+import { searchable } from "@/lib/core/text";
 import { type Row, type Tx, transaction } from "@/lib/db/client";
 import type { Sql } from "@/lib/db/sql";
 import type { Actor } from "./actor";
 import { markStale } from "./view";
+
+export interface AuditEvent {
+  action: string;
+  target: string;
+  before: object | null;
+  after: object | null;
+}
+
+/** `tx` is the transaction of the change itself, so neither can exist without the other. */
+export async function writeAudit(tx: Tx, actor: Actor, { action, target, before, after }: AuditEvent): Promise<void> {
+  await tx.auditEntry.createMany({
+    data: {
+      id: newId(),
+      accountId: actor.accountId,
+      at: new Date(),
+      actor: actor.name,
+      via: actor.via,
+      action,
+      target,
+      before: before && JSON.stringify(before),
+      after: after && JSON.stringify(after),
+      search: searchable(actor.name, actor.via, action, target),
+    },
+  });
+}
 
 export interface Change {
   tx: Tx;

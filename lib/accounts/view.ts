@@ -1,12 +1,11 @@
 // Each process keeps what it needs of an account in memory, and asks the database a few times a second whether
 // anything has changed. That is what makes a session check cheap, and a change live everywhere within a second.
 
-import { type Application, toApplication } from "@/lib/applications/application";
 import { shared } from "@/lib/core/runtime";
 import { db, type Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
 import { type Policy, toPolicy } from "@/lib/roles/resolve";
-import { type Settings, storedSettings } from "@/lib/settings/schema";
+import { type Settings, storedSettings } from "@/lib/saml/settings";
 
 export interface AccountView extends Settings {
   id: string;
@@ -15,7 +14,7 @@ export interface AccountView extends Settings {
   samlEpoch: number;
   rememberedIssuer: string | null;
   policy: Policy;
-  applications: Application[];
+  applications: Row.Application[];
   /** Newest first. */
   keys: Row.Key[];
   revision: number;
@@ -57,7 +56,7 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
     revision,
     keys,
     policy: unchanged?.policy ?? toPolicy(saml),
-    applications: applications.map(toApplication),
+    applications,
     floor: revision,
     userFloors: new Map(),
   };

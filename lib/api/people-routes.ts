@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { roleUsage } from "@/lib/accounts/role-usage";
-import { createRole, deleteRole, listRoles, newRoleSchema, rolePatchSchema, updateRole } from "@/lib/accounts/roles";
 import { listQuerySchema } from "@/lib/core/paging";
-import * as own from "@/lib/sign-in/own-account";
+import { roleUsage } from "@/lib/permissions/role-usage";
+import { createRole, deleteRole, listRoles, newRoleSchema, rolePatchSchema, updateRole } from "@/lib/permissions/roles";
+import * as own from "@/lib/sign-in/local/own-account";
 import { toProfile } from "@/lib/users/describe";
 import { giveRole, takeRole } from "@/lib/users/grants";
 import { listUsers } from "@/lib/users/list";

@@ -1,16 +1,15 @@
-import type { ReadableStream } from "node:stream/web";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
-import { isSameOrigin, REQUEST_ID_HEADER } from "@/lib/core/caller";
+import { REQUEST_ID_HEADER } from "@/lib/core/caller";
 import { decodeJson } from "@/lib/core/json";
 import { Problem } from "@/lib/core/problem";
-import { readBounded } from "@/lib/core/read-body";
 import { runtime } from "@/lib/core/runtime";
 import { hasControlCharacter, percentDecoded } from "@/lib/core/text";
 import { BASE_PATH } from "@/lib/core/urls";
 import { toProblem } from "@/lib/db/failure";
-import { actorOf, type Session, sessionActor } from "@/lib/sign-in/sessions";
+import { problemReply } from "@/lib/http/problem-document";
+import { isFromOwnPage, readBody } from "@/lib/http/request";
+import { actorOf, type Session, sessionActor } from "@/lib/sessions/sessions";
 import { tokenOwner } from "@/lib/users/tokens";
-import { problemAnswer } from "./problem-document";
 import type { Call, Route } from "./route";
 import { ROUTES } from "./routes";
 
@@ -27,7 +26,7 @@ async function authenticate(request: Request, cookieSession: () => Promise<Sessi
   }
   const session = await cookieSession();
   if (!session) throw new Problem("unauthenticated", "Sign in, or send an API token as a Bearer token.");
-  if (request.method !== "GET" && !isSameOrigin((name) => request.headers.get(name), runtime().config.url)) {
+  if (request.method !== "GET" && !isFromOwnPage(request)) {
     throw new Problem(
       "cross_origin",
       `With a session cookie, a write must come from ${runtime().config.url} (GATEHOUSE_URL).`,
@@ -49,11 +48,8 @@ function matchPath(route: Route, segments: string[]): Call["params"] | null {
 }
 
 async function readBytes(request: Request, route: Route): Promise<Uint8Array> {
-  if (!route.body || !request.body) return new Uint8Array();
-  const limit = route.anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES;
-  // Cancelling would drop the connection before the answer is sent.
-  const chunks = (request.body as unknown as ReadableStream<Uint8Array>).values({ preventCancel: true });
-  return readBounded(chunks, { what: "The request body", limit, declared: request.headers.get("content-length") });
+  if (!route.body) return new Uint8Array();
+  return readBody(request, "The request body", route.anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES);
 }
 
 async function answer(
@@ -95,7 +91,7 @@ export async function handleApi(request: Request, cookieSession: () => Promise<S
   try {
     return await answer(request, cookieSession, response);
   } catch (error) {
-    const { status, headers, body } = problemAnswer(
+    const { status, headers, body } = problemReply(
       toProblem(error, request.headers.get(REQUEST_ID_HEADER) ?? undefined),
     );
     return new Response(body, { status, headers: { ...Object.fromEntries(response), ...headers } });

@@ -3,7 +3,7 @@ import * as applications from "@/lib/applications/applications";
 import { applicationPatchSchema, newApplicationSchema } from "@/lib/applications/schema";
 import { listAudit } from "@/lib/audit/audit";
 import { listQuerySchema } from "@/lib/core/paging";
-import { listSignIns, signInQuerySchema } from "@/lib/sign-in/attempts";
+import { listSignIns, signInQuerySchema } from "@/lib/sign-in/log/attempts";
 import { openApiDocument } from "./openapi";
 import { OWN_ROUTES, ROLE_ROUTES, USER_ROUTES } from "./people-routes";
 import type { Route } from "./route";

@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { deleteKey, keyInputSchema, listKeys, replaceKey } from "@/lib/accounts/keys";
 import { parse } from "@/lib/core/validate";
+import { settingsSchema } from "@/lib/saml/settings";
 import { previewImpact } from "@/lib/settings/impact";
 import * as metadata from "@/lib/settings/metadata";
-import { settingsSchema } from "@/lib/settings/schema";
 import { seenGroups } from "@/lib/settings/seen-groups";
 import { readSettings, saveSettings, type VersionedSettings } from "@/lib/settings/settings";
 import { describeCertificates, samlStatus } from "@/lib/settings/status";
-import { inspect, inspectSchema } from "@/lib/sign-in/report";
-import { beginTest, newTestSchema, readTest } from "@/lib/sign-in/test-sign-in";
+import { inspect, inspectSchema } from "@/lib/sign-in/saml/report";
+import { beginTest, newTestSchema, readTest } from "@/lib/sign-in/saml/test-sign-in";
 import type { Route } from "./route";
 import * as shape from "./shapes";
 

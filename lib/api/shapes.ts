@@ -1,17 +1,17 @@
 // What the API answers, for the OpenAPI document. `satisfies` holds each to the type that the code returns.
 import { z } from "zod";
 import type { OwnKey } from "@/lib/accounts/keys";
-import type { RoleUsage } from "@/lib/accounts/role-usage";
-import type { Role } from "@/lib/accounts/roles";
 import type { Application } from "@/lib/applications/application";
 import type { AuditEntry } from "@/lib/audit/audit";
 import { PROBLEM_STATUS } from "@/lib/core/problem";
-import { CHECK_IDS } from "@/lib/saml/check";
+import type { RoleUsage } from "@/lib/permissions/role-usage";
+import type { Role } from "@/lib/permissions/roles";
 import type { IdpMetadata } from "@/lib/saml/idp-metadata";
+import { CHECK_IDS } from "@/lib/saml/terms/check";
 import type { Impact } from "@/lib/settings/impact";
 import type { SamlStatus } from "@/lib/settings/status";
-import type { SignIn } from "@/lib/sign-in/attempts";
-import type { Report } from "@/lib/sign-in/report";
+import type { SignIn } from "@/lib/sign-in/log/attempts";
+import type { Report } from "@/lib/sign-in/saml/report";
 import type { Profile, User } from "@/lib/users/describe";
 import type { ApiToken } from "@/lib/users/tokens";
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { roleNamesSchema } from "@/lib/core/names";
 import { requiredLine, webUrl } from "@/lib/core/validate";
-import { roleNamesSchema } from "@/lib/settings/schema";
 
 const fields = {
   slug: z

@@ -5,7 +5,7 @@ export interface Caller {
   cookies: Record<string, string | undefined>;
 }
 
-/** The server overwrites these on every request that it hands to Next.js, so a client cannot set them. */
+/** The server overwrites these on every request that it hands on, so a client cannot set them. */
 export const REQUEST_ID_HEADER = "x-gatehouse-request-id";
 export const ADDRESS_HEADER = "x-gatehouse-address";
 export const NONCE_HEADER = "x-gatehouse-nonce";

@@ -16,3 +16,8 @@ export const accountNameSchema = z
 export const usernameSchema = requiredLine(MAX_USERNAME);
 
 export const passwordSchema = z.string().min(8).max(MAX_PASSWORD);
+
+export const roleNamesSchema = z
+  .array(requiredLine(100))
+  .max(1000)
+  .transform((names) => [...new Set(names)]);

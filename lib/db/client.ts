@@ -26,7 +26,7 @@ const OUTAGES = [
   /DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections|TransactionWriteConflict/,
   /SQLITE_(FULL|IOERR|BUSY|CANTOPEN|READONLY)|disk is full|disk I\/O|database is locked/,
   /ECONN|ETIMEDOUT|EPIPE|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN/,
-  /\b(57P0\d|53[1-3]00|08\d\d\d)\b|Connection terminated|connection error|timeout exceeded|read timeout/,
+  /\b(57P0\d|57014|53[1-3]00|08\d\d\d)\b|Connection terminated|connection error|timeout exceeded|read timeout/,
 ];
 
 /** Whether the database is down, full or overloaded, as against a fault in our own code. */

@@ -1,14 +1,12 @@
 import { join } from "node:path";
+import type { SqlDriverAdapterFactory as Adapter } from "@prisma/driver-adapter-utils";
 import { runtime, shared } from "@/lib/core/runtime";
 import type { Db } from "./client";
 import { migratePostgres, migrateSqlite } from "./migrate";
-import type { Driver } from "./sql";
 
 export function sqliteFile({ dataDir } = runtime().config): string {
   return join(dataDir, "gatehouse.db");
 }
-
-type Adapter = Pick<Driver, "provider" | "adapterName"> & { connect(): Promise<Driver> };
 
 /** Connects once, so that Prisma and lib/db/sql.ts share the connections and wait for each other's transactions. */
 async function sharing(adapter: Adapter): Promise<Adapter> {
@@ -22,10 +20,9 @@ async function connectPostgres(connectionString: string, migrations: string): Pr
   const { PrismaPg } = await import("@prisma/adapter-pg");
   const { PrismaClient } = await import("./generated/postgresql/client");
   const lost = (error: Error): void => runtime().log.warn({ cause: error.message }, "lost a database connection");
-  const adapter = new PrismaPg(
-    { connectionString, max: 10, connectionTimeoutMillis: 5000, query_timeout: 15_000 },
-    { onPoolError: lost, onConnectionError: lost },
-  );
+  const { createPool } = await import("./postgres-pool");
+  const options = { disposeExternalPool: true, onPoolError: lost, onConnectionError: lost };
+  const adapter = new PrismaPg(createPool(connectionString), options);
   return new PrismaClient({ adapter: await sharing(adapter) }) as unknown as Db;
 }
 

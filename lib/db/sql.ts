@@ -1,12 +1,16 @@
 // Plain SQL on Prisma's own connections, for the statements of a sign-in and for reading every user. Through
 // Prisma's query engine they took half of the main thread. The text must suit both SQLite and PostgreSQL.
-import type { PrismaLibSql } from "@prisma/adapter-libsql";
+import {
+  ColumnTypeEnum,
+  type SqlQuery as Query,
+  type SqlDriverAdapter,
+  type SqlQueryable,
+} from "@prisma/driver-adapter-utils";
 import { shared } from "@/lib/core/runtime";
 import type { Row } from "./client";
 
-export type Driver = Awaited<ReturnType<PrismaLibSql["connect"]>>;
-type Queryable = Pick<Driver, "provider" | "queryRaw" | "executeRaw">;
-type Query = Parameters<Queryable["queryRaw"]>[0];
+/** Prisma's published interface to a database's driver. */
+export type Driver = SqlDriverAdapter;
 
 type Value = string | number | boolean | Date | null;
 
@@ -19,12 +23,8 @@ interface Tables {
   User: Row.Prisma.UserCreateManyInput & { createdAt: Date };
 }
 
-/** Two of the driver's column types. */
-const BOOLEAN = 5;
-const DATE_TIME = 10;
-
 export class Sql {
-  constructor(private readonly driver: Queryable) {}
+  constructor(private readonly driver: SqlQueryable) {}
 
   /** Every value becomes a bound parameter; a list becomes one for each entry. */
   private query(parts: readonly string[], values: (Value | Value[])[]): Query {
@@ -47,9 +47,9 @@ export class Sql {
         named[name] =
           value === null
             ? null
-            : type === BOOLEAN
+            : type === ColumnTypeEnum.Boolean
               ? Boolean(value)
-              : type === DATE_TIME
+              : type === ColumnTypeEnum.DateTime
                 ? new Date(value as string)
                 : value;
       });

@@ -17,7 +17,7 @@ interface Result extends Omit<Prepared, "statement"> {
 }
 
 /**
- * The part of libSQL's client that Prisma calls. The stock client opens a new connection after every transaction,
+ * The part of libSQL's client that Prisma calls, given to it by its public `createClient`. The stock client opens a new connection after every transaction,
  * without our pragmas, and prepares every statement anew. One connection is safe, because the adapter holds every
  * other query back while a transaction is open.
  */

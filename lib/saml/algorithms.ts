@@ -1,6 +1,6 @@
 import { constants, type KeyObject, type VerifyKeyObjectInput, verify } from "node:crypto";
 import { quote } from "@/lib/core/text";
-import { NS } from "./names";
+import { NS } from "@/lib/saml/terms/names";
 
 interface SignatureMethod {
   hash: string;

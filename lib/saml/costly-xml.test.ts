@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_DEPTH, MESSAGE_LIMITS } from "./limits";
+import { MAX_DEPTH, MESSAGE_LIMITS } from "@/lib/saml/terms/limits";
 import { first, XmlScope } from "./xml";
 
 const attributes = fc.constantFrom("", " ", ' a=">"', ` a='/>' b="'"`, '\na = "/" ', ' a="--" b="?>"');

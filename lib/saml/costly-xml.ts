@@ -1,7 +1,7 @@
 // The limits on XML are applied to its text, before a tree is built.
 import { count } from "@/lib/core/text";
-import { Refusal } from "./check";
-import { MAX_ATTRIBUTES_PER_ELEMENT, MAX_DEPTH, MAX_NAMESPACE_LENGTH, type XmlLimits } from "./limits";
+import { Refusal } from "@/lib/saml/terms/check";
+import { MAX_ATTRIBUTES_PER_ELEMENT, MAX_DEPTH, MAX_NAMESPACE_LENGTH, type XmlLimits } from "@/lib/saml/terms/limits";
 
 const SEND_LESS = "Have the IdP send less, such as only the groups that Gatehouse needs.";
 

@@ -1,9 +1,9 @@
 import { createCipheriv, createDecipheriv, publicEncrypt } from "node:crypto";
 import { expect, test } from "vitest";
 import { assertionXml, responseXml, signed } from "@/demo/response";
+import { NS } from "@/lib/saml/terms/names";
 import { ASKED, examine, failures } from "@/test/support/examine";
 import { KEYS, newKeys, specFor } from "@/test/support/idp";
-import { NS } from "./names";
 
 const own = await newKeys();
 const spec = specFor(ASKED);

@@ -4,9 +4,9 @@ import { decrypt } from "@authenio/xml-encryption";
 import escapeXml from "escape-html";
 import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/core/text";
-import { Refusal } from "./check";
-import { MAX_ENCRYPTED_KEYS, MESSAGE_LIMITS } from "./limits";
-import { NS } from "./names";
+import { Refusal } from "@/lib/saml/terms/check";
+import { MAX_ENCRYPTED_KEYS, MESSAGE_LIMITS } from "@/lib/saml/terms/limits";
+import { NS } from "@/lib/saml/terms/names";
 import { all, first, textOf, withoutDeclaration, type XmlScope } from "./xml";
 
 const XENC11 = "http://www.w3.org/2009/xmlenc11#";

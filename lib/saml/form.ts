@@ -1,5 +1,5 @@
 import { percentDecoded } from "@/lib/core/text";
-import { MAX_FORM_BYTES } from "./limits";
+import { MAX_FORM_BYTES } from "@/lib/saml/terms/limits";
 
 /** The fields of a form body or query, still percent-encoded, as a redirect signature covers them. */
 export function rawFields(text: string): Map<string, string> {

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { idpMetadata } from "@/demo/idp";
+import { NS } from "@/lib/saml/terms/names";
 import { KEYS, LOGIN_URL, newKeys } from "@/test/support/idp";
 import { SAVED_FORMS } from "@/test/support/saved-forms";
 import { readIdpMetadata } from "./idp-metadata";
-import { NS } from "./names";
 
 const other = await newKeys();
 const XML = idpMetadata("urn:Zürich", LOGIN_URL, [KEYS]);

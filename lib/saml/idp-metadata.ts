@@ -3,11 +3,11 @@ import { decodeText } from "@/lib/core/decode";
 import { invalid, messageOf, Problem } from "@/lib/core/problem";
 import { quote, quoteAll } from "@/lib/core/text";
 import { webUrl } from "@/lib/core/validate";
+import { Refusal } from "@/lib/saml/terms/check";
+import { METADATA_LIMITS } from "@/lib/saml/terms/limits";
+import { BINDING, NS } from "@/lib/saml/terms/names";
 import { loadCertificate, readCertificates } from "./certificates";
-import { Refusal } from "./check";
 import { instant } from "./checks/time";
-import { METADATA_LIMITS } from "./limits";
-import { BINDING, NS } from "./names";
 import { all, first, textOf, withoutDeclaration, XmlScope } from "./xml";
 
 export interface IdpMetadata {

@@ -2,10 +2,10 @@ import { inflateRawSync } from "node:zlib";
 import { decodeText } from "@/lib/core/decode";
 import { messageOf } from "@/lib/core/problem";
 import { quote } from "@/lib/core/text";
-import { Refusal } from "./check";
+import { Refusal } from "@/lib/saml/terms/check";
+import type { XmlLimits } from "@/lib/saml/terms/limits";
 import { sizeRefusal } from "./costly-xml";
 import { swapped } from "./form";
-import type { XmlLimits } from "./limits";
 import { withoutDeclaration } from "./xml";
 
 function inflate(bytes: Buffer, what: string, limits: XmlLimits): Buffer {

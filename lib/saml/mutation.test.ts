@@ -4,9 +4,9 @@ import samlify from "samlify";
 import { expect, test } from "vitest";
 import { idpMetadata } from "@/demo/idp";
 import { assertionXml, responseXml, signed } from "@/demo/response";
+import { BINDING, NS } from "@/lib/saml/terms/names";
 import { ASKED, examine, failures } from "@/test/support/examine";
 import { ISSUER, KEYS, LOGIN_URL, specFor } from "@/test/support/idp";
-import { BINDING, NS } from "./names";
 
 const spec = specFor(ASKED, { nameId: "jdoe@example.org", attributes: { groups: ["staff"] } });
 const LAYOUTS = {

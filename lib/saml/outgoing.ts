@@ -1,12 +1,10 @@
 // The messages that Gatehouse sends to an IdP, in either binding.
 
 import { deflateRawSync } from "node:zlib";
-import samlify from "samlify";
-import type { NameId } from "./facts";
-import { BINDING, NAME_ID_FORMAT, NS, RSA_SHA256 } from "./names";
+import { SamlLib } from "samlify";
+import type { NameId } from "@/lib/saml/terms/facts";
+import { BINDING, NAME_ID_FORMAT, NS, RSA_SHA256 } from "@/lib/saml/terms/names";
 import { pemBody } from "./pem";
-
-const { SamlLib } = samlify;
 
 export interface KeyPair {
   certificate: string;

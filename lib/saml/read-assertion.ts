@@ -1,7 +1,7 @@
 import type { XmlElement } from "libxml2-wasm";
+import type { Attribute, NameId, TimeWindow, VerifiedAssertion } from "@/lib/saml/terms/facts";
+import { BEARER } from "@/lib/saml/terms/names";
 import { instant } from "./checks/time";
-import type { Attribute, NameId, TimeWindow, VerifiedAssertion } from "./facts";
-import { BEARER } from "./names";
 import { all, first, textOf } from "./xml";
 
 export function readNameId(element: XmlElement | null): NameId | null {

@@ -12,7 +12,10 @@ export async function samlTask<N extends keyof Tasks>(
   name: N,
   input: Parameters<Tasks[N]>[0],
 ): Promise<ReturnType<Tasks[N]>> {
-  const outcome = await shared<Runner>("saml-runner")({ name, input });
+  // Under `npm run dev` there is no thread in between, so that this folder reloads too.
+  const run =
+    process.env.NODE_ENV === "development" ? (await import("./tasks")).perform : shared<Runner>("saml-runner");
+  const outcome = await run({ name, input });
   if ("value" in outcome) return outcome.value as ReturnType<Tasks[N]>;
   const { code, message, errors, extensions } = outcome.problem;
   throw new Problem(code, message, errors, extensions);

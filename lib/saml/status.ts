@@ -1,7 +1,7 @@
 import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/core/text";
-import { fail, pass, type Verdict } from "./check";
-import { STATUS_PREFIX, SUCCESS } from "./names";
+import { fail, pass, type Verdict } from "@/lib/saml/terms/check";
+import { STATUS_PREFIX, SUCCESS } from "@/lib/saml/terms/names";
 import { textOf } from "./xml";
 
 const CURES = new Map([

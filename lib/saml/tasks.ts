@@ -1,16 +1,16 @@
 // The work that parses XML or uses a private key. The server runs it in worker threads, away from session checks.
 import { isProblem, type Problem } from "@/lib/core/problem";
-import { examineResponse } from "./examine";
+import { checkResponse } from "./check-response";
 import { readIdpMetadata } from "./idp-metadata";
-import { openLogout } from "./open-logout";
-import { peekResponse } from "./open-response";
 import { authnRequest, logoutRequest, logoutResponse } from "./outgoing";
 import { ownMetadata } from "./own-metadata";
+import { verifyLogout } from "./verify-logout";
+import { peekResponse } from "./verify-response";
 
 const TASKS = {
-  examineResponse,
+  checkResponse,
   peekResponse,
-  openLogout,
+  verifyLogout,
   readIdpMetadata,
   ownMetadata,
   authnRequest,

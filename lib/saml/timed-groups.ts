@@ -2,7 +2,7 @@ import { createContext, Script } from "node:vm";
 import { duration, quote } from "@/lib/core/text";
 import { SECOND } from "@/lib/core/time";
 import { type GroupReading, readGroups } from "@/lib/roles/groups";
-import { fail, type Verdict } from "./check";
+import { fail, type Verdict } from "@/lib/saml/terms/check";
 
 const TIME_LIMIT = 2 * SECOND;
 const script = new Script("work()");

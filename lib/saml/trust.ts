@@ -1,5 +1,5 @@
+import { pass, Refusal, type Verdict, warn } from "@/lib/saml/terms/check";
 import type { Certificate } from "./certificates";
-import { pass, Refusal, type Verdict, warn } from "./check";
 
 export interface Trust {
   /** PEM. */

@@ -1,10 +1,10 @@
 import { ParseOption, XmlDocument, type XmlElement, type XmlLibError, XmlXPath } from "libxml2-wasm";
 import { quote } from "@/lib/core/text";
-import { Refusal } from "./check";
+import { Refusal } from "@/lib/saml/terms/check";
+import type { XmlLimits } from "@/lib/saml/terms/limits";
+import { NS } from "@/lib/saml/terms/names";
+import { trimXml } from "@/lib/saml/terms/trim";
 import { refuseCostlyXml } from "./costly-xml";
-import type { XmlLimits } from "./limits";
-import { NS } from "./names";
-import { trimXml } from "./trim";
 
 const compiled = new Map<string, XmlXPath>();
 

@@ -1,6 +1,6 @@
 import { difference, type Flat } from "@/lib/audit/difference";
 import { loadCertificate } from "@/lib/saml/certificates";
-import type { Settings } from "./schema";
+import type { Settings } from "@/lib/saml/settings";
 
 function flatten({ provider, saml }: Settings): Flat {
   if (!saml) return { provider };

@@ -9,7 +9,7 @@ import { readBounded } from "@/lib/core/read-body";
 import { runtime } from "@/lib/core/runtime";
 import { duration } from "@/lib/core/text";
 import { SECOND } from "@/lib/core/time";
-import { METADATA_LIMITS } from "@/lib/saml/limits";
+import { METADATA_LIMITS } from "@/lib/saml/terms/limits";
 import { isPublicAddress } from "./address-rule";
 
 const TIMEOUT = 10 * SECOND;

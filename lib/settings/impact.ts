@@ -3,8 +3,8 @@ import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { parse } from "@/lib/core/validate";
 import { db } from "@/lib/db/client";
 import { defaultsToCopy, resolveRoles, toPolicy } from "@/lib/roles/resolve";
+import { settingsSchema } from "@/lib/saml/settings";
 import { scanUsers } from "@/lib/users/scan";
-import { settingsSchema } from "./schema";
 import { readSettings, withKnownRoles } from "./settings";
 
 export interface People {

@@ -10,8 +10,8 @@ import { blankToNull, line, parse, webUrl } from "@/lib/core/validate";
 import { db } from "@/lib/db/client";
 import type { IdpMetadata } from "@/lib/saml/idp-metadata";
 import { samlTask } from "@/lib/saml/run-task";
+import { MAX_CERTIFICATES, storedSettings } from "@/lib/saml/settings";
 import { fetchMetadata } from "./fetch-metadata";
-import { MAX_CERTIFICATES, storedSettings } from "./schema";
 import { readSettings, writeSettings } from "./settings";
 
 export const entityChoiceSchema = z.object({ entityId: blankToNull(line(1024)).default(null) });

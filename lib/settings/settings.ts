@@ -4,8 +4,8 @@ import { roleFinder } from "@/lib/accounts/role-finder";
 import { Problem } from "@/lib/core/problem";
 import { parse } from "@/lib/core/validate";
 import { db, type Tx } from "@/lib/db/client";
+import { type SamlSettings, type Settings, settingsSchema, storedSettings } from "@/lib/saml/settings";
 import { settingsDifference } from "./difference";
-import { type SamlSettings, type Settings, settingsSchema, storedSettings } from "./schema";
 
 export interface VersionedSettings {
   settings: Settings;

@@ -6,7 +6,7 @@ import { DAY } from "@/lib/core/time";
 import { type ServiceProviderUrls, serviceProviderUrls } from "@/lib/core/urls";
 import { db } from "@/lib/db/client";
 import { type CertificateDetails, certificateDetails, readCertificateFile } from "@/lib/saml/certificates";
-import { storedSettings } from "./schema";
+import { storedSettings } from "@/lib/saml/settings";
 
 export interface SamlStatus {
   serviceProvider: ServiceProviderUrls;

@@ -5,9 +5,9 @@ import { idAt } from "@/lib/core/ids";
 import { DAY, fromNow } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
-import { recordRefusal } from "./attempts";
-import { type Bounded, MAX_ROWS, trim } from "./bounds";
-import { HANDOFF_LIFETIME, type Handoff, spendHandoff, withFailure } from "./handoff";
+import { recordRefusal } from "@/lib/sign-in/log/attempts";
+import { type Bounded, MAX_ROWS, trim } from "@/lib/sign-in/log/bounds";
+import { HANDOFF_LIFETIME, type Handoff, spendHandoff, withFailure } from "@/lib/sign-in/saml/handoff";
 
 const LOG_AGE = 90 * DAY;
 const STEP = 500;

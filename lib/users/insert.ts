@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
+import { writeAudit } from "@/lib/accounts/change";
 import { roleFinder } from "@/lib/accounts/role-finder";
-import { writeAudit } from "@/lib/audit/audit";
 import { newId } from "@/lib/core/ids";
 import { taken } from "@/lib/core/problem";
 import { fold, quote } from "@/lib/core/text";

@@ -1,9 +1,8 @@
 import { z } from "zod";
-import { passwordSchema, usernameSchema } from "@/lib/core/names";
+import { passwordSchema, roleNamesSchema, usernameSchema } from "@/lib/core/names";
 import { listQuerySchema } from "@/lib/core/paging";
 import { clip, searchable } from "@/lib/core/text";
 import { blankToNull, line } from "@/lib/core/validate";
-import { roleNamesSchema } from "@/lib/settings/schema";
 
 const displayName = blankToNull(line(320));
 const email = blankToNull(line(320).regex(/^([^\s@]+@[^\s@]+)?$/, "Enter an address such as name@example.org."));

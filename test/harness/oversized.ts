@@ -2,8 +2,8 @@
 import { sign } from "node:crypto";
 import { deflateRawSync } from "node:zlib";
 import type { Api } from "@/demo/api-client";
-import { NS, RSA_SHA256 } from "@/lib/saml/names";
 import type { KeyPair } from "@/lib/saml/outgoing";
+import { NS, RSA_SHA256 } from "@/lib/saml/terms/names";
 import { type Answer, send } from "./http-browser";
 
 export interface Oversized {

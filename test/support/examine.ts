@@ -1,5 +1,5 @@
-import { examineResponse } from "@/lib/saml/examine";
-import { blankSaml } from "@/lib/settings/schema";
+import { checkResponse } from "@/lib/saml/check-response";
+import { blankSaml } from "@/lib/saml/settings";
 import { ISSUER, KEYS } from "./idp";
 
 export const ASKED = {
@@ -17,7 +17,7 @@ const DEFAULTS = {
 };
 
 export function examine(message, changes = {}) {
-  return examineResponse({ ...DEFAULTS, accountName: null, decryptionKeys: [], now: Date.now(), message, ...changes });
+  return checkResponse({ ...DEFAULTS, accountName: null, decryptionKeys: [], now: Date.now(), message, ...changes });
 }
 
 export function failures({ verdicts }) {

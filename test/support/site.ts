@@ -1,38 +1,41 @@
-// The server's own routes and the JSON API on a real database, inside the test's process, so that a test can move
+// The route handlers and the JSON API on a real database, inside the test's process, so that a test can move
 // the clock and look at rows. Whatever needs Next.js or the worker pool runs the production build instead.
+
 import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Readable } from "node:stream";
 import { afterAll, afterEach, vi } from "vitest";
-import { open } from "@/cli/open";
-import { dispatcher } from "@/cli/server/dispatch";
+import * as samlTest from "@/app/(saml)/saml-test/route";
+import * as jsonApi from "@/app/api/v1/[[...path]]/route";
+import * as logout from "@/app/logout/route";
 import { apiClient } from "@/demo/api-client";
 import { freePort } from "@/demo/free-port";
 import { operator } from "@/lib/accounts/actor";
 import { requireAccount } from "@/lib/accounts/find";
-import { ensureFirstAccount } from "@/lib/accounts/first-start";
-import { handleApi } from "@/lib/api/router";
 import { runtime } from "@/lib/core/runtime";
+import { HOUR } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
+import { ensureFirstAccount } from "@/lib/installation/first-start";
 import { setRunner } from "@/lib/saml/run-task";
 import { perform } from "@/lib/saml/tasks";
-import { consoleSessionRef } from "@/lib/sign-in/cookies";
-import { signInLocal } from "@/lib/sign-in/local";
-import { findSession } from "@/lib/sign-in/sessions";
+import { consoleCookie } from "@/lib/sessions/cookies";
+import { signInLocal } from "@/lib/sign-in/local/password-login";
 import { createToken } from "@/lib/users/tokens";
+import { dispatcher } from "@/server/dispatch";
+import { open } from "@/server/open";
+import { callHandler } from "@/server/web";
 import { HttpBrowser } from "@/test/harness/http-browser";
 import { databaseEnv } from "./database";
+import { insideNextJs } from "./next-headers";
 
 export const PASSWORD = "a long test password";
 
-async function serveApi({ request, response, cookies }) {
-  const { method, headers, url } = request;
-  const body = method === "GET" ? undefined : Readable.toWeb(request);
-  const web = new Request(`http://test${url}`, { method, headers, body, duplex: "half" });
-  const answer = await handleApi(web, async () => findSession(consoleSessionRef(cookies)));
-  response.writeHead(answer.status, Object.fromEntries(answer.headers)).end(await answer.text());
+const IN_NEXT_JS = { "/controller/logout": logout, "/controller/saml-test": samlTest };
+
+function handle(request, response) {
+  const handlers = IN_NEXT_JS[request.url.split("?")[0]] ?? jsonApi;
+  return callHandler(insideNextJs(handlers[request.method]), request, response);
 }
 
 /** Moves the wall clock on, until the test ends. */
@@ -58,7 +61,7 @@ export async function startSite(extra = {}) {
   const admin = { GATEHOUSE_ADMIN_USERNAME: "admin", GATEHOUSE_ADMIN_PASSWORD: PASSWORD };
   await openDatabase({ PORT: String(port), ...admin, ...extra });
   setRunner(async (job) => structuredClone(perform(job)));
-  const server = createServer(dispatcher(serveApi)).listen(port, "127.0.0.1");
+  const server = createServer(dispatcher({ dev: false, handle })).listen(port, "127.0.0.1");
   server.keepAliveTimeout = 0;
   afterEach(() => vi.useRealTimers());
   afterAll(() => server.close().closeAllConnections());
@@ -82,7 +85,8 @@ export async function startSite(extra = {}) {
       { username, password },
       callerOf(browser, from),
     );
-    for (const cookie of last.cookies ?? []) browser.jar.set(cookie.name, cookie);
+    const cookies = last.session ? [consoleCookie(last.session, HOUR), ...last.cookies] : [];
+    for (const cookie of cookies) browser.jar.set(cookie.name, cookie);
     return Object.assign(browser, { last });
   };
   const api = await apiOf();

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { connect as openSocket } from "node:net";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { launch } from "@/demo/launch";
-import { NS } from "@/lib/saml/names";
+import { NS } from "@/lib/saml/terms/names";
 import { send } from "@/test/harness/http-browser";
 import { oversizedInputs } from "@/test/harness/oversized";
 import { answer, connect, KEYS, lastChecks, me, signIn, verify } from "../support/idp";

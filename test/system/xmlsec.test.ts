@@ -3,7 +3,7 @@ import { assertionXml, responseXml } from "@/demo/response";
 import { DAY } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
 import { certificateDetails } from "@/lib/saml/certificates";
-import { NS } from "@/lib/saml/names";
+import { NS } from "@/lib/saml/terms/names";
 import { connect, KEYS, lastChecks, me, newKeys, signIn, specFor } from "../support/idp";
 import { startSite } from "../support/site";
 import { encrypted, XENC11, xmlsecSigned, xmlsecVerify } from "../support/xmlsec";

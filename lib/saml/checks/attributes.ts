@@ -1,5 +1,5 @@
 import { fold, quote, quoteAll } from "@/lib/core/text";
-import type { Attribute } from "@/lib/saml/facts";
+import type { Attribute } from "@/lib/saml/terms/facts";
 
 /** By Name, else by FriendlyName. Null when the attribute is absent. */
 export function attributeValues(attributes: Attribute[], name: string | null): string[] | null {

@@ -1,8 +1,8 @@
 // Trouble with groups refuses nobody, but it explains a missing role. It is reported as a warning on `access`.
 import { quote } from "@/lib/core/text";
 import type { Policy } from "@/lib/roles/resolve";
-import { type Verdict, warn } from "@/lib/saml/check";
-import type { Attribute } from "@/lib/saml/facts";
+import { type Verdict, warn } from "@/lib/saml/terms/check";
+import type { Attribute } from "@/lib/saml/terms/facts";
 import { attributeValues, missingAttribute } from "./attributes";
 
 const ENTRA_OVERAGE = "http://schemas.microsoft.com/claims/groups.link";

@@ -1,7 +1,7 @@
 // Is this response from our IdP, and meant for us?
 import { quote, quoteAll } from "@/lib/core/text";
-import { fail, pass, type Verdict } from "@/lib/saml/check";
-import type { Bearer, Envelope, VerifiedAssertion, VerifiedResponse } from "@/lib/saml/facts";
+import { fail, pass, type Verdict } from "@/lib/saml/terms/check";
+import type { Bearer, Envelope, VerifiedAssertion, VerifiedResponse } from "@/lib/saml/terms/facts";
 import { nearMiss } from "./near-miss";
 
 export function wrongIssuer(expected: string, issuer: string): string {

@@ -1,8 +1,8 @@
 // Did we ask for this response, and is this its first use?
 import { duration, quote } from "@/lib/core/text";
-import { fail, pass, type Verdict } from "@/lib/saml/check";
-import type { Bearer, Envelope } from "@/lib/saml/facts";
-import { REQUEST_LIFETIME } from "@/lib/saml/limits";
+import { fail, pass, type Verdict } from "@/lib/saml/terms/check";
+import type { Bearer, Envelope } from "@/lib/saml/terms/facts";
+import { REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
 
 /** What is known of the request that a response names. */
 export type RequestState = { known: false } | { known: true; age: number; used: boolean };

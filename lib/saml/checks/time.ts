@@ -1,7 +1,7 @@
 import { duration, quote } from "@/lib/core/text";
 import { MINUTE, SECOND } from "@/lib/core/time";
-import { fail, pass, type Verdict, warn } from "@/lib/saml/check";
-import type { Bearer, TimeWindow, VerifiedAssertion } from "@/lib/saml/facts";
+import { fail, pass, type Verdict, warn } from "@/lib/saml/terms/check";
+import type { Bearer, TimeWindow, VerifiedAssertion } from "@/lib/saml/terms/facts";
 
 export interface Clock {
   now: number;

@@ -1,9 +1,9 @@
 import { MAX_USERNAME } from "@/lib/core/names";
 import { clip, fold, hasControlCharacter, printable, quote, quoteAll } from "@/lib/core/text";
-import { fail, pass, type Verdict, warn } from "@/lib/saml/check";
-import type { VerifiedAssertion } from "@/lib/saml/facts";
-import { NAME_ID_FORMAT } from "@/lib/saml/names";
-import { trimXml } from "@/lib/saml/trim";
+import { fail, pass, type Verdict, warn } from "@/lib/saml/terms/check";
+import type { VerifiedAssertion } from "@/lib/saml/terms/facts";
+import { NAME_ID_FORMAT } from "@/lib/saml/terms/names";
+import { trimXml } from "@/lib/saml/terms/trim";
 import { attributeValues, caseVariant, missingAttribute } from "./attributes";
 
 export interface AttributeNames {

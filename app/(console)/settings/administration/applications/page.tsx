@@ -7,8 +7,8 @@ import { ApplicationEditor } from "@/components/applications/application-editor"
 import { ApplicationsTable } from "@/components/applications/applications-table";
 import { EmptyState, Heading } from "@/components/ui/card";
 import { NoMatches, Pager, SearchBar } from "@/components/ui/list";
-import { roleNames } from "@/lib/accounts/roles";
 import { listApplications } from "@/lib/applications/applications";
+import { roleNames } from "@/lib/permissions/roles";
 
 export const metadata: Metadata = { title: "Applications" };
 

@@ -3,9 +3,9 @@ import type { ReactNode } from "react";
 import { requireAdministrator, requireSession } from "@/app/_lib/session";
 import { AuthenticationForm } from "@/components/authentication/authentication-form";
 import { listKeys } from "@/lib/accounts/keys";
-import { roleNames } from "@/lib/accounts/roles";
 import { runtime } from "@/lib/core/runtime";
-import { blankSaml } from "@/lib/settings/schema";
+import { roleNames } from "@/lib/permissions/roles";
+import { blankSaml } from "@/lib/saml/settings";
 import { readSettings } from "@/lib/settings/settings";
 import { samlStatus } from "@/lib/settings/status";
 

@@ -6,7 +6,7 @@ import { SignInList } from "@/components/sign-ins/sign-in-list";
 import { Heading } from "@/components/ui/card";
 import type { Filter } from "@/components/ui/list";
 import { NoMatches, Pager, SearchBar } from "@/components/ui/list";
-import { listSignIns } from "@/lib/sign-in/attempts";
+import { listSignIns } from "@/lib/sign-in/log/attempts";
 
 export const metadata: Metadata = { title: "Sign-ins" };
 

@@ -7,7 +7,7 @@ import type { Filter } from "@/components/ui/list";
 import { NoMatches, Pager, SearchBar } from "@/components/ui/list";
 import { CreateUser } from "@/components/users/create-user";
 import { UsersTable } from "@/components/users/users-table";
-import { roleNames } from "@/lib/accounts/roles";
+import { roleNames } from "@/lib/permissions/roles";
 import { listUsers } from "@/lib/users/list";
 
 export const metadata: Metadata = { title: "Users" };

@@ -9,10 +9,10 @@ import { Card, Facts } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
-import { roleNames } from "@/lib/accounts/roles";
 import { accountView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
-import { localOrigin, placementWarning } from "@/lib/applications/placement";
+import { localOrigin, placementWarning } from "@/lib/gateway/placement";
+import { roleNames } from "@/lib/permissions/roles";
 
 export const metadata: Metadata = { title: "Application" };
 

@@ -5,8 +5,8 @@ import { requireAdministrator } from "@/app/_lib/session";
 import { UserAccess } from "@/components/users/user-access";
 import { UserProfile } from "@/components/users/user-profile";
 import { UserRoles } from "@/components/users/user-roles";
-import { roleNames } from "@/lib/accounts/roles";
 import { accountView } from "@/lib/accounts/view";
+import { roleNames } from "@/lib/permissions/roles";
 import { countSessions, getUser } from "@/lib/users/users";
 
 export const metadata: Metadata = { title: "User" };

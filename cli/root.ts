@@ -1,4 +1,0 @@
-import { fileURLToPath } from "node:url";
-
-/** The package's folder. This file runs from cli/ or, bundled, from dist/. */
-export const ROOT = fileURLToPath(new URL("..", import.meta.url));

@@ -1,0 +1,13 @@
+// `npm run demo:idp`: the demo's IdP by itself, to connect to a Gatehouse under `npm run dev` or `npm start`.
+import { startIdp } from "./idp";
+import { PEOPLE } from "./people";
+
+const { entityId } = await startIdp(PEOPLE);
+console.log(`
+The demo IdP is running, with a key that lasts until you press Ctrl+C.
+
+  Its metadata  ${entityId}
+                Save it, and choose Import metadata on the Authentication Provider tab.
+
+  It sends the attributes displayName, email and groups.
+`);

@@ -1,0 +1,26 @@
+import type { Session } from "@/lib/sessions/sessions";
+
+/** Keeps a value on one line, and its commas apart from those between roles. */
+function encode(value: string | null): string {
+  return (value ?? "").toWellFormed().replace(/[^\x20-\x7e]+|[%,]/gu, encodeURIComponent);
+}
+
+/** Every header is always there, so that a proxy which copies them overwrites whatever the client sent. */
+function toHeaders({ user, roles }: Session): Record<string, string> {
+  return {
+    "Remote-User": encode(user.username),
+    "Remote-Name": encode(user.displayName),
+    "Remote-Email": encode(user.email),
+    "Remote-Account": encode(user.account),
+    "Remote-Provider": user.provider,
+    "Remote-Roles": roles.map(({ name }) => encode(name)).join(","),
+  };
+}
+
+const encoded = new WeakMap<Session, Record<string, string>>();
+
+export function identityHeaders(session: Session): Record<string, string> {
+  const headers = encoded.get(session) ?? toHeaders(session);
+  encoded.set(session, headers);
+  return headers;
+}

@@ -1,0 +1,83 @@
+// The few pages that are sent without React: they must be cheap under a flood, work while the database is down,
+// and need no other file, since a proxy may show them on an application's own origin.
+import escapeHtml from "escape-html";
+import { PROBLEM_STATUS, type Problem } from "@/lib/core/problem";
+import { publicUrl } from "@/lib/core/urls";
+import type { Outgoing } from "@/lib/saml/outgoing";
+import { RETRY_AFTER } from "./problem-document";
+import { type Cookie, type Reply, redirect, toResponse } from "./reply";
+import { type Allowances, newNonce, pageHeaders } from "./security-headers";
+
+export interface PlainPage {
+  status: number;
+  title: string;
+  text: string;
+  reference?: string;
+  /** The first is the main one. */
+  links?: { label: string; href: string }[];
+}
+
+const STYLE = `
+:root{color-scheme:light dark;--page:#f7f7f8;--card:#fff;--ink:#18181b;--soft:#5b5b66;--line:#e4e4e7;--link:#4338ca}
+@media(prefers-color-scheme:dark){:root{--page:#0e0e11;--card:#18181c;--ink:#f4f4f5;--soft:#a6a6b0;--line:#2e2e35;--link:#a5b4fc}}
+*{box-sizing:border-box;margin:0}
+body{background:var(--page);color:var(--ink);font:14px/1.55 Inter,ui-sans-serif,system-ui,sans-serif}
+main{max-width:432px;margin:12vh auto;padding:0 16px}
+.brand{display:flex;gap:8px;align-items:center;justify-content:center;margin-bottom:24px;font-size:16px;font-weight:600}
+.card{display:grid;gap:16px;padding:32px;background:var(--card);border:1px solid var(--line);border-radius:12px;overflow-wrap:anywhere}
+h1{font-size:20px;font-weight:600;line-height:1.3;letter-spacing:-.02em}p{color:var(--soft)}h1+p{margin-top:-10px}
+.reference{padding:12px;background:var(--page);border:1px solid var(--line);border-radius:8px}
+code{display:block;color:var(--ink);font:600 17px/1.6 ui-monospace,monospace;letter-spacing:.06em}
+a{color:var(--link);font-weight:500;text-align:center;text-decoration:none}a:hover{text-decoration:underline}
+a:first-of-type,button{width:100%;padding:9px 14px;border:0;border-radius:8px;background:#4f46e5;color:#fff;font:inherit;font-weight:500;cursor:pointer}
+:focus-visible{outline:2px solid var(--link);outline-offset:2px}`;
+
+const LOGO =
+  '<svg width="28" height="28" viewBox="0 0 32 32" aria-hidden="true"><rect width="32" height="32" rx="8" fill="#4f46e5"/><path d="M8 24V8h3.6v2.4h2.6V8h3.6v2.4h2.6V8H24v16h-4.5v-5.5a3.5 3.5 0 0 0-7 0V24z" fill="#fff"/></svg>';
+
+interface Extras extends Allowances {
+  head?: string;
+  tail?: string;
+  script?: string;
+}
+
+export function pageReply(page: PlainPage, { head = "", tail = "", script, ...allowances }: Extras = {}): Reply {
+  const nonce = newNonce();
+  const { status, title, text, reference, links = [] } = page;
+  const quoted = reference
+    ? `<p class="reference">Reference to quote to your administrator: <code>${escapeHtml(reference)}</code></p>`
+    : "";
+  const anchors = links.map(({ label, href }) => `<a href="${escapeHtml(href)}">${escapeHtml(label)}</a>`).join("");
+  const html = `<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+<title>${escapeHtml(title)} · Gatehouse</title><link rel="icon" href="data:,">${head}<style nonce="${nonce}">${STYLE}</style></head>
+<body><main><div class="brand">${LOGO}Gatehouse</div><div class="card"><h1>${escapeHtml(title)}</h1><p>${escapeHtml(text)}</p>${quoted}${anchors}${tail}</div></main>${script ? `<script nonce="${nonce}">${script}</script>` : ""}</body></html>`;
+  const headers = { "content-type": "text/html; charset=utf-8", ...pageHeaders(nonce, allowances) };
+  return { status, headers: { ...headers, ...(status === 503 && RETRY_AFTER) }, body: html };
+}
+
+export const plainPage = (page: PlainPage): Response => toResponse(pageReply(page));
+
+const TITLES: Record<number, string> = { 404: "There is no such page", 503: "Gatehouse is unavailable" };
+
+export function problemPage({ code, message }: Problem): Reply {
+  const status = PROBLEM_STATUS[code];
+  const links = [{ label: "Open Gatehouse", href: publicUrl() }];
+  return pageReply({ status, title: TITLES[status] ?? "That did not work", text: message, links });
+}
+
+/** Takes the browser to the IdP, or wherever else `outgoing` leads. */
+export function forward({ url, fields }: Outgoing, { afterOwnForm = false, cookies = [] as Cookie[] } = {}): Response {
+  if (!fields && !afterOwnForm) return redirect(url, 302, cookies);
+  const page = { status: 200, title: "One moment", text: `Taking you to ${new URL(url).host}.` };
+  if (!fields) {
+    // "form-action 'self'" also binds the redirects that follow a form, so a page has to end that chain.
+    const head = `<meta http-equiv="refresh" content="0;url=${escapeHtml(url)}">`;
+    return toResponse({ ...pageReply({ ...page, links: [{ label: "Continue", href: url }] }, { head }), cookies });
+  }
+  const inputs = Object.entries(fields).map(
+    ([name, value]) => `<input type="hidden" name="${name}" value="${escapeHtml(value)}">`,
+  );
+  const tail = `<form method="post" action="${escapeHtml(url)}">${inputs.join("")}<button>Continue</button></form>`;
+  const extras = { tail, script: "document.forms[0].submit()", postsElsewhere: true };
+  return toResponse({ ...pageReply(page, extras), cookies });
+}

@@ -1,0 +1,78 @@
+// What a route handler or a page learns from a request.
+import type { ReadableStream } from "node:stream/web";
+import { parseCookie } from "cookie";
+import { ADDRESS_HEADER, type Caller, isSameOrigin, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/core/caller";
+import { busy, invalid, isProblem } from "@/lib/core/problem";
+import { readBounded } from "@/lib/core/read-body";
+import { runtime, shared } from "@/lib/core/runtime";
+
+type ReadHeaders = Pick<Headers, "get">;
+
+/** None of ours needs decoding, and a header full of broken escapes would throw once for each. */
+export function readCookies(header: string | null | undefined): Caller["cookies"] {
+  return parseCookie(header ?? "", { decode: (value) => value });
+}
+
+export function callerOf(headers: ReadHeaders): Caller {
+  return {
+    requestId: headers.get(REQUEST_ID_HEADER) ?? "",
+    address: headers.get(ADDRESS_HEADER) ?? "",
+    cookies: readCookies(headers.get("cookie")),
+  };
+}
+
+export function isFromOwnPage({ headers }: Request): boolean {
+  return isSameOrigin((name) => headers.get(name), runtime().config.url);
+}
+
+/** The query as it was sent. `request.url` has been encoded anew, which would break a signature over it. */
+export function rawQuery({ headers }: Request): string {
+  return splitTarget(headers.get(PATH_HEADER) ?? "").query;
+}
+
+export const queryOf = (request: Request): URLSearchParams => new URLSearchParams(rawQuery(request));
+
+export function splitTarget(target: string): { path: string; query: string } {
+  const at = target.indexOf("?");
+  return at < 0 ? { path: target, query: "" } : { path: target.slice(0, at), query: target.slice(at + 1) };
+}
+
+export async function readBody(
+  { body, headers }: Request,
+  what: string,
+  limit: number,
+  onChunk?: (bytes: number) => void,
+): Promise<Buffer> {
+  if (!body) return Buffer.alloc(0);
+  // Cancelling would drop the connection before the answer is sent.
+  const chunks = (body as unknown as ReadableStream<Uint8Array>).values({ preventCancel: true });
+  return readBounded(chunks, { what, limit, declared: headers.get("content-length") }, onChunk).catch(
+    (error: unknown) => {
+      // The sender's broken connection must not be logged as ours to the database.
+      throw isProblem(error) ? error : invalid({ path: "", message: `${what} did not arrive whole.` });
+    },
+  );
+}
+
+/** All the request bodies that strangers can make this process hold at once. */
+const MAX_HELD_BYTES = 24 * 1024 * 1024;
+/** An ordinary response fits in this and is not counted, so that large slow posts cannot shut people out. */
+const FREE_BYTES = 48 * 1024;
+
+/** Reads a stranger's form. It counts against the bound until `work` is over, whether or not the client waits. */
+export async function withForm<T>(request: Request, limit: number, work: (form: string) => Promise<T>): Promise<T> {
+  const held = shared("held-bytes", () => ({ bytes: 0 }));
+  let [received, counted] = [0, 0];
+  try {
+    const body = await readBody(request, "The posted form", limit, (bytes) => {
+      received += bytes;
+      if (received <= FREE_BYTES) return;
+      if (held.bytes + bytes > MAX_HELD_BYTES) throw busy();
+      held.bytes += bytes;
+      counted += bytes;
+    });
+    return await work(body.toString("latin1"));
+  } finally {
+    held.bytes -= counted;
+  }
+}

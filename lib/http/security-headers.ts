@@ -1,0 +1,39 @@
+import { randomUUID } from "node:crypto";
+import { runtime } from "@/lib/core/runtime";
+
+export const newNonce = (): string => randomUUID().replaceAll("-", "");
+
+export interface Allowances {
+  /** For the HTTP-POST binding, whose form goes to the IdP and on through its redirects. */
+  postsElsewhere?: boolean;
+  /** For `npm run dev`: hot reloading evaluates code and adds styles. */
+  hotReload?: boolean;
+}
+
+/** For an answer that holds a page. */
+export function pageHeaders(nonce: string, { postsElsewhere, hotReload }: Allowances = {}): Record<string, string> {
+  const policy = [
+    "default-src 'none'",
+    `script-src 'nonce-${nonce}' 'strict-dynamic'${hotReload ? " 'unsafe-eval'" : ""}`,
+    `style-src 'self' ${hotReload ? "'unsafe-inline'" : `'nonce-${nonce}'`}`,
+    "img-src 'self' data:",
+    "connect-src 'self'",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+    ...(hotReload ? ["font-src 'self'"] : []),
+    ...(postsElsewhere ? [] : ["form-action 'self'"]),
+  ];
+  return { "content-security-policy": policy.join("; "), "x-frame-options": "DENY" };
+}
+
+/** For every answer but a session check's. */
+export function commonHeaders(requestId: string): Record<string, string> {
+  return {
+    "x-request-id": requestId,
+    "x-content-type-options": "nosniff",
+    // Not no-referrer: under that, browsers send "Origin: null" with our own forms.
+    "referrer-policy": "same-origin",
+    "permissions-policy": "camera=(), microphone=(), geolocation=()",
+    ...(runtime().config.secure && { "strict-transport-security": "max-age=31536000" }),
+  };
+}

@@ -1,0 +1,28 @@
+import { operator } from "@/lib/accounts/actor";
+import { changeAccount } from "@/lib/accounts/change";
+import { canOpenKey, KEY_USES, newKey } from "@/lib/accounts/keys";
+import { db } from "@/lib/db/client";
+
+/** Replaces whatever a lost GATEHOUSE_SECRET had sealed. Gives the number of accounts that needed it. */
+export async function resetSealedValues(): Promise<number> {
+  const keys = await db().key.findMany();
+  const accountIds = new Set(keys.filter((key) => !canOpenKey(key)).map((key) => key.accountId));
+  for (const accountId of accountIds) {
+    const data = await Promise.all(KEY_USES.map((use) => newKey(accountId, use)));
+    await changeAccount(operator(accountId, "command line"), async ({ tx, account, record }) => {
+      await tx.key.deleteMany({ where: { accountId } });
+      await tx.key.createMany({ data });
+      await tx.session.deleteMany({ where: { accountId } });
+      await tx.user.updateMany({
+        where: { accountId, provider: "local" },
+        data: { totpSecret: null, recoveryCodes: "[]" },
+      });
+      await record("secret.reset", account.name, null, {
+        keys: "replaced",
+        secondFactors: "cleared",
+        sessions: "ended",
+      });
+    });
+  }
+  return accountIds.size;
+}

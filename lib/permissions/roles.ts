@@ -1,0 +1,122 @@
+import { z } from "zod";
+import { type Actor, requireAdmin } from "@/lib/accounts/actor";
+import { type Change, changeAccount } from "@/lib/accounts/change";
+import { toApplication } from "@/lib/applications/application";
+import { difference } from "@/lib/audit/difference";
+import { newId } from "@/lib/core/ids";
+import { listQuerySchema, type Page, pageInMemory } from "@/lib/core/paging";
+import { found, Problem, taken } from "@/lib/core/problem";
+import { fold, quote } from "@/lib/core/text";
+import { line, parse, requiredLine } from "@/lib/core/validate";
+import { db, type Row } from "@/lib/db/client";
+import { ADMIN_ROLE } from "@/lib/roles/names";
+import { storedSettings } from "@/lib/saml/settings";
+import { writeSettings } from "@/lib/settings/settings";
+
+export type Role = Pick<Row.Role, "id" | "name" | "description">;
+
+const MAX_ROLES = 1000;
+
+export const newRoleSchema = z.strictObject({
+  name: requiredLine(100).refine((name) => !/^\.\.?$/.test(name), "Use more than dots."),
+  description: line(500)
+    .nullable()
+    .transform((text) => text ?? "")
+    .optional(),
+});
+export const rolePatchSchema = newRoleSchema.partial();
+
+const toRole = ({ id, name, description }: Row.Role): Role => ({ id, name, description });
+
+export async function allRoles(actor: Actor): Promise<Role[]> {
+  requireAdmin(actor);
+  const roles = await db().role.findMany({ where: { accountId: actor.accountId } });
+  return roles.map(toRole).sort((a, b) => a.name.localeCompare(b.name));
+}
+
+export async function roleNames(actor: Actor): Promise<string[]> {
+  return (await allRoles(actor)).map(({ name }) => name);
+}
+
+export async function listRoles(actor: Actor, input: unknown): Promise<Page<Role>> {
+  const roles = await allRoles(actor);
+  const query = parse(listQuerySchema, input);
+  return pageInMemory(
+    roles.filter(({ name }) => fold(name).includes(fold(query.q))),
+    query,
+    ({ name }) => fold(name),
+  );
+}
+
+async function requireFreeName({ tx, account }: Change, name: string, ownId?: string): Promise<void> {
+  const other = await tx.role.findFirst({ where: { accountId: account.id, nameKey: fold(name) } });
+  if (other && other.id !== ownId) throw taken("name", `There is already a role named ${quote(other.name)}.`);
+}
+
+/** Settings and applications name their roles, so they follow a renamed role and lose a deleted one. */
+async function rewriteMentions(change: Change, from: string, to: string | null): Promise<void> {
+  if (from === ADMIN_ROLE) throw new Problem("not_allowed", `${ADMIN_ROLE} cannot be renamed or deleted.`);
+  const { tx, account } = change;
+  const rewrite = (names: string[]): string[] => names.flatMap((name) => (name === from ? (to ?? []) : name));
+
+  const { provider, saml } = storedSettings(account);
+  if (
+    saml &&
+    [saml.defaultRoles, ...saml.mappings.map((mapping) => mapping.roles)].some((roles) => roles.includes(from))
+  ) {
+    // An emptied mapping stays: without it, its members would fall through to the Default Permissions.
+    const mappings = saml.mappings.map(({ group, roles }) => ({ group, roles: rewrite(roles) }));
+    await writeSettings(change, { provider, saml: { ...saml, mappings, defaultRoles: rewrite(saml.defaultRoles) } });
+  }
+  for (const { id, roles } of (await tx.application.findMany({ where: { accountId: account.id } })).map(
+    toApplication,
+  )) {
+    if (roles.includes(from))
+      await tx.application.update({ where: { id }, data: { roles: JSON.stringify(rewrite(roles)) } });
+  }
+}
+
+export async function createRole(actor: Actor, input: unknown): Promise<Role> {
+  requireAdmin(actor);
+  const { name, description = "" } = parse(newRoleSchema, input);
+  return changeAccount(actor, async (change) => {
+    const { accountId } = actor;
+    await requireFreeName(change, name);
+    if ((await change.tx.role.count({ where: { accountId } })) >= MAX_ROLES) {
+      throw new Problem("not_allowed", `An account can have at most ${MAX_ROLES} roles.`);
+    }
+    const role = await change.tx.role.create({
+      data: { id: newId(), accountId, name, nameKey: fold(name), description },
+    });
+    await change.record("role.create", name, null, { name, description });
+    return toRole(role);
+  });
+}
+
+async function ownRole({ tx, account }: Change, id: string): Promise<Role> {
+  return toRole(found(await tx.role.findFirst({ where: { id, accountId: account.id } }), "role"));
+}
+
+export async function updateRole(actor: Actor, id: string, input: unknown): Promise<Role> {
+  requireAdmin(actor);
+  return changeAccount(actor, async (change) => {
+    const old = await ownRole(change, id);
+    const role = { ...old, ...parse(rolePatchSchema, input) };
+    await requireFreeName(change, role.name, id);
+    if (role.name !== old.name) await rewriteMentions(change, old.name, role.name);
+    await change.tx.role.update({ where: { id }, data: { ...role, nameKey: fold(role.name) } });
+    const { before, after } = difference(old, role);
+    await change.record("role.update", role.name, before, after);
+    return role;
+  });
+}
+
+export async function deleteRole(actor: Actor, id: string): Promise<void> {
+  requireAdmin(actor);
+  await changeAccount(actor, async (change) => {
+    const { name, description } = await ownRole(change, id);
+    await rewriteMentions(change, name, null);
+    await change.tx.role.delete({ where: { id } });
+    await change.record("role.delete", name, { name, description }, null);
+  });
+}

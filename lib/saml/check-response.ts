@@ -1,0 +1,61 @@
+// Every check that needs nothing but the response and the settings. `request` and `replay` need the database.
+import type { GroupReading } from "@/lib/roles/groups";
+import { checkAccess, checkAccount } from "@/lib/saml/checks/access";
+import { attributeValues } from "@/lib/saml/checks/attributes";
+import { groupAttributeTrouble, withTrouble } from "@/lib/saml/checks/groups";
+import { checkAudience, checkIssuer, checkRecipient, isOwnUrl } from "@/lib/saml/checks/parties";
+import { checkTime, windowFault } from "@/lib/saml/checks/time";
+import { checkUsername, type Identity } from "@/lib/saml/checks/username";
+import type { Bearer } from "@/lib/saml/terms/facts";
+import { readGroupsInTime } from "./timed-groups";
+import { type Verification, type VerifyInput, verifyResponse } from "./verify-response";
+
+export interface CheckInput extends VerifyInput {
+  entityId: string;
+  acsUrl: string;
+  issuer: string | null;
+  /** Null in single-tenant mode. */
+  accountName: string | null;
+  access: { attribute: string; values: string[] } | null;
+  groups: GroupReading & { attribute: string | null };
+  clockSkewSeconds: number;
+  useIdpSessionExpiry: boolean;
+}
+
+export interface CheckedResponse extends Verification {
+  bearer?: Bearer;
+  identity: Identity | null;
+  groups: string[];
+}
+
+/** One confirmation must pass all its checks by itself, so the best one stands for the rest. */
+function bestBearer(bearers: Bearer[], input: CheckInput): Bearer | undefined {
+  const ours = bearers.filter((bearer) => isOwnUrl(bearer.recipient, input.acsUrl));
+  const timely = ours.filter((bearer) => !windowFault(bearer, input));
+  return timely.find((bearer) => bearer.inResponseTo) ?? timely[0] ?? ours[0] ?? bearers[0];
+}
+
+export function checkResponse(input: CheckInput): CheckedResponse {
+  const verification = verifyResponse(input);
+  if (!verification.verified) return { ...verification, identity: null, groups: [] };
+
+  const { assertion, envelope } = verification.verified;
+  const { attributes } = assertion;
+  const bearer = bestBearer(assertion.bearers, input);
+  const { verdict: username, identity } = checkUsername(assertion, input.attributes);
+  const { groups, failure } = readGroupsInTime(attributeValues(attributes, input.groups.attribute) ?? [], input.groups);
+  const verdicts = {
+    ...verification.verdicts,
+    issuer: checkIssuer(verification.verified, input.issuer),
+    audience: checkAudience(assertion, input.entityId),
+    recipient: checkRecipient(bearer, envelope, input.acsUrl),
+    time: checkTime(assertion, bearer, input),
+    account: checkAccount(attributes, input.accountName),
+    access:
+      failure ??
+      withTrouble(checkAccess(attributes, input.access), groupAttributeTrouble(attributes, input.groups.attribute)),
+    username,
+  };
+
+  return { ...verification, verdicts, bearer, identity, groups };
+}

@@ -1,0 +1,33 @@
+// May this person come in at all?
+import { normalized, quote, quoteAll } from "@/lib/core/text";
+import { fail, pass, skipped, type Verdict } from "@/lib/saml/terms/check";
+import type { Attribute } from "@/lib/saml/terms/facts";
+import { attributeValues, missingAttribute } from "./attributes";
+import { nearMiss } from "./near-miss";
+
+const tidy = (value: string): string => normalized(value.trim());
+
+/** `accountName` is null in single-tenant mode. */
+export function checkAccount(attributes: Attribute[], accountName: string | null): Verdict {
+  if (accountName === null) return skipped("Not needed in single-tenant mode.");
+  const cure = `At the IdP, send accountName with the one value ${quote(accountName)}.`;
+  const values = attributeValues(attributes, "accountName")?.map(tidy);
+  if (!values) return fail(`${missingAttribute(attributes, "accountName", null)} ${cure}`);
+  if (values.length === 0 || values.some((value) => value !== accountName)) {
+    return fail(
+      `Expected the account ${quote(accountName)}, but ${quoteAll(values)} came.${nearMiss([accountName], values)} ${cure}`,
+    );
+  }
+  return pass(`The assertion is for the account ${quote(accountName)}.`);
+}
+
+export function checkAccess(attributes: Attribute[], access: { attribute: string; values: string[] } | null): Verdict {
+  if (!access) return skipped("No SAML Access Attribute is set.");
+  const values = attributeValues(attributes, access.attribute)?.map(tidy);
+  if (!values) return fail(missingAttribute(attributes, access.attribute, "SAML Access Attribute"));
+  const match = values.find((value) => access.values.includes(value));
+  if (match !== undefined) return pass(`${quote(access.attribute)} has the allowed value ${quote(match)}.`);
+  return fail(
+    `Expected ${quote(access.attribute)} to have one of ${quoteAll(access.values)}, but ${quoteAll(values)} came.${nearMiss(access.values, values)} Grant this person access at the IdP, or add the value under SAML Access Attribute.`,
+  );
+}

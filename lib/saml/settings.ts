@@ -1,0 +1,108 @@
+// The one schema of the authentication settings, for the form, the API and the command line.
+
+import { z } from "zod";
+import { roleNamesSchema } from "@/lib/core/names";
+import { messageOf } from "@/lib/core/problem";
+import { blankToNull, boundedText, line, longList, requiredLine, webUrl } from "@/lib/core/validate";
+import { GROUP_FORMATS, patternFault } from "@/lib/roles/groups";
+import { MAX_CLOCK_SKEW_SECONDS } from "@/lib/saml/terms/limits";
+import { readCertificates } from "./certificates";
+
+export const MAX_CERTIFICATES = 10;
+const MAX_MAPPINGS = 10_000;
+
+const optionalName = blankToNull(line(1024)).default(null);
+const optionalUrl = blankToNull(webUrl()).default(null);
+
+const pastedCertificates = z
+  .string()
+  .max(100_000)
+  .transform((text, context) => {
+    try {
+      return readCertificates(text);
+    } catch (error) {
+      context.addIssue(messageOf(error));
+      return z.NEVER;
+    }
+  });
+
+const certificatesSchema = z
+  .array(z.string())
+  .min(1)
+  .max(MAX_CERTIFICATES)
+  .pipe(z.array(pastedCertificates))
+  .transform((lists) => [...new Set(lists.flat())])
+  .refine((pems) => pems.length <= MAX_CERTIFICATES, `Keep at most ${MAX_CERTIFICATES} certificates.`);
+
+const groupsSchema = z
+  .strictObject({
+    attribute: optionalName,
+    format: z.enum(GROUP_FORMATS).default("multiple"),
+    delimiter: z.string().max(16).default(";"),
+    pattern: blankToNull(boundedText(500)).default(null),
+    ldap: z.boolean().default(false),
+    ignoreCase: z.boolean().default(false),
+  })
+  .superRefine(({ format, delimiter, pattern }, context) => {
+    const add = (field: string, message: string): void => context.addIssue({ code: "custom", path: [field], message });
+    if (format === "delimited" && !delimiter) add("delimiter", "Enter the text that separates the groups.");
+    if (format !== "regex") return;
+    const fault = pattern ? patternFault(pattern) : "Enter the regular expression that finds the groups.";
+    if (fault) add("pattern", fault);
+  });
+
+const mappingSchema = z.strictObject({ group: requiredLine(1024), roles: roleNamesSchema });
+
+export const samlSchema = z
+  .strictObject({
+    loginUrl: webUrl().min(1),
+    certificates: certificatesSchema,
+    logoutUrl: optionalUrl,
+    idpEntityId: optionalName,
+    attributes: z.strictObject({ username: optionalName, displayName: optionalName, email: optionalName }).prefault({}),
+    access: z
+      .strictObject({ attribute: line(1024).min(1), values: z.array(requiredLine(1024)).min(1).max(100) })
+      .nullable()
+      .default(null),
+    groups: groupsSchema.prefault({}),
+    mappings: longList(mappingSchema, MAX_MAPPINGS).default([]),
+    defaultRoles: roleNamesSchema.default([]),
+    defaultRolesFor: z.enum(["unmapped", "everyone"]).default("unmapped"),
+    clockSkewSeconds: z.number().int("Use a whole number.").min(0).max(MAX_CLOCK_SKEW_SECONDS).default(180),
+    useIdpSessionExpiry: z.boolean().default(true),
+    allowWeakSignatures: z.boolean().default(false),
+    allowIdpInitiated: z.boolean().default(false),
+    loginBinding: z.enum(["redirect", "post"]).default("redirect"),
+    signRequests: z.boolean().default(false),
+    requireEncryption: z.boolean().default(false),
+    singleLogoutUrl: optionalUrl,
+    metadataUrl: blankToNull(webUrl().regex(/^(https:|$)/i, "Use an https:// URL.")).default(null),
+  })
+  .refine((saml) => !saml.metadataUrl || saml.idpEntityId, {
+    path: ["idpEntityId"],
+    message: "A Metadata URL needs the IdP Entity ID, so that a refresh reads only that IdP.",
+  });
+
+export const settingsSchema = z
+  .strictObject({ provider: z.enum(["local", "saml"]), saml: samlSchema.nullish() })
+  .refine(({ provider, saml }) => provider === "local" || saml, {
+    path: ["saml"],
+    message: "The provider saml needs its settings: at least loginUrl and certificates.",
+  });
+
+export type SamlSettings = z.output<typeof samlSchema>;
+
+export interface Settings {
+  provider: "local" | "saml";
+  saml: SamlSettings | null;
+}
+
+export function storedSettings(row: { provider: string; saml: string | null }): Settings {
+  return { provider: row.provider === "saml" ? "saml" : "local", saml: row.saml ? JSON.parse(row.saml) : null };
+}
+
+/** Every default, with the two required fields left empty: what a new form starts from. */
+export function blankSaml(): SamlSettings {
+  const { loginUrl: _, certificates: __, ...optional } = samlSchema.shape;
+  return { ...z.object(optional).parse({}), loginUrl: "", certificates: [] };
+}

@@ -1,0 +1,91 @@
+// samlify's verifier, with all of its guards. patches/ lets us hand it an xml-crypto SignedXml, which is set up here
+// through its public fields alone.
+import { createHash } from "node:crypto";
+import { SamlLib, setDOMParserOptions } from "samlify";
+import { type HashAlgorithm, type SignatureAlgorithm, SignedXml } from "xml-crypto";
+import { messageOf } from "@/lib/core/problem";
+import { clip, quote } from "@/lib/core/text";
+import { Refusal } from "@/lib/saml/terms/check";
+import { DIGEST_METHODS, verifyBytes } from "./algorithms";
+import type { Certificate } from "./certificates";
+
+setDOMParserOptions({
+  // xmldom follows XML 1.1, and would also turn U+0085 and U+2028 into line feeds, which changes the digest.
+  normalizeLineEndings: (text: string): string => text.replace(/\r\n?/g, "\n"),
+  locator: false,
+  // libxml2 has accepted the text by now; xmldom would print a warning for a legal U+FFFD.
+  onError(level: string, message: string): void {
+    if (level !== "warning") throw new Error(message);
+  },
+});
+
+const XML11_BREAKS = /[\u0085\u2028\u2029]/g;
+const reference = (char: string): string => `&#${char.charCodeAt(0)};`;
+
+/** The same document, spelt so that xml-crypto's parser, which takes no options, keeps those characters too. */
+function withEscapedBreaks(xml: string): string {
+  if (xml.search(XML11_BREAKS) < 0) return xml;
+  return xml.replace(/<!--.*?-->|<\?.*?\?>|<!\[CDATA\[.*?]]>|[\u0085\u2028\u2029]/gs, (part) => {
+    if (part.length === 1) return reference(part);
+    if (!part.startsWith("<![")) return part;
+    return part.slice("<![CDATA[".length, -"]]>".length).replace(/[&<>\u0085\u2028\u2029]/g, reference);
+  });
+}
+
+export interface Methods {
+  signature: string;
+  digest: string;
+}
+
+// The verifier wants a class for each algorithm. Declaring one per response would undo V8's optimised code each time.
+class Digest implements HashAlgorithm {
+  constructor(private readonly algorithm: string) {}
+
+  getAlgorithmName(): string {
+    return this.algorithm;
+  }
+
+  getHash(bytes: string): string {
+    return createHash(DIGEST_METHODS.get(this.algorithm) ?? "")
+      .update(bytes)
+      .digest("base64");
+  }
+}
+
+class SignatureCheck {
+  constructor(readonly verifySignature: (signedInfo: string, key: unknown, value: string) => boolean) {}
+}
+
+/** Gives the canonical bytes that the root's signature, or else the assertion's, covers, and which certificate made it. */
+export function runVerifier(
+  xml: string,
+  assertionOnly: boolean,
+  methods: Methods,
+  certificates: Certificate[],
+): { bytes?: string; signer?: Certificate; edited: boolean; wrapped?: boolean } {
+  let signer: Certificate | undefined;
+  let reachedKeys = false;
+  const verifier = new SignedXml({ publicCert: certificates[0]?.publicKey });
+  verifier.idAttributes = ["ID"];
+  // Only the vetted algorithms exist for it, and one pass over the document serves every certificate.
+  verifier.HashAlgorithms = { [methods.digest]: Digest.bind(null, methods.digest) };
+  verifier.SignatureAlgorithms = {
+    [methods.signature]: SignatureCheck.bind(null, (signedInfo, _, value) => {
+      reachedKeys = true;
+      signer = certificates.find(({ publicKey }) => verifyBytes(methods.signature, signedInfo, publicKey, value));
+      return signer !== undefined;
+    }) as new () => SignatureAlgorithm,
+  };
+  try {
+    const [verified] = SamlLib.verifySignature(withEscapedBreaks(xml), { verifier, assertionOnly } as object);
+    return verified ? { bytes: verifier.getSignedReferences()[0], signer, edited: false } : { edited: true };
+  } catch (error) {
+    if (reachedKeys && !signer) return { edited: false };
+    if (messageOf(error) === "ERR_POTENTIAL_WRAPPING_ATTACK") return { edited: false, wrapped: true };
+    const cause = quote(clip(messageOf(error), 120));
+    throw new Refusal(
+      "signature",
+      `The signature cannot be checked (${cause}). Set the IdP to send a standard enveloped signature.`,
+    );
+  }
+}

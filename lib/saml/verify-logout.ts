@@ -1,0 +1,120 @@
+// Incoming single logout messages, in either binding. Nothing is read from one unless its signature holds.
+import type { XmlElement } from "libxml2-wasm";
+import { quote } from "@/lib/core/text";
+import { isOwnUrl, wrongIssuer } from "@/lib/saml/checks/parties";
+import { type Clock, instant, windowFault } from "@/lib/saml/checks/time";
+import { type CheckId, Refusal } from "@/lib/saml/terms/check";
+import type { NameId } from "@/lib/saml/terms/facts";
+import { LOGOUT_LIMITS, REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
+import { NS } from "@/lib/saml/terms/names";
+import { SIGNATURE_METHODS, unsupportedAlgorithm, verifyBytes } from "./algorithms";
+import { loadCertificate } from "./certificates";
+import { type DecryptionKey, decryptElement } from "./decrypt";
+import { fieldValue, rawFields } from "./form";
+import { decodeMessage } from "./message";
+import { readNameId } from "./read-assertion";
+import { verifyElement } from "./signature";
+import { checkStatus } from "./status";
+import { judgeSigner, type Trust, unknownSigner } from "./trust";
+import { refuseRepeatedIds } from "./verify-response";
+import { all, first, is, textOf, XmlScope } from "./xml";
+
+export interface LogoutInput extends Trust, Clock {
+  binding: "redirect" | "post";
+  /** The query or form body, exactly as received. */
+  encoded: string;
+  issuer: string | null;
+  logoutUrl: string;
+  decryptionKeys: DecryptionKey[];
+}
+
+export type LogoutMessage =
+  | { kind: "request"; id: string; nameId: NameId; sessionIndexes: string[]; relayState: string | null }
+  | { kind: "response"; inResponseTo: string | null; trouble: string | null }
+  | { kind: "refused"; check: CheckId; message: string; wasResponse: boolean };
+
+const WHAT = "The logout message";
+const unsigned = (): Refusal => new Refusal("signature", `${WHAT} is not signed. Set the IdP to sign logout messages.`);
+
+function verifyQuery(fields: Map<string, string>, name: string, trust: Trust): void {
+  const [algorithm, signature] = [fieldValue(fields, "SigAlg"), fieldValue(fields, "Signature")];
+  if (!algorithm || !signature) throw unsigned();
+  const method = SIGNATURE_METHODS.get(algorithm);
+  if (!method) throw new Refusal("signature", unsupportedAlgorithm(algorithm));
+  const signed = [name, "RelayState", "SigAlg"]
+    .filter((field) => fields.has(field))
+    .map((field) => `${field}=${fields.get(field)}`)
+    .join("&");
+  const certificates = trust.certificates.map(loadCertificate);
+  const signer = certificates.find(({ publicKey }) =>
+    verifyBytes(algorithm, signed, publicKey, signature.replaceAll(" ", "+")),
+  );
+  if (!signer) throw unknownSigner(WHAT, null, certificates);
+  judgeSigner(WHAT, signer, [method.hash], trust);
+}
+
+function verifiedRoot(scope: XmlScope, fields: Map<string, string>, name: string, input: LogoutInput): XmlElement {
+  const byRedirect = input.binding === "redirect";
+  if (byRedirect) verifyQuery(fields, name, input);
+  const xml = decodeMessage(fieldValue(fields, name) ?? "", WHAT, LOGOUT_LIMITS, byRedirect);
+  const element = scope.parse(xml, WHAT, LOGOUT_LIMITS);
+  const expected = name === "SAMLRequest" ? "LogoutRequest" : "LogoutResponse";
+  if (!is(element, NS.samlp, expected)) {
+    throw new Refusal("format", `Expected a ${expected}, but ${quote(element.name)} came. Check the URLs at the IdP.`);
+  }
+  if (byRedirect) return element;
+  refuseRepeatedIds(element);
+  if (!first(element, "ds:Signature")) throw unsigned();
+  return verifyElement(scope, { xml, element, what: WHAT }, input).verified;
+}
+
+function requireOursAndFresh(root: XmlElement, input: LogoutInput): void {
+  const issuer = textOf(root, "saml:Issuer") ?? "";
+  if (input.issuer !== null && issuer !== input.issuer) {
+    throw new Refusal("issuer", wrongIssuer(input.issuer, issuer));
+  }
+  const destination = textOf(root, "@Destination") ?? "";
+  if (!isOwnUrl(destination, input.logoutUrl)) {
+    throw new Refusal(
+      "recipient",
+      `Expected the Destination ${quote(input.logoutUrl)}, but ${quote(destination)} came. Correct the logout URL at the IdP.`,
+    );
+  }
+  const issued = textOf(root, "@IssueInstant") ?? "";
+  const fault =
+    windowFault({ notBefore: issued, notOnOrAfter: textOf(root, "@NotOnOrAfter") }, input) ??
+    windowFault({ notBefore: null, notOnOrAfter: new Date(instant(issued) + REQUEST_LIFETIME).toISOString() }, input);
+  if (fault) throw new Refusal("time", fault.message);
+}
+
+function verify(scope: XmlScope, fields: Map<string, string>, name: string, input: LogoutInput): LogoutMessage {
+  const root = verifiedRoot(scope, fields, name, input);
+  requireOursAndFresh(root, input);
+  if (name === "SAMLResponse") {
+    const { result, message } = checkStatus(root);
+    return {
+      kind: "response",
+      inResponseTo: textOf(root, "@InResponseTo"),
+      trouble: result === "fail" ? message : null,
+    };
+  }
+  const encrypted = first(root, "saml:EncryptedID");
+  const holder = encrypted ? decryptElement(scope, encrypted, encrypted.namespaces, input.decryptionKeys).root : root;
+  const nameId = readNameId(first(holder, "saml:NameID"));
+  const id = textOf(root, "@ID");
+  if (!nameId?.value || !id) throw new Refusal("format", `${WHAT} lacks an ID or a NameID. Have the IdP send both.`);
+  const sessionIndexes = all(root, "samlp:SessionIndex").map((index) => textOf(index, ".") ?? "");
+  return { kind: "request", id, nameId, sessionIndexes, relayState: fieldValue(fields, "RelayState") };
+}
+
+export function verifyLogout(input: LogoutInput): LogoutMessage {
+  const fields = rawFields(input.encoded);
+  const name = fields.has("SAMLResponse") ? "SAMLResponse" : "SAMLRequest";
+  try {
+    return XmlScope.run((scope) => verify(scope, fields, name, input));
+  } catch (error) {
+    const { check, message } =
+      error instanceof Refusal ? error : new Refusal("format", `${WHAT} cannot be read (${quote(String(error))}).`);
+    return { kind: "refused", check, message, wasResponse: name === "SAMLResponse" };
+  }
+}

@@ -1,0 +1,204 @@
+// The checks that need the XML: format, status, decryption and signature. Untrusted text in, verified facts out.
+import type { XmlElement } from "libxml2-wasm";
+import { quote } from "@/lib/core/text";
+import type { AttributeNames } from "@/lib/saml/checks/username";
+import { fail, pass, Refusal, type Verdicts, warn } from "@/lib/saml/terms/check";
+import type { VerifiedResponse } from "@/lib/saml/terms/facts";
+import { MESSAGE_LIMITS } from "@/lib/saml/terms/limits";
+import { NS } from "@/lib/saml/terms/names";
+import { type DecryptionKey, decryptElement, isMalleable } from "./decrypt";
+import { decodeMessage } from "./message";
+import { readAssertion } from "./read-assertion";
+import { verifyElement } from "./signature";
+import { checkStatus } from "./status";
+import type { Trust } from "./trust";
+import { all, first, is, textOf, XmlScope } from "./xml";
+import { schemaDeparture } from "./xsd";
+
+export interface VerifyInput extends Trust {
+  /** Base64 or XML. */
+  message: string;
+  decryptionKeys: DecryptionKey[];
+  requireEncryption: boolean;
+  attributes: AttributeNames;
+}
+
+export interface Verification {
+  verdicts: Verdicts;
+  /** Present only when the signature holds. */
+  verified: VerifiedResponse | null;
+  /** The username that the response claims, for the sign-in log alone. */
+  unverifiedName: string | null;
+  /** The assertion came as CBC ciphertext that no signature covers, so the sender must not learn which check failed. */
+  malleable: boolean;
+}
+
+const RESTART = "Check that nothing between the IdP and Gatehouse rewrites it.";
+
+export function refuseRepeatedIds(root: XmlElement): void {
+  const seen = new Set<string>();
+  for (const { content: id } of all(root, "//@*[local-name() = 'ID' or local-name() = 'Id' or local-name() = 'id']")) {
+    if (seen.has(id)) throw new Refusal("format", `The ID ${quote(id)} is used twice. ${RESTART}`);
+    seen.add(id);
+  }
+}
+
+/** The one assertion, plain or encrypted. Look-alikes in any namespace and at any depth count against the limit. */
+function soleAssertion(response: XmlElement): XmlElement | null {
+  refuseRepeatedIds(response);
+  const { length } = all(response, "//*[local-name() = 'Assertion' or local-name() = 'EncryptedAssertion']");
+  if (length > 1) {
+    throw new Refusal("format", `Expected one assertion, but ${length} came. Set the IdP to send one per response.`);
+  }
+  return first(response, "saml:Assertion | saml:EncryptedAssertion");
+}
+
+function requireResponse(root: XmlElement): void {
+  if (is(root, NS.samlp, "Response") && textOf(root, "@Version") === "2.0") return;
+  throw new Refusal(
+    "format",
+    `Expected a SAML 2.0 Response, but ${quote(root.name)} came, in the namespace ${quote(root.namespaceUri)} with the version ${quote(textOf(root, "@Version") ?? "")}. Set the IdP to use SAML 2.0, and to post only sign-in responses to the ACS URL.`,
+  );
+}
+
+function claimedName(assertion: XmlElement, attribute: string | null): string | null {
+  const isNamed = (element: XmlElement): boolean =>
+    element.attr("Name")?.value === attribute || element.attr("FriendlyName")?.value === attribute;
+  const named = attribute && all(assertion, "saml:AttributeStatement/saml:Attribute").find(isNamed);
+  return named ? textOf(named, "saml:AttributeValue") : textOf(assertion, "saml:Subject/saml:NameID");
+}
+
+function parseResponse(scope: XmlScope, message: string): { xml: string; root: XmlElement } {
+  const xml = decodeMessage(message, "The SAMLResponse", MESSAGE_LIMITS);
+  return { xml, root: scope.parse(xml, "The response", MESSAGE_LIMITS) };
+}
+
+function verify(scope: XmlScope, input: VerifyInput, verification: Verification): void {
+  const { verdicts } = verification;
+  const { xml, root: received } = parseResponse(scope, input.message);
+  requireResponse(received);
+  const receivedAssertion = soleAssertion(received);
+  const departure = schemaDeparture(received);
+  verdicts.format = departure
+    ? warn(`The response departs from the SAML schema (${quote(departure)}). Gatehouse can still read it.`)
+    : pass("The response is well-formed and within the limits.");
+  verdicts.status = checkStatus(received);
+  // Nothing is decrypted beside a failure, or the refusal page would tell one kind of bad ciphertext from another.
+  if (verdicts.status.result === "fail" && receivedAssertion?.name !== "Assertion") return;
+  if (!receivedAssertion) {
+    throw new Refusal("format", "The IdP says Success, but the response holds no assertion. Check the IdP's log.");
+  }
+  verification.unverifiedName = claimedName(receivedAssertion, input.attributes.username);
+
+  const encrypted = receivedAssertion.name === "EncryptedAssertion";
+  if (!encrypted) {
+    verdicts.decryption = input.requireEncryption
+      ? fail(
+          'The assertion came unencrypted. Give the IdP the encryption certificate and turn encryption on there, or turn off "Require encrypted assertions" (requireEncryption).',
+        )
+      : pass("The assertion is not encrypted, which is allowed.");
+  }
+
+  // A signed response is verified first, so that only ciphertext which the IdP vouches for gets decrypted.
+  const signed = first(received, "ds:Signature") !== null;
+  verification.malleable = encrypted && !signed && isMalleable(receivedAssertion);
+  const outer = signed ? verifyElement(scope, { xml, element: received, what: "The response" }, input) : null;
+  const response = outer?.verified ?? received;
+  if (outer) verdicts.signature = outer.verdict;
+
+  // Canonical form drops the declarations that only a plaintext uses, so the received ones fill the gaps.
+  const decrypt = (container: XmlElement): ReturnType<typeof decryptElement> =>
+    decryptElement(
+      scope,
+      container,
+      { ...receivedAssertion.namespaces, ...container.namespaces },
+      input.decryptionKeys,
+    );
+  const container = first(response, "saml:EncryptedAssertion");
+  const plain = container ? decrypt(container) : { xml, root: response };
+  let assertion = container ? soleAssertion(plain.root) : first(response, "saml:Assertion");
+  if (assertion?.name !== "Assertion" || !textOf(assertion, "@ID")) {
+    throw new Refusal("format", `The response holds no SAML 2.0 assertion with an ID. ${RESTART}`);
+  }
+  const version = textOf(assertion, "@Version");
+  if (version && !version.startsWith("2.")) {
+    throw new Refusal("format", `The assertion has the version ${quote(version)}. Set the IdP to use SAML 2.0.`);
+  }
+  if (container) verdicts.decryption = pass("The assertion opened with this account's key.");
+
+  if (first(assertion, "ds:Signature")) {
+    // Every signature must hold (Profiles 4.1.4.3), but inside a signed response a weak one does no harm.
+    const trust = outer ? { ...input, allowWeakSignatures: true } : input;
+    const element = container ? assertion : receivedAssertion;
+    const inner = verifyElement(scope, { xml: plain.xml, element, what: "The assertion" }, trust);
+    if (!outer) [verdicts.signature, assertion] = [inner.verdict, inner.verified];
+  } else if (!outer) {
+    throw new Refusal(
+      "signature",
+      "Neither the response nor the assertion is signed. Set the IdP to sign at least one.",
+    );
+  }
+
+  const facts = readAssertion(assertion, (inside) => {
+    const element = first(decrypt(inside).root, inside.name === "EncryptedID" ? "saml:NameID" : "saml:Attribute");
+    if (element) return element;
+    throw new Refusal(
+      "decryption",
+      `The ${inside.name} holds nothing that Gatehouse can read. Have the IdP send it unencrypted.`,
+    );
+  });
+  if (!facts.hasAuthnStatement) {
+    verdicts.format = warn(
+      "The assertion has no AuthnStatement, which SAML requires and single logout needs. Have the IdP include one.",
+    );
+  }
+  verification.verified = {
+    assertion: facts,
+    envelope: {
+      signed,
+      issuer: textOf(response, "saml:Issuer"),
+      destination: textOf(response, "@Destination"),
+      inResponseTo: textOf(response, "@InResponseTo"),
+    },
+  };
+}
+
+export function verifyResponse(input: VerifyInput): Verification {
+  const verification: Verification = { verdicts: {}, verified: null, unverifiedName: null, malleable: false };
+  try {
+    XmlScope.run((scope) => verify(scope, input, verification));
+  } catch (error) {
+    // Whatever a library throws at a stranger's XML is a refusal, not a fault of the server.
+    const refusal =
+      error instanceof Refusal
+        ? error
+        : new Refusal("format", `The response cannot be read (${quote(String(error))}). ${RESTART}`);
+    verification.verdicts[refusal.check] = fail(refusal.message);
+  }
+  return verification;
+}
+
+export interface UnverifiedHints {
+  inResponseTo: string | null;
+  accountName: string | null;
+  /** Why it fails the format check, so that it need not be decoded again to be refused. */
+  unreadable?: string;
+}
+
+/** Only for choosing whose settings to verify with, when neither the URL nor RelayState says. */
+export function peekResponse({ message }: { message: string }): UnverifiedHints {
+  try {
+    return XmlScope.run((scope) => {
+      const { root } = parseResponse(scope, message);
+      return {
+        inResponseTo: textOf(root, "//@InResponseTo"),
+        accountName: textOf(
+          root,
+          "//saml:Attribute[@Name = 'accountName' or @FriendlyName = 'accountName']/saml:AttributeValue",
+        ),
+      };
+    });
+  } catch (error) {
+    return { inResponseTo: null, accountName: null, unreadable: error instanceof Refusal ? error.message : undefined };
+  }
+}

@@ -1,0 +1,71 @@
+// Every cookie that Gatehouse sets. All are HttpOnly and SameSite=Lax, and Secure under HTTPS.
+
+import { sameSecret } from "@/lib/core/ids";
+import { runtime } from "@/lib/core/runtime";
+import { mac } from "@/lib/core/seal";
+import { SECOND } from "@/lib/core/time";
+import { BASE_PATH } from "@/lib/core/urls";
+import type { Cookie } from "@/lib/http/reply";
+
+export interface SessionRef {
+  accountId: string;
+  id: string;
+}
+
+type Cookies = Record<string, string | undefined>;
+type Audience = "console-cookie" | "application-cookie";
+
+const secondsIn = (lifetime: number): number => Math.max(0, Math.ceil(lifetime / SECOND));
+
+export function cookie(name: string, value: string, lifetime: number, path = BASE_PATH): Cookie {
+  return {
+    name,
+    value,
+    path,
+    maxAge: secondsIn(lifetime),
+    httpOnly: true,
+    sameSite: "lax",
+    secure: runtime().config.secure,
+  };
+}
+
+/** The prefix stops a plain-HTTP page from planting the cookie. */
+export function cookieName(name: string): string {
+  return `${runtime().config.secure ? "__Secure-" : ""}gatehouse.${name}`;
+}
+
+/** The prefix also stops a sibling host from planting it. Its path must be "/". */
+export function hostCookieName(name: string): string {
+  return `${runtime().config.secure ? "__Host-" : ""}gatehouse.${name}`;
+}
+
+export const consoleCookieName = (): string => cookieName("session-token");
+
+/** A session's id, signed for one audience, so that neither cookie can be made from the other. */
+export function sessionToken(audience: Audience, { accountId, id }: SessionRef): string {
+  return `${accountId}.${id}.${mac(audience, `${accountId}.${id}`)}`;
+}
+
+export function readSessionToken(audience: Audience, token = ""): SessionRef | null {
+  const [accountId, id] = token.split(".", 2);
+  return accountId && id && sameSecret(token, sessionToken(audience, { accountId, id })) ? { accountId, id } : null;
+}
+
+/** The cookie that the session check reads. */
+export function applicationCookie(session: SessionRef, lifetime: number): Cookie {
+  const value = sessionToken("application-cookie", session);
+  return { ...clearedApplicationCookie(), value, maxAge: secondsIn(lifetime) };
+}
+
+export function clearedApplicationCookie(): Cookie {
+  return { ...cookie(cookieName("application"), "", 0, "/"), domain: runtime().config.cookieDomain ?? undefined };
+}
+
+/** next-auth's cookie, for a SAML sign-in, which ends in a route handler of our own. */
+export function consoleCookie(session: SessionRef, lifetime: number): Cookie {
+  return cookie(consoleCookieName(), sessionToken("console-cookie", session), lifetime);
+}
+
+export function applicationSessionRef(cookies: Cookies): SessionRef | null {
+  return readSessionToken("application-cookie", cookies[cookieName("application")]);
+}

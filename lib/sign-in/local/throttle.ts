@@ -1,0 +1,66 @@
+// Slows wrong guesses. An attempt is counted before it is judged, so that guesses sent at once gain nothing.
+import ipaddr from "ipaddr.js";
+import { sha256 } from "@/lib/core/ids";
+import { Problem } from "@/lib/core/problem";
+import { duration } from "@/lib/core/text";
+import { fromNow, HOUR, MINUTE, SECOND } from "@/lib/core/time";
+import { type Tx, transaction } from "@/lib/db/client";
+import { noteGrowth } from "@/lib/sign-in/log/bounds";
+
+export interface Counter {
+  key: string;
+  accountId: string;
+  userKey: string | null;
+  /** Attempts before the first wait. */
+  free: number;
+}
+
+const FIRST_WAIT = 5 * SECOND;
+const LONGEST_WAIT = 15 * MINUTE;
+const MEMORY = HOUR;
+
+/** `scope` keeps apart strangers, each known browser, and the second factor. */
+export function userCounter(accountId: string, userKey: string, scope: string): Counter {
+  return { key: sha256(JSON.stringify([accountId, userKey, scope])), accountId, userKey, free: 5 };
+}
+
+/** All of a user's known browsers together, so that collecting many cookies buys no more guesses. */
+export function knownBrowsersCounter(accountId: string, userKey: string): Counter {
+  return { ...userCounter(accountId, userKey, "known browsers"), free: 25 };
+}
+
+export function addressCounter(accountId: string, address: string): Counter {
+  const parsed = ipaddr.isValid(address) ? ipaddr.process(address) : null;
+  // One IPv6 subscriber has a whole /64.
+  const network = parsed instanceof ipaddr.IPv6 ? parsed.parts.slice(0, 4).join(":") : address;
+  return { key: sha256(JSON.stringify([accountId, network])), accountId, userKey: null, free: 20 };
+}
+
+export async function countAttempt(counters: Counter[]): Promise<void> {
+  await transaction(async (tx) => {
+    for (const { free, ...counter } of counters) {
+      const where = { key: counter.key };
+      const create = { ...counter, attempts: 1, waitUntil: new Date(0), expiresAt: fromNow(MEMORY) };
+      const row = await tx.throttle.upsert({ where, create, update: { attempts: { increment: 1 } } });
+      const left = row.waitUntil.getTime() - Date.now();
+      if (left > 0)
+        throw new Problem("throttled", `Too many wrong attempts. Try again in ${duration(Math.max(left, SECOND))}.`);
+      const attempts = row.expiresAt < new Date() ? 1 : row.attempts;
+      const wait = attempts < free ? -MINUTE : Math.min(FIRST_WAIT * 2 ** (attempts - free), LONGEST_WAIT);
+      await tx.throttle.update({ where, data: { attempts, waitUntil: fromNow(wait), expiresAt: create.expiresAt } });
+    }
+  });
+  for (const { accountId } of counters) noteGrowth(accountId, "throttle");
+}
+
+/** A right answer clears the user's count. An address gets back only this attempt, or one login would wipe its record. */
+export async function forgive(client: Tx, counters: Counter[]): Promise<void> {
+  for (const { key, userKey } of counters) {
+    if (userKey !== null) await client.throttle.deleteMany({ where: { key } });
+    else
+      await client.throttle.updateMany({
+        where: { key },
+        data: { attempts: { decrement: 1 }, waitUntil: new Date(0) },
+      });
+  }
+}

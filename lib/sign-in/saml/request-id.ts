@@ -1,0 +1,75 @@
+// A request's ID proves by itself that Gatehouse made it, when, for which account and for which browser.
+// So any instance can check the answer, and starting a sign-in stores nothing that a stranger could pile up.
+
+import type { AccountView } from "@/lib/accounts/view";
+import { newSecret, sameSecret } from "@/lib/core/ids";
+import { runtime } from "@/lib/core/runtime";
+import { mac } from "@/lib/core/seal";
+import { HOUR } from "@/lib/core/time";
+import type { Cookie } from "@/lib/http/reply";
+import { cookie, hostCookieName } from "@/lib/sessions/cookies";
+
+const KINDS = { live: "L", test: "T", logout: "O" };
+export type RequestKind = keyof typeof KINDS;
+
+/** Kind, account, time, epoch, nonce, browser tag and MAC: 80 characters, so it serves as the RelayState too. */
+const LAYOUT = /^_([LTO])([0-9a-f]{12})([0-9a-z]{8})([0-9a-z]{2})([\w-]{12})([\w-]{22})([\w-]{22})$/;
+
+const TIME_ORIGIN = Date.UTC(2020, 0);
+
+export interface OwnRequest {
+  id: string;
+  kind: RequestKind;
+  accountId: string;
+  madeAt: number;
+  epoch: string;
+  nonce: string;
+  browserTag: string;
+}
+
+const browserTag = (browser: string, nonce: string): string => mac("request-id", `browser ${nonce} ${browser}`);
+
+const epochMark = (account: AccountView): string => (account.samlEpoch % 36 ** 2).toString(36).padStart(2, "0");
+
+/** False for another account's request, and for one from before SAML was last turned off. */
+export function belongsTo(request: OwnRequest, account: AccountView): boolean {
+  return request.accountId === account.id && request.epoch === epochMark(account);
+}
+
+export function newRequestId(kind: RequestKind, account: AccountView, browser = newSecret()): string {
+  const nonce = newSecret(9);
+  const body = `_${KINDS[kind]}${account.id}${(Date.now() - TIME_ORIGIN).toString(36).padStart(8, "0")}${epochMark(account)}${nonce}${browserTag(browser, nonce)}`;
+  return body + mac("request-id", body);
+}
+
+/** Null unless Gatehouse made this ID. */
+export function readRequestId(id: string | null | undefined): OwnRequest | null {
+  const [, letter, accountId = "", time = "", epoch = "", nonce = "", tag = "", signature] =
+    LAYOUT.exec(id ?? "") ?? [];
+  if (!id || !signature || !sameSecret(signature, mac("request-id", id.slice(0, -signature.length)))) return null;
+  const kind = (Object.keys(KINDS) as RequestKind[]).find((name) => KINDS[name] === letter) as RequestKind;
+  return { id, kind, accountId, madeAt: TIME_ORIGIN + Number.parseInt(time, 36), epoch, nonce, browserTag: tag };
+}
+
+/** Under HTTPS, the prefix stops a sibling host from planting its own browser's secret. */
+const browserPrefix = (): string => hostCookieName("browser-");
+
+function browserSecrets(cookies: Record<string, string | undefined>): [string, string][] {
+  const prefix = browserPrefix();
+  return Object.entries(cookies).filter(
+    (pair): pair is [string, string] =>
+      pair[0].startsWith(prefix) && /^[\w.-]+$/.test(pair[0]) && /^[\w-]{22}$/.test(pair[1] ?? ""),
+  );
+}
+
+/** A new cookie has a name of its own, so that tabs which start at the same moment do not overwrite each other's. */
+export function browserCookie(cookies: Record<string, string | undefined>): Cookie {
+  const [name, value] = browserSecrets(cookies)[0] ?? [browserPrefix() + newSecret(3), newSecret(16)];
+  return cookie(name, value, HOUR, runtime().config.secure ? "/" : undefined);
+}
+
+export function startedByThisBrowser(request: OwnRequest, cookies: Record<string, string | undefined>): boolean {
+  return browserSecrets(cookies).some(([, secret]) =>
+    sameSecret(request.browserTag, browserTag(secret, request.nonce)),
+  );
+}

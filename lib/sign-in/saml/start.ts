@@ -1,0 +1,49 @@
+import { currentKey, openKey } from "@/lib/accounts/keys";
+import type { AccountView } from "@/lib/accounts/view";
+import { allowedReturnUrl } from "@/lib/applications/return-url";
+import type { Caller } from "@/lib/core/caller";
+import { fromNow, MINUTE } from "@/lib/core/time";
+import { serviceProviderUrls } from "@/lib/core/urls";
+import { db } from "@/lib/db/client";
+import { sqlTransaction } from "@/lib/db/sql-transaction";
+import type { Cookie } from "@/lib/http/reply";
+import { authnRequest, type Outgoing } from "@/lib/saml/outgoing";
+import { samlTask } from "@/lib/saml/run-task";
+import type { SamlSettings } from "@/lib/saml/settings";
+import { REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
+import { noteGrowth } from "@/lib/sign-in/log/bounds";
+import { browserCookie, newRequestId } from "./request-id";
+
+export async function requestToIdp(account: AccountView, saml: SamlSettings, id: string): Promise<Outgoing> {
+  const { entityId, acsUrl } = serviceProviderUrls(account.name);
+  const signWith = saml.signRequests ? openKey(currentKey(account, "signing")) : null;
+  const input = {
+    header: { id, issuer: entityId, destination: saml.loginUrl, now: Date.now() },
+    route: { binding: saml.loginBinding, relayState: id, signWith },
+    acsUrl,
+  };
+  // Only signing costs enough to be worth a worker.
+  return signWith ? samlTask("authnRequest", input) : authnRequest(input);
+}
+
+export async function startSignIn(
+  account: AccountView,
+  saml: SamlSettings,
+  next: string | null,
+  caller: Caller,
+): Promise<{ outgoing: Outgoing; cookie: Cookie }> {
+  const cookie = browserCookie(caller.cookies);
+  const requestId = newRequestId("live", account, cookie.value);
+  const outgoing = await requestToIdp(account, saml, requestId);
+  const url = allowedReturnUrl(next, account);
+  if (url) {
+    const expiresAt = fromNow(REQUEST_LIFETIME + 5 * MINUTE);
+    await sqlTransaction((tx) => tx.insert("ReturnUrl", { requestId, accountId: account.id, url, expiresAt }));
+    noteGrowth(account.id, "returnUrl");
+  }
+  return { outgoing, cookie };
+}
+
+export async function returnUrlOf(requestId: string | null | undefined): Promise<string | null> {
+  return requestId ? ((await db().returnUrl.findUnique({ where: { requestId } }))?.url ?? null) : null;
+}

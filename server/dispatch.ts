@@ -1,0 +1,142 @@
+// The way of every request: the session check first, then a turn in the queue, then a route handler or Next.js.
+import { randomUUID } from "node:crypto";
+import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import { ADDRESS_HEADER, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/core/caller";
+import { metrics } from "@/lib/core/metrics";
+import { Problem } from "@/lib/core/problem";
+import { runtime } from "@/lib/core/runtime";
+import { SECOND } from "@/lib/core/time";
+import { BASE_PATH } from "@/lib/core/urls";
+import { toProblem } from "@/lib/db/failure";
+import { checkSession } from "@/lib/gateway/check";
+import { problemPage } from "@/lib/http/plain-page";
+import { problemReply } from "@/lib/http/problem-document";
+import { redirectReply } from "@/lib/http/reply";
+import { splitTarget } from "@/lib/http/request";
+import { commonHeaders } from "@/lib/http/security-headers";
+import { clientAddress } from "./client-address";
+import type { NextJs } from "./next-js";
+import { servePage } from "./pages";
+import { isApi, isAsset, type Methods, PROTOCOL_ROUTES, SESSION_CHECK } from "./routes";
+import { turnstile } from "./turnstile";
+import { callHandler, headerOf, sendReply } from "./web";
+
+const MAX_WAITING = 512;
+const DRAIN_TIME = 5 * SECOND;
+
+interface Exchange {
+  request: IncomingMessage;
+  response: ServerResponse;
+  path: string;
+  query: string;
+  requestId?: string;
+}
+
+/** Tells the handler who is calling, in headers that a client therefore cannot set. A plain 200 check skips this. */
+function identify(exchange: Exchange): string {
+  if (exchange.requestId) return exchange.requestId;
+  const { request, response } = exchange;
+  const requestId = randomUUID();
+  const peer = request.socket.remoteAddress ?? "";
+  Object.assign(request.headers, {
+    [REQUEST_ID_HEADER]: requestId,
+    [ADDRESS_HEADER]: clientAddress(peer, headerOf(request, "x-forwarded-for"), runtime().config.trustedProxies),
+    [PATH_HEADER]: request.url,
+  });
+  if (!response.headersSent)
+    for (const [name, value] of Object.entries(commonHeaders(requestId))) response.setHeader(name, value);
+  exchange.requestId = requestId;
+  return requestId;
+}
+
+async function answerCheck(exchange: Exchange): Promise<void> {
+  const { request, response, query } = exchange;
+  const reply = await checkSession(new URLSearchParams(query), (name) => headerOf(request, name));
+  if (reply.status === 200) {
+    response.writeHead(200, { "cache-control": "no-store", "content-length": 0, ...reply.headers }).end();
+    return;
+  }
+  if (reply.body) identify(exchange);
+  sendReply(response, reply);
+}
+
+function requireMethod({ request, response }: Exchange, methods: Methods): void {
+  if (Object.hasOwn(methods, request.method ?? "")) return;
+  const allow = Object.keys(methods).join(", ");
+  response.setHeader("allow", allow);
+  throw new Problem("method_not_allowed", `This address takes only ${allow}. To sign in, start from the login page.`);
+}
+
+async function route(exchange: Exchange, nextJs: NextJs): Promise<void> {
+  const { request, response, path, query } = exchange;
+  const methods = PROTOCOL_ROUTES.get(path);
+  if (methods) {
+    requireMethod(exchange, methods);
+    const handler = !nextJs.dev && methods[request.method ?? ""];
+    return handler ? callHandler(handler, request, response) : nextJs.handle(request, response);
+  }
+  if (path === SESSION_CHECK || (nextJs.dev && path.startsWith("/__nextjs"))) return nextJs.handle(request, response);
+  if (`${path}/`.startsWith(`${BASE_PATH}/`)) return servePage(nextJs, path, request, response);
+  if (path !== "/") throw new Problem("not_found", `Gatehouse lives under ${BASE_PATH}.`);
+  requireMethod(exchange, { GET: null, HEAD: null });
+  sendReply(response, redirectReply(BASE_PATH + (query && `?${query}`), 307));
+}
+
+function sendFailure(exchange: Exchange, error: unknown): void {
+  const { request, response, path } = exchange;
+  if (request.socket.destroyed) return;
+  const problem = toProblem(error, identify(exchange));
+  if (response.headersSent) response.destroy();
+  else sendReply(response, (isApi(path) || /\/(healthz|metrics)$/.test(path) ? problemReply : problemPage)(problem));
+}
+
+/** Closing at once would cost a sender who is still sending the answer that says why. */
+function discardRest(request: IncomingMessage): void {
+  const timer = setTimeout(() => request.complete || request.socket.destroy(), DRAIN_TIME).unref();
+  request
+    .removeAllListeners("readable")
+    .once("end", () => clearTimeout(timer))
+    .resume();
+}
+
+function report({ path, request, response, requestId }: Exchange, began: number): void {
+  const milliseconds = performance.now() - began;
+  const known = path === SESSION_CHECK || path === "/" || PROTOCOL_ROUTES.has(path);
+  metrics().latency.observe({ route: known ? path : isApi(path) ? "api" : "console" }, milliseconds / SECOND);
+  // Sign-ins write a line of their own, and the rest would drown it.
+  const status = response.statusCode;
+  const routine = path === SESSION_CHECK ? status < 500 : (known || isAsset(path)) && status < 400;
+  if (routine && !runtime().log.isLevelEnabled("debug")) return;
+  // Never the query: it can hold a SAML message or the set-up token.
+  const line = {
+    requestId: requestId ?? randomUUID(),
+    method: request.method,
+    path: path.slice(0, 200),
+    status,
+    ms: Math.round(milliseconds),
+  };
+  runtime().log[routine ? "debug" : "info"](line, "request");
+}
+
+export function dispatcher(nextJs: NextJs): RequestListener {
+  const takeTurn = turnstile(MAX_WAITING);
+  return async (request, response) => {
+    const began = performance.now();
+    const { path, query } = splitTarget(request.url ?? "/");
+    const exchange: Exchange = { request, response, path, query };
+    try {
+      if (path === SESSION_CHECK && !nextJs.dev) {
+        await answerCheck(exchange);
+      } else {
+        identify(exchange);
+        await takeTurn();
+        await route(exchange, nextJs);
+      }
+    } catch (error) {
+      sendFailure(exchange, error);
+    } finally {
+      if (!request.complete) discardRest(request);
+      report(exchange, began);
+    }
+  };
+}

@@ -1,0 +1,49 @@
+// What a request needs before Next.js may render a page for it, or run a server action.
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { isSameOrigin, NONCE_HEADER } from "@/lib/core/caller";
+import { Problem } from "@/lib/core/problem";
+import { tooLarge } from "@/lib/core/read-body";
+import { runtime } from "@/lib/core/runtime";
+import { ping } from "@/lib/db/client";
+import { newNonce, pageHeaders } from "@/lib/http/security-headers";
+import type { NextJs } from "./next-js";
+import { isApi, isAsset } from "./routes";
+import { headerOf } from "./web";
+
+/** The same as next.config.mjs allows a server action. */
+const MAX_FORM_BYTES = 64 * 1024;
+
+function vetForm({ headers }: IncomingMessage, sameOrigin: boolean): void {
+  if ((headers.origin ?? headers["sec-fetch-site"]) && !sameOrigin) {
+    throw new Problem("cross_origin", `This form must be sent from ${runtime().config.url} (GATEHOUSE_URL).`);
+  }
+  // Next.js would stop an endless body too, but with a 500.
+  if (headers["transfer-encoding"])
+    throw new Problem("length_required", "A form must be sent with its Content-Length.");
+  if (Number(headers["content-length"]) > MAX_FORM_BYTES) throw tooLarge("The form", MAX_FORM_BYTES);
+}
+
+export async function servePage(
+  nextJs: NextJs,
+  path: string,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  const { url } = runtime().config;
+  const sameOrigin = isSameOrigin((name) => headerOf(request, name), url);
+  if (!isApi(path) && !isAsset(path)) {
+    if (request.method !== "GET" && request.method !== "HEAD") vetForm(request, sameOrigin);
+    // A page can only fail with 500, so find out first whether the answer should be 503.
+    await ping();
+  }
+  const nonce = newNonce();
+  const headers = pageHeaders(nonce, { hotReload: nextJs.dev });
+  for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
+  Object.assign(request.headers, {
+    "content-security-policy": headers["content-security-policy"],
+    // Next.js compares this with the Origin of a server action, and a proxy may not have passed Host on.
+    "x-forwarded-host": new URL((sameOrigin && request.headers.origin) || url).host,
+    [NONCE_HEADER]: nonce,
+  });
+  await nextJs.handle(request, response);
+}

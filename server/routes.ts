@@ -1,0 +1,33 @@
+// The protocol routes in app/. Next.js's router answers about a thousand requests a second, so the production
+// server calls their handlers itself.
+import * as samlAuth from "@/app/(saml)/saml-auth/route";
+import * as samlComplete from "@/app/(saml)/saml-complete/route";
+import * as samlLogin from "@/app/(saml)/saml-login/route";
+import * as samlLogout from "@/app/(saml)/saml-logout/route";
+import * as samlMetadata from "@/app/(saml)/saml-metadata/route";
+import * as healthz from "@/app/healthz/route";
+import * as metrics from "@/app/metrics/route";
+import { BASE_PATH } from "@/lib/core/urls";
+import type { Handler } from "@/lib/http/route";
+
+/** By method. Null stands for a handler that uses next-auth, and so runs only inside Next.js. */
+export type Methods = Record<string, Handler | null>;
+
+const BY_PATH: Record<string, Methods> = {
+  "/saml-login": { ...samlLogin },
+  "/saml-auth": { ...samlAuth },
+  "/saml-complete": { ...samlComplete },
+  "/saml-metadata": { ...samlMetadata },
+  "/saml-logout": { ...samlLogout },
+  "/saml-test": { GET: null },
+  "/logout": { POST: null },
+  "/healthz": { ...healthz },
+  "/metrics": { ...metrics },
+};
+
+export const PROTOCOL_ROUTES = new Map(Object.entries(BY_PATH).map(([path, methods]) => [BASE_PATH + path, methods]));
+
+export const SESSION_CHECK = `${BASE_PATH}/auth/verify`;
+
+export const isApi = (path: string): boolean => path.startsWith(`${BASE_PATH}/api/`);
+export const isAsset = (path: string): boolean => path.startsWith(`${BASE_PATH}/_next/static/`);
