@@ -10,6 +10,8 @@ export default defineConfig({
   test: {
     server: { deps: { inline: ["next-auth"] } },
     maxWorkers: 2,
+    // Loading the libraries anew for each file took longer than the tests. Each file starts its own runtime.
+    isolate: false,
     testTimeout: 60_000,
     hookTimeout: 60_000,
     projects: [

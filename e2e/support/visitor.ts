@@ -1,6 +1,7 @@
-import { AxeBuilder } from "@axe-core/playwright";
+import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 
+const AXE = readFileSync("node_modules/axe-core/axe.min.js", "utf8");
 const DESKTOP = { width: 1280, height: 800 };
 const PHONE = { width: 390, height: 800 };
 
@@ -85,6 +86,7 @@ export class Visitor {
   async looksRight(name) {
     const { page } = this;
     const folder = process.env.SCREENSHOTS;
+    if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(AXE);
     for (const [colorScheme, viewport] of [
       ["dark", PHONE],
       ["light", DESKTOP],
@@ -97,7 +99,7 @@ export class Visitor {
       await page.waitForFunction(() =>
         document.getAnimations().every((fade) => !(fade instanceof CSSTransition) || fade.playState !== "running"),
       );
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+      const violations = await page.evaluate(async () => (await axe.run({ resultTypes: ["violations"] })).violations);
       const found = violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(" ")}`);
       expect(found, `${name}, ${colorScheme}`).toEqual([]);
       expect(await page.evaluate(() => document.documentElement.scrollWidth), `${name}: width`).toBe(viewport.width);

@@ -1,4 +1,12 @@
-import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from "node:crypto";
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHmac,
+  createSecretKey,
+  hkdfSync,
+  type KeyObject,
+  randomBytes,
+} from "node:crypto";
 import { runtime, shared } from "./runtime";
 
 /** Each use of GATEHOUSE_SECRET has its own key, so a value made for one is useless for another. */
@@ -13,8 +21,10 @@ export type Purpose =
   | "totp"
   | "totp-enrolment";
 
-function keyFor(purpose: Purpose): Buffer {
-  return shared(`key:${purpose}`, () => Buffer.from(hkdfSync("sha256", runtime().secret, "gatehouse", purpose, 32)));
+function keyFor(purpose: Purpose): KeyObject {
+  return shared(`key:${purpose}`, () =>
+    createSecretKey(Buffer.from(hkdfSync("sha256", runtime().secret, "gatehouse", purpose, 32))),
+  );
 }
 
 /** A 132-bit tag, 22 characters long. */

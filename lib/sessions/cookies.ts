@@ -1,7 +1,8 @@
 // Every cookie that Gatehouse sets. All are HttpOnly and SameSite=Lax, and Secure under HTTPS.
 
+import { LRUCache } from "lru-cache";
 import { sameSecret } from "@/lib/core/ids";
-import { runtime } from "@/lib/core/runtime";
+import { runtime, shared } from "@/lib/core/runtime";
 import { mac } from "@/lib/core/seal";
 import { SECOND } from "@/lib/core/time";
 import { BASE_PATH } from "@/lib/core/urls";
@@ -47,8 +48,16 @@ export function sessionToken(audience: Audience, { accountId, id }: SessionRef):
 }
 
 export function readSessionToken(audience: Audience, token = ""): SessionRef | null {
-  const [accountId, id] = token.split(".", 2);
-  return accountId && id && sameSecret(token, sessionToken(audience, { accountId, id })) ? { accountId, id } : null;
+  // A proxy shows the same token with every request, and the MAC was the costliest step of a session check.
+  const genuine = shared(`tokens:${audience}`, () => new LRUCache<string, SessionRef>({ max: 10_000 }));
+  const known = genuine.get(token);
+  if (known) return known;
+  // A copy, because a slice of the Cookie header would keep all of that header in memory.
+  const copy = Buffer.from(token).toString();
+  const [accountId, id] = copy.split(".", 2);
+  if (!accountId || !id || !sameSecret(copy, sessionToken(audience, { accountId, id }))) return null;
+  genuine.set(copy, { accountId, id });
+  return { accountId, id };
 }
 
 /** The cookie that the session check reads. */

@@ -50,10 +50,8 @@ export async function findSession(ref: SessionRef | null): Promise<Session | nul
   const account = await accountView(ref.accountId);
   let session = cache().get(ref.id);
   if (!session || (session !== "ended" && !stillHolds(account, session.user.id, session.revision))) {
-    // A copy, because a slice of the Cookie header would keep all of that header in memory.
-    const id = Buffer.from(ref.id).toString();
-    session = await load(account, id);
-    cache().set(id, session);
+    session = await load(account, ref.id);
+    cache().set(ref.id, session);
   }
   if (session === "ended" || session.expiresAt <= Date.now()) return null;
   // A later epoch than the view's means only that this instance has not caught up yet.
