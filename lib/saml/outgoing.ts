@@ -1,10 +1,12 @@
 // The messages that Gatehouse sends to an IdP, in either binding.
 
 import { deflateRawSync } from "node:zlib";
-import { SamlLib } from "samlify";
 import type { NameId } from "@/lib/saml/terms/facts";
 import { BINDING, NAME_ID_FORMAT, NS, RSA_SHA256 } from "@/lib/saml/terms/names";
 import { pemBody } from "./pem";
+import { samlify } from "./samlify";
+
+const { SamlLib } = samlify;
 
 export interface KeyPair {
   certificate: string;

@@ -1,5 +1,5 @@
-import { SPMetadata } from "samlify";
 import { BINDING, NAME_ID_FORMAT } from "@/lib/saml/terms/names";
+import { samlify } from "./samlify";
 
 export interface OwnMetadata {
   entityId: string;
@@ -11,17 +11,19 @@ export interface OwnMetadata {
 }
 
 export function ownMetadata(own: OwnMetadata): string {
-  const xml = SPMetadata({
-    entityID: own.entityId,
-    authnRequestsSigned: own.signRequests,
-    wantAssertionsSigned: true,
-    signingCert: own.signingCertificates,
-    encryptCert: own.encryptionCertificates,
-    nameIDFormat: [NAME_ID_FORMAT.unspecified],
-    assertionConsumerService: [{ Binding: BINDING.post, Location: own.acsUrl, isDefault: true }],
-    singleLogoutService: [BINDING.redirect, BINDING.post].map((Binding) => ({ Binding, Location: own.logoutUrl })),
-    // The order that the metadata schema demands, which is not samlify's default.
-    elementsOrder: ["KeyDescriptor", "SingleLogoutService", "NameIDFormat", "AssertionConsumerService"],
-  }).getMetadata();
+  const xml = samlify
+    .SPMetadata({
+      entityID: own.entityId,
+      authnRequestsSigned: own.signRequests,
+      wantAssertionsSigned: true,
+      signingCert: own.signingCertificates,
+      encryptCert: own.encryptionCertificates,
+      nameIDFormat: [NAME_ID_FORMAT.unspecified],
+      assertionConsumerService: [{ Binding: BINDING.post, Location: own.acsUrl, isDefault: true }],
+      singleLogoutService: [BINDING.redirect, BINDING.post].map((Binding) => ({ Binding, Location: own.logoutUrl })),
+      // The order that the metadata schema demands, which is not samlify's default.
+      elementsOrder: ["KeyDescriptor", "SingleLogoutService", "NameIDFormat", "AssertionConsumerService"],
+    })
+    .getMetadata();
   return `<?xml version="1.0" encoding="UTF-8"?>\n${xml}\n`;
 }

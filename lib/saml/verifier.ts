@@ -1,15 +1,15 @@
 // samlify's verifier, with all of its guards. patches/ lets us hand it an xml-crypto SignedXml, which is set up here
 // through its public fields alone.
 import { createHash } from "node:crypto";
-import { SamlLib, setDOMParserOptions } from "samlify";
 import { type HashAlgorithm, type SignatureAlgorithm, SignedXml } from "xml-crypto";
 import { messageOf } from "@/lib/core/problem";
 import { clip, quote } from "@/lib/core/text";
 import { Refusal } from "@/lib/saml/terms/check";
 import { DIGEST_METHODS, verifyBytes } from "./algorithms";
 import type { Certificate } from "./certificates";
+import { samlify } from "./samlify";
 
-setDOMParserOptions({
+samlify.setDOMParserOptions({
   // xmldom follows XML 1.1, and would also turn U+0085 and U+2028 into line feeds, which changes the digest.
   normalizeLineEndings: (text: string): string => text.replace(/\r\n?/g, "\n"),
   locator: false,
@@ -77,7 +77,7 @@ export function runVerifier(
     }) as new () => SignatureAlgorithm,
   };
   try {
-    const [verified] = SamlLib.verifySignature(withEscapedBreaks(xml), { verifier, assertionOnly } as object);
+    const [verified] = samlify.SamlLib.verifySignature(withEscapedBreaks(xml), { verifier, assertionOnly } as object);
     return verified ? { bytes: verifier.getSignedReferences()[0], signer, edited: false } : { edited: true };
   } catch (error) {
     if (reachedKeys && !signer) return { edited: false };
