@@ -14,6 +14,8 @@ export interface LaunchOptions {
   env?: Record<string, string | undefined>;
   /** What stands for `gatehouse`. */
   command?: string[];
+  /** What stands for `gatehouse serve`. */
+  serve?: string[];
   cwd?: string;
 }
 
@@ -55,8 +57,8 @@ export class Gatehouse {
   }
 
   async start(): Promise<void> {
-    const [program = "", ...args] = this.options.command ?? BUILT;
-    const child = spawn(program, [...args, "serve"], {
+    const [program = "", ...args] = this.options.serve ?? [...(this.options.command ?? BUILT), "serve"];
+    const child = spawn(program, args, {
       env: this.env,
       cwd: this.options.cwd,
       stdio: ["ignore", "pipe", "pipe"],

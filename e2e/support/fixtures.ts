@@ -8,10 +8,10 @@ export { expect };
 
 export const test = base.extend({
   env: [{}, { option: true }],
-  command: [undefined, { option: true }],
+  serve: [undefined, { option: true }],
 
-  gatehouse: async ({ env, command }, use) => {
-    const gatehouse = await launch({ env, command: command?.split(" ") });
+  gatehouse: async ({ env, serve }, use) => {
+    const gatehouse = await launch({ env, serve: serve?.split(" ") });
     await use(gatehouse);
     await gatehouse.remove();
     expect(gatehouse.output).not.toMatch(/unexpected error|⨯/);

@@ -2,7 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { send } from "@/test/harness/http-browser";
 import { expect, test } from "../support/fixtures";
 
-test.use({ command: "npm run dev --", actionTimeout: 90_000 });
+test.use({ serve: "npm run dev", actionTimeout: 90_000 });
 
 test("under `npm run dev`, both sign-ins work through Next.js's router, and a changed page reloads", async ({
   connect,
@@ -13,7 +13,7 @@ test("under `npm run dev`, both sign-ins work through Next.js's router, and a ch
   await connect();
   const person = await visitor();
   const status = async () => (await person.page.request.get(`${gatehouse.url}/controller/auth/verify`)).status();
-  const seesHome = (name) => expect(person.page.getByRole("heading", { name })).toBeVisible({ timeout: 90_000 });
+  const seesHome = (name) => expect(person.page.getByRole("heading", { name })).toBeVisible({ timeout: 45_000 });
 
   await person.signInAtIdp("Bruno");
   await seesHome("Bruno Müller");

@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import {
   XmlBufferInputProvider,
@@ -22,6 +21,8 @@ const IMPORTS = [
 
 // Only the package's schema files are used: its own validator compiles them anew for every message.
 function compile(): { validator: XsdValidator; source: XmlDocument } {
+  // Not imported, or a bundler would answer with a module's number in place of its path.
+  const { createRequire } = process.getBuiltinModule("node:module");
   const manifest = createRequire(import.meta.url).resolve("@authenio/samlify-xmllint-wasm/package.json");
   const read = (name: string): Buffer => readFileSync(join(dirname(manifest), "schemas", name));
   xmlRegisterInputProvider(new XmlBufferInputProvider(Object.fromEntries(IMPORTS.map((name) => [name, read(name)]))));
