@@ -16,7 +16,11 @@ export default defineConfig({
   use: {
     actionTimeout: 20_000,
     screenshot: "only-on-failure",
-    launchOptions: { executablePath, env: { ...process.env, ...env }, args: ["--disable-gpu", "--disable-quic"] },
+    launchOptions: {
+      executablePath,
+      env: { ...process.env, ...env },
+      args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP *.test 127.0.0.1"],
+    },
   },
   projects: [
     { name: "browser", testDir: "e2e", testIgnore: "system/**" },

@@ -9,8 +9,8 @@ export const PEOPLE = 1000;
 const CHECK_LANES = 32;
 let turn = 0;
 
-/** From /saml-login to the session cookie, with a fresh signed response, and then confirmed. Gives the cookie. */
-export async function signIn(target: Target, groups: number): Promise<string> {
+/** From /saml-login to the session cookie, with a fresh signed response, and then confirmed. */
+export async function signedInBrowser(target: Target, groups: number): Promise<HttpBrowser> {
   const nameId = `person${++turn % PEOPLE}`;
   const browser = new HttpBrowser(target.addresses[turn % target.addresses.length] ?? "");
   const asked = await browser.begin();
@@ -23,10 +23,14 @@ export async function signIn(target: Target, groups: number): Promise<string> {
     asked,
     signedResponse({ ...asked, issuer: IDP.issuer, inResponseTo: asked.id, nameId, attributes }, IDP.keys),
   );
-  const cookie = browser.cookiesFor("/");
   const { status, headers } = await browser.open(target.checkPath);
   if (status !== 200 || headers["remote-user"] !== nameId) throw new Error(`A sign-in was not confirmed (${status}).`);
-  return cookie;
+  return browser;
+}
+
+/** Gives the cookie for session checks. */
+export async function signIn(target: Target, groups: number): Promise<string> {
+  return (await signedInBrowser(target, groups)).cookiesFor("/");
 }
 
 /** On bare sockets, because Node's HTTP client costs more than the answer it would measure. */

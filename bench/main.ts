@@ -4,11 +4,12 @@ import { checkSessions, PEOPLE, signIn } from "./client";
 import { MAPPINGS, measureConsole } from "./console";
 import { limits } from "./limits";
 import { type Figures, inTurns, load, print, printFigures } from "./load";
+import { measureProxy } from "./proxy";
 import { seed } from "./seed";
 import { type Storage, startBaseline, startGatehouse, type Target } from "./targets";
 
 const LANES = 16;
-const PARTS = { rates, scale, memory, limits };
+const PARTS = { rates, proxy, scale, memory, limits };
 
 const options = new Command("npm run bench --")
   .addOption(new Option("--only <part>", "run one part").choices(Object.keys(PARTS)))
@@ -63,6 +64,12 @@ async function rates(): Promise<void> {
   );
   const [, meanwhile] = await Promise.all([signIns(gatehouse, 1500, 4), checks(gatehouse, 8)]);
   printFigures("Session checks during 1,500-group sign-ins", meanwhile);
+  await gatehouse.stop();
+}
+
+async function proxy(): Promise<void> {
+  const gatehouse = await startGatehouse(storage);
+  await measureProxy(gatehouse, seconds);
   await gatehouse.stop();
 }
 

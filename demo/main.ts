@@ -15,7 +15,8 @@ const guard = await startGuard(
   `${gatehouse.address}/controller/auth/verify?accountName=default&app=sample`,
   await startSampleApplication(),
 );
-const sampleUrl = `http://localhost:${guard.port}`;
+// Another host than Gatehouse's, to show that the two need share no domain.
+const sampleUrl = `http://127.0.0.1:${guard.port}`;
 
 const api = await gatehouse.api();
 await api.must("POST", "/applications", {

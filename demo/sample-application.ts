@@ -1,6 +1,6 @@
 import { get, type IncomingMessage } from "node:http";
 import escapeHtml from "escape-html";
-import { IDENTITY_HEADERS } from "@/lib/gateway/proxy-config";
+import { IDENTITY_HEADERS } from "@/lib/proxies/headers";
 import { type SmallServer, sendHtml, serveOnLoopback } from "./serve";
 
 /** An application that knows nothing of SAML: it shows the headers that reach it. */
@@ -13,7 +13,7 @@ export function startSampleApplication(): Promise<SmallServer> {
     sendHtml(
       response,
       "Sample application",
-      `<p>It has no sign-in code. Its proxy told it this:</p><table>${rows.join("")}</table>`,
+      `<p>It has no sign-in code. Its proxy told it this:</p><table>${rows.join("")}</table><p><a href="/.gatehouse/logout">Log out</a></p>`,
     );
   });
 }
@@ -23,8 +23,12 @@ const fetchFrom = (url: string, headers: Record<string, string | string[] | unde
 
 /** Does what nginx or Caddy would, so that the demo needs neither. */
 export function startGuard(verifyUrl: string, upstream: SmallServer): Promise<SmallServer> {
-  return serveOnLoopback(async ({ url, headers: { cookie = "", host } }, response) => {
-    const verdict = await fetchFrom(`${verifyUrl}&redirect=true`, { cookie, "x-original-url": `http://${host}${url}` });
+  return serveOnLoopback(async ({ url, method, headers }, response) => {
+    const verdict = await fetchFrom(`${verifyUrl}&cookie=own&redirect=true`, {
+      ...Object.fromEntries(Object.entries(headers).filter(([name]) => /^(cookie|accept|sec-fetch-.*)$/.test(name))),
+      "x-original-url": `http://${headers.host}${url}`,
+      "x-forwarded-method": method,
+    });
     let answer = verdict;
     if (verdict.statusCode === 200) {
       verdict.resume();

@@ -13,7 +13,7 @@ test("an application is added in the console, and opens only to its roles", asyn
     `${gatehouse.address}/controller/auth/verify?accountName=default&app=team-wiki`,
     sample,
   );
-  const url = `http://localhost:${guard.port}`;
+  const url = `http://wiki.example.test:${guard.port}`;
 
   await admin.openTab("applications");
   await admin.looksRight("applications-empty");
@@ -23,11 +23,17 @@ test("an application is added in the console, and opens only to its roles", asyn
   await admin.looksRight("application-dialog");
   await admin.press("Add");
   await admin.sees("auth_request /_gatehouse/team-wiki");
-  await admin.looksRight("application");
   await admin.field("Traefik").check();
   await admin.sees("forwardAuth");
   await admin.follow("Applications");
+  await admin.sees("Never asked");
   await admin.looksRight("applications");
+
+  await admin.follow("Team wiki");
+  await admin.press("Test protection");
+  await admin.sees("The proxy asked Gatehouse about Team wiki.");
+  await admin.page.bringToFront();
+  await admin.looksRight("application");
 
   const [bruno, chiyo] = [await visitor(), await visitor()];
   await bruno.signInAtIdp("Bruno");
@@ -35,12 +41,28 @@ test("an application is added in the console, and opens only to its roles", asyn
   await bruno.page.getByRole("link", { name: /Team wiki/ }).click();
   await bruno.sees("Bruno M%C3%BCller");
 
-  await chiyo.page.goto(`${url}/page?x=1`);
+  await chiyo.page.goto(`${url}/page?x=1`, { waitUntil: "commit" });
   await chiyo.press(/Chiyo/);
   await chiyo.sees("You do not have access to Team wiki");
   await expect(chiyo.page).toHaveURL(`${url}/page?x=1`);
   await chiyo.looksRight("no-access");
   await chiyo.follow("Open Gatehouse");
   await chiyo.sees("No applications for you yet");
+
+  await bruno.follow("Log out");
+  await bruno.looksRight("logout-question");
+  await bruno.press("Log out");
+  await bruno.sees("You are signed out.");
+
+  // The application itself, with no proxy before it.
+  await admin.press("Edit");
+  await admin.fill({ URL: `http://wiki.example.test:${sample.port}`, "Public paths": "/healthz\nhooks" });
+  await admin.press("Save");
+  await expect(admin.field("Public paths")).toHaveAccessibleDescription(/"hooks" should be a path/);
+  await admin.fill({ "Public paths": "/healthz\n/hooks/*\n" });
+  await admin.press("Save");
+  await admin.sees(`${sample.port}/.gatehouse/logout`);
+  await admin.press("Test protection");
+  await admin.sees("The proxy has not asked Gatehouse about this address.");
   for (const server of [guard, sample]) server.stop();
 });

@@ -51,7 +51,7 @@ function identify(exchange: Exchange): string {
 
 async function answerCheck(exchange: Exchange): Promise<void> {
   const { request, response, query } = exchange;
-  const reply = await checkSession(new URLSearchParams(query), (name) => headerOf(request, name));
+  const reply = await checkSession(new URLSearchParams(query), request.headers);
   if (reply.status === 200) {
     response.writeHead(200, { "cache-control": "no-store", "content-length": 0, ...reply.headers }).end();
     return;

@@ -20,7 +20,8 @@ const BY_PATH: Record<string, Methods> = {
   "/saml-metadata": { ...samlMetadata },
   "/saml-logout": { ...samlLogout },
   "/saml-test": { GET: null },
-  "/logout": { POST: null },
+  "/auth/enter": { GET: null },
+  "/logout": { GET: null, POST: null },
   "/healthz": { ...healthz },
   "/metrics": { ...metrics },
 };

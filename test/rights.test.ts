@@ -90,6 +90,9 @@ const API = {
   "GET /applications/{id}": [undefined, 404],
   "PATCH /applications/{id}": [{ roles: ["User"] }, 404],
   "DELETE /applications/{id}": [undefined, 404],
+  "GET /applications/{id}/proxy-config": [undefined, 404],
+  "GET /applications/{id}/protection": [undefined, 404],
+  "POST /applications/{id}/protection": [{}, 404],
   "GET /sign-ins": [undefined, 200],
   "GET /audit": [undefined, 200],
   "GET /openapi.json": [undefined, 200],
@@ -110,6 +113,7 @@ const TABS = [
 const HANDLERS = [
   ...["auth", "complete", "login", "logout", "metadata", "test"].map((name) => `(saml)/saml-${name}`),
   "api/v1/[[...path]]",
+  "auth/enter",
   "auth/verify",
   "healthz",
   "logout",

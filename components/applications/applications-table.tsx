@@ -1,12 +1,24 @@
 import type { ReactNode } from "react";
-import { Badges } from "@/components/ui/badge";
+import { Badge, Badges } from "@/components/ui/badge";
 import { toAdmin } from "@/components/ui/paths";
 import { Table } from "@/components/ui/table";
 import type { Application } from "@/lib/applications/application";
+import type { Protection } from "@/lib/gateway/protection";
 
-export function ApplicationsTable({ applications }: { applications: Application[] }): ReactNode {
+function ProxyState({ askedAt, oldText }: Partial<Protection>): ReactNode {
+  if (oldText) return <Badge tone="warn">Old text</Badge>;
+  return askedAt ? <Badge tone="good">Has asked</Badge> : <Badge tone="warn">Never asked</Badge>;
+}
+
+export function ApplicationsTable({
+  applications,
+  protection,
+}: {
+  applications: Application[];
+  protection: Record<string, Protection>;
+}): ReactNode {
   return (
-    <Table label="Applications" columns={["Application", "URL", "Roles that may enter"]}>
+    <Table label="Applications" columns={["Application", "URL", "Roles that may enter", "Proxy"]}>
       {applications.map(({ id, name, url, roles }) => (
         <tr key={id}>
           <td>
@@ -17,6 +29,9 @@ export function ApplicationsTable({ applications }: { applications: Application[
           <td className="literal text-soft">{url}</td>
           <td>
             <Badges tone="info" names={roles} max={4} none="None, so nobody can enter" />
+          </td>
+          <td data-label="Proxy" className="sm:whitespace-nowrap">
+            <ProxyState {...protection[id]} />
           </td>
         </tr>
       ))}

@@ -3,22 +3,21 @@ import { type ReactNode, useState } from "react";
 import { Card } from "@/components/ui/card";
 import { Copyable } from "@/components/ui/copy";
 import { Choice, Fieldset, TextField } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
 import { toHelp } from "@/components/ui/paths";
 import { useHydrated } from "@/components/ui/use-hydrated";
-import { type ProxyConfigs, type ProxyInput, proxyConfigs } from "@/lib/gateway/proxy-config";
+import { isProxyOrigin, ORIGIN_RULE, PROXIES } from "@/lib/proxies/all";
+import type { ProxyInput } from "@/lib/proxies/text";
 
-const PROXIES = { nginx: "nginx", caddy: "Caddy", traefik: "Traefik" };
-const ORIGIN = /^https?:\/\/[\w.:[\]-]+$/;
-
-export function ProxyCard(props: Omit<ProxyInput, "upstream">): ReactNode {
-  const [proxy, setProxy] = useState<keyof ProxyConfigs>("nginx");
-  const [origins, setOrigins] = useState({ gatehouse: props.gatehouse, upstream: "http://127.0.0.1:8080" });
+export function ProxyCard({ gatehouse, upstream, ...input }: ProxyInput): ReactNode {
+  const [proxy, setProxy] = useState(PROXIES.nginx);
+  const [origins, setOrigins] = useState({ gatehouse, upstream });
   const field = (name: keyof typeof origins, label: string): ReactNode => (
     <TextField
       label={label}
       help="As the proxy reaches it."
       defaultValue={origins[name]}
-      error={ORIGIN.test(origins[name]) ? undefined : "Enter an origin with no path, such as http://127.0.0.1:8080."}
+      error={isProxyOrigin(origins[name]) ? undefined : ORIGIN_RULE}
       onChange={({ target }) => setOrigins({ ...origins, [name]: target.value.trim().replace(/\/$/, "") })}
     />
   );
@@ -30,19 +29,20 @@ export function ProxyCard(props: Omit<ProxyInput, "upstream">): ReactNode {
       </a>
     </>
   );
+  const text = Object.values(origins).every(isProxyOrigin) ? proxy.text({ ...input, ...origins }) : null;
   return (
     <Card title="Proxy configuration" description={description}>
       <fieldset disabled={!useHydrated()} className="grid grid-cols-1 gap-5">
         <Fieldset legend="Proxy" className="sm:grid-cols-3">
-          {Object.entries(PROXIES).map(([id, label]) => (
+          {Object.values(PROXIES).map((each) => (
             <Choice
-              key={id}
+              key={each.label}
               type="radio"
               name="proxy"
               boxed
-              label={label}
-              checked={id === proxy}
-              onChange={() => setProxy(id as keyof ProxyConfigs)}
+              label={each.label}
+              checked={each === proxy}
+              onChange={() => setProxy(each)}
             />
           ))}
         </Fieldset>
@@ -51,9 +51,22 @@ export function ProxyCard(props: Omit<ProxyInput, "upstream">): ReactNode {
           {field("gatehouse", "Gatehouse's address")}
         </div>
       </fieldset>
-      {Object.values(origins).every((origin) => ORIGIN.test(origin)) && (
-        <Copyable label="the configuration" text={proxyConfigs({ ...props, ...origins })[proxy]} />
+      {text?.global && <Copyable label="the http block's part" title="For the http block" text={text.global} />}
+      {text && (
+        <Copyable
+          label="the configuration"
+          title={text.global ? "For the server block" : "For the site"}
+          text={text.site}
+        />
       )}
+      <Notice tone="neutral">
+        <p className="font-medium">What to know about {proxy.label}</p>
+        <ul className="mt-1 grid list-disc gap-1 pl-4">
+          {proxy.cautions.map((caution) => (
+            <li key={caution}>{caution}</li>
+          ))}
+        </ul>
+      </Notice>
     </Card>
   );
 }

@@ -5,10 +5,17 @@ import { Notice } from "@/components/ui/notice";
 import { to, toAdmin } from "@/components/ui/paths";
 import { Brand } from "./brand";
 
+export interface Warning {
+  text: string;
+  /** The tab with the cure, and the link's words. */
+  tab: string;
+  label: string;
+}
+
 interface FrameProps {
   name: string;
   admin: boolean;
-  warnings: string[];
+  warnings: Warning[];
   children: ReactNode;
 }
 
@@ -33,11 +40,11 @@ export function Frame({ name, admin, warnings, children }: FrameProps): ReactNod
         </div>
       </header>
       <main className="mx-auto grid max-w-5xl grid-cols-1 gap-5 px-4 py-6 sm:py-8">
-        {warnings.map((warning) => (
-          <Notice key={warning} tone="warn">
-            {warning}{" "}
-            <a className="font-medium underline" href={toAdmin("authentication")}>
-              Open the settings
+        {warnings.map(({ text, tab, label }) => (
+          <Notice key={text} tone="warn">
+            {text}{" "}
+            <a className="font-medium underline" href={toAdmin(tab)}>
+              {label}
             </a>
           </Notice>
         ))}

@@ -3,7 +3,8 @@ import { Check, Copy } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
 import { Button } from "./button";
 
-export function Copyable({ label, text }: { label: string; text: string }): ReactNode {
+/** With a `title`, it is a long text that scrolls under that heading. */
+export function Copyable({ label, text, title }: { label: string; text: string; title?: string }): ReactNode {
   const [copied, setCopied] = useState(false);
   const shown = useRef<HTMLElement>(null);
   const copy = async (): Promise<void> => {
@@ -16,15 +17,34 @@ export function Copyable({ label, text }: { label: string; text: string }): Reac
       if (shown.current) getSelection()?.selectAllChildren(shown.current);
     }
   };
+  const button = (
+    <Button variant="quiet" small aria-label={`Copy ${label}`} onClick={copy}>
+      {copied ? <Check /> : <Copy />}
+      <span aria-live="polite">{copied ? "Copied" : "Copy"}</span>
+    </Button>
+  );
+  if (title) {
+    return (
+      <div className="overflow-hidden rounded-lg border bg-sunken">
+        <div className="flex items-center justify-between gap-2 border-b py-1 pr-1 pl-3 font-medium">
+          {title}
+          {button}
+        </div>
+        {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so a keyboard must reach it. */}
+        <section aria-label={title} tabIndex={0} className="max-h-64 overflow-auto p-3 -outline-offset-2">
+          <code ref={shown} className="block font-mono text-xs whitespace-pre [tab-size:4]">
+            {text}
+          </code>
+        </section>
+      </div>
+    );
+  }
   return (
     <div className="flex items-start gap-2 rounded-lg bg-sunken py-1 pr-1 pl-3">
       <code ref={shown} className="literal min-w-0 flex-1 py-1.5 whitespace-pre-wrap [tab-size:4]">
         {text}
       </code>
-      <Button variant="quiet" small aria-label={`Copy ${label}`} onClick={copy}>
-        {copied ? <Check /> : <Copy />}
-        <span aria-live="polite">{copied ? "Copied" : "Copy"}</span>
-      </Button>
+      {button}
     </div>
   );
 }

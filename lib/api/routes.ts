@@ -1,9 +1,8 @@
 import { z } from "zod";
-import * as applications from "@/lib/applications/applications";
-import { applicationPatchSchema, newApplicationSchema } from "@/lib/applications/schema";
 import { listAudit } from "@/lib/audit/audit";
 import { listQuerySchema } from "@/lib/core/paging";
 import { listSignIns, signInQuerySchema } from "@/lib/sign-in/log/attempts";
+import { APPLICATION_ROUTES } from "./application-routes";
 import { openApiDocument } from "./openapi";
 import { OWN_ROUTES, ROLE_ROUTES, USER_ROUTES } from "./people-routes";
 import type { Route } from "./route";
@@ -16,44 +15,7 @@ export const ROUTES: Route[] = [
   ...SAML_ROUTES,
   ...USER_ROUTES,
   ...ROLE_ROUTES,
-  {
-    method: "GET",
-    path: "/applications",
-    summary: "List applications",
-    query: listQuerySchema,
-    returns: shape.page(shape.application),
-    handle: ({ actor, query }) => applications.listApplications(actor, query),
-  },
-  {
-    method: "POST",
-    path: "/applications",
-    summary: "Add an application",
-    body: newApplicationSchema,
-    returns: shape.application,
-    created: true,
-    handle: ({ actor, body }) => applications.createApplication(actor, body),
-  },
-  {
-    method: "GET",
-    path: "/applications/{id}",
-    summary: "Read an application",
-    returns: shape.application,
-    handle: ({ actor, params }) => applications.getApplication(actor, params.id),
-  },
-  {
-    method: "PATCH",
-    path: "/applications/{id}",
-    summary: "Change an application",
-    body: applicationPatchSchema,
-    returns: shape.application,
-    handle: ({ actor, params, body }) => applications.updateApplication(actor, params.id, body),
-  },
-  {
-    method: "DELETE",
-    path: "/applications/{id}",
-    summary: "Delete an application",
-    handle: ({ actor, params }) => applications.deleteApplication(actor, params.id),
-  },
+  ...APPLICATION_ROUTES,
   {
     method: "GET",
     path: "/sign-ins",

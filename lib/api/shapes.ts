@@ -1,9 +1,11 @@
 // What the API answers, for the OpenAPI document. `satisfies` holds each to the type that the code returns.
+
 import { z } from "zod";
 import type { OwnKey } from "@/lib/accounts/keys";
 import type { Application } from "@/lib/applications/application";
 import type { AuditEntry } from "@/lib/audit/audit";
 import { PROBLEM_STATUS } from "@/lib/core/problem";
+import type { Protection } from "@/lib/gateway/protection";
 import type { RoleUsage } from "@/lib/permissions/role-usage";
 import type { Role } from "@/lib/permissions/roles";
 import type { IdpMetadata } from "@/lib/saml/idp-metadata";
@@ -67,7 +69,23 @@ export const application = z.object({
   name: text,
   url: text,
   roles: texts,
+  publicPaths: texts,
+  allowPreflight: flag,
 }) satisfies z.ZodType<Application>;
+
+export const protection = z.object({
+  askedAt: optional,
+  oldText: flag,
+  test: z
+    .object({
+      id: text,
+      result: z.enum(["pass", "warn", "fail", "waiting"]),
+      message: text,
+      application: optional,
+      url: optional,
+    })
+    .nullable(),
+}) satisfies z.ZodType<Protection>;
 
 export const token = z.object({
   id: text,

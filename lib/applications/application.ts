@@ -7,10 +7,22 @@ export interface Application {
   name: string;
   url: string;
   roles: string[];
+  /** Relative to `url`. One that ends in "/*" is a prefix. */
+  publicPaths: string[];
+  allowPreflight: boolean;
 }
 
-export function toApplication({ id, slug, name, url, roles }: Row.Application): Application {
-  return { id, slug, name, url, roles: JSON.parse(roles) };
+export function toApplication(row: Row.Application): Application {
+  const { id, slug, name, url, allowPreflight } = row;
+  return {
+    id,
+    slug,
+    name,
+    url,
+    roles: JSON.parse(row.roles),
+    publicPaths: JSON.parse(row.publicPaths),
+    allowPreflight,
+  };
 }
 
 const parsed = new WeakMap<Row.Application[], Application[]>();
@@ -30,3 +42,11 @@ export function mayEnter(application: Application, roles: readonly { name: strin
 export function basePathOf(application: Application): string {
   return new URL(application.url).pathname.replace(/\/+$/, "");
 }
+
+/** Its URL without a query or a trailing slash. */
+export function baseUrlOf(application: Application): string {
+  return new URL(application.url).origin + basePathOf(application);
+}
+
+/** Tells it from every other account's applications, in names that must be short. */
+export const tagOf = ({ id }: Application): string => id.slice(-10);

@@ -32,7 +32,12 @@ async function store({ tx, account }: Change, application: Application): Promise
     throw taken("slug", `Another application has the slug ${quote(slug)}.`);
   }
   const roles = (await roleFinder(tx, account.id))(application.roles, "roles").map((role) => role.name);
-  const data = { ...application, accountId: account.id, roles: JSON.stringify(roles) };
+  const data = {
+    ...application,
+    accountId: account.id,
+    roles: JSON.stringify(roles),
+    publicPaths: JSON.stringify(application.publicPaths),
+  };
   return toApplication(await tx.application.upsert({ where: { id }, create: data, update: data }));
 }
 

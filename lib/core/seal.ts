@@ -13,8 +13,11 @@ import { runtime, shared } from "./runtime";
 export type Purpose =
   | "application-cookie"
   | "console-cookie"
+  | "entry-code"
   | "known-browser"
+  | "own-cookie"
   | "private-key"
+  | "protection-test"
   | "request-id"
   | "second-step"
   | "setup-link"

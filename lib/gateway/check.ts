@@ -1,63 +1,61 @@
 // The session check that reverse proxies make before every request.
 import { findAccount } from "@/lib/accounts/find";
 import type { AccountView } from "@/lib/accounts/view";
-import { applicationsOf, mayEnter } from "@/lib/applications/application";
+import { type Application, applicationsOf, mayEnter } from "@/lib/applications/application";
 import { allowedReturnUrl } from "@/lib/applications/return-url";
-import { quote, quoteAll } from "@/lib/core/text";
-import { publicUrl } from "@/lib/core/urls";
-import { pageReply } from "@/lib/http/plain-page";
+import { busy } from "@/lib/core/problem";
+import { problemPage } from "@/lib/http/plain-page";
 import type { Reply } from "@/lib/http/reply";
-import { readCookies } from "@/lib/http/request";
-import { ADMIN_ROLE } from "@/lib/roles/names";
-import { applicationSessionRef } from "@/lib/sessions/cookies";
-import { findSession } from "@/lib/sessions/sessions";
+import { readSessionToken, sharedCookieName } from "@/lib/sessions/cookies";
+import { readJar, sessionIn } from "./cookies";
+import { signInUrl } from "./entry";
+import { type Forwarded, forwardedUrl, headerIn } from "./forwarded";
 import { identityHeaders } from "./identity";
+import { checkOwnCookie } from "./own-check";
+import { answerProtectionTest, noteAsked, testTokenIn } from "./protection";
+import { noRole, notSetUp } from "./refusals";
+import { siteOf } from "./site";
 
-type Header = (name: string) => string | null | undefined;
-
-/** Caddy and Traefik send the parts; nginx is configured to send the whole. Either way it is checked as `next` is. */
-function forwardedUrl(header: Header): string | null {
-  const [scheme, host, uri] = ["proto", "host", "uri"].map((part) => header(`x-forwarded-${part}`));
-  const url = header("x-original-url") ?? (uri && host ? `${scheme ?? "https"}://${host}${uri}` : (uri ?? null));
-  return url && Buffer.from(url, "latin1").toString();
-}
-
-function signInUrl(account: AccountView, wanted: string | null): string {
-  const next = allowedReturnUrl(wanted, account);
-  return publicUrl(account.provider === "saml" ? "/saml-login" : "/login", { accountName: account.name, next });
-}
-
-function forbid(title: string, text: string): Reply {
-  return pageReply({ status: 403, title, text, links: [{ label: "Open Gatehouse", href: publicUrl() }] });
-}
-
-function notSetUp(unknown: string): Reply {
-  return forbid(
-    "This application is not set up",
-    `Gatehouse has no ${unknown}. An administrator can copy the right proxy configuration from the Applications tab.`,
+/** Without `cookie=own`: one cookie for every application, and no public paths. */
+async function checkSharedCookie(
+  account: AccountView,
+  application: Application | undefined,
+  headers: Forwarded,
+  redirect: boolean,
+): Promise<Reply> {
+  const jar = readJar(headerIn(headers, "cookie"));
+  const session = await sessionIn(
+    jar,
+    sharedCookieName(),
+    (token) => readSessionToken("application-cookie", token),
+    account.id,
   );
-}
-
-export async function checkSession(query: URLSearchParams, header: Header): Promise<Reply> {
-  const [accountName, slug] = [query.get("accountName"), query.get("app")];
-  const account = await findAccount(accountName);
-  if (!account) return notSetUp(`account ${quote(accountName ?? "")}`);
-  const application = applicationsOf(account).find((each) => each.slug === slug);
-  if (slug !== null && !application) return notSetUp(`application ${quote(slug)}`);
-
-  const ref = applicationSessionRef(readCookies(header("cookie")));
-  const session = ref?.accountId === account.id ? await findSession(ref) : null;
   if (!session) {
-    const location = signInUrl(account, forwardedUrl(header));
-    return { status: query.get("redirect") === "true" ? 302 : 401, headers: { location } };
+    const location = signInUrl(account, allowedReturnUrl(forwardedUrl(headers), account));
+    return { status: redirect ? 302 : 401, headers: { location } };
   }
-  if (!application || mayEnter(application, session.roles)) return { status: 200, headers: identityHeaders(session) };
-  const needs =
-    application.roles.length > 0
-      ? `It needs one of these roles: ${quoteAll(application.roles)}.`
-      : "No role may enter it yet.";
-  return forbid(
-    `You do not have access to ${application.name}`,
-    `You are signed in as ${session.user.username}. ${needs} Ask an ${ADMIN_ROLE}.`,
-  );
+  if (application && !mayEnter(application, session.roles)) return noRole(application, session);
+  return { status: 200, headers: identityHeaders(session) };
+}
+
+export async function checkSession(query: URLSearchParams, headers: Forwarded): Promise<Reply> {
+  const [accountName, slug, redirect] = [query.get("accountName"), query.get("app"), query.get("redirect")];
+  // Any value counts, so that a mistyped one does not fall back to the weaker check.
+  const own = query.has("cookie");
+  const account = await findAccount(accountName);
+  const application = account ? applicationsOf(account).find((each) => each.slug === slug) : undefined;
+  const token = testTokenIn(headers);
+  const tested = token && (await answerProtectionTest(token, { account, accountName, slug, own, headers }));
+  if (tested) return tested;
+
+  if (!account) return notSetUp("account", accountName);
+  if (application) noteAsked(application, own);
+  else if (slug !== null) return notSetUp("application", slug);
+  if (!own) return checkSharedCookie(account, application, headers, redirect === "true");
+  if (!application) return notSetUp("application", slug);
+
+  // nginx keeps nothing of a refusal but its status, so it asks a second time for the answer to show.
+  const again = redirect === "again";
+  const reply = await checkOwnCookie(account, siteOf(account, application), headers, again || redirect === "true");
+  return again && reply.status === 200 ? problemPage(busy()) : reply;
 }

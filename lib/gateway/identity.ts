@@ -1,3 +1,4 @@
+import { IDENTITY_HEADERS } from "@/lib/proxies/headers";
 import type { Session } from "@/lib/sessions/sessions";
 
 /** Keeps a value on one line, and its commas apart from those between roles. */
@@ -24,3 +25,5 @@ export function identityHeaders(session: Session): Record<string, string> {
   encoded.set(session, headers);
   return headers;
 }
+
+export const NO_IDENTITY = Object.fromEntries(IDENTITY_HEADERS.map((name) => [name, ""]));

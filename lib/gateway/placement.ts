@@ -1,24 +1,53 @@
-// Where an application stands in relation to Gatehouse.
+// Where an application stands in relation to Gatehouse, and so what its proxy is to be told.
+import { z } from "zod";
+import type { Actor } from "@/lib/accounts/actor";
+import { accountView } from "@/lib/accounts/view";
+import { getApplication } from "@/lib/applications/applications";
 import { runtime } from "@/lib/core/runtime";
+import { parse } from "@/lib/core/validate";
+import { isProxyOrigin, ORIGIN_RULE, PROXIES, SAMPLE_UPSTREAM } from "@/lib/proxies/all";
+import type { ProxyInput, ProxyText } from "@/lib/proxies/text";
 
 /** Where a proxy on this machine reaches Gatehouse. */
-export function localOrigin(): string {
+function localOrigin(): string {
   const { host, port } = runtime().config;
   const reachable = host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host;
   return `http://${reachable.includes(":") ? `[${reachable}]` : reachable}:${port}`;
 }
 
+const sharesOrigin = (url: string): boolean => new URL(url).origin === runtime().config.url;
+
 export function placementWarning(applicationUrl: string): string | null {
-  const { url, cookieDomain, secure } = runtime().config;
-  const { origin, hostname, protocol } = new URL(applicationUrl);
-  const own = new URL(url).hostname;
-  if (origin === url) {
-    return "This application shares the console's origin, so its scripts can act as any administrator who opens it. Unless you trust it fully, give it a host of its own.";
-  }
-  if (cookieDomain ? !`.${hostname}`.endsWith(`.${cookieDomain}`) : hostname !== own) {
-    return `Browsers will not send Gatehouse's cookie to ${hostname}, so signing in would loop. Set GATEHOUSE_COOKIE_DOMAIN to a domain that holds both it and ${own}.`;
-  }
-  return secure && protocol === "http:"
-    ? "Gatehouse's cookie is sent only over HTTPS, so signing in to an http:// application would loop."
+  return sharesOrigin(applicationUrl)
+    ? "This application shares the console's origin, so its scripts can act as any administrator who opens it. Unless you trust it fully, give it a host of its own."
     : null;
+}
+
+export async function proxyInput(actor: Actor, id: string): Promise<ProxyInput> {
+  const application = await getApplication(actor, id);
+  return {
+    application,
+    accountName: (await accountView(actor.accountId)).name,
+    besideGatehouse: sharesOrigin(application.url),
+    gatehouse: localOrigin(),
+    upstream: SAMPLE_UPSTREAM,
+  };
+}
+
+const origin = z
+  .string()
+  .max(300)
+  .transform((text) => text.trim().replace(/\/$/, ""))
+  .refine(isProxyOrigin, ORIGIN_RULE);
+
+export const proxyQuerySchema = z.object({
+  proxy: z.enum(["nginx", "caddy", "traefik"]),
+  gatehouse: origin.optional(),
+  upstream: origin.optional(),
+});
+
+export async function proxyText(actor: Actor, id: string, query: unknown): Promise<ProxyText> {
+  const input = await proxyInput(actor, id);
+  const { proxy, ...origins } = parse(proxyQuerySchema, query);
+  return PROXIES[proxy].text({ ...input, ...origins });
 }

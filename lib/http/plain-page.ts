@@ -29,7 +29,7 @@ h1{font-size:20px;font-weight:600;line-height:1.3;letter-spacing:-.02em}p{color:
 .reference{padding:12px;background:var(--page);border:1px solid var(--line);border-radius:8px}
 code{display:block;color:var(--ink);font:600 17px/1.6 ui-monospace,monospace;letter-spacing:.06em}
 a{color:var(--link);font-weight:500;text-align:center;text-decoration:none}a:hover{text-decoration:underline}
-a:first-of-type,button{width:100%;padding:9px 14px;border:0;border-radius:8px;background:#4f46e5;color:#fff;font:inherit;font-weight:500;cursor:pointer}
+a:first-of-type:not(form~a),button{width:100%;padding:9px 14px;border:0;border-radius:8px;background:#4f46e5;color:#fff;font:inherit;font-weight:500;cursor:pointer}
 :focus-visible{outline:2px solid var(--link);outline-offset:2px}`;
 
 const LOGO =
@@ -50,7 +50,7 @@ export function pageReply(page: PlainPage, { head = "", tail = "", script, ...al
   const anchors = links.map(({ label, href }) => `<a href="${escapeHtml(href)}">${escapeHtml(label)}</a>`).join("");
   const html = `<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <title>${escapeHtml(title)} · Gatehouse</title><link rel="icon" href="data:,">${head}<style nonce="${nonce}">${STYLE}</style></head>
-<body><main><div class="brand">${LOGO}Gatehouse</div><div class="card"><h1>${escapeHtml(title)}</h1><p>${escapeHtml(text)}</p>${quoted}${anchors}${tail}</div></main>${script ? `<script nonce="${nonce}">${script}</script>` : ""}</body></html>`;
+<body><main><div class="brand">${LOGO}Gatehouse</div><div class="card"><h1>${escapeHtml(title)}</h1><p>${escapeHtml(text)}</p>${quoted}${tail}${anchors}</div></main>${script ? `<script nonce="${nonce}">${script}</script>` : ""}</body></html>`;
   const headers = { "content-type": "text/html; charset=utf-8", ...pageHeaders(nonce, allowances) };
   return { status, headers: { ...headers, ...(status === 503 && RETRY_AFTER) }, body: html };
 }
@@ -63,6 +63,18 @@ export function problemPage({ code, message }: Problem): Reply {
   const status = PROBLEM_STATUS[code];
   const links = [{ label: "Open Gatehouse", href: publicUrl() }];
   return pageReply({ status, title: TITLES[status] ?? "That did not work", text: message, links });
+}
+
+/** A redirect that runs `script` first, which may change `url`. */
+export function onwardPage(url: string, script: string): Reply {
+  const links = [{ label: "Continue", href: url }];
+  return pageReply(
+    { status: 200, title: "One moment", text: "Signing you in.", links },
+    {
+      head: `<noscript><meta http-equiv="refresh" content="0;url=${escapeHtml(url)}"></noscript>`,
+      script: `let url = document.links[0].href; ${script} location.replace(url)`,
+    },
+  );
 }
 
 /** Takes the browser to the IdP, or wherever else `outgoing` leads. */

@@ -14,7 +14,7 @@ export interface SessionRef {
 }
 
 type Cookies = Record<string, string | undefined>;
-type Audience = "console-cookie" | "application-cookie";
+type Audience = "console-cookie" | "application-cookie" | "own-cookie";
 
 const secondsIn = (lifetime: number): number => Math.max(0, Math.ceil(lifetime / SECOND));
 
@@ -40,34 +40,38 @@ export function hostCookieName(name: string): string {
   return `${runtime().config.secure ? "__Host-" : ""}gatehouse.${name}`;
 }
 
+export const sharedCookieName = (): string => cookieName("application");
 export const consoleCookieName = (): string => cookieName("session-token");
 
-/** A session's id, signed for one audience, so that neither cookie can be made from the other. */
-export function sessionToken(audience: Audience, { accountId, id }: SessionRef): string {
-  return `${accountId}.${id}.${mac(audience, `${accountId}.${id}`)}`;
+/** A session's id, signed for one audience, so that no cookie can be made from another. `scope` narrows it further. */
+export function sessionToken(audience: Audience, { accountId, id }: SessionRef, scope = ""): string {
+  return `${accountId}.${id}.${mac(audience, `${accountId}.${id}${scope}`)}`;
 }
 
-export function readSessionToken(audience: Audience, token = ""): SessionRef | null {
+export function readSessionToken(audience: Audience, token = "", scope = ""): SessionRef | null {
   // A proxy shows the same token with every request, and the MAC was the costliest step of a session check.
-  const genuine = shared(`tokens:${audience}`, () => new LRUCache<string, SessionRef>({ max: 10_000 }));
+  const genuine = shared(
+    `tokens:${audience}`,
+    () => new LRUCache<string, { ref: SessionRef; scope: string }>({ max: 10_000 }),
+  );
   const known = genuine.get(token);
-  if (known) return known;
+  if (known) return known.scope === scope ? known.ref : null;
   // A copy, because a slice of the Cookie header would keep all of that header in memory.
   const copy = Buffer.from(token).toString();
   const [accountId, id] = copy.split(".", 2);
-  if (!accountId || !id || !sameSecret(copy, sessionToken(audience, { accountId, id }))) return null;
-  genuine.set(copy, { accountId, id });
+  if (!accountId || !id || !sameSecret(copy, sessionToken(audience, { accountId, id }, scope))) return null;
+  genuine.set(copy, { ref: { accountId, id }, scope });
   return { accountId, id };
 }
 
-/** The cookie that the session check reads. */
+/** The cookie that applications share, for a session check without `cookie=own`. */
 export function applicationCookie(session: SessionRef, lifetime: number): Cookie {
   const value = sessionToken("application-cookie", session);
   return { ...clearedApplicationCookie(), value, maxAge: secondsIn(lifetime) };
 }
 
 export function clearedApplicationCookie(): Cookie {
-  return { ...cookie(cookieName("application"), "", 0, "/"), domain: runtime().config.cookieDomain ?? undefined };
+  return { ...cookie(sharedCookieName(), "", 0, "/"), domain: runtime().config.cookieDomain ?? undefined };
 }
 
 /** next-auth's cookie, for a SAML sign-in, which ends in a route handler of our own. */
@@ -76,5 +80,5 @@ export function consoleCookie(session: SessionRef, lifetime: number): Cookie {
 }
 
 export function applicationSessionRef(cookies: Cookies): SessionRef | null {
-  return readSessionToken("application-cookie", cookies[cookieName("application")]);
+  return readSessionToken("application-cookie", cookies[sharedCookieName()]);
 }

@@ -8,6 +8,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, vi } from "vitest";
 import * as samlTest from "@/app/(saml)/saml-test/route";
 import * as jsonApi from "@/app/api/v1/[[...path]]/route";
+import * as enter from "@/app/auth/enter/route";
 import * as logout from "@/app/logout/route";
 import { apiClient } from "@/demo/api-client";
 import { freePort } from "@/demo/free-port";
@@ -31,7 +32,7 @@ import { insideNextJs } from "./next-headers";
 
 export const PASSWORD = "a long test password";
 
-const IN_NEXT_JS = { "/controller/logout": logout, "/controller/saml-test": samlTest };
+const IN_NEXT_JS = { "/controller/logout": logout, "/controller/saml-test": samlTest, "/controller/auth/enter": enter };
 
 function handle(request, response) {
   const handlers = IN_NEXT_JS[request.url.split("?")[0]] ?? jsonApi;

@@ -10,9 +10,9 @@ import { assertionXml, responseXml, signed } from "@/demo/response";
 import { startSampleApplication } from "@/demo/sample-application";
 import { HttpBrowser, send } from "@/test/harness/http-browser";
 import { startPostgres } from "@/test/harness/postgres";
+import { PROXIES } from "@/test/harness/proxies";
 import { submitForm, submitLogin } from "@/test/harness/submit-login";
 import { answer, connect, KEYS, me, roleNames, signIn, specFor, verify } from "../support/idp";
-import { PROXIES } from "../support/proxies";
 import { buildRelease } from "../support/release";
 import { encrypted } from "../support/xmlsec";
 
@@ -91,6 +91,13 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
   test("its token reads all that was stored, with nothing lost or changed", async () => {
     expect(await Promise.all(STORED.map((path) => api.must("GET", path)))).toMatchObject(kept.answers);
     expect((await kept.zoe.open("/controller/saml-metadata")).text).toBe(kept.metadata);
+  });
+
+  test("its applications have nothing public, and the console asks for their text to be pasted again", async () => {
+    const path = `/applications/${kept.application.id}`;
+    expect(await api.must("GET", path)).toMatchObject({ publicPaths: [], allowPreflight: false });
+    expect((await api.must("GET", `${path}/protection`)).oldText).toBe(true);
+    expect((await kept.admin.open("/controller")).text).toContain("old proxy text");
   });
 
   test("its cookies open the console and the applications, and no more than they did", async () => {

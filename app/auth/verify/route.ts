@@ -5,7 +5,7 @@ import { queryOf } from "@/lib/http/request";
 import { pageRoute } from "@/lib/http/route";
 
 const check = pageRoute(async (request) =>
-  toResponse(await checkSession(queryOf(request), (name) => request.headers.get(name))),
+  toResponse(await checkSession(queryOf(request), Object.fromEntries(request.headers))),
 );
 
 export { check as DELETE, check as GET, check as HEAD, check as OPTIONS, check as PATCH, check as POST, check as PUT };

@@ -8,6 +8,7 @@ import { ApplicationsTable } from "@/components/applications/applications-table"
 import { EmptyState, Heading } from "@/components/ui/card";
 import { NoMatches, Pager, SearchBar } from "@/components/ui/list";
 import { listApplications } from "@/lib/applications/applications";
+import { allProtection } from "@/lib/gateway/protection";
 import { roleNames } from "@/lib/permissions/roles";
 
 export const metadata: Metadata = { title: "Applications" };
@@ -31,7 +32,7 @@ export default async function ApplicationsPage(props: WithQuery): Promise<ReactN
         actions={<ApplicationEditor roles={await roleNames(actor)} />}
       />
       {(items.length > 0 || query.q) && <SearchBar query={query} placeholder="Name, slug or URL" />}
-      {items.length > 0 ? <ApplicationsTable applications={items} /> : none}
+      {items.length > 0 ? <ApplicationsTable applications={items} protection={await allProtection(actor)} /> : none}
       <Pager tab="applications" query={query} next={next} />
     </>
   );

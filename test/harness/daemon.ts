@@ -3,23 +3,25 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { setTimeout } from "node:timers/promises";
 
-const listens = (port) =>
+export type Stop = () => Promise<void>;
+
+const listens = (port: number): Promise<boolean> =>
   new Promise((resolve) => {
     const socket = connect(port, "127.0.0.1", () => resolve(Boolean(socket.end())));
     socket.on("error", () => resolve(false));
   });
 
 /** Starts a server program, waits until it listens on its loopback port, and gives the function that stops it. */
-export async function startDaemon(port, program, args, env = {}) {
+export async function startDaemon(port: number, program: string, args: string[], env = {}): Promise<Stop> {
   const child = spawn(program, args, { env: { ...process.env, ...env }, stdio: ["ignore", "ignore", "pipe"] });
   let errors = "";
-  child.stderr.on("data", (chunk) => {
+  child.stderr.on("data", (chunk: Buffer) => {
     errors = (errors + chunk).slice(-20_000);
   });
   const closed = once(child, "close");
-  const kill = () => child.kill();
+  const kill = (): boolean => child.kill();
   process.once("exit", kill);
-  const stop = async () => {
+  const stop = async (): Promise<void> => {
     process.off("exit", kill);
     kill();
     await closed;
@@ -31,5 +33,5 @@ export async function startDaemon(port, program, args, env = {}) {
     }
     await setTimeout(50);
   }
-  return Object.assign(stop, { errors: () => errors });
+  return stop;
 }

@@ -1,0 +1,54 @@
+// Requests through nginx with the pasted text, against the same session check made directly. wrk is the client.
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { freePort } from "@/demo/free-port";
+import type { ProxyText } from "@/lib/proxies/text";
+import { enter } from "@/test/harness/enter";
+import { HttpBrowser } from "@/test/harness/http-browser";
+import { PROXIES } from "@/test/harness/proxies";
+import { signedInBrowser } from "./client";
+import { type Figures, inTurns, print, printFigures } from "./load";
+import type { GatehouseTarget } from "./targets";
+
+const UNITS: Record<string, number> = { us: 0.001, ms: 1, s: 1000 };
+
+async function wrk(url: string, headers: Record<string, string>, seconds: number): Promise<Figures> {
+  const sent = Object.entries(headers).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
+  const { stdout } = await promisify(execFile)("wrk", ["-t1", "-c32", `-d${seconds}s`, "--latency", ...sent, url]);
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Some requests failed:\n${stdout}`);
+  const latency = (share: number): number => {
+    const [, amount, unit = ""] = new RegExp(` ${share}%\\s+([\\d.]+)(\\w+)`).exec(stdout) ?? [];
+    return Number(amount) * (UNITS[unit] ?? Number.NaN);
+  };
+  return { rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)?.[1]), p50: latency(50), p99: latency(99) };
+}
+
+export async function measureProxy(gatehouse: GatehouseTarget, seconds: number): Promise<void> {
+  const [port, upstream] = [await freePort(), `127.0.0.1:${await freePort()}`];
+  const url = `http://127.0.0.1:${port}/page`;
+  const { api, first } = gatehouse;
+  const { id } = await api.must<{ id: string }>("POST", "/applications", {
+    name: "Site",
+    url: new URL(url).origin,
+    roles: ["User"],
+  });
+  const text = await api.must<ProxyText>(
+    "GET",
+    `/applications/${id}/proxy-config?proxy=nginx&upstream=http://${upstream}`,
+  );
+  const application = `server { listen ${upstream}; return 200 "A page."; }`;
+  const stop = await PROXIES.nginx(first.folder, port, text.site, { global: text.global + application });
+
+  const atApplication = new HttpBrowser(new URL(url).origin);
+  await enter(await signedInBrowser(gatehouse, 5), atApplication, url);
+  const cookie = atApplication.cookiesFor("/");
+  const check = `${first.address}/controller/auth/verify?accountName=default&app=site&cookie=own`;
+  const [direct, through] = await inTurns(
+    () => wrk(check, { cookie, "x-original-url": url }, seconds),
+    () => wrk(url, { cookie }, seconds),
+  );
+  printFigures("The session check, made directly", direct);
+  printFigures("A page through nginx, with the pasted text", through);
+  print("  ratio", `${(through.rate / direct.rate).toFixed(2)}x`);
+  await stop();
+}

@@ -1,0 +1,101 @@
+"use client";
+import { useRouter } from "next/navigation";
+import { type ReactNode, useEffect, useState } from "react";
+import { useForm } from "react-hook-form";
+import { api } from "@/components/ui/api";
+import { Button } from "@/components/ui/button";
+import { Card, Facts } from "@/components/ui/card";
+import { TextField } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import { Time } from "@/components/ui/time";
+import { useHydrated } from "@/components/ui/use-hydrated";
+import { useTask } from "@/components/ui/use-task";
+import type { Protection } from "@/lib/gateway/protection";
+
+const TONES = { pass: "good", warn: "warn", fail: "bad", waiting: "bad" } as const;
+const POLL_MS = 500;
+/** How many polls to wait before saying that the proxy did not ask, and before giving up. */
+const [PATIENCE, LAST_POLL] = [10, 240];
+
+export function ProtectionCard({ id, initial }: { id: string; initial: Protection }): ReactNode {
+  const path = `/applications/${id}/protection`;
+  const [{ askedAt, test }, setProtection] = useState(initial);
+  const [running, setRunning] = useState<{ id: string; url: string; polls: number; blocked: boolean } | null>(null);
+  const form = useForm({ defaultValues: { path: "/" } });
+  const task = useTask();
+  const router = useRouter();
+
+  useEffect(() => {
+    if (!running || running.polls > LAST_POLL) return;
+    const timer = setTimeout(async () => {
+      const latest = await api<Protection>("GET", path).catch(() => null);
+      const done = latest?.test?.id === running.id && latest.test.result !== "waiting";
+      if (latest) setProtection(latest);
+      setRunning((now) => (now?.id !== running.id ? now : done ? null : { ...now, polls: now.polls + 1 }));
+      if (done) router.refresh();
+    }, POLL_MS);
+    return () => clearTimeout(timer);
+  }, [running, path, router]);
+
+  const begin = form.handleSubmit((values) => {
+    // Opened at once, since browsers block a window that comes after a wait.
+    const opened = window.open();
+    if (opened) opened.opener = null;
+    return task.run(async () => {
+      const started = await api<{ id: string; url: string }>("POST", path, values).catch((error: unknown) => {
+        opened?.close();
+        throw error;
+      });
+      opened?.location.replace(started.url);
+      setRunning({ ...started, polls: 0, blocked: !opened });
+    });
+  });
+
+  const patient = running && (running.blocked || running.polls < PATIENCE);
+  return (
+    <Card
+      title="Protection"
+      description="Opens an address of the application in a new tab, and reports whether the proxy asked Gatehouse."
+    >
+      <form onSubmit={begin} className="flex flex-wrap items-start gap-3">
+        <div className="min-w-0 flex-1 basis-56">
+          <TextField
+            label="Path to test"
+            help="Under the application's URL. Try one that your site has a rule for, such as /index.php."
+            error={task.error ?? undefined}
+            {...form.register("path")}
+          />
+        </div>
+        <Button type="submit" className="sm:mt-6.5" disabled={!useHydrated() || task.pending}>
+          Test protection
+        </Button>
+      </form>
+      {patient && (
+        <Notice tone="info">
+          Waiting for the proxy to ask. If no tab opened,{" "}
+          <a className="font-medium underline" href={running.url} target="_blank" rel="noreferrer">
+            open the address
+          </a>
+          .
+        </Notice>
+      )}
+      {!patient && test && <Notice tone={TONES[test.result]}>{test.message}</Notice>}
+      <Facts
+        facts={[
+          ["Last asked by its proxy", <Time key="at" at={askedAt} />],
+          ...(!patient && test?.url
+            ? ([
+                [
+                  "Tested URL",
+                  <span key="url" className="literal">
+                    {test.url}
+                  </span>,
+                ],
+                ["Asked about", test.application],
+              ] satisfies [string, ReactNode][])
+            : []),
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,73 @@
+import { z } from "zod";
+import * as applications from "@/lib/applications/applications";
+import { applicationPatchSchema, newApplicationSchema } from "@/lib/applications/schema";
+import { listQuerySchema } from "@/lib/core/paging";
+import { proxyQuerySchema, proxyText } from "@/lib/gateway/placement";
+import { beginProtectionTest, protectionOf, protectionTestSchema } from "@/lib/gateway/protection";
+import type { Route } from "./route";
+import * as shape from "./shapes";
+
+export const APPLICATION_ROUTES: Route[] = [
+  {
+    method: "GET",
+    path: "/applications",
+    summary: "List applications",
+    query: listQuerySchema,
+    returns: shape.page(shape.application),
+    handle: ({ actor, query }) => applications.listApplications(actor, query),
+  },
+  {
+    method: "POST",
+    path: "/applications",
+    summary: "Add an application",
+    body: newApplicationSchema,
+    returns: shape.application,
+    created: true,
+    handle: ({ actor, body }) => applications.createApplication(actor, body),
+  },
+  {
+    method: "GET",
+    path: "/applications/{id}",
+    summary: "Read an application",
+    returns: shape.application,
+    handle: ({ actor, params }) => applications.getApplication(actor, params.id),
+  },
+  {
+    method: "PATCH",
+    path: "/applications/{id}",
+    summary: "Change an application",
+    body: applicationPatchSchema,
+    returns: shape.application,
+    handle: ({ actor, params, body }) => applications.updateApplication(actor, params.id, body),
+  },
+  {
+    method: "DELETE",
+    path: "/applications/{id}",
+    summary: "Delete an application",
+    handle: ({ actor, params }) => applications.deleteApplication(actor, params.id),
+  },
+  {
+    method: "GET",
+    path: "/applications/{id}/proxy-config",
+    summary: "The text to paste into a reverse proxy",
+    query: proxyQuerySchema,
+    returns: z.object({ global: z.string(), site: z.string() }),
+    handle: ({ actor, params, query }) => proxyText(actor, params.id, query),
+  },
+  {
+    method: "GET",
+    path: "/applications/{id}/protection",
+    summary: "When its proxy last asked, and the result of the last protection test",
+    returns: shape.protection,
+    handle: ({ actor, params }) => protectionOf(actor, params.id),
+  },
+  {
+    method: "POST",
+    path: "/applications/{id}/protection",
+    summary: "Begin a protection test; open its url through the proxy",
+    body: protectionTestSchema,
+    returns: z.object({ id: z.string(), url: z.string() }),
+    created: true,
+    handle: ({ actor, params, body }) => beginProtectionTest(actor, params.id, body),
+  },
+];

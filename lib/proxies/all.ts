@@ -1,0 +1,14 @@
+// The texts that the console gives to paste. The tests run these very texts in nginx and Caddy.
+import { caddy } from "./caddy";
+import { nginx } from "./nginx";
+import { traefik } from "./traefik";
+
+export const PROXIES = { nginx, caddy, traefik };
+
+export const SAMPLE_UPSTREAM = "http://127.0.0.1:8080";
+export const ORIGIN_RULE = `Enter an origin with no path, such as ${SAMPLE_UPSTREAM}.`;
+
+/** It goes into configuration, where quotes, braces and "$" would be code. */
+export function isProxyOrigin(text: string): boolean {
+  return /^https?:\/\/[\w.:[\]-]+$/.test(text) && URL.canParse(text);
+}

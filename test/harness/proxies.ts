@@ -1,0 +1,45 @@
+// Debian's nginx and Caddy, each serving one site on a loopback port.
+import { mkdtempSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { KeyPair } from "@/lib/saml/outgoing";
+import { type Stop, startDaemon } from "./daemon";
+
+interface Site {
+  /** For nginx's http block. */
+  global?: string;
+  tls?: KeyPair | null;
+  /** The one name that Caddy answers to; without it, any. */
+  host?: string;
+}
+
+function folderIn(parent: string, tls: KeyPair | null): [folder: string, pem: string] {
+  const folder = mkdtempSync(join(parent, "proxy-"));
+  if (tls) writeFileSync(join(folder, "tls.pem"), tls.certificate + tls.privateKey);
+  return [folder, join(folder, "tls.pem")];
+}
+
+export const PROXIES = {
+  nginx(parent: string, port: number, text: string, { global = "", tls = null }: Site = {}): Promise<Stop> {
+    const [folder, pem] = folderIn(parent, tls);
+    const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+      .map((kind) => `${kind}_temp_path ${folder};`)
+      .join(" ");
+    const listen = `listen 127.0.0.1:${port}${tls ? ` ssl http2; ssl_certificate ${pem}; ssl_certificate_key ${pem}` : ""};`;
+    const http = `access_log off; ${temporary}\n${global}\nserver { ${listen}\n${text}\n}`;
+    writeFileSync(
+      join(folder, "nginx.conf"),
+      `daemon off; master_process off; pid ${folder}/pid; events {} http { ${http} }`,
+    );
+    return startDaemon(port, "/usr/sbin/nginx", ["-e", "stderr", "-c", join(folder, "nginx.conf")]);
+  },
+  Caddy(parent: string, port: number, text: string, { tls = null, host = "" }: Site = {}): Promise<Stop> {
+    const [folder, pem] = folderIn(parent, tls);
+    const options = `admin off\nauto_https off\nservers {\nprotocols h1 h2\n}`;
+    const site = `${tls ? "https" : "http"}://${host}:${port} {\nbind 127.0.0.1\n${tls ? `tls ${pem} ${pem}` : ""}\n${text}\n}`;
+    writeFileSync(join(folder, "Caddyfile"), `{\n${options}\n}\n${site}\n`);
+    return startDaemon(port, "caddy", ["run", "--config", join(folder, "Caddyfile")], {
+      XDG_DATA_HOME: folder,
+      XDG_CONFIG_HOME: folder,
+    });
+  },
+};

@@ -1,0 +1,352 @@
+// The generated texts, in sites that have rules of their own.
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join, posix } from "node:path";
+import fc from "fast-check";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { freePort } from "@/demo/free-port";
+import { enter, NAVIGATION } from "@/test/harness/enter";
+import { HttpBrowser, send } from "@/test/harness/http-browser";
+import { PROXIES } from "@/test/harness/proxies";
+import { connect, signIn } from "../support/idp";
+import { startSite } from "../support/site";
+import { startUpstream } from "../support/upstream";
+
+const gatehouse = await startSite();
+const { api } = gatehouse;
+const folder = mkdtempSync(join(tmpdir(), "gatehouse-proxies-"));
+const upstreams = {
+  outer: await startUpstream("outer"),
+  inner: await startUpstream("inner"),
+  site: await startUpstream("site"),
+};
+afterAll(() => {
+  for (const { stop } of Object.values(upstreams)) stop();
+  rmSync(folder, { recursive: true });
+});
+await connect(api, {
+  mappings: [
+    { group: "staff", roles: ["User"] },
+    { group: "admins", roles: ["Administrator"] },
+  ],
+});
+
+const APPLICATIONS = {
+  outer: { path: "", roles: ["User"], publicPaths: ["/healthz", "/hooks/*"] },
+  inner: { path: "/admin", roles: ["Administrator"], publicPaths: ["/hooks/*"], allowPreflight: true },
+};
+const OWN = upstreams.site.address;
+
+/** A site with the named applications' texts, in that order, between rules of its own. */
+async function startProxy(
+  proxy,
+  names,
+  { before = "", after = "", global = "", via = gatehouse.address, edit = (text) => text } = {},
+) {
+  const port = await freePort();
+  const [host, address] = [`apps.test:${port}`, `http://127.0.0.1:${port}`];
+  const texts = [];
+  for (const name of names) {
+    const { path, ...fields } = APPLICATIONS[name];
+    const { id } = await api.must("POST", "/applications", {
+      name: `${name} ${port}`,
+      url: `http://${host}${path}`,
+      ...fields,
+    });
+    const query = new URLSearchParams({
+      proxy: proxy.toLowerCase(),
+      gatehouse: via,
+      upstream: upstreams[name].address,
+    });
+    texts.push(await api.must("GET", `/applications/${id}/proxy-config?${query}`));
+  }
+  const site = [before, ...texts.map((text) => edit(text.site)), after].join("\n");
+  onTestFinished(
+    await PROXIES[proxy](folder, port, site, { global: global + texts.map((text) => text.global).join("") }),
+  );
+
+  const visitor = (browser = new HttpBrowser(address)) =>
+    Object.assign(
+      async (path, { headers, ...options } = {}) => {
+        const answer = await browser.open(path, { ...options, headers: { host, ...headers } });
+        return { ...answer, seen: answer.text.startsWith('{"name"') ? JSON.parse(answer.text) : null };
+      },
+      { browser },
+    );
+  const member = async (groups, paths) => {
+    const [atGatehouse, visit] = [
+      await signIn(gatehouse, { nameId: groups.join("+"), attributes: { groups } }),
+      visitor(),
+    ];
+    for (const path of paths) await enter(atGatehouse, visit.browser, `http://${host}${path}`);
+    return visit;
+  };
+  return { host, address, stranger: visitor(), member };
+}
+
+const SITE_RULES = {
+  nginx: [
+    `location ~ \\.php$ { proxy_pass ${OWN}; } location / { proxy_pass ${OWN}; }`,
+    `location /admin/deep/ { proxy_pass ${OWN}; } location = /admin/index.php { proxy_pass ${OWN}; } location ~* ^/admin { proxy_pass ${OWN}; }`,
+    `satisfy any; allow 127.0.0.1; error_page 401 403 =200 /open; merge_slashes off; location / { proxy_pass ${OWN}; }`,
+  ],
+  Caddy: [
+    `handle {\nreverse_proxy ${OWN}\n}`,
+    `handle /admin/deep/* {\nreverse_proxy ${OWN}\n}\nhandle_path /admin/index* {\nreverse_proxy ${OWN}\n}\nreverse_proxy ${OWN}`,
+    `route {\nreverse_proxy ${OWN}\n}\ntry_files {path} /admin/index.php`,
+  ],
+};
+
+describe.each(Object.keys(PROXIES))("%s", (proxy) => {
+  test.each(SITE_RULES[proxy].flatMap((rules) => [{ before: rules }, { after: rules }]))(
+    "a stranger is sent to sign in, whatever the site holds: %j",
+    async (rules) => {
+      const { stranger, member } = await startProxy(proxy, ["inner"], rules);
+      for (const path of [
+        "/admin",
+        "/admin/",
+        "/admin/index.php",
+        "/admin/deep/x",
+        "//admin/x",
+        "/ADMIN/x",
+        "/%61dmin/x",
+      ]) {
+        const { status, headers } = await stranger(path, { headers: NAVIGATION });
+        expect([path, status, headers.location]).toEqual([
+          path,
+          302,
+          expect.stringContaining("/controller/auth/enter"),
+        ]);
+      }
+      const admin = await member(["admins"], ["/admin/"]);
+      expect((await admin("/admin/page")).seen).toMatchObject({ name: "inner", headers: { "remote-user": "admins" } });
+      if (!/~\* \^\/admin|try_files/.test(rules.before ?? rules.after))
+        expect((await stranger("/administer")).seen.name).toBe("site");
+    },
+  );
+
+  test.each([[["outer", "inner"]], [["inner", "outer"]]])(
+    "pasted as %j, each application has its own roles",
+    async (order) => {
+      const { member } = await startProxy(proxy, order);
+      const [staff, admin] = [await member(["staff"], ["/", "/admin/"]), await member(["admins"], ["/", "/admin"])];
+      const reach = (visit) =>
+        Promise.all(
+          ["/x", "/admin", "/admin/x"].map(
+            async (path) => (await visit(path)).seen?.name ?? (await visit(path)).status,
+          ),
+        );
+      expect([await reach(staff), await reach(admin)]).toEqual([
+        ["outer", 403, 403],
+        [403, "inner", "inner"],
+      ]);
+    },
+  );
+
+  test("an inner application whose text is not pasted does not open with the outer one's roles", async () => {
+    const { host, member } = await startProxy(proxy, ["outer"]);
+    await api.must("POST", "/applications", { name: `Unpasted ${proxy}`, url: `http://${host}/admin` });
+    const { status, text } = await (await member(["staff"], ["/"]))("/admin/x");
+    expect([status, text]).toEqual([403, expect.stringContaining("It belongs to Unpasted")]);
+  });
+
+  test("a 200 that is not Gatehouse's opens nothing, whatever the client adds", async () => {
+    const { stranger } = await startProxy(proxy, ["inner"], { via: OWN, after: SITE_RULES[proxy][1] });
+    for (const path of ["/admin/x", "/admin/deep/x"]) {
+      const { status, seen } = await stranger(path, { headers: { "gatehouse-check": "passed" } });
+      expect([status >= 500, seen]).toEqual([true, null]);
+    }
+  });
+
+  test("Gatehouse is reached by its own name, where another Caddy serves it", async () => {
+    const port = await freePort();
+    onTestFinished(await PROXIES.Caddy(folder, port, `reverse_proxy ${gatehouse.address}`, { host: "127.0.0.1" }));
+    const { stranger, member } = await startProxy(proxy, ["outer"], { via: `http://127.0.0.1:${port}` });
+    expect((await stranger("/x")).status).toBe(401);
+    expect((await (await member(["staff"], ["/"]))("/x")).seen.name).toBe("outer");
+  });
+
+  test("over HTTPS it sends Gatehouse's name as SNI, and a peer that is not Gatehouse opens nothing", async () => {
+    let hello = "";
+    const peer = createServer((socket) =>
+      socket.once("data", (data) => {
+        hello = data.toString("latin1");
+        socket.end();
+      }),
+    );
+    await once(peer.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => void peer.close());
+    const { stranger } = await startProxy(proxy, ["outer"], { via: `https://localhost:${peer.address().port}` });
+    expect((await stranger("/x")).status).toBeGreaterThanOrEqual(500);
+    expect(hello).toContain("localhost");
+  });
+
+  test("the application gets the truth, and none of what a client forged or of Gatehouse's cookies", async () => {
+    const before =
+      proxy === "nginx" ? "underscores_in_headers on; ignore_invalid_headers off; proxy_intercept_errors on;" : "";
+    const { host, stranger, member } = await startProxy(proxy, ["outer"], { before });
+    const staff = await member(["staff"], ["/"]);
+    const names =
+      "Remote-User Remote_User Remote-Email Remote_Roles X-Forwarded-For X_Forwarded_For X-Forwarded-Host X-Forwarded-Proto X-Real-IP Forwarded X-Original-URL X-Rewrite-URL X-Forwarded-Uri";
+    const forged = Object.fromEntries(names.split(" ").map((name) => [name, "forged"]));
+    const cookie = `a=1; ${staff.browser.cookiesFor("/")}; gatehouse.application=x; b={env.HOME}`;
+    const { seen } = await staff("/a%2Fb?c=%26", { headers: { ...forged, cookie } });
+    expect(seen).toMatchObject({
+      url: "/a%2Fb?c=%26",
+      headers: {
+        host,
+        cookie: "a=1; b={env.HOME}",
+        "remote-user": "staff",
+        "x-forwarded-for": "127.0.0.1",
+        "x-forwarded-host": host,
+        "x-forwarded-proto": "http",
+      },
+    });
+    const open = (await stranger("/hooks/push", { headers: forged })).seen;
+    expect(JSON.stringify([seen, open])).not.toMatch(/forged|reverse_proxy/);
+    expect(Object.entries(open.headers).filter(([name, value]) => /^remote/.test(name) && value)).toEqual([]);
+    for (const name of ["Remote.User", "X-Forwarded_For"])
+      expect((await staff("/", { headers: { [name]: "forged" } })).status).toBe(403);
+    expect(await staff("/own-401")).toMatchObject({ status: 401, seen: { name: "outer" } });
+    const h2c = { connection: "Upgrade, HTTP2-Settings", upgrade: "h2c", "http2-settings": "AAMAAABkAAQAAP__" };
+    expect((await stranger("/healthz", { headers: h2c })).seen.headers.upgrade).toBeUndefined();
+  });
+
+  test("an upload that the application's location allows passes, and a stranger's does not", async () => {
+    const { stranger, member } = await startProxy(proxy, ["outer"], {
+      edit: (text) => text.replace("go here.", "$&\nclient_max_body_size 5m;"),
+    });
+    const upload = { method: "POST", body: Buffer.alloc(2_000_000) };
+    expect((await (await member(["staff"], ["/"]))("/upload", upload)).seen.bytes).toBe(2_000_000);
+    expect((await stranger("/upload", { ...upload, body: "x" })).status).toBe(401);
+  });
+
+  test("only a navigation is redirected, and only what the application allows is public", async () => {
+    const { stranger } = await startProxy(proxy, ["outer", "inner"]);
+    const status = async (path, headers, method) => (await stranger(path, { headers, method })).status;
+    const preflight = { origin: "https://other.test", "access-control-request-method": "PUT" };
+    expect({
+      navigation: await status("/x", { "sec-fetch-mode": "navigate" }),
+      fetch: await status("/x", { ...NAVIGATION, "sec-fetch-mode": "cors", "sec-fetch-dest": "empty" }),
+      json: await status("/x", { accept: "application/json" }),
+      probe: await status("/healthz?full=1"),
+      webhook: await status("/admin/hooks/push", {}, "POST"),
+      belowExact: await status("/healthz/x"),
+      besidePrefix: await status("/hooksx"),
+      preflight: await status("/admin/api", preflight, "OPTIONS"),
+      notAllowed: await status("/api", preflight, "OPTIONS"),
+      bareOptions: await status("/admin/api", {}, "OPTIONS"),
+      claimedMethod: await status("/admin/api", { ...preflight, "x-forwarded-method": "OPTIONS" }),
+      overridden: await status("/admin/api", { ...preflight, "x-http-method-override": "GET" }, "OPTIONS"),
+      claimedPath: await status("/x", { "x-original-url": "http://apps.test/healthz", "x-forwarded-uri": "/healthz" }),
+      claimedByHost: await status("/x", { host: "apps.test?" }),
+      reserved: await status("/.gatehouse/other"),
+    }).toEqual({
+      navigation: 302,
+      fetch: 401,
+      json: 401,
+      probe: 200,
+      webhook: 200,
+      belowExact: 401,
+      besidePrefix: 401,
+      preflight: 200,
+      notAllowed: 401,
+      bareOptions: 401,
+      claimedMethod: 401,
+      overridden: 401,
+      claimedPath: 401,
+      claimedByHost: expect.toSatisfy((code) => code >= 400),
+      reserved: 404,
+    });
+  });
+
+  test("one application's cookie is refused at another, under either name", async () => {
+    const [one, other] = [await startProxy(proxy, ["outer"]), await startProxy(proxy, ["outer"])];
+    const own = (visit) => [...visit.browser.jar.values()].find(({ name }) => name.includes(".app-"));
+    const [stolen, theirs] = [own(await one.member(["staff"], ["/"])), own(await other.member(["staff"], ["/"]))];
+    const status = async (cookie) => (await other.stranger("/", { headers: { cookie } })).status;
+    expect((await one.stranger("/", { headers: { cookie: `${stolen.name}=${stolen.value}` } })).status).toBe(200);
+    for (const name of [stolen.name, theirs.name, "gatehouse.application"])
+      expect(await status(`${name}=${stolen.value}`)).toBe(401);
+    expect(await status(`${theirs.name}=${stolen.value}; ${theirs.name}=${theirs.value}`)).toBe(200);
+  });
+
+  test("no spelling of a path is public where it is guarded, or opens the inner application with the outer one's roles", async () => {
+    const { host, address, member } = await startProxy(proxy, ["outer", "inner"]);
+    const cookie = (await member(["staff"], ["/", "/admin/"])).browser.cookiesFor("/admin/");
+    const reached = { public: 0, outer: 0 };
+    await fc.assert(
+      fc.asyncProperty(SPELLINGS, async (path) => {
+        const [stranger, staff] = await Promise.all(
+          [{}, { cookie }].map((more) => send(address, path, { headers: { host, ...more } })),
+        );
+        for (const [answer, allowed] of [
+          [stranger, PUBLIC],
+          [staff, NOT_INNER],
+        ]) {
+          if (answer.status !== 200) continue;
+          const { name, url, headers } = JSON.parse(answer.text);
+          reached[headers["remote-user"] ? "outer" : "public"]++;
+          for (const reading of readingsOf(url)) expect(reading, `${name} got ${url}`).toMatch(allowed);
+          if (name === "inner") expect(url).toMatch(/^\/admin\/hooks\//);
+        }
+      }),
+      { seed: 12, numRuns: 1500 },
+    );
+    expect(Math.min(reached.public, reached.outer)).toBeGreaterThan(50);
+  });
+});
+
+const PUBLIC = /^(\/healthz$|(\/admin)?\/hooks\/)/;
+const NOT_INNER = /^(?!\/admin(\/|$))|^\/admin\/hooks\//i;
+
+const NAMES =
+  "hooks hooks admin admin healthz secret x ADMIN %61dmin %2561dmin admin. admin%20 admin;a admin%00 admin%3f %ef%bd%81dmin .. .. . %2e%2e .%2E %252e%252e ..; ..%20 ..%00 %c0%ae%c0%ae %ef%bc%8e%ef%bc%8e %u002e%u002e ;a ;a%2fb";
+const SLASHES = "/ / / / / / / / // %2f %2F %252f \\ %5c /./ ;/ # %23 %ef%bc%8f";
+const oneOf = (words) => fc.constantFrom(...words.split(" "));
+const SPELLINGS = fc
+  .tuple(
+    oneOf("/ / /hooks/ /hooks/ /admin/hooks/ /x/"),
+    fc.array(fc.tuple(oneOf(NAMES), oneOf(SLASHES)), { maxLength: 3 }),
+    oneOf(NAMES),
+  )
+  .map(([start, middle, end]) => start + middle.flat().join("") + end);
+
+/** What servers do to a path. An application may do any of them, in any order. */
+const HABITS = [
+  (path) => unescape(path),
+  (path) => Buffer.from(path, "latin1").toString().normalize("NFKC"),
+  (path) => path.replaceAll("\xc0\xae", "."),
+  (path) => path.replaceAll("\\", "/"),
+  (path) => path.replace(/;[^/]*/g, ""),
+  (path) => path.replace(/[?#\0].*/s, ""),
+  (path) => path.replace(/ +(?=\/|$)|(?<=\w)\.+(?=\/|$)/g, ""),
+  (path) => posix.normalize(path),
+];
+
+function readingsOf(url) {
+  const readings = new Set([url]);
+  for (const reading of readings) for (const habit of HABITS) if (readings.size < 500) readings.add(habit(reading));
+  return readings;
+}
+
+test("nginx refuses to load the text beside a location for the same path, or without its other part", async () => {
+  await expect(startProxy("nginx", ["inner"], { before: "location /admin/ { return 200; }" })).rejects.toThrow(
+    "duplicate location",
+  );
+  const { items } = await api.must("GET", "/applications?limit=1");
+  const { site } = await api.must("GET", `/applications/${items[0].id}/proxy-config?proxy=nginx`);
+  await expect(PROXIES.nginx(folder, await freePort(), site)).rejects.toThrow("emerg");
+});
+
+test("nginx guards what another location rewrites into the application, and never caches a check", async () => {
+  const { stranger, member } = await startProxy("nginx", ["inner"], {
+    global: `proxy_cache_path ${folder}/cache keys_zone=all:1m;`,
+    after: `proxy_cache all; proxy_cache_key $uri; proxy_cache_valid any 1h; proxy_ignore_headers Cache-Control Set-Cookie;
+      location /old/ { rewrite ^ /admin/index.php last; } location ~ \\.php$ { proxy_pass ${OWN}; }`,
+  });
+  expect((await (await member(["admins"], ["/admin/"]))("/admin/x")).status).toBe(200);
+  expect([(await stranger("/admin/x")).status, (await stranger("/old/x")).status]).toEqual([401, 403]);
+});
