@@ -2,6 +2,8 @@
 export interface Preset {
   id: string;
   name: string;
+  /** Null means the IdP has no lasting ID to send. */
+  lastingId: string | null;
   /** Null means the NameID is the username. */
   username: string | null;
   displayName: string | null;
@@ -13,6 +15,7 @@ export const PRESETS: Preset[] = [
   {
     id: "okta",
     name: "Okta",
+    lastingId: "userId",
     username: null,
     displayName: "displayName",
     email: "email",
@@ -21,6 +24,7 @@ export const PRESETS: Preset[] = [
   {
     id: "entra-id",
     name: "Microsoft Entra ID",
+    lastingId: "http://schemas.microsoft.com/identity/claims/objectidentifier",
     // Asked for an unspecified NameID, Entra ID may answer with an opaque one.
     username: "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/name",
     displayName: "http://schemas.microsoft.com/identity/claims/displayname",
@@ -30,6 +34,7 @@ export const PRESETS: Preset[] = [
   {
     id: "ad-fs",
     name: "AD FS",
+    lastingId: "http://schemas.microsoft.com/ws/2008/06/identity/claims/primarysid",
     username: "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/upn",
     displayName: "http://schemas.xmlsoap.org/claims/CommonName",
     email: "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/emailaddress",
@@ -38,6 +43,7 @@ export const PRESETS: Preset[] = [
   {
     id: "onelogin",
     name: "OneLogin",
+    lastingId: "userId",
     username: null,
     displayName: "displayName",
     email: "User.email",
@@ -46,6 +52,7 @@ export const PRESETS: Preset[] = [
   {
     id: "google-workspace",
     name: "Google Workspace",
+    lastingId: null,
     username: null,
     displayName: "displayName",
     email: "email",
@@ -54,6 +61,7 @@ export const PRESETS: Preset[] = [
   {
     id: "keycloak",
     name: "Keycloak",
+    lastingId: "userId",
     username: null,
     displayName: "displayName",
     email: "email",
