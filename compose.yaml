@@ -12,6 +12,7 @@ services:
       GATEHOUSE_SECRET: "${GATEHOUSE_SECRET:?set it to the output of openssl rand -hex 32}"
       GATEHOUSE_URL: "${GATEHOUSE_URL:-http://localhost:3000}"
       GATEHOUSE_TRUSTED_PROXIES: "${GATEHOUSE_TRUSTED_PROXIES:-}"
+      GATEHOUSE_PRIVATE_HOSTS: "${GATEHOUSE_PRIVATE_HOSTS:-}"
       GATEHOUSE_COOKIE_DOMAIN: "${GATEHOUSE_COOKIE_DOMAIN:-}"
     ports:
       - "127.0.0.1:3000:3000"

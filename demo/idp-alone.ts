@@ -9,5 +9,5 @@ The demo IdP is running, with a key that lasts until you press Ctrl+C.
   Its metadata  ${entityId}
                 Save it, and choose Import metadata on the Authentication Provider tab.
 
-  It sends the attributes displayName, email and groups.
+  It sends the attributes employeeId, displayName, email and groups.
 `);

@@ -27,7 +27,13 @@ await api.must("POST", "/applications", {
 });
 await api.must("PUT", "/authentication", {
   provider: "saml",
-  saml: { loginUrl: idp.loginUrl, certificates: [idp.keys.certificate], idpEntityId: idp.entityId, ...ROLE_SETTINGS },
+  saml: {
+    loginUrl: idp.loginUrl,
+    certificates: [idp.keys.certificate],
+    idpEntityId: idp.entityId,
+    ...ROLE_SETTINGS,
+    attributes: { ...ROLE_SETTINGS.attributes, id: "employeeId" },
+  },
 });
 
 console.log(`

@@ -6,7 +6,16 @@ export interface Person {
 }
 
 function person(username: string, name: string, groups: string[], note: string): Person {
-  return { username, note, attributes: { displayName: [name], email: [`${username}@example.org`], groups } };
+  return {
+    username,
+    note,
+    attributes: {
+      employeeId: [`E-${username.length}${username.codePointAt(0)}`],
+      displayName: [name],
+      email: [`${username}@example.org`],
+      groups,
+    },
+  };
 }
 
 export const PEOPLE: Person[] = [

@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { ADDRESS_HEADER, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/core/caller";
 import { metrics } from "@/lib/core/metrics";
-import { Problem } from "@/lib/core/problem";
+import { Problem, wrongMethod } from "@/lib/core/problem";
 import { runtime } from "@/lib/core/runtime";
 import { SECOND } from "@/lib/core/time";
 import { BASE_PATH } from "@/lib/core/urls";
@@ -60,11 +60,8 @@ async function answerCheck(exchange: Exchange): Promise<void> {
   sendReply(response, reply);
 }
 
-function requireMethod({ request, response }: Exchange, methods: Methods): void {
-  if (Object.hasOwn(methods, request.method ?? "")) return;
-  const allow = Object.keys(methods).join(", ");
-  response.setHeader("allow", allow);
-  throw new Problem("method_not_allowed", `This address takes only ${allow}. To sign in, start from the login page.`);
+function requireMethod({ request }: Exchange, methods: Methods): void {
+  if (!Object.hasOwn(methods, request.method ?? "")) throw wrongMethod(Object.keys(methods));
 }
 
 async function route(exchange: Exchange, nextJs: NextJs): Promise<void> {

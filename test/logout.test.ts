@@ -3,8 +3,8 @@ import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { beforeEach, describe, expect, test } from "vitest";
 import { signed } from "@/demo/response";
 import { HOUR } from "@/lib/core/time";
-import { NAME_ID_FORMAT, NS, RSA_SHA256, SUCCESS } from "@/lib/saml/terms/names";
-import { connect, ISSUER, KEYS, me, newKeys, signIn, verify } from "./support/idp";
+import { NAME_ID_FORMAT, NS, RSA_SHA256, STATUS_PREFIX, SUCCESS } from "@/lib/saml/terms/names";
+import { connect, ISSUER, KEYS, lastChecks, me, newKeys, signIn, verify } from "./support/idp";
 import { startSite } from "./support/site";
 
 const site = await startSite();
@@ -87,11 +87,33 @@ describe("logging out here", () => {
     const [, id] = / ID="([^"]+)"/.exec(xml);
     expect((await byRedirect(response(id), KEYS, "SAMLResponse")).headers.location).toContain("/login?signedOut=1");
     expect((await byRedirect(response(id), null, "SAMLResponse")).text).toContain("did not confirm");
+    const unsigned = await byRedirect(response(id), null, "SAMLResponse");
+    expect([unsigned.status, unsigned.text.includes("Reference")]).toEqual([200, false]);
+    const partial = response(id).replace(
+      '"/></samlp:Status>',
+      `"><samlp:StatusCode Value="${STATUS_PREFIX}PartialLogout"/></samlp:StatusCode></samlp:Status>`,
+    );
+    expect((await byRedirect(partial, KEYS, "SAMLResponse")).text).toContain("could not sign you out of every other");
     expect((await byRedirect(response("_other"), KEYS, "SAMLResponse")).status).toBe(400);
   });
 });
 
 describe("the IdP's logout request", () => {
+  test("is answered at the ResponseLocation, on the one page that the IdP may frame", async () => {
+    await connect(api, { singleLogoutUrl: SLO, singleLogoutResponseUrl: `${SLO}/return`, loginBinding: "post" });
+    const { headers, text } = await byPost(signed(request("jdoe"), KEYS));
+    expect(text).toContain(`action="${SLO}/return"`);
+    expect(headers["content-security-policy"]).toMatch(/frame-ancestors https:\/\/idp\.example\.org(;|$)/);
+    expect(headers["x-frame-options"]).toBeUndefined();
+    for (const other of [await site.browser().open("/controller/saml-login"), await byPost(request("jdoe"))])
+      expect(other.headers["content-security-policy"]).toContain("frame-ancestors 'none'");
+  });
+
+  test("that matches no session is shown to the administrator", async () => {
+    await byRedirect(request("nobody", "_s9"));
+    expect((await lastChecks(api)).logout).toMatch(/"nobody".*"_s9".*matches no session/);
+  });
+
   test("leaves someone whose NameID has the same value in another format", async () => {
     const browser = await signIn(site, { nameId: "same", nameIdFormat: NAME_ID_FORMAT.persistent });
     await byRedirect(request("same").replace("<saml:NameID", `$& Format="${NAME_ID_FORMAT.transient}"`));

@@ -22,7 +22,9 @@ await connect(foreigner);
 const allButAdmin = (await owner.must("GET", "/roles")).items.map(({ name }) => name).slice(1);
 await owner.must("POST", "/users", { username: "plain", password, roles: allButAdmin });
 await owner.must("POST", "/keys", { use: "encryption" });
+await submitLogin(new HttpBrowser(address), { username: MARK, password });
 const ids = {
+  "sign-ins": (await owner.must("GET", "/sign-ins")).items[0].id,
   users: (await owner.must("POST", "/users", { username: MARK, password, roles: ["User"] })).id,
   roles: (await owner.must("POST", "/roles", { name: MARK })).id,
   applications: (await owner.must("POST", "/applications", { name: MARK, url: "https://example.org" })).id,
@@ -94,6 +96,8 @@ const API = {
   "GET /applications/{id}/protection": [undefined, 404],
   "POST /applications/{id}/protection": [{}, 404],
   "GET /sign-ins": [undefined, 200],
+  "POST /sign-ins/{id}/settle": [{ person: "same" }, 404],
+  "DELETE /lasting-ids": [undefined, 200],
   "GET /audit": [undefined, 200],
   "GET /openapi.json": [undefined, 200],
 };

@@ -5,10 +5,11 @@ import { api } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { CARD } from "@/components/ui/card";
 import { FieldError, Select } from "@/components/ui/field";
-import { FormChoice, FormText } from "@/components/ui/form";
+import { FormArea, FormChoice, FormText } from "@/components/ui/form";
 import { Time } from "@/components/ui/time";
 import { useTask } from "@/components/ui/use-task";
 import type { OwnKey } from "@/lib/accounts/keys";
+import { NAME_ID_FORMAT } from "@/lib/saml/terms/names";
 import type { SamlStatus } from "@/lib/settings/status";
 import { Keys } from "./keys";
 import type { Values } from "./values";
@@ -33,6 +34,17 @@ function RefreshNow({ checkedAt }: { checkedAt: string | null }): ReactNode {
   );
 }
 
+const TEXT_FIELDS = [
+  "clockSkewSeconds",
+  "singleLogoutUrl",
+  "singleLogoutResponseUrl",
+  "metadataUrl",
+  "entityId",
+  "nameIdFormat",
+  "authnContexts",
+  "sessionHours",
+] as const;
+
 export function AdvancedSection({
   status,
   keys,
@@ -45,7 +57,7 @@ export function AdvancedSection({
   const { register } = useFormContext<Values>();
   const { errors } = useFormState<Values>();
   const [open, setOpen] = useState(false);
-  const hidesError = Boolean(errors.clockSkewSeconds ?? errors.singleLogoutUrl ?? errors.metadataUrl);
+  const hidesError = TEXT_FIELDS.some((name) => errors[name]);
   useEffect(() => {
     if (hidesError) setOpen(true);
   }, [hidesError]);
@@ -55,7 +67,7 @@ export function AdvancedSection({
         <span>
           <span className="block text-base font-semibold tracking-tight">Advanced</span>
           <span className="text-soft">
-            Signing, encryption, single logout, clocks and keys. Most IdPs need none of it.
+            Signing, encryption, MFA, sessions, single logout and keys. Most IdPs need none of it.
           </span>
         </span>
         <ChevronRight className="size-5 shrink-0 text-soft transition-transform group-open:rotate-90" />
@@ -85,7 +97,12 @@ export function AdvancedSection({
           <FormChoice
             name="useIdpSessionExpiry"
             label="End sessions when the IdP says"
-            help="At SessionNotOnOrAfter, if that is sooner than 12 hours."
+            help="At SessionNotOnOrAfter, if that is sooner than the session's length."
+          />
+          <FormChoice
+            name="forceAuthn"
+            label="Force authentication"
+            help="Asks the IdP to check the person anew at every sign-in (ForceAuthn)."
           />
         </div>
         <div className="grid gap-5 sm:grid-cols-2">
@@ -110,6 +127,13 @@ export function AdvancedSection({
             optional
             help="The IdP's. Logging out on either side then ends both sessions."
           />
+          <FormText
+            name="singleLogoutResponseUrl"
+            label="Single Logout Response URL"
+            inputMode="url"
+            optional
+            help="Only where the IdP takes answers at another address (ResponseLocation)."
+          />
           <div className="grid content-start gap-2">
             <FormText
               name="metadataUrl"
@@ -120,7 +144,39 @@ export function AdvancedSection({
             />
             {refreshes && <RefreshNow checkedAt={status.metadataCheckedAt} />}
           </div>
+          <FormText
+            name="sessionHours"
+            label="Session length"
+            inputMode="decimal"
+            help="Hours until a SAML user must sign in again."
+          />
+          <FormText
+            name="entityId"
+            label="Own entity ID"
+            optional
+            help="In place of Gatehouse's usual one, as for a second account at one IdP."
+          />
+          <FormText
+            name="nameIdFormat"
+            label="NameID format"
+            optional
+            list="name-id-formats"
+            help="What the request asks for. When empty, it names none."
+          />
+          <datalist id="name-id-formats">
+            {[NAME_ID_FORMAT.unspecified, NAME_ID_FORMAT.persistent, NAME_ID_FORMAT.email].map((format) => (
+              <option key={format} value={format} />
+            ))}
+          </datalist>
         </div>
+        <FormArea
+          name="authnContexts"
+          label="Required authentication context"
+          optional
+          rows={2}
+          placeholder="https://refeds.org/profile/mfa"
+          help="For MFA. One class per line. The request asks for them, and an assertion must name one."
+        />
         <Keys keys={keys} />
       </div>
     </details>

@@ -1,9 +1,12 @@
 import { type ReactNode, useState } from "react";
-import { Card } from "@/components/ui/card";
+import { ActionRow, Card } from "@/components/ui/card";
+import { Confirm } from "@/components/ui/confirm";
 import { Select, TextField } from "@/components/ui/field";
 import { FormArea, FormChoice, FormText } from "@/components/ui/form";
+import { Notice } from "@/components/ui/notice";
 import { toHelp } from "@/components/ui/paths";
 import { PRESETS, type Preset } from "@/lib/settings/presets";
+import type { Report } from "@/lib/sign-in/saml/report";
 import { useSetValue, useValue } from "./use-values";
 
 function PresetField(): ReactNode {
@@ -14,6 +17,7 @@ function PresetField(): ReactNode {
     setPreset(chosen);
     if (!chosen) return;
     for (const key of ["username", "displayName", "email"] as const) set(`attributes.${key}`, chosen[key] ?? "");
+    set("attributes.id", chosen.lastingId ?? "");
     set("groups.attribute", chosen.groups);
   };
   const guide = (
@@ -38,8 +42,37 @@ function PresetField(): ReactNode {
   );
 }
 
-/** `accountName` is null in single-tenant mode. */
-export function AttributesSection({ accountName }: { accountName: string | null }): ReactNode {
+function ForgetIds(): ReactNode {
+  return (
+    <ActionRow
+      title="Has the IdP given everyone a new ID?"
+      action={
+        <Confirm
+          label="Set IDs anew"
+          title="Set everyone's lasting ID anew?"
+          action="Forget all IDs"
+          request={["DELETE", "/lasting-ids"]}
+        >
+          Until their next sign-in, people are known by username alone: whoever comes first with a known username gets
+          that user and their roles. First disable or delete the people who have left.
+        </Confirm>
+      }
+    >
+      That happens when the application is made anew there.
+    </ActionRow>
+  );
+}
+
+interface AttributesProps {
+  /** Null in single-tenant mode. */
+  accountName: string | null;
+  hasLastingIds: boolean;
+  tested?: Report | null;
+}
+
+export function AttributesSection({ accountName, hasLastingIds, tested }: AttributesProps): ReactNode {
+  const persistent = tested?.username ? tested.lastingId !== null && tested.lastingId === tested.nameId : hasLastingIds;
+  const byNameAlone = !useValue("attributes.id").trim() && !persistent;
   const restricted = useValue("access.on");
   return (
     <Card
@@ -61,6 +94,12 @@ export function AttributesSection({ accountName }: { accountName: string | null 
           help="Refreshed at each sign-in."
         />
         <FormText name="attributes.email" label="Email Attribute" optional help="Refreshed at each sign-in." />
+        <FormText
+          name="attributes.id"
+          label="Lasting ID Attribute"
+          optional
+          help="An ID that never changes or passes to someone else. When empty, a persistent NameID."
+        />
         {accountName && (
           <TextField
             label="Account Name"
@@ -70,6 +109,18 @@ export function AttributesSection({ accountName }: { accountName: string | null 
           />
         )}
       </div>
+      {byNameAlone && (
+        <Notice tone="warn">
+          No lasting ID has come, so usernames are all that Gatehouse has to go by. Someone who is given a leaver's
+          username gets their roles, and someone who is renamed becomes a new user. Choose a Lasting ID Attribute.
+        </Notice>
+      )}
+      {hasLastingIds && <ForgetIds />}
+      <FormChoice
+        name="createUsers"
+        label="Create users at first sign-in"
+        help="When off, only people who already have a SAML user on the Users tab are let in."
+      />
       <FormChoice
         name="access.on"
         label="SAML Access Attribute"

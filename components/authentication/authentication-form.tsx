@@ -96,7 +96,11 @@ export function AuthenticationForm({
               <ServiceProviderSection urls={status.serviceProvider} />
               <ConfigurationSection status={status} savedLoginUrl={save.stored.saml?.loginUrl} />
               {test.run && <TestResult run={test.run} roles={roles} onDismiss={test.dismiss} />}
-              <AttributesSection accountName={accountName} />
+              <AttributesSection
+                accountName={accountName}
+                hasLastingIds={status.hasLastingIds}
+                tested={test.run?.report}
+              />
               <GroupsSection roles={roles} tested={test.run?.report} />
               <AdvancedSection status={status} keys={keys} refreshes={Boolean(save.stored.saml?.metadataUrl)} />
             </>

@@ -111,7 +111,7 @@ export function GroupsSection({ roles, tested }: { roles: string[]; tested?: Rep
     <Card title="SAML Group Mappings" description="How a person's groups at the IdP become roles here.">
       <Reading />
       <hr />
-      <MappingTable roles={roles} seen={seen} />
+      <MappingTable roles={roles} seen={seen} tested={tested?.groups} />
       <Unmapped seen={seen} roles={roles} />
       <hr />
       <GroupPreview samples={samples} roles={roles} />

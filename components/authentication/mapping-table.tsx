@@ -10,6 +10,7 @@ import { ShowMore } from "@/components/ui/show-more";
 import { Actions, Table } from "@/components/ui/table";
 import { count, fold } from "@/lib/core/text";
 import { groupKey, type Mapping } from "@/lib/roles/resolve";
+import { lookAlikeFinder } from "@/lib/roles/trace";
 import type { SeenGroup } from "@/lib/settings/seen-groups";
 import { AUDIENCES, DefaultMappingDialog } from "./default-mapping-dialog";
 import { MappingDialog } from "./mapping-dialog";
@@ -37,12 +38,34 @@ function DefaultRow({ roles }: { roles: string[] }): ReactNode {
   );
 }
 
-export function MappingTable({ roles, seen }: { roles: string[]; seen: SeenGroup[] }): ReactNode {
+function LookAlike({ group, onUse }: { group: string | undefined; onUse(group: string): void }): ReactNode {
+  if (group === undefined) return null;
+  return (
+    <p className="mt-1 text-xs text-warn">
+      It differs from a group that came only by a no-break space or another invisible character.{" "}
+      <button type="button" className="link" onClick={() => onUse(group)}>
+        Use the one that came
+      </button>
+    </p>
+  );
+}
+
+export function MappingTable({
+  roles,
+  seen,
+  tested,
+}: {
+  roles: string[];
+  seen: SeenGroup[];
+  tested?: string[];
+}): ReactNode {
   const [mappings, setMappings] = useMappings();
   const ignoreCase = useValue("groups.ignoreCase");
   const [filter, setFilter] = useState("");
   const [subject, setSubject] = useState<Mapping | string | null>(null);
   const matched = useMemo(() => new Set(seen.map(({ group }) => groupKey(group, ignoreCase))), [seen, ignoreCase]);
+  const known = useMemo(() => [...seen.map(({ group }) => group), ...(tested ?? [])], [seen, tested]);
+  const lookAlikeOf = useMemo(() => lookAlikeFinder(known, ignoreCase), [known, ignoreCase]);
   const rows = useMemo(
     () =>
       mappings
@@ -60,6 +83,10 @@ export function MappingTable({ roles, seen }: { roles: string[]; seen: SeenGroup
         {seen.length > 0 && !matched.has(groupKey(mapping.group, ignoreCase)) && (
           <Badge tone="warn">Nobody matched</Badge>
         )}
+        <LookAlike
+          group={lookAlikeOf(mapping.group)}
+          onUse={(group) => setMappings(mappings.with(place, { ...mapping, group }))}
+        />
       </td>
       <td>
         <Badges tone="info" names={mapping.roles} none="No role, and no Default Permissions either" />

@@ -15,6 +15,8 @@ const LABELS = {
   loginUrl: "Login URL",
   loginBinding: "Request binding",
   singleLogoutUrl: "Single Logout URL",
+  singleLogoutResponseUrl: "Single Logout Response URL",
+  signRequests: "Sign requests",
   certificates: "Certificate",
   metadataUrl: "Metadata URL",
 };
@@ -24,12 +26,13 @@ const LOGOUT_TURNS_ON =
 
 interface FieldChange {
   field: keyof typeof LABELS;
-  value: string;
+  value: string | boolean;
   before: string;
   after: string;
 }
 
-async function shown(field: string, value: string): Promise<string> {
+async function shown(field: string, value: string | boolean): Promise<string> {
+  if (typeof value === "boolean") return value ? "On" : "Off";
   if (field !== "certificates" || !value.trim()) return value.trim();
   const certificates = await readCertificates(new Blob([value])).catch(() => null);
   return (
@@ -48,6 +51,8 @@ async function changesFrom(metadata: IdpMetadata, url: string | null, current: V
     ...metadata,
     certificates: metadata.certificates.join("") || null,
     singleLogoutUrl: metadata.singleLogoutUrl ?? lacking,
+    singleLogoutResponseUrl: metadata.singleLogoutResponseUrl ?? (metadata.singleLogoutUrl ? "" : lacking),
+    signRequests: metadata.wantsSignedRequests || null,
     metadataUrl: url ?? lacking,
   };
   const changes: FieldChange[] = [];
@@ -64,9 +69,8 @@ export function MetadataDialog({ onClose }: { onClose(): void }): ReactNode {
   const set = useSetValue();
   const [found, setFound] = useState<{ changes: FieldChange[]; warnings: string[] } | null>(null);
   const onRead = async (metadata: IdpMetadata, url: string | null): Promise<void> => {
-    const heeded = (warning: string): boolean =>
-      getValues("signRequests") && warning.includes("WantAuthnRequestsSigned");
-    const warnings = metadata.warnings.filter((warning) => !heeded(warning));
+    // The import turns Sign requests on, and lists that.
+    const warnings = metadata.warnings.filter((warning) => !warning.includes("WantAuthnRequestsSigned"));
     if (metadata.singleLogoutUrl && !getValues("singleLogoutUrl").trim()) warnings.push(LOGOUT_TURNS_ON);
     setFound({ changes: await changesFrom(metadata, url, getValues()), warnings });
   };

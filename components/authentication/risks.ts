@@ -20,7 +20,12 @@ export function risksOf(old: SamlSettings | null, next: SamlSettings): string[] 
   return [
     otherIdp && `You are changing the IdP. ${matched}`,
     differs(old.attributes.username, next.attributes.username) &&
-      `You are changing the Username Attribute. ${matched} Anyone whose username changes becomes a new user.`,
+      `You are changing the Username Attribute. ${matched} Anyone without a lasting ID whose username changes becomes a new user.`,
+    differs(old.attributes.id, next.attributes.id) &&
+      `You are changing the Lasting ID Attribute, so everyone's ID is set anew at their next sign-in. ${matched}`,
+    next.authnContexts.length > 0 &&
+      (old.authnContexts.length === 0 || old.authnContexts.some((name) => !next.authnContexts.includes(name))) &&
+      "You are requiring another authentication context. It is checked at sign-in, so open sessions stay unless you end them.",
     old.certificates.some((pem) => !pasted.includes(pemBody(pem))) &&
       "You are removing a certificate. Sessions that it signed in stay open unless you end them.",
     tighter &&

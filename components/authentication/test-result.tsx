@@ -18,6 +18,7 @@ import { usePolicy, useSetValue, useValue } from "./use-values";
 import { toSaml, type Values } from "./values";
 
 const USES = {
+  "attributes.id": "Lasting ID",
   "attributes.username": "Username",
   "attributes.displayName": "Display name",
   "attributes.email": "Email",
@@ -67,6 +68,14 @@ function Received({ report, roles }: { report: Report; roles: string[] }): React
             report.nameId && (
               <span key="nameId" className="literal">
                 {report.nameId}
+              </span>
+            ),
+          ],
+          [
+            "Lasting ID",
+            report.lastingId && (
+              <span key="id" className="literal">
+                {report.lastingId}
               </span>
             ),
           ],

@@ -3,7 +3,8 @@ import type { Mapping } from "@/lib/roles/resolve";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 
 type Texts<T> = { [K in keyof T]: null extends T[K] ? string : T[K] };
-type Nested = "certificates" | "attributes" | "groups" | "access" | "clockSkewSeconds";
+type Nested =
+  "certificates" | "attributes" | "groups" | "access" | "clockSkewSeconds" | "sessionHours" | "authnContexts";
 
 export interface Values extends Texts<Omit<SamlSettings, Nested>> {
   provider: Settings["provider"];
@@ -12,6 +13,8 @@ export interface Values extends Texts<Omit<SamlSettings, Nested>> {
   groups: Texts<SamlSettings["groups"]>;
   access: { on: boolean; attribute: string; values: string };
   clockSkewSeconds: string;
+  sessionHours: string;
+  authnContexts: string;
 }
 
 export const FORMATS = {
@@ -26,7 +29,7 @@ function withTexts<T extends object>(fields: T): Texts<T> {
 }
 
 export function toValues(provider: Settings["provider"], saml: SamlSettings): Values {
-  const { certificates, attributes, groups, access, clockSkewSeconds, ...rest } = saml;
+  const { certificates, attributes, groups, access, clockSkewSeconds, sessionHours, authnContexts, ...rest } = saml;
   return {
     ...withTexts(rest),
     provider,
@@ -35,20 +38,27 @@ export function toValues(provider: Settings["provider"], saml: SamlSettings): Va
     groups: withTexts(groups),
     access: { on: access !== null, attribute: access?.attribute ?? "", values: access?.values.join("\n") ?? "" },
     clockSkewSeconds: String(clockSkewSeconds),
+    sessionHours: String(sessionHours),
+    authnContexts: authnContexts.join("\n"),
   };
 }
 
-/** Not yet valid: the server judges it, by the one schema. */
-export function toSaml({ provider: _, certificates, access, clockSkewSeconds, ...rest }: Values): SamlSettings {
-  const allowed = access.values
+const linesOf = (text: string): string[] =>
+  text
     .split("\n")
-    .map((value) => value.trim())
+    .map((line) => line.trim())
     .filter(Boolean);
+const numberOf = (text: string): number => (text.trim() ? Number(text) : Number.NaN);
+
+/** Not yet valid: the server judges it, by the one schema. */
+export function toSaml({ provider: _, certificates, access, ...rest }: Values): SamlSettings {
   return {
     ...rest,
     certificates: certificates.trim() ? [certificates] : [],
-    access: access.on ? { attribute: access.attribute, values: allowed } : null,
-    clockSkewSeconds: clockSkewSeconds.trim() ? Number(clockSkewSeconds) : Number.NaN,
+    access: access.on ? { attribute: access.attribute, values: linesOf(access.values) } : null,
+    clockSkewSeconds: numberOf(rest.clockSkewSeconds),
+    sessionHours: numberOf(rest.sessionHours),
+    authnContexts: linesOf(rest.authnContexts),
   };
 }
 

@@ -5,8 +5,9 @@ import { Disclosure, DisclosureList } from "@/components/ui/disclosure";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import type { SignIn } from "@/lib/sign-in/log/attempts";
+import { SettleConflict } from "./settle-conflict";
 
-function Summary({ outcome, username, verified, provider, checks, at }: SignIn): ReactNode {
+function Summary({ outcome, username, verified, provider, checks, at, conflict }: SignIn): ReactNode {
   const named = (result: string): string =>
     checks
       .filter((check) => check.result === result)
@@ -19,6 +20,7 @@ function Summary({ outcome, username, verified, provider, checks, at }: SignIn):
       </span>
       <span className={username ? "font-medium" : "text-soft"}>{username ?? "Unknown user"}</span>
       {username && !verified && <Badge tone="warn">Unverified</Badge>}
+      {conflict && <Badge tone="warn">Needs a decision</Badge>}
       <span className="mr-auto text-soft">
         {provider === "saml" ? "SAML" : "Local"}
         {named("fail") ? ` · failed: ${named("fail")}` : named("warn") && ` · warning: ${named("warn")}`}
@@ -50,6 +52,7 @@ export function SignInList({ signIns }: { signIns: SignIn[] }): ReactNode {
               it until you have seen the same at your IdP.
             </Notice>
           )}
+          {signIn.conflict && <SettleConflict id={signIn.id} {...signIn.conflict} />}
           <CheckList checks={signIn.checks} />
         </Disclosure>
       ))}

@@ -9,24 +9,30 @@ import { toAdmin } from "@/components/ui/paths";
 import type { User } from "@/lib/users/describe";
 import { ProfileFields } from "./profile-fields";
 
-export function CreateUser({ roles }: { roles: string[] }): ReactNode {
-  const initial = { username: "", displayName: "", email: "", password: "", roles: [], shareRoles: true };
+const PROFILE = { username: "", displayName: "", email: "", roles: [] };
+
+export function CreateUser({ roles, local }: { roles: string[]; local: boolean }): ReactNode {
+  const title = `Create ${local ? "local" : "SAML"} user`;
   const create = async (values: object): Promise<void> =>
     location.assign(toAdmin(`users/${(await api<User>("POST", "/users", values)).id}`));
   return (
-    <Opener label="Create local user" variant="primary">
+    <Opener label={title} variant={local ? "primary" : "secondary"}>
       {(close) => (
-        <FormDialog
-          title="Create local user"
-          description="SAML users need no creating: they appear at their first sign-in."
+        <FormDialog<object>
+          title={title}
+          description={
+            local
+              ? "They sign in with a password that is kept here."
+              : "To give roles ahead of a first sign-in. Use the username that the IdP will send."
+          }
           action="Create"
           wide
-          initial={initial}
+          initial={local ? { ...PROFILE, password: "", shareRoles: true } : { ...PROFILE, provider: "saml" }}
           onSubmit={create}
           onClose={close}
         >
-          <ProfileFields local>
-            <FormNewPassword label="Password" />
+          <ProfileFields local={local}>
+            {local && <FormNewPassword label="Password" />}
             <RolePicker roles={roles} />
           </ProfileFields>
         </FormDialog>

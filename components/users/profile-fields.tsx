@@ -4,7 +4,7 @@ import { FormChoice, FormText } from "@/components/ui/form";
 export function ProfileFields({ local, children }: { local: boolean; children?: ReactNode }): ReactNode {
   return (
     <>
-      <FormText name="username" label="Username" readOnly={!local} />
+      <FormText name="username" label="Username" />
       <div className="grid gap-4 sm:grid-cols-2">
         <FormText name="displayName" label="Display name" optional />
         <FormText name="email" label="Email" type="email" optional />

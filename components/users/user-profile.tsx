@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
 import { Badges } from "@/components/ui/badge";
 import { Card, Facts } from "@/components/ui/card";
+import { Confirm } from "@/components/ui/confirm";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Opener } from "@/components/ui/opener";
 import { toAdmin } from "@/components/ui/paths";
@@ -49,6 +50,27 @@ export function UserProfile({ user }: { user: User }): ReactNode {
       </ShowMore>
     </div>
   );
+  const lastingId: [string, ReactNode] = [
+    "Lasting ID",
+    user.lastingId ? (
+      <span key="id" className="flex flex-wrap items-center gap-x-3 gap-y-1">
+        <span className="literal">{user.lastingId}</span>
+        <Confirm
+          small
+          label="Set anew"
+          title="Set the lasting ID anew?"
+          action="Forget the ID"
+          request={["PATCH", `/users/${id}`, { lastingId: null }]}
+        >
+          Whoever next signs in as {username} gets this user and its roles.
+        </Confirm>
+      </span>
+    ) : (
+      <span key="id" className="text-soft">
+        None yet, so they are known by username
+      </span>
+    ),
+  ];
   return (
     <Card title={username} description={<UserBadges user={user} />} actions={edit}>
       <Facts
@@ -57,6 +79,7 @@ export function UserProfile({ user }: { user: User }): ReactNode {
           ["Email", email],
           ["Last sign-in", lastSignIn],
           local ? ["Shares roles", shareRoles ? "Yes, with a SAML user of the same name" : "No"] : ["Groups", groups],
+          ...(local ? [] : [lastingId]),
         ]}
       />
     </Card>

@@ -12,22 +12,24 @@ export interface AuditEvent {
   after: object | null;
 }
 
+export function auditRow(actor: Actor, { action, target, before, after }: AuditEvent): Row.AuditEntry {
+  return {
+    id: newId(),
+    accountId: actor.accountId,
+    at: new Date(),
+    actor: actor.name,
+    via: actor.via,
+    action,
+    target,
+    before: before && JSON.stringify(before),
+    after: after && JSON.stringify(after),
+    search: searchable(actor.name, actor.via, action, target),
+  };
+}
+
 /** `tx` is the transaction of the change itself, so neither can exist without the other. */
-export async function writeAudit(tx: Tx, actor: Actor, { action, target, before, after }: AuditEvent): Promise<void> {
-  await tx.auditEntry.createMany({
-    data: {
-      id: newId(),
-      accountId: actor.accountId,
-      at: new Date(),
-      actor: actor.name,
-      via: actor.via,
-      action,
-      target,
-      before: before && JSON.stringify(before),
-      after: after && JSON.stringify(after),
-      search: searchable(actor.name, actor.via, action, target),
-    },
-  });
+export async function writeAudit(tx: Tx, actor: Actor, event: AuditEvent): Promise<void> {
+  await tx.auditEntry.createMany({ data: auditRow(actor, event) });
 }
 
 export interface Change {

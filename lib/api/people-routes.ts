@@ -6,7 +6,7 @@ import * as own from "@/lib/sign-in/local/own-account";
 import { toProfile } from "@/lib/users/describe";
 import { giveRole, takeRole } from "@/lib/users/grants";
 import { listUsers } from "@/lib/users/list";
-import { newUserSchema, userPatchSchema, userQuerySchema } from "@/lib/users/schema";
+import { newSamlUserSchema, newUserSchema, userPatchSchema, userQuerySchema } from "@/lib/users/schema";
 import { createToken, listTokens, newTokenSchema, revokeToken } from "@/lib/users/tokens";
 import { createUser, deleteUser, endUserSessions, getUser, updateUser } from "@/lib/users/users";
 import type { Route } from "./route";
@@ -69,8 +69,8 @@ export const USER_ROUTES: Route[] = [
   {
     method: "POST",
     path: "/users",
-    summary: "Create a local user",
-    body: newUserSchema,
+    summary: "Create a local user, or a SAML user ahead of their first sign-in",
+    body: z.union([newUserSchema, newSamlUserSchema]),
     returns: shape.user,
     created: true,
     handle: ({ actor, body }) => createUser(actor, body),

@@ -23,6 +23,8 @@ export interface Route {
   anyUser?: true;
   query?: z.ZodObject;
   body?: z.ZodType | "file";
+  /** What to do about a body that is past the limit. */
+  ifTooLarge?: string;
   /** Without this, the answer is 204. */
   returns?: z.ZodType;
   created?: true;

@@ -49,7 +49,11 @@ function matchPath(route: Route, segments: string[]): Call["params"] | null {
 
 async function readBytes(request: Request, route: Route): Promise<Uint8Array> {
   if (!route.body) return new Uint8Array();
-  return readBody(request, "The request body", route.anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES);
+  return readBody(request, {
+    what: "The request body",
+    limit: route.anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES,
+    cure: route.ifTooLarge,
+  });
 }
 
 async function answer(

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { listAudit } from "@/lib/audit/audit";
 import { listQuerySchema } from "@/lib/core/paging";
 import { listSignIns, signInQuerySchema } from "@/lib/sign-in/log/attempts";
+import { forgetLastingIds, settleConflict, settlementSchema } from "@/lib/users/conflicts";
 import { APPLICATION_ROUTES } from "./application-routes";
 import { openApiDocument } from "./openapi";
 import { OWN_ROUTES, ROLE_ROUTES, USER_ROUTES } from "./people-routes";
@@ -23,6 +24,20 @@ export const ROUTES: Route[] = [
     query: signInQuerySchema,
     returns: shape.page(shape.signIn),
     handle: ({ actor, query }) => listSignIns(actor, query),
+  },
+  {
+    method: "POST",
+    path: "/sign-ins/{id}/settle",
+    summary: "Say whether whoever was refused for their lasting ID is the same person or a new one",
+    body: settlementSchema,
+    handle: ({ actor, params, body }) => settleConflict(actor, params.id, body),
+  },
+  {
+    method: "DELETE",
+    path: "/lasting-ids",
+    summary: "Let every SAML user's next sign-in set their lasting ID anew",
+    returns: z.object({ users: z.number() }),
+    handle: ({ actor }) => forgetLastingIds(actor),
   },
   {
     method: "GET",

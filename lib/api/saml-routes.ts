@@ -2,6 +2,7 @@ import { z } from "zod";
 import { deleteKey, keyInputSchema, listKeys, replaceKey } from "@/lib/accounts/keys";
 import { parse } from "@/lib/core/validate";
 import { settingsSchema } from "@/lib/saml/settings";
+import { METADATA_LIMITS } from "@/lib/saml/terms/limits";
 import { previewImpact } from "@/lib/settings/impact";
 import * as metadata from "@/lib/settings/metadata";
 import { seenGroups } from "@/lib/settings/seen-groups";
@@ -71,6 +72,7 @@ export const SAML_ROUTES: Route[] = [
     summary: "Read an IdP's metadata file; stores nothing",
     query: metadata.entityChoiceSchema,
     body: "file",
+    ifTooLarge: METADATA_LIMITS.cure,
     returns: shape.metadata,
     handle: ({ actor, bytes, query }) => metadata.readMetadata(actor, bytes, query),
   },

@@ -52,6 +52,7 @@ export const user = profile.extend({
   shareRoles: flag,
   secondFactor: flag,
   lastSignInAt: optional,
+  lastingId: optional,
 }) satisfies z.ZodType<User>;
 
 export const role = z.object({ id: text, name: text, description: text }) satisfies z.ZodType<Role>;
@@ -102,6 +103,7 @@ export const key = certificate.extend({ id: text, use: text, retiredAt: optional
 export const status = z.object({
   serviceProvider: z.object({ entityId: text, acsUrl: text, metadataUrl: text, logoutUrl: text }),
   rememberedIssuer: optional,
+  hasLastingIds: flag,
   certificates: z.array(certificate),
   metadataCheckedAt: optional,
   warnings: texts,
@@ -122,6 +124,7 @@ export const metadata = z.object({
   loginUrl: optional,
   loginBinding: z.enum(["redirect", "post"]).nullable(),
   singleLogoutUrl: optional,
+  singleLogoutResponseUrl: optional,
   certificates: texts,
   wantsSignedRequests: flag,
   warnings: texts,
@@ -133,6 +136,7 @@ export const report = z.object({
   nameId: optional,
   issuer: optional,
   username: optional,
+  lastingId: optional,
   attributes: z.record(text, texts),
   friendlyNames: z.record(text, text),
   groups: texts,
@@ -148,6 +152,7 @@ export const signIn = z.object({
   verified: flag,
   reference: text,
   address: text,
+  conflict: z.object({ userId: text, choices: z.array(z.enum(["same", "new"])) }).nullable(),
   checks: z.array(verdict.extend({ id: text })),
 }) satisfies z.ZodType<SignIn>;
 

@@ -21,6 +21,7 @@ export interface Config {
   firstAdmin: { username: string; password: string } | null;
   trustedProxies: AddressRange[];
   cookieDomain: string | null;
+  privateHosts: string[];
   metadataHosts: string[];
   metricsToken: string | null;
   logLevel: string;
@@ -42,6 +43,11 @@ function toRange(text: string): AddressRange {
 const PORT_RULE = "Use a whole number from 1 to 65535.";
 const HOST_NAME = /^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$/i;
 const isHost = (text: string): boolean => HOST_NAME.test(text) || ipaddr.isValid(text);
+
+const hosts = list
+  .refine((entries) => entries.every(isHost), "Use host names without a scheme or port, separated by commas.")
+  .transform((entries) => entries.map((host) => host.toLowerCase()))
+  .default([]);
 
 const environmentSchema = z.object({
   PORT: z.coerce.number(PORT_RULE).int(PORT_RULE).min(1, PORT_RULE).max(65535, PORT_RULE).default(3000),
@@ -68,9 +74,8 @@ const environmentSchema = z.object({
     .transform((text) => text.replace(/^\./, "").toLowerCase())
     .refine((text) => HOST_NAME.test(text), "Use a domain such as example.org.")
     .optional(),
-  GATEHOUSE_METADATA_HOSTS: list
-    .refine((entries) => entries.every(isHost), "Use host names without a scheme or port, separated by commas.")
-    .default([]),
+  GATEHOUSE_PRIVATE_HOSTS: hosts,
+  GATEHOUSE_METADATA_HOSTS: hosts,
   GATEHOUSE_METRICS_TOKEN: z.string().min(16).optional(),
   GATEHOUSE_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
 });
@@ -102,7 +107,8 @@ export function readConfig(variables: Record<string, string | undefined>): Confi
     firstAdmin: username && password ? { username, password } : null,
     trustedProxies: env.GATEHOUSE_TRUSTED_PROXIES.map(toRange),
     cookieDomain,
-    metadataHosts: env.GATEHOUSE_METADATA_HOSTS.map((host) => host.toLowerCase()),
+    privateHosts: env.GATEHOUSE_PRIVATE_HOSTS,
+    metadataHosts: env.GATEHOUSE_METADATA_HOSTS,
     metricsToken: env.GATEHOUSE_METRICS_TOKEN ?? null,
     logLevel: env.GATEHOUSE_LOG_LEVEL,
   };

@@ -70,3 +70,13 @@ export function busy(): Problem {
 export function lastLineOf(error: unknown): string {
   return messageOf(error).trim().split("\n").at(-1) ?? "";
 }
+
+export function wrongMethod(methods: string[]): Problem {
+  const allow = methods.join(", ");
+  return new Problem(
+    "method_not_allowed",
+    `This address takes only ${allow}. To sign in, start from the login page.`,
+    [],
+    { allow },
+  );
+}

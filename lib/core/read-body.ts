@@ -1,22 +1,28 @@
 import { Problem } from "./problem";
 
-export function tooLarge(what: string, limit: number): Problem {
+export function tooLarge(what: string, limit: number, cure?: string): Problem {
   const size = limit >= 2 ** 20 ? `${limit / 2 ** 20} MB` : `${limit / 1024} KB`;
-  return new Problem("too_large", `${what} is over the limit of ${size}.`);
+  return new Problem("too_large", `${what} is over the limit of ${size}.${cure ? ` ${cure}` : ""}`);
+}
+
+export interface Bound {
+  what: string;
+  limit: number;
+  cure?: string;
 }
 
 /** Stops at the limit, whatever the sender declared. `onChunk` may throw to stop sooner. */
 export async function readBounded(
   chunks: AsyncIterable<Uint8Array>,
-  { what, limit, declared }: { what: string; limit: number; declared: string | null | undefined },
+  { what, limit, declared, cure }: Bound & { declared: string | null | undefined },
   onChunk?: (bytes: number) => void,
 ): Promise<Buffer> {
-  if (Number(declared) > limit) throw tooLarge(what, limit);
+  if (Number(declared) > limit) throw tooLarge(what, limit, cure);
   const parts: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > limit) throw tooLarge(what, limit);
+    if (size > limit) throw tooLarge(what, limit, cure);
     onChunk?.(chunk.length);
     parts.push(chunk);
   }

@@ -12,6 +12,7 @@ import { runtime, shared } from "./runtime";
 /** Each use of GATEHOUSE_SECRET has its own key, so a value made for one is useless for another. */
 export type Purpose =
   | "application-cookie"
+  | "answered-again"
   | "console-cookie"
   | "entry-code"
   | "known-browser"

@@ -23,9 +23,12 @@ export interface ServiceProviderUrls {
   logoutUrl: string;
 }
 
-export function serviceProviderUrls(accountName: string): ServiceProviderUrls {
+export function serviceProviderUrls(
+  accountName: string,
+  saml: { entityId: string | null } | null,
+): ServiceProviderUrls {
   return {
-    entityId: publicUrl(),
+    entityId: saml?.entityId ?? publicUrl(),
     acsUrl: publicUrl("/saml-auth", { accountName }),
     metadataUrl: publicUrl("/saml-metadata", { accountName }),
     logoutUrl: publicUrl("/saml-logout", { accountName }),

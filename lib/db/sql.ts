@@ -15,6 +15,7 @@ export type Driver = SqlDriverAdapter;
 type Value = string | number | boolean | Date | null;
 
 interface Tables {
+  AuditEntry: Row.AuditEntry;
   Grant: Row.Grant;
   ReturnUrl: Row.ReturnUrl;
   Session: Row.Session;

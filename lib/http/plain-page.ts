@@ -59,10 +59,11 @@ export const plainPage = (page: PlainPage): Response => toResponse(pageReply(pag
 
 const TITLES: Record<number, string> = { 404: "There is no such page", 503: "Gatehouse is unavailable" };
 
-export function problemPage({ code, message }: Problem): Reply {
+export function problemPage({ code, message, extensions: { allow } }: Problem): Reply {
   const status = PROBLEM_STATUS[code];
   const links = [{ label: "Open Gatehouse", href: publicUrl() }];
-  return pageReply({ status, title: TITLES[status] ?? "That did not work", text: message, links });
+  const reply = pageReply({ status, title: TITLES[status] ?? "That did not work", text: message, links });
+  return allow ? { ...reply, headers: { ...reply.headers, allow: `${allow}` } } : reply;
 }
 
 /** A redirect that runs `script` first, which may change `url`. */
@@ -78,7 +79,10 @@ export function onwardPage(url: string, script: string): Reply {
 }
 
 /** Takes the browser to the IdP, or wherever else `outgoing` leads. */
-export function forward({ url, fields }: Outgoing, { afterOwnForm = false, cookies = [] as Cookie[] } = {}): Response {
+export function forward(
+  { url, fields }: Outgoing,
+  { afterOwnForm = false, cookies = [] as Cookie[], framedBy = [] as string[] } = {},
+): Response {
   if (!fields && !afterOwnForm) return redirect(url, 302, cookies);
   const page = { status: 200, title: "One moment", text: `Taking you to ${new URL(url).host}.` };
   if (!fields) {
@@ -90,6 +94,6 @@ export function forward({ url, fields }: Outgoing, { afterOwnForm = false, cooki
     ([name, value]) => `<input type="hidden" name="${name}" value="${escapeHtml(value)}">`,
   );
   const tail = `<form method="post" action="${escapeHtml(url)}">${inputs.join("")}<button>Continue</button></form>`;
-  const extras = { tail, script: "document.forms[0].submit()", postsElsewhere: true };
+  const extras = { tail, script: "document.forms[0].submit()", postsElsewhere: true, framedBy };
   return toResponse({ ...pageReply(page, extras), cookies });
 }

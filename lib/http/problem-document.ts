@@ -12,6 +12,7 @@ export function problemReply({ code, message, errors, extensions }: Problem): Re
     headers: {
       "content-type": "application/problem+json",
       ...(code === "unauthenticated" && { "www-authenticate": "Bearer" }),
+      ...(typeof extensions.allow === "string" && { allow: extensions.allow }),
       ...(code === "unavailable" && RETRY_AFTER),
     },
     body: JSON.stringify({

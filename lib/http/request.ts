@@ -3,7 +3,7 @@ import type { ReadableStream } from "node:stream/web";
 import { parseCookie } from "cookie";
 import { ADDRESS_HEADER, type Caller, isSameOrigin, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/core/caller";
 import { busy, invalid, isProblem } from "@/lib/core/problem";
-import { readBounded } from "@/lib/core/read-body";
+import { type Bound, readBounded } from "@/lib/core/read-body";
 import { runtime, shared } from "@/lib/core/runtime";
 
 type ReadHeaders = Pick<Headers, "get">;
@@ -39,19 +39,16 @@ export function splitTarget(target: string): { path: string; query: string } {
 
 export async function readBody(
   { body, headers }: Request,
-  what: string,
-  limit: number,
+  bound: Bound,
   onChunk?: (bytes: number) => void,
 ): Promise<Buffer> {
   if (!body) return Buffer.alloc(0);
   // Cancelling would drop the connection before the answer is sent.
   const chunks = (body as unknown as ReadableStream<Uint8Array>).values({ preventCancel: true });
-  return readBounded(chunks, { what, limit, declared: headers.get("content-length") }, onChunk).catch(
-    (error: unknown) => {
-      // The sender's broken connection must not be logged as ours to the database.
-      throw isProblem(error) ? error : invalid({ path: "", message: `${what} did not arrive whole.` });
-    },
-  );
+  return readBounded(chunks, { ...bound, declared: headers.get("content-length") }, onChunk).catch((error: unknown) => {
+    // The sender's broken connection must not be logged as ours to the database.
+    throw isProblem(error) ? error : invalid({ path: "", message: `${bound.what} did not arrive whole.` });
+  });
 }
 
 /** All the request bodies that strangers can make this process hold at once. */
@@ -64,7 +61,7 @@ export async function withForm<T>(request: Request, limit: number, work: (form: 
   const held = shared("held-bytes", () => ({ bytes: 0 }));
   let [received, counted] = [0, 0];
   try {
-    const body = await readBody(request, "The posted form", limit, (bytes) => {
+    const body = await readBody(request, { what: "The posted form", limit }, (bytes) => {
       received += bytes;
       if (received <= FREE_BYTES) return;
       if (held.bytes + bytes > MAX_HELD_BYTES) throw busy();

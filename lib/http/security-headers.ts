@@ -6,12 +6,17 @@ export const newNonce = (): string => randomUUID().replaceAll("-", "");
 export interface Allowances {
   /** For the HTTP-POST binding, whose form goes to the IdP and on through its redirects. */
   postsElsewhere?: boolean;
+  /** The origins that may show the page in a frame. */
+  framedBy?: string[];
   /** For `npm run dev`: hot reloading evaluates code and adds styles. */
   hotReload?: boolean;
 }
 
 /** For an answer that holds a page. */
-export function pageHeaders(nonce: string, { postsElsewhere, hotReload }: Allowances = {}): Record<string, string> {
+export function pageHeaders(
+  nonce: string,
+  { postsElsewhere, hotReload, framedBy = [] }: Allowances = {},
+): Record<string, string> {
   const policy = [
     "default-src 'none'",
     `script-src 'nonce-${nonce}' 'strict-dynamic'${hotReload ? " 'unsafe-eval'" : ""}`,
@@ -19,11 +24,11 @@ export function pageHeaders(nonce: string, { postsElsewhere, hotReload }: Allowa
     "img-src 'self' data:",
     "connect-src 'self'",
     "base-uri 'none'",
-    "frame-ancestors 'none'",
+    `frame-ancestors ${framedBy.join(" ") || "'none'"}`,
     ...(hotReload ? ["font-src 'self'"] : []),
     ...(postsElsewhere ? [] : ["form-action 'self'"]),
   ];
-  return { "content-security-policy": policy.join("; "), "x-frame-options": "DENY" };
+  return { "content-security-policy": policy.join("; "), ...(framedBy.length === 0 && { "x-frame-options": "DENY" }) };
 }
 
 /** For every answer but a session check's. */

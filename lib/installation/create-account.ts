@@ -11,7 +11,7 @@ import { fold, quote } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import { db, isUniqueViolation, type Row, type Tx, transaction } from "@/lib/db/client";
 import { ADMIN_ROLE, STARTING_ROLES } from "@/lib/roles/names";
-import { insertLocalUser } from "@/lib/users/insert";
+import { insertUser } from "@/lib/users/insert";
 import { hashPassword } from "@/lib/users/password";
 
 export const firstAdminSchema = z.object({ username: usernameSchema, password: passwordSchema });
@@ -19,7 +19,7 @@ export const firstAdminSchema = z.object({ username: usernameSchema, password: p
 /** An account's first administrator has a name that is easy to guess, so a SAML namesake gets none of their roles. */
 export function insertFirstAdmin(tx: Tx, actor: Actor, username: string, passwordHash: string): Promise<Row.User> {
   const profile = { username, displayName: null, email: null };
-  return insertLocalUser(tx, actor, {
+  return insertUser(tx, actor, {
     ...profile,
     passwordHash,
     roles: [ADMIN_ROLE],

@@ -1,7 +1,7 @@
 // For the screens that explain how values become roles.
 import { firstRdnValue } from "./dn";
 import { type GroupReading, groupReader, patternFault } from "./groups";
-import type { Policy } from "./resolve";
+import { groupKey, type Policy } from "./resolve";
 
 export interface Step {
   key: number;
@@ -42,4 +42,15 @@ export function suggestReading(values: string[]): Partial<GroupReading> & Pick<G
     return { format: "regex", pattern: MARKED_WORD, ldap: false };
   // One value is no proof of a singular attribute: the next person may have several.
   return { format: "multiple", ldap: isDn(value) };
+}
+
+/** Gives the function from a group that is not known to the known one that looks the same, as after a paste from a web page. */
+export function lookAlikeFinder(known: string[], ignoreCase: boolean): (group: string) => string | undefined {
+  const look = (group: string): string =>
+    groupKey(group, ignoreCase)
+      .replace(/\p{Cf}/gu, "")
+      .replace(/\s+/g, " ");
+  const exact = new Set(known.map((group) => groupKey(group, ignoreCase)));
+  const byLook = new Map(known.map((group) => [look(group), group]));
+  return (group) => (exact.has(groupKey(group, ignoreCase)) ? undefined : byLook.get(look(group)));
 }

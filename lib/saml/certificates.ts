@@ -1,4 +1,4 @@
-import { type KeyObject, X509Certificate } from "node:crypto";
+import { createPublicKey, type KeyObject, X509Certificate } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { decodeText } from "@/lib/core/decode";
 import { invalid, type Problem } from "@/lib/core/problem";
@@ -19,6 +19,16 @@ export interface Certificate extends CertificateDetails {
 
 const parsed = new LRUCache<string, Certificate>({ max: 500 });
 
+/** A key that is typed RSA-PSS is an RSA key, but OpenSSL would hold it to one padding, which IdPs do not. */
+function asPlainRsa(key: KeyObject): KeyObject {
+  const der = key.export({ type: "spki", format: "der" });
+  const header = (at: number): number => 2 + (der.readUInt8(at + 1) > 0x80 ? der.readUInt8(at + 1) - 0x80 : 0);
+  // SEQUENCE { algorithm (under 128 bytes), BIT STRING { count of unused bits, RSAPublicKey } }
+  const algorithm = header(0);
+  const bits = algorithm + 2 + der.readUInt8(algorithm + 1);
+  return createPublicKey({ key: der.subarray(bits + header(bits) + 1), type: "pkcs1", format: "der" });
+}
+
 export function loadCertificate(pem: string): Certificate {
   const known = parsed.get(pem);
   if (known) return known;
@@ -29,7 +39,7 @@ export function loadCertificate(pem: string): Certificate {
     notAfter: new Date(validTo).toISOString(),
     fingerprint: fingerprint256,
     weak: (publicKey.asymmetricKeyDetails?.modulusLength ?? 2048) < 2048,
-    publicKey,
+    publicKey: publicKey.asymmetricKeyType === "rsa-pss" ? asPlainRsa(publicKey) : publicKey,
   };
   parsed.set(pem, certificate);
   return certificate;

@@ -1,6 +1,6 @@
 // Every check that needs nothing but the response and the settings. `request` and `replay` need the database.
 import type { GroupReading } from "@/lib/roles/groups";
-import { checkAccess, checkAccount } from "@/lib/saml/checks/access";
+import { authnContextFault, checkAccess, checkAccount } from "@/lib/saml/checks/access";
 import { attributeValues } from "@/lib/saml/checks/attributes";
 import { groupAttributeTrouble, withTrouble } from "@/lib/saml/checks/groups";
 import { checkAudience, checkIssuer, checkRecipient, isOwnUrl } from "@/lib/saml/checks/parties";
@@ -18,6 +18,7 @@ export interface CheckInput extends VerifyInput {
   accountName: string | null;
   access: { attribute: string; values: string[] } | null;
   groups: GroupReading & { attribute: string | null };
+  authnContexts: string[];
   clockSkewSeconds: number;
   useIdpSessionExpiry: boolean;
 }
@@ -53,6 +54,7 @@ export function checkResponse(input: CheckInput): CheckedResponse {
     account: checkAccount(attributes, input.accountName),
     access:
       failure ??
+      authnContextFault(assertion.authnContexts, input.authnContexts) ??
       withTrouble(checkAccess(attributes, input.access), groupAttributeTrouble(attributes, input.groups.attribute)),
     username,
   };

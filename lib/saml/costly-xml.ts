@@ -3,8 +3,6 @@ import { count } from "@/lib/core/text";
 import { Refusal } from "@/lib/saml/terms/check";
 import { MAX_ATTRIBUTES_PER_ELEMENT, MAX_DEPTH, MAX_NAMESPACE_LENGTH, type XmlLimits } from "@/lib/saml/terms/limits";
 
-const SEND_LESS = "Have the IdP send less, such as only the groups that Gatehouse needs.";
-
 /** XML's white space: JavaScript's also has characters that XML allows in names. */
 const S = " \\t\\r\\n";
 const CROWDED_TAG = new RegExp(
@@ -44,8 +42,8 @@ function isTooDeep(xml: string): boolean {
   return false;
 }
 
-function fault(xml: string, { elements }: XmlLimits): string | null {
-  if (hasMoreElements(xml, elements)) return `has more than the limit of ${count(elements, "element")}. ${SEND_LESS}`;
+function fault(xml: string, { elements, cure }: XmlLimits): string | null {
+  if (hasMoreElements(xml, elements)) return `has more than the limit of ${count(elements, "element")}. ${cure}`;
   if (xml.includes("<!DOCTYPE")) return "has a DOCTYPE, which SAML does not allow. Have the IdP leave it out.";
   if (LONG_NAMESPACE.test(xml))
     return `has a namespace longer than the limit of ${MAX_NAMESPACE_LENGTH} characters. Have the IdP leave it out.`;
@@ -56,7 +54,7 @@ function fault(xml: string, { elements }: XmlLimits): string | null {
 
 export function sizeRefusal(what: string, limits: XmlLimits): Refusal {
   const limit = limits.bytes >= 2 ** 20 ? `${limits.bytes / 2 ** 20} MB` : `${limits.bytes / 1024} KB`;
-  return new Refusal("format", `${what} is over the limit of ${limit} of XML. ${SEND_LESS}`);
+  return new Refusal("format", `${what} is over the limit of ${limit} of XML. ${limits.cure}`);
 }
 
 export function refuseCostlyXml(xml: string, what: string, limits: XmlLimits): void {

@@ -23,7 +23,7 @@ function requireSupported(algorithm: string | null, supported: string[]): void {
   if (supported.includes(algorithm ?? "")) return;
   throw new Refusal(
     "decryption",
-    `The IdP encrypted with ${quote(algorithm ?? "")}, which is not supported. Set it to AES-128 or AES-256 (GCM or CBC) with RSA-OAEP.`,
+    `The IdP encrypted with ${quote(algorithm ?? "")}${algorithm?.includes("tripledes") ? " (Triple DES)" : ""}, which is not supported. Set it to AES-128 or AES-256 (GCM or CBC) with RSA-OAEP. If it has no such choice, as pysaml2 has not, turn encryption off there and "Require encrypted assertions" here: HTTPS still hides the assertion on its way.`,
   );
 }
 

@@ -17,6 +17,7 @@ test.each(Object.entries(SAVED_FORMS))("saved as %s", (_, save) => {
     loginUrl: LOGIN_URL,
     loginBinding: "redirect",
     singleLogoutUrl: null,
+    singleLogoutResponseUrl: null,
     certificates: [KEYS.certificate],
     wantsSignedRequests: false,
     warnings: [],
@@ -75,4 +76,11 @@ test.each([
   ["only a service provider", XML.replaceAll("IDPSSO", "SPSSO")],
 ])("what is no IdP's metadata is named: %s", (cause, xml) => {
   expect(() => read(xml)).toThrow(cause);
+});
+
+test("a ResponseLocation is read from the logout service that is chosen", () => {
+  const service = (binding, answers) =>
+    `<md:SingleLogoutService Binding="urn:oasis:names:tc:SAML:2.0:bindings:${binding}" Location="${LOGIN_URL}/slo" ResponseLocation="${LOGIN_URL}/${answers}"/>`;
+  const xml = XML.replace("<md:SingleSignOn", `${service("HTTP-POST", "post")}${service("HTTP-Redirect", "back")}$&`);
+  expect(read(xml).singleLogoutResponseUrl).toBe(`${LOGIN_URL}/back`);
 });

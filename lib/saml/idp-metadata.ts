@@ -15,6 +15,7 @@ export interface IdpMetadata {
   loginUrl: string | null;
   loginBinding: "redirect" | "post" | null;
   singleLogoutUrl: string | null;
+  singleLogoutResponseUrl: string | null;
   certificates: string[];
   wantsSignedRequests: boolean;
   warnings: string[];
@@ -58,10 +59,10 @@ function pickEntity(root: XmlElement, entityId: string | null): XmlElement {
   throw new Problem("invalid_input", message, [{ path: "entityId", message }], { entityIds });
 }
 
-function endpoint(services: XmlElement[], binding: "redirect" | "post"): string | null {
+function endpoint(services: XmlElement[], binding: "redirect" | "post", attribute = "@Location"): string | null {
   const locations = services
     .filter((service) => textOf(service, "@Binding") === BINDING[binding])
-    .map((service) => textOf(service, "@Location"));
+    .map((service) => textOf(service, attribute));
   return locations.find((location) => location && webUrl().safeParse(location).success) ?? null;
 }
 
@@ -103,6 +104,12 @@ function read(entity: XmlElement, now: number): IdpMetadata {
   const logouts = all(idp, "md:SingleLogoutService");
   const matchingLogout = endpoint(logouts, loginBinding ?? "redirect");
   const singleLogoutUrl = matchingLogout ?? endpoint(logouts, "redirect") ?? endpoint(logouts, "post");
+  const chosen = logouts.filter((service) => textOf(service, "@Location") === singleLogoutUrl);
+  const singleLogoutResponseUrl =
+    endpoint(chosen, loginBinding ?? "redirect", "@ResponseLocation") ??
+    (matchingLogout
+      ? null
+      : (endpoint(chosen, "redirect", "@ResponseLocation") ?? endpoint(chosen, "post", "@ResponseLocation")));
   if (singleLogoutUrl && !matchingLogout && loginBinding) {
     warnings.push(
       "The IdP lists single logout only for another binding than sign-in. If logging out fails there, clear the Single Logout URL.",
@@ -120,7 +127,16 @@ function read(entity: XmlElement, now: number): IdpMetadata {
 
   const certificates = signingCertificates(idp, now, warnings);
   const loginUrl = loginBinding && endpoint(logins, loginBinding);
-  return { idpEntityId, loginUrl, loginBinding, singleLogoutUrl, certificates, wantsSignedRequests, warnings };
+  return {
+    idpEntityId,
+    loginUrl,
+    loginBinding,
+    singleLogoutUrl,
+    singleLogoutResponseUrl,
+    certificates,
+    wantsSignedRequests,
+    warnings,
+  };
 }
 
 export function readIdpMetadata({ bytes, entityId, now }: MetadataInput): IdpMetadata {

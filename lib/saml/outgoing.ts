@@ -2,7 +2,7 @@
 
 import { deflateRawSync } from "node:zlib";
 import type { NameId } from "@/lib/saml/terms/facts";
-import { BINDING, NAME_ID_FORMAT, NS, RSA_SHA256 } from "@/lib/saml/terms/names";
+import { BINDING, NS, RSA_SHA256 } from "@/lib/saml/terms/names";
 import { pemBody } from "./pem";
 import { samlify } from "./samlify";
 
@@ -85,14 +85,35 @@ function send(name: "SAMLRequest" | "SAMLResponse", xml: string, { destination }
   return (route.binding === "post" ? byPost : byRedirect)(name, xml, destination, route);
 }
 
-export function authnRequest(input: { header: Header; route: Route; acsUrl: string }): Outgoing {
-  const xml = render(SamlLib.defaultLoginRequestTemplate.context, input.header, {
+export interface Wishes {
+  nameIdFormat: string | null;
+  forceAuthn: boolean;
+  authnContexts: string[];
+}
+
+/** samlify's template has no place for a RequestedAuthnContext, so one is added, with a tag for each class. */
+function loginTemplate(contexts: number): string {
+  const { context } = SamlLib.defaultLoginRequestTemplate;
+  if (contexts === 0) return context;
+  const classes = Array.from(
+    { length: contexts },
+    (_, index) => `<saml:AuthnContextClassRef>{Class${index}}</saml:AuthnContextClassRef>`,
+  );
+  return context.replace(
+    "</samlp:AuthnRequest>",
+    `<samlp:RequestedAuthnContext Comparison="exact">${classes.join("")}</samlp:RequestedAuthnContext>$&`,
+  );
+}
+
+export function authnRequest(input: { header: Header; route: Route; acsUrl: string } & Wishes): Outgoing {
+  const xml = render(loginTemplate(input.authnContexts.length), input.header, {
     ProtocolBinding: BINDING.post,
     AssertionConsumerServiceURL: input.acsUrl,
     AssertionConsumerServiceIndex: null,
-    ForceAuthn: null,
-    NameIDFormat: NAME_ID_FORMAT.unspecified,
+    ForceAuthn: input.forceAuthn ? "true" : null,
+    NameIDFormat: input.nameIdFormat,
     AllowCreate: "true",
+    ...Object.fromEntries(input.authnContexts.map((name, index) => [`Class${index}`, name])),
   });
   return send("SAMLRequest", xml, input.header, input.route);
 }

@@ -5,6 +5,7 @@ export interface OwnMetadata {
   entityId: string;
   acsUrl: string;
   logoutUrl: string;
+  nameIdFormat: string | null;
   signRequests: boolean;
   signingCertificates: string[];
   encryptionCertificates: string[];
@@ -18,7 +19,7 @@ export function ownMetadata(own: OwnMetadata): string {
       wantAssertionsSigned: true,
       signingCert: own.signingCertificates,
       encryptCert: own.encryptionCertificates,
-      nameIDFormat: [NAME_ID_FORMAT.unspecified],
+      nameIDFormat: [own.nameIdFormat ?? NAME_ID_FORMAT.unspecified],
       assertionConsumerService: [{ Binding: BINDING.post, Location: own.acsUrl, isDefault: true }],
       singleLogoutService: [BINDING.redirect, BINDING.post].map((Binding) => ({ Binding, Location: own.logoutUrl })),
       // The order that the metadata schema demands, which is not samlify's default.

@@ -72,6 +72,9 @@ export function readAssertion(verified: XmlElement, open: (container: XmlElement
     ),
     unknownConditions: all(verified, unknown).map((condition) => condition.name),
     hasAuthnStatement: statement !== null,
+    authnContexts: all(verified, "saml:AuthnStatement/saml:AuthnContext/saml:AuthnContextClassRef").map(
+      (name) => textOf(name, ".") ?? "",
+    ),
     sessionIndex: textOf(statement, "@SessionIndex"),
     sessionNotOnOrAfter: sessionEnds.sort((a, b) => (instant(a) || 0) - (instant(b) || 0))[0] ?? null,
     attributes: mergeAttributes(attributes.map((element) => (element.name === "Attribute" ? element : open(element)))),

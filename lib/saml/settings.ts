@@ -6,12 +6,14 @@ import { messageOf } from "@/lib/core/problem";
 import { blankToNull, boundedText, line, longList, requiredLine, webUrl } from "@/lib/core/validate";
 import { GROUP_FORMATS, patternFault } from "@/lib/roles/groups";
 import { MAX_CLOCK_SKEW_SECONDS } from "@/lib/saml/terms/limits";
+import { NAME_ID_FORMAT } from "@/lib/saml/terms/names";
 import { readCertificates } from "./certificates";
 
 export const MAX_CERTIFICATES = 10;
 const MAX_MAPPINGS = 10_000;
 
 const optionalName = blankToNull(line(1024)).default(null);
+const uri = line(1024).regex(/^\S*$/, "Remove the spaces.");
 const optionalUrl = blankToNull(webUrl()).default(null);
 
 const pastedCertificates = z
@@ -59,7 +61,9 @@ export const samlSchema = z
     certificates: certificatesSchema,
     logoutUrl: optionalUrl,
     idpEntityId: optionalName,
-    attributes: z.strictObject({ username: optionalName, displayName: optionalName, email: optionalName }).prefault({}),
+    attributes: z
+      .strictObject({ id: optionalName, username: optionalName, displayName: optionalName, email: optionalName })
+      .prefault({}),
     access: z
       .strictObject({ attribute: line(1024).min(1), values: z.array(requiredLine(1024)).min(1).max(100) })
       .nullable()
@@ -76,6 +80,13 @@ export const samlSchema = z
     signRequests: z.boolean().default(false),
     requireEncryption: z.boolean().default(false),
     singleLogoutUrl: optionalUrl,
+    singleLogoutResponseUrl: optionalUrl,
+    createUsers: z.boolean().default(true),
+    entityId: blankToNull(uri).default(null),
+    nameIdFormat: blankToNull(uri).default(NAME_ID_FORMAT.unspecified),
+    forceAuthn: z.boolean().default(false),
+    authnContexts: z.array(uri.min(1)).max(20).default([]),
+    sessionHours: z.number().min(0.1).max(720).default(12),
     metadataUrl: blankToNull(webUrl().regex(/^(https:|$)/i, "Use an https:// URL.")).default(null),
   })
   .refine((saml) => !saml.metadataUrl || saml.idpEntityId, {
@@ -97,12 +108,20 @@ export interface Settings {
   saml: SamlSettings | null;
 }
 
-export function storedSettings(row: { provider: string; saml: string | null }): Settings {
-  return { provider: row.provider === "saml" ? "saml" : "local", saml: row.saml ? JSON.parse(row.saml) : null };
-}
+const { loginUrl: _, certificates: __, ...optional } = samlSchema.shape;
+const optionalSchema = z.object(optional);
 
 /** Every default, with the two required fields left empty: what a new form starts from. */
 export function blankSaml(): SamlSettings {
-  const { loginUrl: _, certificates: __, ...optional } = samlSchema.shape;
-  return { ...z.object(optional).parse({}), loginUrl: "", certificates: [] };
+  return { loginUrl: "", certificates: [], ...optionalSchema.parse({}) };
+}
+
+/** What was stored before a field existed has that field's default. */
+export function storedSaml(json: string): SamlSettings {
+  const [blank, stored]: [SamlSettings, SamlSettings] = [blankSaml(), JSON.parse(json)];
+  return { ...blank, ...stored, attributes: { ...blank.attributes, ...stored.attributes } };
+}
+
+export function storedSettings(row: { provider: string; saml: string | null }): Settings {
+  return { provider: row.provider === "saml" ? "saml" : "local", saml: row.saml ? storedSaml(row.saml) : null };
 }

@@ -5,7 +5,14 @@ import { STATUS_PREFIX, SUCCESS } from "@/lib/saml/terms/names";
 import { textOf } from "./xml";
 
 const CURES = new Map([
-  ["InvalidNameIDPolicy", 'Have the IdP issue a NameID for this application, and accept the format "unspecified".'],
+  [
+    "InvalidNameIDPolicy",
+    'Have the IdP issue a NameID for this application, or change "NameID format" under Advanced.',
+  ],
+  [
+    "NoAuthnContext",
+    'Enable that way of signing in at the IdP, or change "Required authentication context" under Advanced.',
+  ],
   ["RequestDenied", "At the IdP, assign this person to the application, and check whether it wants signed requests."],
   ["AuthnFailed", "The person did not pass or cancelled the IdP's own sign-in; have them try again."],
   ["UnknownPrincipal", "The IdP does not know this person; check their account there."],

@@ -1,11 +1,13 @@
 // samlify's verifier, with all of its guards. patches/ lets us hand it an xml-crypto SignedXml, which is set up here
 // through its public fields alone.
+
 import { createHash } from "node:crypto";
 import { type HashAlgorithm, type SignatureAlgorithm, SignedXml } from "xml-crypto";
 import { messageOf } from "@/lib/core/problem";
 import { clip, quote } from "@/lib/core/text";
 import { Refusal } from "@/lib/saml/terms/check";
 import { DIGEST_METHODS, verifyBytes } from "./algorithms";
+import { CANONICAL_FORMS } from "./canonical";
 import type { Certificate } from "./certificates";
 import { samlify } from "./samlify";
 
@@ -67,6 +69,7 @@ export function runVerifier(
   let reachedKeys = false;
   const verifier = new SignedXml({ publicCert: certificates[0]?.publicKey });
   verifier.idAttributes = ["ID"];
+  Object.assign(verifier.CanonicalizationAlgorithms, CANONICAL_FORMS);
   // Only the vetted algorithms exist for it, and one pass over the document serves every certificate.
   verifier.HashAlgorithms = { [methods.digest]: Digest.bind(null, methods.digest) };
   verifier.SignatureAlgorithms = {

@@ -6,7 +6,7 @@ import { type Clock, instant, windowFault } from "@/lib/saml/checks/time";
 import { type CheckId, Refusal } from "@/lib/saml/terms/check";
 import type { NameId } from "@/lib/saml/terms/facts";
 import { LOGOUT_LIMITS, REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
-import { NS } from "@/lib/saml/terms/names";
+import { NS, STATUS_PREFIX } from "@/lib/saml/terms/names";
 import { SIGNATURE_METHODS, unsupportedAlgorithm, verifyBytes } from "./algorithms";
 import { loadCertificate } from "./certificates";
 import { type DecryptionKey, decryptElement } from "./decrypt";
@@ -30,15 +30,21 @@ export interface LogoutInput extends Trust, Clock {
 
 export type LogoutMessage =
   | { kind: "request"; id: string; nameId: NameId; sessionIndexes: string[]; relayState: string | null }
-  | { kind: "response"; inResponseTo: string | null; trouble: string | null }
+  | { kind: "response"; inResponseTo: string | null; trouble: string | null; partial: boolean }
+  | { kind: "unsigned-response" }
   | { kind: "refused"; check: CheckId; message: string; wasResponse: boolean };
 
 const WHAT = "The logout message";
-const unsigned = (): Refusal => new Refusal("signature", `${WHAT} is not signed. Set the IdP to sign logout messages.`);
+
+class Unsigned extends Refusal {
+  constructor() {
+    super("signature", `${WHAT} is not signed. Set the IdP to sign logout messages.`);
+  }
+}
 
 function verifyQuery(fields: Map<string, string>, name: string, trust: Trust): void {
   const [algorithm, signature] = [fieldValue(fields, "SigAlg"), fieldValue(fields, "Signature")];
-  if (!algorithm || !signature) throw unsigned();
+  if (!algorithm || !signature) throw new Unsigned();
   const method = SIGNATURE_METHODS.get(algorithm);
   if (!method) throw new Refusal("signature", unsupportedAlgorithm(algorithm));
   const signed = [name, "RelayState", "SigAlg"]
@@ -64,7 +70,7 @@ function verifiedRoot(scope: XmlScope, fields: Map<string, string>, name: string
   }
   if (byRedirect) return element;
   refuseRepeatedIds(element);
-  if (!first(element, "ds:Signature")) throw unsigned();
+  if (!first(element, "ds:Signature")) throw new Unsigned();
   return verifyElement(scope, { xml, element, what: WHAT }, input).verified;
 }
 
@@ -96,6 +102,9 @@ function verify(scope: XmlScope, fields: Map<string, string>, name: string, inpu
       kind: "response",
       inResponseTo: textOf(root, "@InResponseTo"),
       trouble: result === "fail" ? message : null,
+      partial: all(root, "samlp:Status//samlp:StatusCode/@Value").some(
+        ({ content }) => content === `${STATUS_PREFIX}PartialLogout`,
+      ),
     };
   }
   const encrypted = first(root, "saml:EncryptedID");
@@ -113,6 +122,7 @@ export function verifyLogout(input: LogoutInput): LogoutMessage {
   try {
     return XmlScope.run((scope) => verify(scope, fields, name, input));
   } catch (error) {
+    if (error instanceof Unsigned && name === "SAMLResponse") return { kind: "unsigned-response" };
     const { check, message } =
       error instanceof Refusal ? error : new Refusal("format", `${WHAT} cannot be read (${quote(String(error))}).`);
     return { kind: "refused", check, message, wasResponse: name === "SAMLResponse" };

@@ -47,6 +47,12 @@ export function refuseRepeatedIds(root: XmlElement): void {
 function soleAssertion(response: XmlElement): XmlElement | null {
   refuseRepeatedIds(response);
   const { length } = all(response, "//*[local-name() = 'Assertion' or local-name() = 'EncryptedAssertion']");
+  if (length > 1 && first(response, "//saml:Advice/*[self::saml:Assertion or self::saml:EncryptedAssertion]")) {
+    throw new Refusal(
+      "format",
+      "The assertion holds another inside its Advice, which Gatehouse does not read. At the IdP, turn off nested assertions (pysaml2 calls them PEFIM), so that the attributes are in the assertion itself.",
+    );
+  }
   if (length > 1) {
     throw new Refusal("format", `Expected one assertion, but ${length} came. Set the IdP to send one per response.`);
   }

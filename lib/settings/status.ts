@@ -11,6 +11,8 @@ import { storedSettings } from "@/lib/saml/settings";
 export interface SamlStatus {
   serviceProvider: ServiceProviderUrls;
   rememberedIssuer: string | null;
+  /** Whether any user has one. */
+  hasLastingIds: boolean;
   certificates: CertificateDetails[];
   metadataCheckedAt: string | null;
   /** Shown across the console. */
@@ -40,8 +42,13 @@ export async function samlStatus(actor: Actor, now = Date.now()): Promise<SamlSt
     `The IdP's metadata could not be refreshed, so the old certificates stay. ${account.metadataError}`;
   const warnings = provider === "saml" && saml ? [expiryWarning(saml.certificates, now), refresh] : [];
   return {
-    serviceProvider: serviceProviderUrls(account.name),
+    serviceProvider: serviceProviderUrls(account.name, saml),
     rememberedIssuer: account.rememberedIssuer,
+    hasLastingIds:
+      (await db().user.findFirst({
+        where: { accountId: account.id, lastingKey: { gt: "" } },
+        select: { id: true },
+      })) !== null,
     certificates: saml?.certificates.map(certificateDetails) ?? [],
     metadataCheckedAt: account.metadataCheckedAt?.toISOString() ?? null,
     warnings: warnings.filter((warning) => warning !== null),

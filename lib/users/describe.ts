@@ -2,6 +2,7 @@ import type { AccountView } from "@/lib/accounts/view";
 import type { Row } from "@/lib/db/client";
 import { type Sql, sql } from "@/lib/db/sql";
 import { type HeldRole, type Person, type Policy, resolveRoles, toPolicy } from "@/lib/roles/resolve";
+import { idScopeOf } from "@/lib/saml/checks/username";
 
 /** What /me gives. */
 export interface Profile {
@@ -20,6 +21,7 @@ export interface User extends Profile {
   shareRoles: boolean;
   secondFactor: boolean;
   lastSignInAt: string | null;
+  lastingId: string | null;
 }
 
 export interface Held {
@@ -76,6 +78,13 @@ export async function loadPeople(client: Sql, accountId: string, users: Known[])
   });
 }
 
+/** An ID from another Issuer or attribute is as good as none. While the Issuer is not yet known, it may still count. */
+function countsNow({ saml, rememberedIssuer }: AccountView, idScope: string | null): boolean {
+  if (!idScope) return false;
+  const [issuer] = JSON.parse(idScope) as [string];
+  return idScope === idScopeOf(saml?.idpEntityId ?? rememberedIssuer ?? issuer, saml?.attributes.id ?? null);
+}
+
 export async function describeUsers(account: AccountView, rows: Row.User[]): Promise<User[]> {
   const people = await loadPeople(sql(), account.id, rows);
   return rows.map((row, index) => {
@@ -94,6 +103,7 @@ export async function describeUsers(account: AccountView, rows: Row.User[]): Pro
       shareRoles,
       secondFactor: row.totpSecret !== null,
       lastSignInAt: row.lastSignInAt?.toISOString() ?? null,
+      lastingId: countsNow(account, row.idScope) ? row.lastingId : null,
     };
   });
 }

@@ -1,35 +1,12 @@
-// The user record behind a SAML identity.
+// What a SAML sign-in gives its user: a profile, groups and roles.
 import { touchUsers } from "@/lib/accounts/change";
 import type { AccountView } from "@/lib/accounts/view";
-import { newId } from "@/lib/core/ids";
-import { fold } from "@/lib/core/text";
-import type { Row } from "@/lib/db/client";
 import { type Sql, sql } from "@/lib/db/sql";
 import { defaultsToCopy, type HeldRole, type Person, type Policy, resolveRoles } from "@/lib/roles/resolve";
 import type { Identity } from "@/lib/saml/checks/username";
 import { loadPeople } from "./describe";
+import { identify, keyOf, type SamlUser, type UserKey } from "./identify";
 import { searchText } from "./schema";
-
-type UserKey = Pick<Row.User, "provider" | "usernameKey" | "exactName">;
-export type SamlUser = UserKey &
-  Pick<Row.User, "id" | "username" | "displayName" | "email" | "groups" | "disabled" | "defaultsCopied">;
-
-function keyOf({ username, exact }: Identity): UserKey {
-  return { provider: "saml", usernameKey: fold(username), exactName: exact ? username : "" };
-}
-
-/** The very same username is the same user also when it now comes from elsewhere, or a disabled one would return. */
-export async function findSamlUser(client: Sql, accountId: string, identity: Identity): Promise<SamlUser | null> {
-  const { usernameKey, exactName } = keyOf(identity);
-  const alike = await client.rows<SamlUser>`
-    SELECT "id", "provider", "username", "usernameKey", "exactName", "displayName", "email", "groups", "disabled", "defaultsCopied"
-    FROM "User" WHERE "accountId" = ${accountId} AND "provider" = 'saml' AND "usernameKey" = ${usernameKey}`;
-  return (
-    alike.find((user) => user.username === identity.username) ??
-    alike.find((user) => user.exactName === exactName) ??
-    null
-  );
-}
 
 async function personOf(
   client: Sql,
@@ -48,7 +25,7 @@ export async function previewRoles(
   identity: Identity | null,
   groups: string[],
 ): Promise<HeldRole[]> {
-  const user = identity && (await findSamlUser(sql(), accountId, identity));
+  const user = identity && (await identify(sql(), accountId, identity, true)).user;
   const person = identity
     ? await personOf(sql(), accountId, user ?? { id: "", ...keyOf(identity) }, groups)
     : { groups, manualRoles: [], copiedDefaults: [], localUserRoles: null };
@@ -59,26 +36,6 @@ export async function previewRoles(
 interface Arrival {
   identity: Identity;
   groups: string[];
-}
-
-/** Of several first sign-ins of one person at once, one makes the user and the others find it. */
-export async function findOrCreateSamlUser(tx: Sql, accountId: string, arrival: Arrival): Promise<SamlUser> {
-  const { identity, groups } = arrival;
-  const known = await findSamlUser(tx, accountId, identity);
-  if (known) return known;
-  const { username, displayName, email } = identity;
-  const user = {
-    id: newId(),
-    ...keyOf(identity),
-    username,
-    displayName,
-    email,
-    groups: JSON.stringify(groups),
-    disabled: false,
-    defaultsCopied: false,
-  };
-  const made = await tx.insert("User", { ...user, accountId, search: searchText(user), createdAt: new Date() });
-  return made ? user : findOrCreateSamlUser(tx, accountId, arrival);
 }
 
 /** Stores what a sign-in carried. Gives whether the user's other sessions would now show something else. */

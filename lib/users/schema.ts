@@ -8,6 +8,7 @@ const displayName = blankToNull(line(320));
 const email = blankToNull(line(320).regex(/^([^\s@]+@[^\s@]+)?$/, "Enter an address such as name@example.org."));
 
 export const newUserSchema = z.strictObject({
+  provider: z.enum(["local", "saml"]).optional(),
   username: usernameSchema,
   displayName: displayName.default(null),
   email: email.default(null),
@@ -16,6 +17,11 @@ export const newUserSchema = z.strictObject({
   disabled: z.boolean().default(false),
   shareRoles: z.boolean().default(true),
 });
+
+/** Ahead of their first sign-in. */
+export const newSamlUserSchema = newUserSchema
+  .omit({ password: true, shareRoles: true })
+  .extend({ provider: z.literal("saml") });
 
 export const userPatchSchema = z
   .strictObject({
@@ -27,6 +33,7 @@ export const userPatchSchema = z
     shareRoles: z.boolean(),
     /** It can only be taken away: nobody but the user can set one up. */
     secondFactor: z.literal(false),
+    lastingId: z.null("Only a sign-in can set a lasting ID; null clears it."),
   })
   .partial();
 

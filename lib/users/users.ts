@@ -7,10 +7,11 @@ import { fold } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import { db, type Row, type Tx } from "@/lib/db/client";
 import { describeUser, type User } from "./describe";
-import { insertLocalUser, requireFreeUsername } from "./insert";
+import { NO_ID } from "./identify";
+import { insertUser, requireFreeUsername } from "./insert";
 import { requireWayBackIn } from "./last-administrator";
 import { hashPassword } from "./password";
-import { newUserSchema, searchText, userPatchSchema } from "./schema";
+import { newSamlUserSchema, newUserSchema, searchText, userPatchSchema } from "./schema";
 
 /** Another account's user does not exist, as far as this actor can tell. */
 export async function userRow(client: Tx, actor: Actor, id: string): Promise<Row.User> {
@@ -22,11 +23,16 @@ export async function getUser(actor: Actor, id: string): Promise<User> {
   return describeUser(await accountView(actor.accountId), await userRow(db(), actor, id));
 }
 
+async function readNewUser(input: unknown): Promise<Parameters<typeof insertUser>[2]> {
+  if ((input as { provider?: unknown } | null)?.provider === "saml") return parse(newSamlUserSchema, input);
+  const { password, provider: _, ...fields } = parse(newUserSchema, input);
+  return { ...fields, passwordHash: await hashPassword(password) };
+}
+
 export async function createUser(actor: Actor, input: unknown): Promise<User> {
   requireAdmin(actor);
-  const { password, ...fields } = parse(newUserSchema, input);
-  const passwordHash = await hashPassword(password);
-  const { id } = await changeAccount(actor, ({ tx }) => insertLocalUser(tx, actor, { ...fields, passwordHash }));
+  const user = await readNewUser(input);
+  const { id } = await changeAccount(actor, ({ tx }) => insertUser(tx, actor, user));
   return getUser(actor, id);
 }
 
@@ -41,7 +47,7 @@ async function clearWrongGuesses({ tx, account }: Change, userKey: string): Prom
   await tx.throttle.deleteMany({ where: { accountId: account.id, OR: [{ userKey }, { userKey: null }] } });
 }
 
-const LOCAL_ONLY = ["username", "password", "shareRoles"] as const;
+const LOCAL_ONLY = ["password", "shareRoles"] as const;
 
 export async function updateUser(actor: Actor, id: string, input: unknown): Promise<User> {
   requireAdmin(actor);
@@ -58,12 +64,20 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
     const { tx } = change;
     const old = await userRow(tx, actor, id);
     const next = { ...old, ...fields };
-    if (old.provider === "local") await requireFreeUsername(tx, actor.accountId, next.username, id);
+    if (next.username !== old.username) await requireFreeUsername(tx, next);
     const cleared = secondFactor === false ? { totpSecret: null, recoveryCodes: "[]" } : {};
     const usernameKey = fold(next.username);
     await tx.user.update({
       where: { id },
-      data: { ...fields, ...cleared, passwordHash, usernameKey, search: searchText(next) },
+      data: {
+        ...fields,
+        ...cleared,
+        ...(fields.lastingId === null && NO_ID),
+        passwordHash,
+        usernameKey,
+        exactName: old.exactName && next.username,
+        search: searchText(next),
+      },
     });
     if (fields.disabled) {
       await requireWayBackIn(change);

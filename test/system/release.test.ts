@@ -118,7 +118,8 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
     expect((await new HttpBrowser(gatehouse.address).post(asked, xml)).status).toBe(403);
   });
 
-  test("people come back as who they were, also encrypted to a replaced key", async () => {
+  test("people come back as who they were and gain a lasting ID, also encrypted to a replaced key", async () => {
+    expect((await api.must("GET", `/users/${kept.profile.id}`)).lastingId).toBeNull();
     const make = (asked) =>
       responseXml(specFor(asked), encrypted(signed(assertionXml(specFor(asked, ZOE)), KEYS), kept.retired));
     const profile = await me(await signIn(gatehouse, { make }));
@@ -126,6 +127,7 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
       kept.profile.id,
       ["Dashboard Viewer", "R&D, 100%", "Workflow Executor"],
     ]);
+    expect((await api.must("GET", `/users/${profile.id}`)).lastingId).toBe(ZOE.nameId);
     expect((await signIn(gatehouse, { nameId: "leaver" })).last.status).toBe(403);
   });
 

@@ -1,9 +1,11 @@
+import { execFileSync } from "node:child_process";
+import { sign } from "node:crypto";
 import { beforeEach, describe, expect, test } from "vitest";
 import { assertionXml, responseXml } from "@/demo/response";
 import { DAY } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
 import { certificateDetails } from "@/lib/saml/certificates";
-import { NS } from "@/lib/saml/terms/names";
+import { NS, RSA_SHA256 } from "@/lib/saml/terms/names";
 import { connect, KEYS, lastChecks, me, newKeys, signIn, specFor } from "../support/idp";
 import { startSite } from "../support/site";
 import { encrypted, XENC11, xmlsecSigned, xmlsecVerify } from "../support/xmlsec";
@@ -26,6 +28,31 @@ async function outcome({ layout = "assertion", edit = same, hide = same, after =
 }
 
 beforeEach(() => connect(api));
+
+test.each(["http://www.w3.org/2001/10/xml-exc-c14n#", "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"])(
+  "prefixes and attributes are sorted by code point, not by locale (%s)",
+  async (c14n) => {
+    const odd = '<saml:Advice><Z:x xmlns:Z="urn:a" xmlns:b="urn:ab" Z:z="1" b:a="2"/></saml:Advice>';
+    const edit = (xml) => xml.replace("<saml:AuthnStatement", `${odd}$&`);
+    expect(await outcome({ layout: "response", edit, signing: { c14n } })).toBe("jdoe");
+  },
+);
+
+test("a certificate whose key type is RSA-PSS verifies", async () => {
+  const args = "req -x509 -newkey rsa-pss -pkeyopt rsa_keygen_bits:2048 -nodes -subj /CN=pss -keyout -".split(" ");
+  const [privateKey, certificate] = execFileSync("openssl", args, { encoding: "utf8", stdio: "pipe" }).split(
+    /(?=-----BEGIN)/,
+  );
+  await connect(api, { certificates: [certificate] });
+  const after = (xml) => {
+    const pss = xml.replace(RSA_SHA256, "http://www.w3.org/2007/05/xmldsig-more#sha256-rsa-MGF1");
+    const signedInfo = /<ds:SignedInfo.*SignedInfo>/.exec(pss)[0].replace(/<(ds:\w+)([^>]*)\/>/g, "<$1$2></$1>");
+    const value = sign("sha256", Buffer.from(signedInfo), { key: privateKey, saltLength: 32 }).toString("base64");
+    return pss.replace(/(SignatureValue>)[^<]+/, `$1${value}`);
+  };
+  expect(await me(await signIn(site, { after }))).not.toBeNull();
+  expect(await me(await signIn(site))).toBeNull();
+});
 
 describe.each(LAYOUTS)("%s signed", (layout) => {
   test("plain", async () => expect(await outcome({ layout })).toBe("jdoe"));

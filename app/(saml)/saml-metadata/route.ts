@@ -10,7 +10,8 @@ import { samlTask } from "@/lib/saml/run-task";
 export const GET = pageRoute(async (request) => {
   const account = await requireAccount(queryOf(request).get("accountName"));
   const body = await samlTask("ownMetadata", {
-    ...serviceProviderUrls(account.name),
+    ...serviceProviderUrls(account.name, account.saml),
+    nameIdFormat: account.saml?.nameIdFormat ?? null,
     signRequests: account.saml?.signRequests ?? false,
     signingCertificates: [currentKey(account, "signing").certificate],
     encryptionCertificates: [currentKey(account, "encryption").certificate],

@@ -31,3 +31,11 @@ export function checkAccess(attributes: Attribute[], access: { attribute: string
     `Expected ${quote(access.attribute)} to have one of ${quoteAll(access.values)}, but ${quoteAll(values)} came.${nearMiss(access.values, values)} Grant this person access at the IdP, or add the value under SAML Access Attribute.`,
   );
 }
+
+/** An IdP may ignore what the request asks for, so the assertion has to say that it was done. */
+export function authnContextFault(came: string[], required: string[]): Verdict | null {
+  if (required.length === 0 || came.some((name) => required.includes(name))) return null;
+  return fail(
+    `Expected one of the authentication contexts ${quoteAll(required)}, but ${quoteAll(came)} came.${nearMiss(required, came)} Have the IdP require that way of signing in for this application, or change "Required authentication context" (authnContexts).`,
+  );
+}

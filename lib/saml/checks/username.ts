@@ -7,6 +7,7 @@ import { trimXml } from "@/lib/saml/terms/trim";
 import { attributeValues, caseVariant, missingAttribute } from "./attributes";
 
 export interface AttributeNames {
+  id: string | null;
   username: string | null;
   displayName: string | null;
   email: string | null;
@@ -16,6 +17,9 @@ export interface Identity {
   username: string;
   /** A persistent NameID is opaque, so its letter case matters. */
   exact: boolean;
+  /** Null where usernames are all that there is to go by. */
+  lastingId: string | null;
+  idScope: string;
   /** Null leaves the stored value. */
   displayName: string | null;
   email: string | null;
@@ -43,6 +47,29 @@ function findUsername({ nameId, attributes }: VerifiedAssertion, name: string | 
   );
 }
 
+const MAX_LASTING_ID = 1024;
+
+/** An ID means something only to the Issuer that gave it, and in the attribute that it came in. */
+export const idScopeOf = (issuer: string | null, attribute: string | null): string =>
+  JSON.stringify([issuer, attribute]);
+
+function findLastingId({ nameId, attributes }: VerifiedAssertion, name: string | null): string | null | Verdict {
+  const values = name
+    ? attributeValues(attributes, name)?.map(trimXml).filter(Boolean)
+    : nameId?.value && nameId.format === NAME_ID_FORMAT.persistent
+      ? [nameId.value]
+      : null;
+  if (!values) return name && fail(missingAttribute(attributes, name, "Lasting ID Attribute"));
+  const [id = ""] = values;
+  if (new Set(values).size === 1 && id.length <= MAX_LASTING_ID) return id;
+  return fail(
+    `Expected one lasting ID of up to ${MAX_LASTING_ID} characters in ${name ? quote(name) : "the NameID"}, but ${quoteAll(values)} came. Have the IdP send exactly one, or choose another Lasting ID Attribute.`,
+  );
+}
+
+/** Long, with digits among its letters, and nothing of an address or a name. */
+const looksRandom = (text: string): boolean => /^[\w+/=-]{20,}$/.test(text) && /\d[a-z]+\d/i.test(text);
+
 export function checkUsername(
   assertion: VerifiedAssertion,
   names: AttributeNames,
@@ -61,6 +88,9 @@ export function checkUsername(
     return { verdict, identity: null };
   }
 
+  const lastingId = findLastingId(assertion, names.id);
+  if (lastingId !== null && typeof lastingId !== "string") return { verdict: lastingId, identity: null };
+
   const { attributes } = assertion;
   const profile = (name: string | null): string | null => {
     const value = attributeValues(attributes, name)
@@ -72,11 +102,22 @@ export function checkUsername(
   const identity = {
     username: exact ? username : username.normalize("NFC"),
     exact,
+    lastingId,
+    idScope: idScopeOf(assertion.issuer, names.id),
     displayName: profile(names.displayName),
     email: profile(names.email),
   };
 
-  const said = `The username is ${quote(username)}, from ${names.username ? quote(names.username) : "the NameID"}.`;
+  const said = `The username is ${quote(username)}, from ${names.username ? quote(names.username) : "the NameID"}.${lastingId ? ` The lasting ID is ${quote(lastingId)}.` : ""}`;
+  if (!names.username && !lastingId && looksRandom(username)) {
+    const cure = 'Choose a Username Attribute, or set "NameID format" to persistent under Advanced.';
+    return {
+      verdict: warn(
+        `${said} It looks random, and the IdP does not call it persistent: if it changes, this person becomes a new user. ${cure}`,
+      ),
+      identity,
+    };
+  }
   for (const [name, setting] of [
     [names.displayName, "Display Name Attribute"],
     [names.email, "Email Attribute"],
@@ -86,8 +127,4 @@ export function checkUsername(
     }
   }
   return { verdict: pass(said), identity };
-}
-
-export function disabledUser(username: string): Verdict {
-  return fail(`The user ${quote(username)} is disabled in Gatehouse. To let them in, enable them on the Users tab.`);
 }

@@ -36,6 +36,8 @@ export interface VerifiedAssertion {
   /** Conditions that Gatehouse cannot evaluate. */
   unknownConditions: string[];
   hasAuthnStatement: boolean;
+  /** The class of each AuthnStatement. */
+  authnContexts: string[];
   sessionIndex: string | null;
   sessionNotOnOrAfter: string | null;
   attributes: Attribute[];

@@ -3,11 +3,19 @@ import { MINUTE } from "@/lib/core/time";
 export interface XmlLimits {
   bytes: number;
   elements: number;
+  /** What to do about a document that is past them. */
+  cure: string;
 }
 
-export const MESSAGE_LIMITS: XmlLimits = { bytes: 1024 * 1024, elements: 10_000 };
-export const METADATA_LIMITS: XmlLimits = { bytes: 4 * 1024 * 1024, elements: 100_000 };
-export const LOGOUT_LIMITS: XmlLimits = { bytes: 64 * 1024, elements: 200 };
+const SEND_LESS = "Have the IdP send less, such as only the groups that Gatehouse needs.";
+
+export const MESSAGE_LIMITS: XmlLimits = { bytes: 1024 * 1024, elements: 10_000, cure: SEND_LESS };
+export const METADATA_LIMITS: XmlLimits = {
+  bytes: 4 * 1024 * 1024,
+  elements: 100_000,
+  cure: "If this is a federation's file, use the IdP's own metadata URL, or the federation's per-entity (MDQ) URL for it.",
+};
+export const LOGOUT_LIMITS: XmlLimits = { bytes: 64 * 1024, elements: 200, cure: SEND_LESS };
 
 export const MAX_DEPTH = 32;
 /** Namespace declarations count as attributes. */

@@ -13,6 +13,7 @@ export const BINDING = {
 
 export const NAME_ID_FORMAT = {
   unspecified: "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified",
+  email: "urn:oasis:names:tc:SAML:1.1:nameid-format:emailAddress",
   persistent: "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent",
   transient: "urn:oasis:names:tc:SAML:2.0:nameid-format:transient",
 };

@@ -1,4 +1,5 @@
 // The sign-in log. It holds no raw response and no password.
+
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import type { Caller } from "@/lib/core/caller";
@@ -13,6 +14,8 @@ import { db } from "@/lib/db/client";
 import type { Sql } from "@/lib/db/sql";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
 import { type Check, firstFailure } from "@/lib/saml/terms/check";
+import { offerFor, type Settlement } from "@/lib/users/conflicts";
+import type { Conflict } from "@/lib/users/identify";
 import { noteGrowth } from "./bounds";
 
 export interface Attempt {
@@ -22,15 +25,18 @@ export interface Attempt {
   /** Whether a signature or a password vouches for the username and for what the checks quote. */
   verified: boolean;
   checks: Check<string>[];
+  conflict?: Conflict;
 }
 
-export interface SignIn extends Omit<Attempt, "accountId" | "provider"> {
+export interface SignIn extends Omit<Attempt, "accountId" | "provider" | "conflict"> {
   id: string;
   at: string;
   outcome: string;
   provider: string;
   reference: string;
   address: string;
+  /** While an administrator can still settle who this was: the user who has the username, and the choices. */
+  conflict: { userId: string; choices: Settlement[] } | null;
 }
 
 export const signInQuerySchema = listQuerySchema.extend({
@@ -55,7 +61,7 @@ export async function storeAttempt(
   const checks = JSON.stringify(
     attempt.checks.map((check) => ({ ...check, message: clip(check.message, MAX_MESSAGE) })),
   );
-  const search = searchable(username, reference, outcome, address, failure?.id);
+  const search = searchable(username, reference, outcome, address, failure?.id, attempt.conflict && "conflict");
   await client.insert("SignIn", {
     id: newId(),
     accountId,
@@ -68,6 +74,7 @@ export async function storeAttempt(
     address,
     search,
     checks,
+    conflict: attempt.conflict ? JSON.stringify(attempt.conflict) : null,
   });
   return () => {
     noteGrowth(accountId, outcome);
@@ -102,6 +109,7 @@ export async function listSignIns(actor: Actor, input: unknown): Promise<Page<Si
     ...row,
     at: row.at.toISOString(),
     checks: JSON.parse(row.checks),
+    conflict: row.conflict ? offerFor(JSON.parse(row.conflict)) : null,
   }));
   return toPage(items, query.limit, ({ id }) => id);
 }

@@ -12,13 +12,12 @@ import type { CheckedResponse } from "@/lib/saml/check-response";
 import { groupCaseTrouble, withTrouble } from "@/lib/saml/checks/groups";
 import { checkReplay, checkRequest, type RequestState, signedRequestId } from "@/lib/saml/checks/request";
 import { lastExpiry } from "@/lib/saml/checks/time";
-import { disabledUser } from "@/lib/saml/checks/username";
 import { samlTask } from "@/lib/saml/run-task";
 import type { SamlSettings } from "@/lib/saml/settings";
-import { type Check, toChecks } from "@/lib/saml/terms/check";
+import { type Check, fail, toChecks } from "@/lib/saml/terms/check";
 import type { VerifiedAssertion } from "@/lib/saml/terms/facts";
 import { MAX_CLOCK_SKEW_SECONDS, REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
-import { findSamlUser } from "@/lib/users/saml-user";
+import { type Identified, identify } from "@/lib/users/identify";
 import { belongsTo, type OwnRequest, readRequestId } from "./request-id";
 
 /** A checked response, with the account and the request that it was checked for. */
@@ -35,10 +34,10 @@ export interface Received extends CheckedResponse {
 export interface History {
   assertionUsed: boolean;
   requestUsed: boolean;
-  userDisabled: boolean;
+  person: Identified;
 }
 
-export const NO_HISTORY: History = { assertionUsed: false, requestUsed: false, userDisabled: false };
+export const NO_HISTORY: History = { assertionUsed: false, requestUsed: false, person: { user: null } };
 
 export function expectedIssuer(account: AccountView, saml: SamlSettings): string | null {
   return saml.idpEntityId ?? (saml.loginUrl === account.saml?.loginUrl ? account.rememberedIssuer : null);
@@ -50,7 +49,7 @@ export async function runChecks(
   message: string,
   { now, answers }: { now: number; answers: (request: OwnRequest) => boolean },
 ): Promise<Received> {
-  const { entityId, acsUrl } = serviceProviderUrls(account.name);
+  const { entityId, acsUrl } = serviceProviderUrls(account.name, saml);
   // The mappings stay behind: the worker has no use for them, and there may be thousands to copy.
   const { mappings: _, ...rules } = saml;
   const checked = await samlTask("checkResponse", {
@@ -79,17 +78,17 @@ export function messageKey(accountId: string, messageId: string): string {
   return sha256(`${accountId} ${messageId}`);
 }
 
-export async function historyOf({ account, verified, request, identity }: Received): Promise<History> {
+export async function historyOf({ account, saml, verified, request, identity }: Received): Promise<History> {
   if (!verified) return NO_HISTORY;
   return {
     assertionUsed: (await db().usedMessage.count({ where: { id: messageKey(account.id, verified.assertion.id) } })) > 0,
     requestUsed: request !== null && (await db().usedMessage.count({ where: { requestId: request.id } })) > 0,
-    userDisabled: identity !== null && (await findSamlUser(sql(), account.id, identity))?.disabled === true,
+    person: identity ? await identify(sql(), account.id, identity, saml.createUsers) : NO_HISTORY.person,
   };
 }
 
 export function allChecks(
-  { verdicts, verified, bearer, identity, groups, request, saml, policy, now }: Received,
+  { verdicts, verified, bearer, groups, request, saml, policy, now }: Received,
   history: History,
 ): Check[] {
   if (!verified) return toChecks(verdicts);
@@ -101,7 +100,7 @@ export function allChecks(
     request: checkRequest(bearer, verified.envelope, state, saml.allowIdpInitiated),
     replay: checkReplay(verified.assertion.id, history.assertionUsed),
     access: verdicts.access && withTrouble(verdicts.access, groupCaseTrouble(groups, policy)),
-    username: history.userDisabled && identity ? disabledUser(identity.username) : verdicts.username,
+    username: history.person.fault ? fail(history.person.fault) : verdicts.username,
   });
 }
 

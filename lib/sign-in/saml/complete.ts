@@ -15,12 +15,12 @@ import { type Sql, sql } from "@/lib/db/sql";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
 import type { Cookie } from "@/lib/http/reply";
 import { wrongIssuer } from "@/lib/saml/checks/parties";
-import { disabledUser } from "@/lib/saml/checks/username";
 import { Refusal } from "@/lib/saml/terms/check";
 import { applicationCookie, applicationSessionRef, consoleCookie, type SessionRef } from "@/lib/sessions/cookies";
 import { endSession, insertSession } from "@/lib/sessions/sessions";
 import { storeAttempt } from "@/lib/sign-in/log/attempts";
-import { findOrCreateSamlUser, findSamlUser, recordArrival, type SamlUser } from "@/lib/users/saml-user";
+import { type Conflict, claimUser, type Identified, identify, type SamlUser } from "@/lib/users/identify";
+import { recordArrival } from "@/lib/users/saml-user";
 import { HANDOFF_LIFETIME, type Handoff, handoffCookie, handoffCookieName, spendHandoff, withFailure } from "./handoff";
 import { type Refused, refuse, refuseOutright } from "./refusal";
 import { readRequestId, startedByThisBrowser } from "./request-id";
@@ -48,14 +48,23 @@ function requireSameSettings(account: { settingsVersion: number } | undefined, h
   throw new Refusal("request", `The settings were saved while this sign-in was under way. ${AGAIN}`);
 }
 
-function requireEnabled(user: SamlUser | null): void {
-  if (user?.disabled) throw new Refusal("username", disabledUser(user.username).message);
+class Unwelcome extends Refusal {
+  constructor(
+    fault: string,
+    readonly conflict?: Conflict,
+  ) {
+    super("username", fault);
+  }
+}
+
+function requireWelcome({ fault, conflict }: Identified): void {
+  if (fault) throw new Unwelcome(fault, conflict);
 }
 
 /** The first accepted sign-in fixes the Issuer. */
-async function rememberIssuer({ id }: AccountView, handoff: Handoff): Promise<void> {
+async function rememberIssuer({ id, saml }: AccountView, handoff: Handoff): Promise<void> {
   const { issuer, identity } = handoff;
-  requireEnabled(await findSamlUser(sql(), id, identity));
+  requireWelcome(await identify(sql(), id, identity, saml?.createUsers ?? false));
   await changeAccount(operator(id, "system"), async ({ tx, account, record }) => {
     requireSameSettings(account, handoff);
     if (account.rememberedIssuer === issuer) return;
@@ -85,9 +94,10 @@ async function storeSignIn(
     SELECT "settingsVersion", "samlEpoch" FROM "Account" WHERE "id" = ${accountId}`;
   requireSameSettings(current, handoff);
 
-  const user = await findOrCreateSamlUser(tx, accountId, handoff);
-  requireEnabled(user);
-  const changed = await recordArrival(tx, account, user, handoff);
+  const claimed = await claimUser(tx, accountId, handoff, account.saml?.createUsers ?? false);
+  requireWelcome(claimed);
+  const user = claimed.user as SamlUser;
+  const changed = (await recordArrival(tx, account, user, handoff)) || claimed.changed === true;
   const session = await insertSession(tx, {
     accountId,
     userId: user.id,
@@ -135,7 +145,8 @@ export async function completeSignIn(id: string, caller: Caller): Promise<Comple
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     await spendHandoff(sql(), id);
-    const context = { username: handoff.identity.username, verified: true, requestId: row.requestId };
+    const conflict = error instanceof Unwelcome ? error.conflict : undefined;
+    const context = { username: handoff.identity.username, verified: true, requestId: row.requestId, conflict };
     return refuse(account, withFailure(handoff.checks, error.check, error.message), caller, context);
   }
 }

@@ -4,6 +4,7 @@ import { type AccountView, accountView, markStale } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/core/caller";
 import { readableCode, sha256 } from "@/lib/core/ids";
 import { runtime } from "@/lib/core/runtime";
+import { quote, quoteAll } from "@/lib/core/text";
 import { publicUrl, serviceProviderUrls } from "@/lib/core/urls";
 import type { Row } from "@/lib/db/client";
 import { logFailure } from "@/lib/db/failure";
@@ -12,18 +13,23 @@ import { fieldValue, rawFields } from "@/lib/saml/form";
 import type { Header, Outgoing, Route } from "@/lib/saml/outgoing";
 import { samlTask } from "@/lib/saml/run-task";
 import type { SamlSettings } from "@/lib/saml/settings";
+import { fail } from "@/lib/saml/terms/check";
 import type { NameId } from "@/lib/saml/terms/facts";
 import { NAME_ID_FORMAT, SUCCESS } from "@/lib/saml/terms/names";
 import type { LogoutInput, LogoutMessage } from "@/lib/saml/verify-logout";
 import { applicationSessionRef, type SessionRef } from "@/lib/sessions/cookies";
 import { deleteSessions, endSession } from "@/lib/sessions/sessions";
+import { recordRefusal } from "@/lib/sign-in/log/attempts";
 import { claimOnce, expectedIssuer, messageKey, rememberUntil } from "./checks";
 import type { Subject } from "./handoff";
 import { newRequestId, readRequestId } from "./request-id";
 
 export type LogoutOutcome =
-  | { kind: "send"; outgoing: Outgoing }
+  | { kind: "send"; outgoing: Outgoing; framedBy?: string[] }
+  | { kind: "unconfirmed" | "partial"; onward: string }
   | { kind: "refused"; reference: string; wasResponse: boolean; loginPage: string };
+
+type LogoutRequest = Extract<LogoutMessage, { kind: "request" }>;
 
 function loginPage(account: AccountView | null): string {
   return publicUrl("/login", { accountName: runtime().config.multiTenant ? account?.name : null, signedOut: "1" });
@@ -38,7 +44,7 @@ function addressed(
 ): { header: Header; route: Route } {
   const id = newRequestId("logout", account);
   return {
-    header: { id, issuer: serviceProviderUrls(account.name).entityId, destination, now: Date.now() },
+    header: { id, issuer: serviceProviderUrls(account.name, saml).entityId, destination, now: Date.now() },
     route: {
       binding: saml.loginBinding,
       relayState: relayState === undefined ? id : relayState,
@@ -71,14 +77,11 @@ function sameFormat(a: NameId | null, b: NameId): boolean {
   return new Set(formats).size <= 1;
 }
 
-/** False for a replay, which could otherwise end a later session of the same person. */
-async function endIdpSessions(
-  accountId: string,
-  request: Extract<LogoutMessage, { kind: "request" }>,
-): Promise<boolean> {
-  const fresh = await sqlTransaction(async (tx) => {
+/** Gives how many. Null for a replay, which could otherwise end a later session of the same person. */
+async function endIdpSessions(accountId: string, request: LogoutRequest): Promise<number | null> {
+  const ended = await sqlTransaction(async (tx) => {
     if (!(await claimOnce(tx, { id: messageKey(accountId, request.id), accountId, expiresAt: rememberUntil(null) })))
-      return false;
+      return null;
     const sessions = await tx.rows<Row.Session>`
       SELECT * FROM "Session" WHERE "accountId" = ${accountId} AND "nameId" = ${sha256(request.nameId.value)}`;
     const named = sessions.filter((session) => {
@@ -87,10 +90,25 @@ async function endIdpSessions(
       return sameFormat(nameId, request.nameId) && (everyIndex || request.sessionIndexes.includes(sessionIndex));
     });
     await deleteSessions(tx, accountId, named);
-    return true;
+    return named.length;
   });
   markStale(accountId);
-  return fresh;
+  return ended;
+}
+
+/** The IdP is still told Success, since nobody is signed in under that name. But it may mean somebody who is. */
+async function recordUnmatched(
+  accountId: string,
+  { nameId, sessionIndexes }: LogoutRequest,
+  caller: Caller,
+): Promise<void> {
+  const cause = fail(
+    `The IdP asked to log out the NameID ${quote(nameId.value)} (format ${quote(nameId.format ?? "")}, SessionIndex ${quoteAll(sessionIndexes)}), but that matches no session, so nobody was signed out. If theirs had not ended already, have the IdP send the NameID and SessionIndex that it sent at sign-in.`,
+  );
+  await recordRefusal(
+    { accountId, provider: "saml", username: nameId.value, verified: true, checks: [{ id: "logout", ...cause }] },
+    caller,
+  );
 }
 
 export async function receiveLogout(
@@ -120,24 +138,29 @@ export async function receiveLogout(
     clockSkewSeconds,
     now: Date.now(),
     issuer: expectedIssuer(account, saml),
-    logoutUrl: serviceProviderUrls(account.name).logoutUrl,
+    logoutUrl: serviceProviderUrls(account.name, saml).logoutUrl,
     decryptionKeys: decryptionKeys(account),
   });
   if (message.kind === "refused") return refused(message.check, message.message, message.wasResponse);
+  const onward = saml.logoutUrl ?? loginPage(account);
+  if (message.kind === "unsigned-response") return { kind: "unconfirmed", onward };
   if (message.kind === "response") {
     const request = readRequestId(message.inResponseTo);
     if (request?.kind !== "logout" || request.accountId !== account.id)
       return refused("request", "It answers no logout request of this account.", true);
-    return message.trouble
-      ? refused("status", message.trouble, true)
-      : { kind: "send", outgoing: { url: saml.logoutUrl ?? loginPage(account) } };
+    if (message.partial) return { kind: "partial", onward };
+    return message.trouble ? refused("status", message.trouble, true) : { kind: "send", outgoing: { url: onward } };
   }
-  if (!(await endIdpSessions(account.id, message)))
-    return refused("replay", "This logout request has been used before.");
+  const ended = await endIdpSessions(account.id, message);
+  if (ended === null) return refused("replay", "This logout request has been used before.");
+  if (ended === 0) await recordUnmatched(account.id, message, caller);
   const answer = {
-    ...addressed(account, saml, saml.singleLogoutUrl, message.relayState),
+    ...addressed(account, saml, saml.singleLogoutResponseUrl ?? saml.singleLogoutUrl, message.relayState),
     inResponseTo: message.id,
     status: SUCCESS,
   };
-  return { kind: "send", outgoing: await samlTask("logoutResponse", answer) };
+  // Some IdPs log out in a frame. An origin goes into a header, so one with odd characters is left out.
+  const origins = [saml.loginUrl, saml.singleLogoutUrl, answer.header.destination].map((url) => new URL(url).origin);
+  const framedBy = [...new Set(origins)].filter((origin) => /^[\w.:/[\]-]+$/.test(origin));
+  return { kind: "send", outgoing: await samlTask("logoutResponse", answer), framedBy };
 }

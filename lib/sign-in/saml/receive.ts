@@ -6,13 +6,14 @@ import { allowedReturnUrl } from "@/lib/applications/return-url";
 import type { Caller } from "@/lib/core/caller";
 import { newSecret, sha256 } from "@/lib/core/ids";
 import { quote } from "@/lib/core/text";
+import { HOUR } from "@/lib/core/time";
 import { publicUrl } from "@/lib/core/urls";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
 import type { Cookie } from "@/lib/http/reply";
 import { instant } from "@/lib/saml/checks/time";
 import { samlTask } from "@/lib/saml/run-task";
 import { type Check, firstFailure } from "@/lib/saml/terms/check";
-import { SESSION_LIFETIME } from "@/lib/sessions/sessions";
+import { secondLookUrl } from "./answered-again";
 import {
   allChecks,
   claimOnce,
@@ -34,7 +35,7 @@ export interface Posted {
   relayState: string | null;
 }
 
-export type AcsResult = Refused | { kind: "handed-off"; url: string; cookie: Cookie } | { kind: "tested" };
+export type AcsResult = Refused | { kind: "handed-off"; url: string; cookie?: Cookie } | { kind: "tested" };
 
 /** Null when another post of the same response, or another answer to the same request, came first. */
 async function handOff(response: Received, checks: Check[], relayState: string | null): Promise<AcsResult | null> {
@@ -49,7 +50,7 @@ async function handOff(response: Received, checks: Check[], relayState: string |
     issuer: issuer ?? "",
     settingsVersion: account.settingsVersion,
     subject: { nameId, sessionIndex },
-    sessionEnd: Math.min(now + SESSION_LIFETIME, idpEnd),
+    sessionEnd: Math.min(now + saml.sessionHours * HOUR, idpEnd),
     next: request ? null : allowedReturnUrl(relayState, account),
   };
   const id = messageKey(account.id, verified.assertion.id);
@@ -94,12 +95,21 @@ async function receiveLive(
 
   const { identity, verified, unverifiedName, malleable } = response;
   const username = identity?.username ?? (verified ? verified.assertion.nameId?.value : unverifiedName);
-  return refuse(account, allChecks(response, await historyOf(response)), caller, {
+  const history = await historyOf(response);
+  const checks = allChecks(response, history);
+  const refused = await refuse(account, checks, caller, {
     username,
     verified: verified !== null,
     malleable,
     requestId,
   });
+  const onlyRepeated = checks.every(
+    ({ id, result }) => result !== "fail" || ["request", "replay", "time"].includes(id),
+  );
+  const { user } = history.person;
+  return response.request && history.requestUsed && onlyRepeated && user
+    ? { kind: "handed-off", url: secondLookUrl(refused, response.request.id, user.id) }
+    : refused;
 }
 
 export async function receiveResponse(posted: Posted, caller: Caller): Promise<AcsResult> {

@@ -5,6 +5,7 @@ import { metrics } from "@/lib/core/metrics";
 import { runtime } from "@/lib/core/runtime";
 import { type Check, type CheckId, fail, firstFailure, toChecks } from "@/lib/saml/terms/check";
 import { recordRefusal } from "@/lib/sign-in/log/attempts";
+import type { Conflict } from "@/lib/users/identify";
 import { returnUrlOf } from "./start";
 
 /** All that a refused person is told. The cause is for the administrator, under the reference. */
@@ -35,6 +36,7 @@ interface Context {
   verified?: boolean;
   malleable?: boolean;
   requestId?: string | null;
+  conflict?: Conflict;
 }
 
 export async function refuse(
@@ -43,9 +45,9 @@ export async function refuse(
   caller: Caller,
   context: Context = {},
 ): Promise<Refused> {
-  const { username = null, verified = false } = context;
+  const { username = null, verified = false, conflict } = context;
   const reference = await recordRefusal(
-    { accountId: account.id, provider: "saml", username, verified, checks },
+    { accountId: account.id, provider: "saml", username, verified, checks, conflict },
     caller,
   );
   const sentence = context.malleable ? UNTOLD : (SENTENCES[firstFailure(checks)?.id ?? "format"] ?? UNVERIFIED);

@@ -20,6 +20,7 @@ export interface Report {
   nameId: string | null;
   issuer: string | null;
   username: string | null;
+  lastingId: string | null;
   attributes: Record<string, string[]>;
   /** By Name. */
   friendlyNames: Record<string, string>;
@@ -37,6 +38,7 @@ export async function reportOn(response: Received): Promise<Report> {
     nameId: verified?.assertion.nameId?.value ?? null,
     issuer: verified?.assertion.issuer ?? null,
     username: identity?.username ?? null,
+    lastingId: identity?.lastingId ?? null,
     attributes: Object.fromEntries(attributes.map(({ name, values }) => [name, values])),
     friendlyNames: Object.fromEntries(
       attributes.flatMap(({ name, friendlyName }) => (friendlyName ? [[name, friendlyName]] : [])),

@@ -15,12 +15,15 @@ import { noteGrowth } from "@/lib/sign-in/log/bounds";
 import { browserCookie, newRequestId } from "./request-id";
 
 export async function requestToIdp(account: AccountView, saml: SamlSettings, id: string): Promise<Outgoing> {
-  const { entityId, acsUrl } = serviceProviderUrls(account.name);
+  const { entityId, acsUrl } = serviceProviderUrls(account.name, saml);
   const signWith = saml.signRequests ? openKey(currentKey(account, "signing")) : null;
   const input = {
     header: { id, issuer: entityId, destination: saml.loginUrl, now: Date.now() },
     route: { binding: saml.loginBinding, relayState: id, signWith },
     acsUrl,
+    nameIdFormat: saml.nameIdFormat,
+    forceAuthn: saml.forceAuthn,
+    authnContexts: saml.authnContexts,
   };
   // Only signing costs enough to be worth a worker.
   return signWith ? samlTask("authnRequest", input) : authnRequest(input);

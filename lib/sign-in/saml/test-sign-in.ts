@@ -10,7 +10,7 @@ import { publicUrl } from "@/lib/core/urls";
 import { parse } from "@/lib/core/validate";
 import { db, type Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
-import { samlSchema } from "@/lib/saml/settings";
+import { samlSchema, storedSaml } from "@/lib/saml/settings";
 import { REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
 import { claimOnce, messageKey, rememberUntil, runChecks } from "./checks";
 import { type Report, reportOn } from "./report";
@@ -52,7 +52,7 @@ export async function finishTest({ id: requestId, accountId }: OwnRequest, messa
   const test = await db().testSignIn.findFirst({ where });
   if (!test) return false;
   const options = { now: Date.now(), answers: ({ id }: OwnRequest): boolean => id === requestId };
-  const response = await runChecks(await accountView(accountId), JSON.parse(test.saml), message, options);
+  const response = await runChecks(await accountView(accountId), storedSaml(test.saml), message, options);
   const report = await reportOn(response);
   const assertion = response.verified?.assertion;
   // Use the assertion up, so that it cannot come back as an IdP-initiated sign-in.

@@ -47,7 +47,12 @@ export default async function UsersPage(props: WithQuery): Promise<ReactNode> {
       <Heading
         title="Users"
         description="Local users have a password here. SAML users appear at their first sign-in."
-        actions={<CreateUser roles={roles} />}
+        actions={
+          <>
+            <CreateUser roles={roles} local={false} />
+            <CreateUser roles={roles} local />
+          </>
+        }
       />
       <SearchBar query={query} placeholder="Username, name or email" filters={filters} />
       {items.length > 0 ? <UsersTable users={items} /> : <NoMatches tab="users" />}
