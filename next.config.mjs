@@ -12,6 +12,7 @@ const config = {
     "pino",
     "prom-client",
     "libxml2-wasm",
+    "oidc-provider",
     "samlify",
     "xml-crypto",
     "@authenio/xml-encryption",

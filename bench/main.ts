@@ -4,12 +4,13 @@ import { checkSessions, PEOPLE, signIn } from "./client";
 import { MAPPINGS, measureConsole } from "./console";
 import { limits } from "./limits";
 import { type Figures, inTurns, load, print, printFigures } from "./load";
+import { measureOidc } from "./oidc";
 import { measureProxy } from "./proxy";
 import { seed } from "./seed";
-import { type Storage, startBaseline, startGatehouse, type Target } from "./targets";
+import { type GatehouseTarget, type Storage, startBaseline, startGatehouse, type Target } from "./targets";
 
 const LANES = 16;
-const PARTS = { rates, proxy, scale, memory, limits };
+const PARTS = { rates, proxy: alone(measureProxy), oidc: alone(measureOidc), scale, memory, limits };
 
 const options = new Command("npm run bench --")
   .addOption(new Option("--only <part>", "run one part").choices(Object.keys(PARTS)))
@@ -67,10 +68,12 @@ async function rates(): Promise<void> {
   await gatehouse.stop();
 }
 
-async function proxy(): Promise<void> {
-  const gatehouse = await startGatehouse(storage);
-  await measureProxy(gatehouse, seconds);
-  await gatehouse.stop();
+function alone(measure: (gatehouse: GatehouseTarget, seconds: number) => Promise<void>): () => Promise<void> {
+  return async () => {
+    const gatehouse = await startGatehouse(storage);
+    await measure(gatehouse, seconds);
+    await gatehouse.stop();
+  };
 }
 
 async function scale(): Promise<void> {

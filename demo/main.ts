@@ -1,6 +1,7 @@
 import { messageOf } from "@/lib/core/problem";
 import { startIdp } from "./idp";
 import { launch } from "./launch";
+import { startOidcApplication } from "./oidc-application";
 import { PEOPLE, ROLE_SETTINGS } from "./people";
 import { startGuard, startSampleApplication } from "./sample-application";
 
@@ -36,6 +37,8 @@ await api.must("PUT", "/authentication", {
   },
 });
 
+const oidcApplication = await startOidcApplication(api, ["Workflow Executor"]);
+
 console.log(`
 The demo is running, on data that is thrown away when you press Ctrl+C.
 
@@ -44,6 +47,9 @@ The demo is running, on data that is thrown away when you press Ctrl+C.
 
   Sample application  ${sampleUrl}/reports?year=2026
                       It needs Dashboard Viewer, which Amara and Bruno have.
+
+  By OpenID Connect   ${oidcApplication.url}
+                      It needs Workflow Executor, which they have too.
 
   Use Local Login     admin / ${gatehouse.password}
 `);

@@ -26,7 +26,7 @@ test("an application is added in the console, and opens only to its roles", asyn
   await admin.field("Traefik").check();
   await admin.sees("forwardAuth");
   await admin.follow("Applications");
-  await admin.sees("Never asked");
+  await admin.sees("Proxy never asked");
   await admin.looksRight("applications");
 
   await admin.follow("Team wiki");

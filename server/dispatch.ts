@@ -17,7 +17,7 @@ import { commonHeaders } from "@/lib/http/security-headers";
 import { clientAddress } from "./client-address";
 import type { NextJs } from "./next-js";
 import { servePage } from "./pages";
-import { isApi, isAsset, type Methods, PROTOCOL_ROUTES, SESSION_CHECK } from "./routes";
+import { isApi, isAsset, type Methods, PROTOCOL_ROUTES, routeOf, SESSION_CHECK } from "./routes";
 import { turnstile } from "./turnstile";
 import { callHandler, headerOf, sendReply } from "./web";
 
@@ -66,7 +66,7 @@ function requireMethod({ request }: Exchange, methods: Methods): void {
 
 async function route(exchange: Exchange, nextJs: NextJs): Promise<void> {
   const { request, response, path, query } = exchange;
-  const methods = PROTOCOL_ROUTES.get(path);
+  const methods = PROTOCOL_ROUTES.get(routeOf(path) ?? "");
   if (methods) {
     requireMethod(exchange, methods);
     const handler = !nextJs.dev && methods[request.method ?? ""];
@@ -98,8 +98,8 @@ function discardRest(request: IncomingMessage): void {
 
 function report({ path, request, response, requestId }: Exchange, began: number): void {
   const milliseconds = performance.now() - began;
-  const known = path === SESSION_CHECK || path === "/" || PROTOCOL_ROUTES.has(path);
-  metrics().latency.observe({ route: known ? path : isApi(path) ? "api" : "console" }, milliseconds / SECOND);
+  const known = path === SESSION_CHECK || path === "/" ? path : routeOf(path);
+  metrics().latency.observe({ route: known ?? (isApi(path) ? "api" : "console") }, milliseconds / SECOND);
   // Sign-ins write a line of their own, and the rest would drown it.
   const status = response.statusCode;
   const routine = path === SESSION_CHECK ? status < 500 : (known || isAsset(path)) && status < 400;

@@ -1,5 +1,6 @@
 // The protocol routes in app/. Next.js's router answers about a thousand requests a second, so the production
 // server calls their handlers itself.
+
 import * as samlAuth from "@/app/(saml)/saml-auth/route";
 import * as samlComplete from "@/app/(saml)/saml-complete/route";
 import * as samlLogin from "@/app/(saml)/saml-login/route";
@@ -7,6 +8,7 @@ import * as samlLogout from "@/app/(saml)/saml-logout/route";
 import * as samlMetadata from "@/app/(saml)/saml-metadata/route";
 import * as healthz from "@/app/healthz/route";
 import * as metrics from "@/app/metrics/route";
+import * as oidc from "@/app/oidc/[account]/[...path]/route";
 import { BASE_PATH } from "@/lib/core/urls";
 import type { Handler } from "@/lib/http/route";
 
@@ -22,11 +24,18 @@ const BY_PATH: Record<string, Methods> = {
   "/saml-test": { GET: null },
   "/auth/enter": { GET: null },
   "/logout": { GET: null, POST: null },
+  "/oidc/*": { ...oidc },
   "/healthz": { ...healthz },
   "/metrics": { ...metrics },
 };
 
 export const PROTOCOL_ROUTES = new Map(Object.entries(BY_PATH).map(([path, methods]) => [BASE_PATH + path, methods]));
+
+/** The key that a path has in PROTOCOL_ROUTES, if any. */
+export function routeOf(path: string): string | undefined {
+  const key = PROTOCOL_ROUTES.has(path) ? path : `${path.slice(0, path.indexOf("/", BASE_PATH.length + 1))}/*`;
+  return PROTOCOL_ROUTES.has(key) ? key : undefined;
+}
 
 export const SESSION_CHECK = `${BASE_PATH}/auth/verify`;
 

@@ -95,6 +95,10 @@ const API = {
   "GET /applications/{id}/proxy-config": [undefined, 404],
   "GET /applications/{id}/protection": [undefined, 404],
   "POST /applications/{id}/protection": [{}, 404],
+  "POST /applications/{id}/secret": [undefined, 404],
+  "DELETE /applications/{id}/secret/previous": [undefined, 404],
+  "GET /applications/{id}/claims": [undefined, 404],
+  "POST /oidc/keys": [undefined, 201],
   "GET /sign-ins": [undefined, 200],
   "POST /sign-ins/{id}/settle": [{ person: "same" }, 404],
   "DELETE /lasting-ids": [undefined, 200],
@@ -122,6 +126,7 @@ const HANDLERS = [
   "healthz",
   "logout",
   "metrics",
+  "oidc/[account]/[...path]",
 ].map((folder) => `${folder}/route.ts`);
 const ACTIONS = {
   logIn: { accountName: "default", username: "boss", password: "the boss's password" },

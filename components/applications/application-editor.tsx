@@ -1,14 +1,108 @@
 "use client";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
+import { useWatch } from "react-hook-form";
 import { RolePicker } from "@/components/roles/role-picker";
 import { api } from "@/components/ui/api";
+import { Fieldset } from "@/components/ui/field";
 import { FormArea, FormChoice, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Opener } from "@/components/ui/opener";
 import { toAdmin } from "@/components/ui/paths";
 import type { Application } from "@/lib/applications/application";
+import type { ShownApplication } from "@/lib/applications/applications";
+import { linesOf } from "@/lib/core/text";
+import { NewSecret } from "./new-secret";
 
-const BLANK: Application = { id: "", name: "", slug: "", url: "", roles: [], publicPaths: [], allowPreflight: false };
+const BLANK: Application = {
+  id: "",
+  name: "",
+  slug: "",
+  url: "",
+  roles: [],
+  publicPaths: [],
+  allowPreflight: false,
+  oidc: null,
+};
+
+interface Values extends Pick<Application, "name" | "slug" | "url" | "roles" | "allowPreflight"> {
+  kind: "proxy" | "oidc";
+  publicPaths: string;
+  oidc: { redirectUris: string; postLogoutRedirectUris: string; backchannelLogoutUri: string; public: boolean };
+}
+
+function toValues({ id: _, oidc, publicPaths, ...fields }: Application): Values {
+  return {
+    ...fields,
+    kind: oidc ? "oidc" : "proxy",
+    publicPaths: publicPaths.join("\n"),
+    oidc: {
+      redirectUris: oidc?.redirectUris.join("\n") ?? "",
+      postLogoutRedirectUris: oidc?.postLogoutRedirectUris.join("\n") ?? "",
+      backchannelLogoutUri: oidc?.backchannelLogoutUri ?? "",
+      public: oidc?.public ?? false,
+    },
+  };
+}
+
+function toBody({ kind, oidc, publicPaths, slug, ...fields }: Values): object {
+  const lists = {
+    redirectUris: linesOf(oidc.redirectUris),
+    postLogoutRedirectUris: linesOf(oidc.postLogoutRedirectUris),
+  };
+  const own = kind === "oidc" ? { oidc: { ...oidc, ...lists } } : { oidc: null, publicPaths: linesOf(publicPaths) };
+  return { ...fields, ...own, slug: slug || undefined };
+}
+
+function KindFields(): ReactNode {
+  if (useWatch({ name: "kind" }) === "proxy") {
+    return (
+      <>
+        <FormArea
+          name="publicPaths"
+          label="Public paths"
+          optional
+          rows={2}
+          help="Open to anyone. One per line, under the URL: /healthz is exact, /hooks/* a prefix."
+        />
+        <FormChoice
+          name="allowPreflight"
+          label="Allow CORS preflights"
+          help="For an API that pages on other sites call."
+        />
+      </>
+    );
+  }
+  return (
+    <>
+      <FormArea
+        name="oidc.redirectUris"
+        label="Redirect URIs"
+        rows={2}
+        help="Where it takes the answer, exactly as it sends them. One per line."
+      />
+      <div className="grid gap-4 sm:grid-cols-2">
+        <FormArea
+          name="oidc.postLogoutRedirectUris"
+          label="Post-logout redirect URIs"
+          optional
+          rows={1}
+          help="Where it may send people after logout."
+        />
+        <FormText
+          name="oidc.backchannelLogoutUri"
+          label="Back-channel logout URI"
+          optional
+          help="Where it is told that a session has ended."
+        />
+      </div>
+      <FormChoice
+        name="oidc.public"
+        label="Public client"
+        help="For a command or a page that cannot keep a secret. It must use PKCE."
+      />
+    </>
+  );
+}
 
 /** Without an application, it adds one. */
 export function ApplicationEditor({
@@ -18,56 +112,72 @@ export function ApplicationEditor({
   application?: Application;
   roles: string[];
 }): ReactNode {
-  const { id, ...fields } = application;
-  const initial = { ...fields, publicPaths: fields.publicPaths.join("\n") };
-  const save = async (values: typeof initial): Promise<void> => {
-    const publicPaths = values.publicPaths.split("\n").filter((line) => line.trim());
-    const body = { ...values, publicPaths, slug: values.slug || undefined };
-    const saved = await api<Application>(id ? "PATCH" : "POST", id ? `/applications/${id}` : "/applications", body);
-    location.assign(toAdmin(`applications/${saved.id}`));
+  const { id } = application;
+  const [made, setMade] = useState<ShownApplication | null>(null);
+  const open = (saved: Application): void => location.assign(toAdmin(`applications/${saved.id}`));
+  const save = async (values: Values): Promise<void> => {
+    const saved = await api<ShownApplication>(
+      id ? "PATCH" : "POST",
+      id ? `/applications/${id}` : "/applications",
+      toBody(values),
+    );
+    if (saved.oidc?.clientSecret) setMade(saved);
+    else open(saved);
   };
   return (
-    <Opener label={id ? "Edit" : "Add application"} variant={id ? "secondary" : "primary"}>
-      {(close) => (
-        <FormDialog
-          title={id ? "Edit application" : "Add application"}
-          action={id ? "Save" : "Add"}
-          wide
-          initial={initial}
-          onSubmit={save}
-          onClose={close}
-        >
-          <div className="grid gap-4 sm:grid-cols-2">
-            <FormText name="name" label="Name" help="Shown on people's home page." />
+    <>
+      <Opener label={id ? "Edit" : "Add application"} variant={id ? "secondary" : "primary"}>
+        {(close) => (
+          <FormDialog
+            title={id ? "Edit application" : "Add application"}
+            action={id ? "Save" : "Add"}
+            wide
+            initial={toValues(application)}
+            onSubmit={save}
+            onClose={close}
+          >
+            <Fieldset legend="How it learns who people are" className="sm:grid-cols-2">
+              <FormChoice
+                type="radio"
+                boxed
+                name="kind"
+                value="proxy"
+                label="Behind a proxy"
+                help="From headers. It needs no change."
+              />
+              <FormChoice
+                type="radio"
+                boxed
+                name="kind"
+                value="oidc"
+                label="OpenID Connect"
+                help="By its own sign-in, as Grafana can."
+              />
+            </Fieldset>
+            <div className="grid gap-4 sm:grid-cols-2">
+              <FormText name="name" label="Name" help="Shown on people's home page." />
+              <FormText
+                name="slug"
+                label="Slug"
+                optional={!id}
+                help={
+                  id ? "If you change it, change the proxy's too." : "Its short name, as in a proxy's configuration."
+                }
+              />
+            </div>
             <FormText
-              name="slug"
-              label="Slug"
-              optional={!id}
-              help={id ? "If you change it, change the proxy's too." : "Names it in the proxy's configuration."}
+              name="url"
+              label="URL"
+              type="url"
+              placeholder="https://wiki.example.org"
+              help="Where people open it. A sign-in may return to any page under this."
             />
-          </div>
-          <FormText
-            name="url"
-            label="URL"
-            type="url"
-            placeholder="https://wiki.example.org"
-            help="Where people open it. A sign-in may return to any page under this."
-          />
-          <RolePicker roles={roles} legend="Roles that may enter" />
-          <FormArea
-            name="publicPaths"
-            label="Public paths"
-            optional
-            rows={2}
-            help="Open to anyone, without signing in. One per line, under the URL: /healthz is exact, /hooks/* a prefix."
-          />
-          <FormChoice
-            name="allowPreflight"
-            label="Allow CORS preflights"
-            help="Lets a browser's OPTIONS question through without a session, for an API that other sites call."
-          />
-        </FormDialog>
-      )}
-    </Opener>
+            <RolePicker roles={roles} legend="Roles that may enter" />
+            <KindFields />
+          </FormDialog>
+        )}
+      </Opener>
+      {made?.oidc?.clientSecret && <NewSecret secret={made.oidc.clientSecret} onClose={() => open(made)} />}
+    </>
   );
 }

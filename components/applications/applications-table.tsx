@@ -6,8 +6,8 @@ import type { Application } from "@/lib/applications/application";
 import type { Protection } from "@/lib/gateway/protection";
 
 function ProxyState({ askedAt, oldText }: Partial<Protection>): ReactNode {
-  if (oldText) return <Badge tone="warn">Old text</Badge>;
-  return askedAt ? <Badge tone="good">Has asked</Badge> : <Badge tone="warn">Never asked</Badge>;
+  if (oldText) return <Badge tone="warn">Proxy: old text</Badge>;
+  return askedAt ? <Badge tone="good">Proxy</Badge> : <Badge tone="warn">Proxy never asked</Badge>;
 }
 
 export function ApplicationsTable({
@@ -18,8 +18,8 @@ export function ApplicationsTable({
   protection: Record<string, Protection>;
 }): ReactNode {
   return (
-    <Table label="Applications" columns={["Application", "URL", "Roles that may enter", "Proxy"]}>
-      {applications.map(({ id, name, url, roles }) => (
+    <Table label="Applications" columns={["Application", "URL", "Roles that may enter", "Sign-in"]}>
+      {applications.map(({ id, name, url, roles, oidc }) => (
         <tr key={id}>
           <td>
             <a className="link" href={toAdmin(`applications/${id}`)}>
@@ -30,8 +30,8 @@ export function ApplicationsTable({
           <td>
             <Badges tone="info" names={roles} max={4} none="None, so nobody can enter" />
           </td>
-          <td data-label="Proxy" className="sm:whitespace-nowrap">
-            <ProxyState {...protection[id]} />
+          <td data-label="Sign-in" className="sm:whitespace-nowrap">
+            {oidc ? <Badge>OpenID Connect</Badge> : <ProxyState {...protection[id]} />}
           </td>
         </tr>
       ))}

@@ -1,4 +1,5 @@
 // The form's values are the settings, with empty strings for null and free text for lists.
+import { linesOf } from "@/lib/core/text";
 import type { Mapping } from "@/lib/roles/resolve";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 
@@ -43,11 +44,6 @@ export function toValues(provider: Settings["provider"], saml: SamlSettings): Va
   };
 }
 
-const linesOf = (text: string): string[] =>
-  text
-    .split("\n")
-    .map((line) => line.trim())
-    .filter(Boolean);
 const numberOf = (text: string): number => (text.trim() ? Number(text) : Number.NaN);
 
 /** Not yet valid: the server judges it, by the one schema. */

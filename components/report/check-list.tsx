@@ -10,7 +10,7 @@ const RESULTS = {
   skipped: { Icon: CircleDashed, word: "Skipped", icon: "text-soft", row: "" },
 };
 
-export function CheckList({ checks }: { checks: Check<string>[] }): ReactNode {
+export function CheckList({ checks, help }: { checks: Check<string>[]; help?: string }): ReactNode {
   return (
     <ul aria-label="Checks" className="divide-y overflow-hidden rounded-lg border text-[13px]">
       {checks.map(({ id, result, message }) => {
@@ -27,7 +27,7 @@ export function CheckList({ checks }: { checks: Check<string>[] }): ReactNode {
               {trouble && (
                 <a
                   className="link whitespace-nowrap"
-                  href={toHelp(`troubleshooting.md#${id}`)}
+                  href={toHelp(help ?? `troubleshooting.md#${id}`)}
                   target="_blank"
                   rel="noopener"
                 >

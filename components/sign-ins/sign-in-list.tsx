@@ -7,6 +7,8 @@ import { Time } from "@/components/ui/time";
 import type { SignIn } from "@/lib/sign-in/log/attempts";
 import { SettleConflict } from "./settle-conflict";
 
+const KINDS: Record<string, string> = { local: "Local", saml: "SAML", oidc: "OpenID Connect" };
+
 function Summary({ outcome, username, verified, provider, checks, at, conflict }: SignIn): ReactNode {
   const named = (result: string): string =>
     checks
@@ -18,11 +20,13 @@ function Summary({ outcome, username, verified, provider, checks, at, conflict }
       <span className="w-20">
         <Badge tone={outcome === "accepted" ? "good" : "bad"}>{outcome === "accepted" ? "Accepted" : "Refused"}</Badge>
       </span>
-      <span className={username ? "font-medium" : "text-soft"}>{username ?? "Unknown user"}</span>
+      <span className={username ? "font-medium" : "text-soft"}>
+        {username ?? (provider === "oidc" ? "An application's request" : "Unknown user")}
+      </span>
       {username && !verified && <Badge tone="warn">Unverified</Badge>}
       {conflict && <Badge tone="warn">Needs a decision</Badge>}
       <span className="mr-auto text-soft">
-        {provider === "saml" ? "SAML" : "Local"}
+        {KINDS[provider]}
         {named("fail") ? ` · failed: ${named("fail")}` : named("warn") && ` · warning: ${named("warn")}`}
       </span>
       <span className="text-soft">
@@ -46,6 +50,11 @@ export function SignInList({ signIns }: { signIns: SignIn[] }): ReactNode {
               </>
             )}
           </p>
+          {!signIn.verified && signIn.provider === "oidc" && (
+            <Notice tone="warn">
+              Anyone could have sent this request, so add no address from it that you do not know.
+            </Notice>
+          )}
           {!signIn.verified && signIn.provider === "saml" && (
             <Notice tone="warn">
               No signature vouches for this attempt. Anyone could have sent it, so trust no name, text or fingerprint in
@@ -53,7 +62,7 @@ export function SignInList({ signIns }: { signIns: SignIn[] }): ReactNode {
             </Notice>
           )}
           {signIn.conflict && <SettleConflict id={signIn.id} {...signIn.conflict} />}
-          <CheckList checks={signIn.checks} />
+          <CheckList checks={signIn.checks} help={signIn.provider === "oidc" ? "oidc.md#refusals" : undefined} />
         </Disclosure>
       ))}
     </DisclosureList>

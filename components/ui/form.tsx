@@ -39,7 +39,7 @@ export function FormChoice({ name, ...props }: ComponentProps<typeof Choice> & {
 export function placeErrors<Values extends FieldValues>(
   form: UseFormReturn<Values>,
   error: unknown,
-  fieldOf: (path: string) => string = (path) => path.split(".")[0] ?? "",
+  fieldOf: (path: string) => string = (path) => path.replace(/\.\d+(\..*)?$/, ""),
 ): string | null {
   if (!isProblem(error) || error.errors.length === 0) return (error as Error).message;
   const placed = error.errors.filter(({ path }) => path && form.getValues(fieldOf(path) as Path<Values>) !== undefined);

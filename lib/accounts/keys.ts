@@ -28,7 +28,7 @@ export interface OwnKey extends CertificateDetails {
 /** Each one is tried on every encrypted assertion. */
 const MAX_RETIRED = 2;
 
-export async function newKey(accountId: string, use: KeyUse): Promise<Row.Key> {
+export async function newKey(accountId: string, use: KeyUse | "oidc"): Promise<Row.Key> {
   const { certificate, privateKey } = await generateKeyPair({ commonName: `Gatehouse ${use}`, now: Date.now() });
   return {
     id: newId(),
@@ -79,14 +79,14 @@ export function decryptionKeys({ keys }: AccountView): DecryptionKey[] {
   return result;
 }
 
-function toOwnKey({ id, use, retiredAt, certificate }: Row.Key): OwnKey {
+export function toOwnKey({ id, use, retiredAt, certificate }: Row.Key): OwnKey {
   return { id, use, retiredAt: retiredAt?.toISOString() ?? null, ...certificateDetails(certificate) };
 }
 
 export async function listKeys(actor: Actor): Promise<OwnKey[]> {
   requireAdmin(actor);
   const keys = await db().key.findMany({
-    where: { accountId: actor.accountId },
+    where: { accountId: actor.accountId, use: { not: "oidc" } },
     orderBy: [{ use: "desc" }, { id: "desc" }],
   });
   return keys.map(toOwnKey);

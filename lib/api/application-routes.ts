@@ -1,9 +1,12 @@
 import { z } from "zod";
 import * as applications from "@/lib/applications/applications";
 import { applicationPatchSchema, newApplicationSchema } from "@/lib/applications/schema";
+import { replaceSecret, revokePreviousSecret } from "@/lib/applications/secrets";
 import { listQuerySchema } from "@/lib/core/paging";
 import { proxyQuerySchema, proxyText } from "@/lib/gateway/placement";
 import { beginProtectionTest, protectionOf, protectionTestSchema } from "@/lib/gateway/protection";
+import { claimsQuerySchema, previewClaims } from "@/lib/oidc/claims";
+import { replaceTokenKey } from "@/lib/oidc/keys";
 import type { Route } from "./route";
 import * as shape from "./shapes";
 
@@ -69,5 +72,34 @@ export const APPLICATION_ROUTES: Route[] = [
     returns: z.object({ id: z.string(), url: z.string() }),
     created: true,
     handle: ({ actor, params, body }) => beginProtectionTest(actor, params.id, body),
+  },
+  {
+    method: "POST",
+    path: "/applications/{id}/secret",
+    summary: "Make a new client secret; the previous one works for 24 hours more",
+    returns: z.object({ clientSecret: z.string() }),
+    handle: ({ actor, params }) => replaceSecret(actor, params.id),
+  },
+  {
+    method: "DELETE",
+    path: "/applications/{id}/secret/previous",
+    summary: "Revoke the previous client secret now",
+    handle: ({ actor, params }) => revokePreviousSecret(actor, params.id),
+  },
+  {
+    method: "GET",
+    path: "/applications/{id}/claims",
+    summary: "The claims that the application would get for a user",
+    query: claimsQuerySchema,
+    returns: z.object({ mayEnter: z.boolean(), claims: z.record(z.string(), z.unknown()) }),
+    handle: ({ actor, params, query }) => previewClaims(actor, params.id, query),
+  },
+  {
+    method: "POST",
+    path: "/oidc/keys",
+    summary: "Sign tokens with a new key; the last one stays published",
+    returns: shape.key,
+    created: true,
+    handle: ({ actor }) => replaceTokenKey(actor),
   },
 ];

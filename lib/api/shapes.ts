@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import type { OwnKey } from "@/lib/accounts/keys";
-import type { Application } from "@/lib/applications/application";
+import type { ShownApplication } from "@/lib/applications/applications";
 import type { AuditEntry } from "@/lib/audit/audit";
 import { PROBLEM_STATUS } from "@/lib/core/problem";
 import type { Protection } from "@/lib/gateway/protection";
@@ -72,7 +72,19 @@ export const application = z.object({
   roles: texts,
   publicPaths: texts,
   allowPreflight: flag,
-}) satisfies z.ZodType<Application>;
+  oidc: z
+    .object({
+      redirectUris: texts,
+      postLogoutRedirectUris: texts,
+      backchannelLogoutUri: optional,
+      public: flag,
+      issuer: text,
+      clientId: text,
+      previousSecretUntil: optional,
+      clientSecret: text.optional(),
+    })
+    .nullable(),
+}) satisfies z.ZodType<ShownApplication>;
 
 export const protection = z.object({
   askedAt: optional,

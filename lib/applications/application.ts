@@ -1,6 +1,14 @@
 import type { AccountView } from "@/lib/accounts/view";
 import type { Row } from "@/lib/db/client";
 
+export interface OidcSettings {
+  redirectUris: string[];
+  postLogoutRedirectUris: string[];
+  backchannelLogoutUri: string | null;
+  /** A public client has no secret, and must use PKCE. */
+  public: boolean;
+}
+
 export interface Application {
   id: string;
   slug: string;
@@ -10,6 +18,8 @@ export interface Application {
   /** Relative to `url`. One that ends in "/*" is a prefix. */
   publicPaths: string[];
   allowPreflight: boolean;
+  /** Null behind a proxy. */
+  oidc: OidcSettings | null;
 }
 
 export function toApplication(row: Row.Application): Application {
@@ -22,6 +32,7 @@ export function toApplication(row: Row.Application): Application {
     roles: JSON.parse(row.roles),
     publicPaths: JSON.parse(row.publicPaths),
     allowPreflight,
+    oidc: JSON.parse(row.oidc ?? "null"),
   };
 }
 
@@ -32,6 +43,10 @@ export function applicationsOf({ applications: rows }: Pick<AccountView, "applic
   const applications = parsed.get(rows) ?? rows.map(toApplication);
   parsed.set(rows, applications);
   return applications;
+}
+
+export function proxiedApplication(account: AccountView, slug: string | null): Application | undefined {
+  return applicationsOf(account).find((each) => each.slug === slug && !each.oidc);
 }
 
 export function mayEnter(application: Application, roles: readonly { name: string }[]): boolean {

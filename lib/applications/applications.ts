@@ -1,44 +1,92 @@
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { type Change, changeAccount } from "@/lib/accounts/change";
+import { newKey } from "@/lib/accounts/keys";
 import { roleFinder } from "@/lib/accounts/role-finder";
+import { accountView } from "@/lib/accounts/view";
 import { difference } from "@/lib/audit/difference";
-import { newId } from "@/lib/core/ids";
+import { newId, sha256 } from "@/lib/core/ids";
 import { listQuerySchema, type Page, pageInMemory } from "@/lib/core/paging";
-import { found, taken } from "@/lib/core/problem";
+import { found, invalid, taken } from "@/lib/core/problem";
 import { fold, quote } from "@/lib/core/text";
+import { issuerOf } from "@/lib/core/urls";
 import { parse } from "@/lib/core/validate";
-import { db, type Tx } from "@/lib/db/client";
-import { type Application, toApplication } from "./application";
+import { db, type Row, type Tx } from "@/lib/db/client";
+import { type Application, type OidcSettings, toApplication } from "./application";
 import { applicationPatchSchema, newApplicationSchema } from "./schema";
+import { newClientSecret } from "./secrets";
 
-export async function listApplications(actor: Actor, input: unknown): Promise<Page<Application>> {
-  requireAdmin(actor);
-  const query = parse(listQuerySchema, input);
-  const rows = await db().application.findMany({ where: { accountId: actor.accountId } });
-  const matching = rows.filter(({ name, slug, url }) => fold(`${name} ${slug} ${url}`).includes(fold(query.q)));
-  return pageInMemory(matching.map(toApplication), query, ({ slug }) => slug);
+/** As the API shows it. `clientSecret` is there only in the answer that made it. */
+export interface ShownApplication extends Application {
+  oidc:
+    | (OidcSettings & { issuer: string; clientId: string; previousSecretUntil: string | null; clientSecret?: string })
+    | null;
 }
 
-export async function getApplication(actor: Actor, id: string, tx?: Tx): Promise<Application> {
+function shown(row: Row.Application, accountName: string, clientSecret?: string): ShownApplication {
+  const { oidc, ...application } = toApplication(row);
+  const previousSecretUntil =
+    row.oldSecretUntil && row.oldSecretUntil > new Date() ? row.oldSecretUntil.toISOString() : null;
+  return {
+    ...application,
+    oidc: oidc && { ...oidc, issuer: issuerOf(accountName), clientId: row.id, previousSecretUntil, clientSecret },
+  };
+}
+
+export async function listApplications(actor: Actor, input: unknown): Promise<Page<ShownApplication>> {
   requireAdmin(actor);
-  return toApplication(
-    found(await (tx ?? db()).application.findFirst({ where: { id, accountId: actor.accountId } }), "application"),
+  const query = parse(listQuerySchema, input);
+  const account = await accountView(actor.accountId);
+  const rows = await db().application.findMany({ where: { accountId: account.id } });
+  const matching = rows.filter(({ name, slug, url }) => fold(`${name} ${slug} ${url}`).includes(fold(query.q)));
+  return pageInMemory(
+    matching.map((row) => shown(row, account.name)),
+    query,
+    ({ slug }) => slug,
   );
 }
 
-async function store({ tx, account }: Change, application: Application): Promise<Application> {
-  const { id, slug } = application;
+async function ownRow(client: Tx, { accountId }: Actor, id: string): Promise<Row.Application> {
+  return found(await client.application.findFirst({ where: { id, accountId } }), "application");
+}
+
+export async function getApplication(actor: Actor, id: string): Promise<ShownApplication> {
+  requireAdmin(actor);
+  return shown(await ownRow(db(), actor, id), (await accountView(actor.accountId)).name);
+}
+
+function mergedOidc(given: Partial<OidcSettings> | null | undefined, old: OidcSettings | null): OidcSettings | null {
+  if (!given) return given === null ? null : old;
+  const { redirectUris, postLogoutRedirectUris = [], backchannelLogoutUri = null, ...rest } = { ...old, ...given };
+  if (!redirectUris) throw invalid({ path: "oidc.redirectUris", message: "This is required." });
+  return { redirectUris, postLogoutRedirectUris, backchannelLogoutUri, public: rest.public ?? false };
+}
+
+/** Another kind of client must not inherit the secrets or tokens of the last. */
+async function startAfresh({ tx, account }: Change, { id, oidc }: Application): Promise<string | undefined> {
+  const clientSecret = oidc?.public === false ? newClientSecret() : undefined;
+  const secretHash = clientSecret ? sha256(clientSecret) : null;
+  await tx.application.update({ where: { id }, data: { secretHash, oldSecretHash: null, oldSecretUntil: null } });
+  await tx.$executeRaw`DELETE FROM "OidcToken" WHERE "loginId" IN (SELECT "id" FROM "OidcLogin" WHERE "accountId" = ${account.id} AND "applicationId" = ${id})`;
+  if (oidc && (await tx.key.count({ where: { accountId: account.id, use: "oidc" } })) === 0)
+    await tx.key.create({ data: await newKey(account.id, "oidc") });
+  return clientSecret;
+}
+
+async function store(change: Change, application: Application, old: Application | null): Promise<ShownApplication> {
+  const { tx, account } = change;
+  const { id, slug, oidc } = application;
   if (await tx.application.count({ where: { accountId: account.id, slug, id: { not: id } } })) {
     throw taken("slug", `Another application has the slug ${quote(slug)}.`);
   }
   const roles = (await roleFinder(tx, account.id))(application.roles, "roles").map((role) => role.name);
-  const data = {
-    ...application,
-    accountId: account.id,
-    roles: JSON.stringify(roles),
-    publicPaths: JSON.stringify(application.publicPaths),
-  };
-  return toApplication(await tx.application.upsert({ where: { id }, create: data, update: data }));
+  const lists = { roles: JSON.stringify(roles), publicPaths: JSON.stringify(application.publicPaths) };
+  const data = { ...application, ...lists, accountId: account.id, oidc: oidc && JSON.stringify(oidc) };
+  const row = await tx.application.upsert({ where: { id }, create: data, update: data });
+  const { id: _, ...fields } = toApplication(row);
+  const { before, after } = old ? difference(old, { id, ...fields }) : { before: null, after: fields };
+  await change.record(old ? "application.update" : "application.create", fields.name, before, after);
+  if (oidc?.public === old?.oidc?.public) return shown(row, account.name);
+  return shown({ ...row, oldSecretUntil: null }, account.name, await startAfresh(change, application));
 }
 
 function slugOf(name: string): string {
@@ -49,31 +97,31 @@ function slugOf(name: string): string {
   return words?.join("-").slice(0, 63) ?? "app";
 }
 
-export async function createApplication(actor: Actor, input: unknown): Promise<Application> {
+export async function createApplication(actor: Actor, input: unknown): Promise<ShownApplication> {
   requireAdmin(actor);
   const given = parse(newApplicationSchema, input);
-  return changeAccount(actor, async (change) => {
-    const { id, ...fields } = await store(change, { ...given, id: newId(), slug: given.slug ?? slugOf(given.name) });
-    await change.record("application.create", fields.name, null, fields);
-    return { id, ...fields };
-  });
+  const application = {
+    ...given,
+    id: newId(),
+    slug: given.slug ?? slugOf(given.name),
+    oidc: mergedOidc(given.oidc, null),
+  };
+  return changeAccount(actor, (change) => store(change, application, null));
 }
 
-export async function updateApplication(actor: Actor, id: string, input: unknown): Promise<Application> {
+export async function updateApplication(actor: Actor, id: string, input: unknown): Promise<ShownApplication> {
   requireAdmin(actor);
   return changeAccount(actor, async (change) => {
-    const old = await getApplication(actor, id, change.tx);
-    const application = await store(change, { ...old, ...parse(applicationPatchSchema, input) });
-    const { before, after } = difference(old, application);
-    await change.record("application.update", application.name, before, after);
-    return application;
+    const old = toApplication(await ownRow(change.tx, actor, id));
+    const patch = parse(applicationPatchSchema, input);
+    return store(change, { ...old, ...patch, oidc: mergedOidc(patch.oidc, old.oidc) }, old);
   });
 }
 
 export async function deleteApplication(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, record }) => {
-    const { id: _, ...fields } = await getApplication(actor, id, tx);
+    const { id: _, ...fields } = toApplication(await ownRow(tx, actor, id));
     await tx.application.delete({ where: { id } });
     await record("application.delete", fields.name, fields, null);
   });

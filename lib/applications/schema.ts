@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { roleNamesSchema } from "@/lib/core/names";
 import { quote } from "@/lib/core/text";
-import { requiredLine, webUrl } from "@/lib/core/validate";
+import { blankToNull, requiredLine, webUrl } from "@/lib/core/validate";
 
 const publicPath = requiredLine(200)
   .regex(/^\/([\w~@:+=,.-]+\/)*([\w~@:+=,.-]+|\*)?$/, {
@@ -11,6 +11,21 @@ const publicPath = requiredLine(200)
   .refine((path) => !/\.(\/|$)|^\/\.gatehouse(\/|$)/i.test(path), {
     error: ({ input }) => `${quote(`${input}`)} has a part that ends in a dot, or is under /.gatehouse/.`,
   });
+
+const returnUri = webUrl()
+  .min(1)
+  .regex(/^[^#*]*$/, "Give the exact address, without a # or a wildcard.");
+
+const oidcFields = z.strictObject({
+  redirectUris: z.array(returnUri).min(1).max(50),
+  postLogoutRedirectUris: z.array(returnUri).max(50).optional(),
+  backchannelLogoutUri: blankToNull(webUrl().regex(/^[^#]*$/, "Remove the # and what follows it.")).optional(),
+  public: z.boolean().optional(),
+  // Ignored, so that an answer can be sent back as it came.
+  issuer: z.string().optional(),
+  clientId: z.string().optional(),
+  previousSecretUntil: z.string().nullish(),
+});
 
 const fields = {
   slug: z
@@ -36,5 +51,6 @@ export const newApplicationSchema = z.strictObject({
   roles: fields.roles.default([]),
   publicPaths: fields.publicPaths.default([]),
   allowPreflight: fields.allowPreflight.default(false),
+  oidc: oidcFields.nullable().default(null),
 });
-export const applicationPatchSchema = z.strictObject(fields).partial();
+export const applicationPatchSchema = z.strictObject({ ...fields, oidc: oidcFields.partial().nullable() }).partial();

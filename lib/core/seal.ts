@@ -16,6 +16,8 @@ export type Purpose =
   | "console-cookie"
   | "entry-code"
   | "known-browser"
+  | "logout-return"
+  | "oidc-since"
   | "own-cookie"
   | "private-key"
   | "protection-test"

@@ -63,3 +63,11 @@ export function duration(milliseconds: number): string {
   if (seconds < 172_800) return count(Math.round(seconds / 3600), "hour");
   return count(Math.round(seconds / 86_400), "day");
 }
+
+/** The entries of a list that was typed one per line. */
+export function linesOf(text: string): string[] {
+  return text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+}

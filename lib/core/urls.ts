@@ -15,6 +15,9 @@ export function publicUrl(path = "", query: Query = {}): string {
   return runtime().config.url + BASE_PATH + path + queryString(query);
 }
 
+export const OIDC_PATH = "/oidc";
+export const issuerOf = (accountName: string): string => publicUrl(`${OIDC_PATH}/${accountName}`);
+
 /** What an IdP must be told about an account. */
 export interface ServiceProviderUrls {
   entityId: string;

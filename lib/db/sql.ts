@@ -17,6 +17,8 @@ type Value = string | number | boolean | Date | null;
 interface Tables {
   AuditEntry: Row.AuditEntry;
   Grant: Row.Grant;
+  OidcLogin: Row.OidcLogin;
+  OidcToken: Row.OidcToken;
   ReturnUrl: Row.ReturnUrl;
   Session: Row.Session;
   SignIn: Row.SignIn;

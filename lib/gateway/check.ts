@@ -1,7 +1,7 @@
 // The session check that reverse proxies make before every request.
 import { findAccount } from "@/lib/accounts/find";
 import type { AccountView } from "@/lib/accounts/view";
-import { type Application, applicationsOf, mayEnter } from "@/lib/applications/application";
+import { type Application, mayEnter, proxiedApplication } from "@/lib/applications/application";
 import { allowedReturnUrl } from "@/lib/applications/return-url";
 import { busy } from "@/lib/core/problem";
 import { problemPage } from "@/lib/http/plain-page";
@@ -43,7 +43,7 @@ export async function checkSession(query: URLSearchParams, headers: Forwarded): 
   // Any value counts, so that a mistyped one does not fall back to the weaker check.
   const own = query.has("cookie");
   const account = await findAccount(accountName);
-  const application = account ? applicationsOf(account).find((each) => each.slug === slug) : undefined;
+  const application = account ? proxiedApplication(account, slug) : undefined;
   const token = testTokenIn(headers);
   const tested = token && (await answerProtectionTest(token, { account, accountName, slug, own, headers }));
   if (tested) return tested;

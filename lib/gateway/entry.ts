@@ -2,7 +2,7 @@
 // keeps on the application's host, and it comes back with a code that is good once, and only beside that secret.
 import { findAccount } from "@/lib/accounts/find";
 import type { AccountView } from "@/lib/accounts/view";
-import { applicationsOf } from "@/lib/applications/application";
+import { proxiedApplication } from "@/lib/applications/application";
 import type { Caller } from "@/lib/core/caller";
 import { newSecret, sameSecret, sha256 } from "@/lib/core/ids";
 import { seal, unseal } from "@/lib/core/seal";
@@ -62,7 +62,7 @@ export async function issueCode(
 ): Promise<Reply> {
   const account = await findAccount(query.get("accountName"));
   if (!account) return notSetUp("account", query.get("accountName"));
-  const application = applicationsOf(account).find(({ slug }) => slug === query.get("app"));
+  const application = proxiedApplication(account, query.get("app"));
   if (!application) return notSetUp("application", query.get("app"));
   const site = siteOf(account, application);
   const [next, browser] = [pageOf(site, query.get("next")), query.get("browser")?.slice(0, 43) ?? ""];

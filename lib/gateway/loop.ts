@@ -7,7 +7,7 @@ import { SECOND } from "@/lib/core/time";
 import { publicUrl } from "@/lib/core/urls";
 import { pageReply } from "@/lib/http/plain-page";
 import type { Cookie, Reply } from "@/lib/http/reply";
-import { consoleCookieName, cookie, cookieName, readSessionToken } from "@/lib/sessions/cookies";
+import { consoleSessionRef, cookie, cookieName } from "@/lib/sessions/cookies";
 import { findSession } from "@/lib/sessions/sessions";
 
 const MAX_ROUNDS = 3;
@@ -39,7 +39,7 @@ export async function countSharedRound(
 ): Promise<Round | null> {
   const url = allowedReturnUrl(next, account);
   if (!url || url.startsWith(publicUrl())) return null;
-  const session = await findSession(readSessionToken("console-cookie", caller.cookies[consoleCookieName()]));
+  const session = await findSession(consoleSessionRef(caller.cookies));
   const cause =
     "Its proxy holds an old text, which needs a domain that both share (GATEHOUSE_COOKIE_DOMAIN). An administrator should paste today's text from the Applications tab.";
   return session && countRound(caller, "shared", url, cause);

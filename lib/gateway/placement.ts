@@ -1,8 +1,10 @@
 // Where an application stands in relation to Gatehouse, and so what its proxy is to be told.
+
 import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { accountView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
+import { Problem } from "@/lib/core/problem";
 import { runtime } from "@/lib/core/runtime";
 import { parse } from "@/lib/core/validate";
 import { isProxyOrigin, ORIGIN_RULE, PROXIES, SAMPLE_UPSTREAM } from "@/lib/proxies/all";
@@ -48,6 +50,8 @@ export const proxyQuerySchema = z.object({
 
 export async function proxyText(actor: Actor, id: string, query: unknown): Promise<ProxyText> {
   const input = await proxyInput(actor, id);
+  if (input.application.oidc)
+    throw new Problem("not_allowed", "This application uses OpenID Connect, so it needs no proxy.");
   const { proxy, ...origins } = parse(proxyQuerySchema, query);
   return PROXIES[proxy].text({ ...input, ...origins });
 }

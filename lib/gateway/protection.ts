@@ -61,7 +61,7 @@ export async function protectionOf(actor: Actor, id: string): Promise<Protection
 /** By the application's id. */
 export async function allProtection(actor: Actor): Promise<Record<string, Protection>> {
   requireAdmin(actor);
-  const rows = await db().application.findMany({ where: { accountId: actor.accountId } });
+  const rows = await db().application.findMany({ where: { accountId: actor.accountId, oidc: null } });
   return Object.fromEntries(rows.map((row) => [row.id, toProtection(row)]));
 }
 

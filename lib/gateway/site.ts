@@ -28,7 +28,7 @@ function toSite(account: AccountView, application: Application): Site {
   const basePath = basePathOf(application);
   const base = namesOf(basePath);
   const inner = applicationsOf(account)
-    .filter((other) => new URL(other.url).origin === origin)
+    .filter((other) => !other.oidc && new URL(other.url).origin === origin)
     .map((other) => ({ application: other, base: namesOf(basePathOf(other)) }))
     .filter((other) => other.base.length > base.length && base.every((name, index) => name === other.base[index]));
   const [baseUrl, reserved] = [baseUrlOf(application), [...base, RESERVED]];

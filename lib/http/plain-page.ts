@@ -2,7 +2,7 @@
 // and need no other file, since a proxy may show them on an application's own origin.
 import escapeHtml from "escape-html";
 import { PROBLEM_STATUS, type Problem } from "@/lib/core/problem";
-import { publicUrl } from "@/lib/core/urls";
+import { BASE_PATH, publicUrl } from "@/lib/core/urls";
 import type { Outgoing } from "@/lib/saml/outgoing";
 import { RETRY_AFTER } from "./problem-document";
 import { type Cookie, type Reply, redirect, toResponse } from "./reply";
@@ -64,6 +64,16 @@ export function problemPage({ code, message, extensions: { allow } }: Problem): 
   const links = [{ label: "Open Gatehouse", href: publicUrl() }];
   const reply = pageReply({ status, title: TITLES[status] ?? "That did not work", text: message, links });
   return allow ? { ...reply, headers: { ...reply.headers, allow: `${allow}` } } : reply;
+}
+
+/** A link must not log anyone out by itself, since any page can make a browser follow one. */
+export function logoutQuestion(username: string | undefined, action = `${BASE_PATH}/logout`): Response {
+  const who = username ? `You are signed in as ${username}. ` : "";
+  const text = `${who}This logs you out of Gatehouse, and of every application behind it.`;
+  const page = { status: 200, title: "Log out?", text, links: [{ label: "Stay signed in", href: publicUrl() }] };
+  return toResponse(
+    pageReply(page, { tail: `<form method="post" action="${escapeHtml(action)}"><button>Log out</button></form>` }),
+  );
 }
 
 /** A redirect that runs `script` first, which may change `url`. */

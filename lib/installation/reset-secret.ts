@@ -8,7 +8,10 @@ export async function resetSealedValues(): Promise<number> {
   const keys = await db().key.findMany();
   const accountIds = new Set(keys.filter((key) => !canOpenKey(key)).map((key) => key.accountId));
   for (const accountId of accountIds) {
-    const data = await Promise.all(KEY_USES.map((use) => newKey(accountId, use)));
+    const signsTokens = keys.some((key) => key.accountId === accountId && key.use === "oidc");
+    const data = await Promise.all(
+      [...KEY_USES, ...(signsTokens ? (["oidc"] as const) : [])].map((use) => newKey(accountId, use)),
+    );
     await changeAccount(operator(accountId, "command line"), async ({ tx, account, record }) => {
       await tx.key.deleteMany({ where: { accountId } });
       await tx.key.createMany({ data });

@@ -75,6 +75,7 @@ export function readAssertion(verified: XmlElement, open: (container: XmlElement
     authnContexts: all(verified, "saml:AuthnStatement/saml:AuthnContext/saml:AuthnContextClassRef").map(
       (name) => textOf(name, ".") ?? "",
     ),
+    authnInstant: textOf(statement, "@AuthnInstant"),
     sessionIndex: textOf(statement, "@SessionIndex"),
     sessionNotOnOrAfter: sessionEnds.sort((a, b) => (instant(a) || 0) - (instant(b) || 0))[0] ?? null,
     attributes: mergeAttributes(attributes.map((element) => (element.name === "Attribute" ? element : open(element)))),

@@ -79,6 +79,15 @@ export function consoleCookie(session: SessionRef, lifetime: number): Cookie {
   return cookie(consoleCookieName(), sessionToken("console-cookie", session), lifetime);
 }
 
+export function clearedSessionCookies(): Cookie[] {
+  return [cookie(consoleCookieName(), "", 0), clearedApplicationCookie()];
+}
+
+/** For route handlers that the server calls itself, where next-auth's `auth()` is not to be had. */
+export function consoleSessionRef(cookies: Cookies): SessionRef | null {
+  return readSessionToken("console-cookie", cookies[consoleCookieName()]);
+}
+
 export function applicationSessionRef(cookies: Cookies): SessionRef | null {
   return readSessionToken("application-cookie", cookies[sharedCookieName()]);
 }

@@ -18,7 +18,12 @@ export const SESSION_LIFETIME = 12 * HOUR;
 export interface Session extends SessionRef {
   user: Omit<Profile, "groups" | "roles">;
   roles: { name: string }[];
+  emailVerified: boolean;
   samlEpoch: number | null;
+  createdAt: number;
+  /** When the person last proved who they are, and whether they did so for this very session. */
+  authenticatedAt: number;
+  fresh: boolean;
   expiresAt: number;
   /** The account's revision before this was read. */
   revision: number;
@@ -28,12 +33,20 @@ export interface Session extends SessionRef {
 const cache = (): LRUCache<string, Session | "ended"> => shared("sessions", () => new LRUCache({ max: 10_000 }));
 
 async function load(account: AccountView, id: string): Promise<Session | "ended"> {
-  const [row] = await sql().rows<Row.User & Pick<Row.Session, "samlEpoch" | "expiresAt">>`
-    SELECT "User".*, "samlEpoch", "expiresAt" FROM "Session" JOIN "User" ON "User"."id" = "userId"
+  const [row] = await sql().rows<Row.User & Pick<Row.Session, "samlEpoch" | "expiresAt" | "subject"> & { began: Date }>`
+    SELECT "User".*, "samlEpoch", "expiresAt", "subject", "Session"."createdAt" AS "began" FROM "Session" JOIN "User" ON "User"."id" = "userId"
     WHERE "Session"."id" = ${id} AND "User"."accountId" = ${account.id}`;
   if (!row || row.disabled) return "ended";
   const { groups: _, roles, ...user } = toProfile(await describeUser(account, row));
+  const createdAt = row.began.getTime();
+  const { authenticatedAt = createdAt, fresh = row.subject === null }: Partial<Session> = JSON.parse(
+    row.subject ?? "{}",
+  );
   return {
+    createdAt,
+    authenticatedAt,
+    fresh,
+    emailVerified: row.emailVerified,
     accountId: account.id,
     id,
     user,

@@ -54,6 +54,10 @@ export async function sweep(): Promise<void> {
     () => db().usedMessage.findMany({ ...expired, ...step }),
     (where) => db().usedMessage.deleteMany({ where }),
   );
+  await inSteps(
+    () => db().oidcToken.findMany({ ...expired, ...step }),
+    (where) => db().oidcToken.deleteMany({ where }),
+  );
   await db().returnUrl.deleteMany(expired);
   await db().throttle.deleteMany(expired);
   await db().testSignIn.deleteMany(expired);

@@ -13,7 +13,10 @@ export type UserKey = Pick<Row.User, "provider" | "usernameKey" | "exactName">;
 type IdColumns = Pick<Row.User, "lastingId" | "idScope" | "lastingKey">;
 export type SamlUser = UserKey &
   IdColumns &
-  Pick<Row.User, "id" | "username" | "displayName" | "email" | "groups" | "disabled" | "defaultsCopied">;
+  Pick<
+    Row.User,
+    "id" | "username" | "displayName" | "email" | "emailVerified" | "groups" | "disabled" | "defaultsCopied"
+  >;
 
 /** Someone came under a username that belongs to a user whom their ID does not name. */
 export interface Conflict extends Claim {
@@ -101,7 +104,12 @@ export function newSamlUser(
   groups: string[] = [],
 ): SamlUser & { search: string } {
   const names = { username: claim.username, displayName: profile.displayName, email: profile.email };
-  const state = { groups: JSON.stringify(groups), disabled: false, defaultsCopied: false };
+  const state = {
+    groups: JSON.stringify(groups),
+    emailVerified: profile.email !== null,
+    disabled: false,
+    defaultsCopied: false,
+  };
   return { id: newId(), ...keyOf(claim), ...idColumns(claim), ...names, ...state, search: searchText(names) };
 }
 

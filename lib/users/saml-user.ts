@@ -51,15 +51,18 @@ export async function recordArrival(
     ...user,
     displayName: identity.displayName ?? user.displayName,
     email: identity.email ?? user.email,
+    emailVerified: identity.email !== null || user.emailVerified,
     groups: JSON.stringify(groups),
   };
   const changed =
-    defaults.length > 0 || (["displayName", "email", "groups"] as const).some((key) => next[key] !== user[key]);
+    defaults.length > 0 ||
+    (["displayName", "email", "emailVerified", "groups"] as const).some((key) => next[key] !== user[key]);
 
   if (changed) {
     await touchUsers(tx, accountId, [user.id]);
     await tx.run`
-      UPDATE "User" SET "displayName" = ${next.displayName}, "email" = ${next.email}, "groups" = ${next.groups}, "search" = ${searchText(next)}
+      UPDATE "User" SET "displayName" = ${next.displayName}, "email" = ${next.email}, "emailVerified" = ${next.emailVerified},
+        "groups" = ${next.groups}, "search" = ${searchText(next)}
       WHERE "id" = ${user.id}`;
   }
   await tx.run`UPDATE "User" SET "lastSignInAt" = ${new Date()} WHERE "id" = ${user.id}`;

@@ -11,6 +11,7 @@ interface UserRow {
   username: string;
   usernameKey: string;
   exactName: string;
+  email: string | null;
   groups: string;
   shareRoles: boolean;
   disabled: boolean;
@@ -25,7 +26,7 @@ const STEP = 500;
 
 function usersAfter(accountId: string, provider: string, after: string): Promise<UserRow[]> {
   return sql().rows<UserRow>`
-    SELECT "id", "provider", "username", "usernameKey", "exactName", "groups", "defaultsCopied",
+    SELECT "id", "provider", "username", "usernameKey", "exactName", "email", "groups", "defaultsCopied",
       "shareRoles", "disabled"
     FROM "User" WHERE "accountId" = ${accountId} AND "provider" = ${provider} AND "id" > ${after}
     ORDER BY "id" LIMIT ${STEP}`;

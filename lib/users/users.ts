@@ -74,6 +74,7 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
         ...cleared,
         ...(fields.lastingId === null && NO_ID),
         passwordHash,
+        emailVerified: old.emailVerified && next.email === old.email,
         usernameKey,
         exactName: old.exactName && next.username,
         search: searchText(next),

@@ -13,6 +13,7 @@ import { startPostgres } from "@/test/harness/postgres";
 import { PROXIES } from "@/test/harness/proxies";
 import { submitForm, submitLogin } from "@/test/harness/submit-login";
 import { answer, connect, KEYS, me, roleNames, signIn, specFor, verify } from "../support/idp";
+import { addClient, decoded } from "../support/oidc";
 import { buildRelease } from "../support/release";
 import { encrypted } from "../support/xmlsec";
 
@@ -95,7 +96,7 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
 
   test("its applications have nothing public, and the console asks for their text to be pasted again", async () => {
     const path = `/applications/${kept.application.id}`;
-    expect(await api.must("GET", path)).toMatchObject({ publicPaths: [], allowPreflight: false });
+    expect(await api.must("GET", path)).toMatchObject({ publicPaths: [], allowPreflight: false, oidc: null });
     expect((await api.must("GET", `${path}/protection`)).oldText).toBe(true);
     expect((await kept.admin.open("/controller")).text).toContain("old proxy text");
   });
@@ -129,6 +130,14 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
     ]);
     expect((await api.must("GET", `/users/${profile.id}`)).lastingId).toBe(ZOE.nameId);
     expect((await signIn(gatehouse, { nameId: "leaver" })).last.status).toBe(403);
+  });
+
+  test("a session of the release signs in by OpenID Connect", async () => {
+    const client = await addClient(api, gatehouse.address, {}, { roles: ["Dashboard Viewer"] });
+    expect(decoded((await client.tokens(kept.zoe)).id_token)).toMatchObject({
+      sub: kept.profile.id,
+      name: "Zoë Martin",
+    });
   });
 
   test("passwords, second factors and recovery codes work", async () => {

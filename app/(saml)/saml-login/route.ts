@@ -18,6 +18,6 @@ export const GET = pageRoute(async (request) => {
   const caller = callerOf(request.headers);
   const round = await countSharedRound(account, next, caller);
   if (round && "stop" in round) return toResponse(round.stop);
-  const { outgoing, cookie } = await startSignIn(account, account.saml, next, caller);
+  const { outgoing, cookie } = await startSignIn(account, account.saml, next, caller, query.has("force"));
   return forward(outgoing, { cookies: round ? [cookie, round.cookie] : [cookie] });
 });

@@ -59,7 +59,7 @@ function findLastingId({ nameId, attributes }: VerifiedAssertion, name: string |
     : nameId?.value && nameId.format === NAME_ID_FORMAT.persistent
       ? [nameId.value]
       : null;
-  if (!values) return name && fail(missingAttribute(attributes, name, "Lasting ID Attribute"));
+  if (!values) return name ? fail(missingAttribute(attributes, name, "Lasting ID Attribute")) : null;
   const [id = ""] = values;
   if (new Set(values).size === 1 && id.length <= MAX_LASTING_ID) return id;
   return fail(

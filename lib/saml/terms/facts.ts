@@ -38,6 +38,7 @@ export interface VerifiedAssertion {
   hasAuthnStatement: boolean;
   /** The class of each AuthnStatement. */
   authnContexts: string[];
+  authnInstant: string | null;
   sessionIndex: string | null;
   sessionNotOnOrAfter: string | null;
   attributes: Attribute[];

@@ -20,7 +20,7 @@ import { noteGrowth } from "./bounds";
 
 export interface Attempt {
   accountId: string;
-  provider: "local" | "saml";
+  provider: "local" | "saml" | "oidc";
   username: string | null;
   /** Whether a signature or a password vouches for the username and for what the checks quote. */
   verified: boolean;
@@ -41,7 +41,7 @@ export interface SignIn extends Omit<Attempt, "accountId" | "provider" | "confli
 
 export const signInQuerySchema = listQuerySchema.extend({
   outcome: z.enum(["accepted", "refused"]).optional(),
-  provider: z.enum(["local", "saml"]).optional(),
+  provider: z.enum(["local", "saml", "oidc"]).optional(),
 });
 
 const MAX_MESSAGE = 2000;
@@ -77,7 +77,7 @@ export async function storeAttempt(
     conflict: attempt.conflict ? JSON.stringify(attempt.conflict) : null,
   });
   return () => {
-    noteGrowth(accountId, outcome);
+    noteGrowth(accountId, provider === "oidc" ? provider : outcome);
     metrics().signIns.inc({ provider, outcome, check: failure?.id ?? "" });
     const line = {
       requestId,

@@ -3,14 +3,16 @@ import { shared } from "@/lib/core/runtime";
 import { db } from "@/lib/db/client";
 import { logFailure } from "@/lib/db/failure";
 
-/** Refused and accepted sign-ins are bounded apart, so that a flood cannot push the accepted ones out. */
-export const MAX_ROWS = { refused: 10_000, accepted: 100_000, returnUrl: 20_000, throttle: 50_000 };
+/** Each kind of entry in the sign-in log is bounded apart, so that a flood of one cannot push the others out. */
+export const MAX_ROWS = { refused: 10_000, accepted: 100_000, oidc: 2000, returnUrl: 20_000, throttle: 50_000 };
 
 export type Bounded = keyof typeof MAX_ROWS;
 
 export async function trim(accountId: string, table: Bounded, keep = MAX_ROWS[table]): Promise<void> {
-  if (table === "refused" || table === "accepted") {
-    const where = { accountId, outcome: table };
+  if (table === "refused" || table === "accepted" || table === "oidc") {
+    const kind =
+      table === "oidc" ? { outcome: "refused", provider: table } : { outcome: table, provider: { not: "oidc" } };
+    const where = { accountId, ...kind };
     const edge = await db().signIn.findFirst({ where, orderBy: { id: "desc" }, skip: keep, select: { id: true } });
     if (edge) await db().signIn.deleteMany({ where: { ...where, id: { lte: edge.id } } });
     return;

@@ -3,7 +3,7 @@
 import type { Caller } from "@/lib/core/caller";
 import { seal, unseal } from "@/lib/core/seal";
 import { publicUrl } from "@/lib/core/urls";
-import { consoleCookieName, readSessionToken } from "@/lib/sessions/cookies";
+import { consoleSessionRef } from "@/lib/sessions/cookies";
 import { findSession } from "@/lib/sessions/sessions";
 import { COMPLETE_PATH } from "./handoff";
 import type { Refused } from "./refusal";
@@ -26,7 +26,7 @@ export async function secondLook(
   if (!text) return null;
   const [refused, requestId, userId]: Ticket = JSON.parse(text);
   const [request, next] = [readRequestId(requestId), await returnUrlOf(requestId)];
-  const session = await findSession(readSessionToken("console-cookie", cookies[consoleCookieName()]));
+  const session = await findSession(consoleSessionRef(cookies));
   const same = request && startedByThisBrowser(request, cookies) && session?.user.id === userId;
   return same ? { kind: "go-on", url: next ?? publicUrl() } : { ...refused, next };
 }

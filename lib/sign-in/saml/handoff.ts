@@ -13,10 +13,13 @@ import { cookie, cookieName } from "@/lib/sessions/cookies";
 export const HANDOFF_LIFETIME = 2 * MINUTE;
 export const COMPLETE_PATH = "/saml-complete";
 
-/** What single logout must repeat. */
+/** What single logout must repeat, and what OpenID Connect says of the authentication. */
 export interface Subject {
   nameId: NameId | null;
   sessionIndex: string | null;
+  authenticatedAt?: number;
+  /** The request forced an authentication, and the IdP's AuthnInstant bears that out. */
+  fresh?: boolean;
 }
 
 export interface Handoff {

@@ -23,6 +23,7 @@ import { recordRefusal } from "@/lib/sign-in/log/attempts";
 import { claimOnce, expectedIssuer, messageKey, rememberUntil } from "./checks";
 import type { Subject } from "./handoff";
 import { newRequestId, readRequestId } from "./request-id";
+import { keepReturnUrl, returnUrlOf } from "./start";
 
 export type LogoutOutcome =
   | { kind: "send"; outgoing: Outgoing; framedBy?: string[] }
@@ -31,7 +32,7 @@ export type LogoutOutcome =
 
 type LogoutRequest = Extract<LogoutMessage, { kind: "request" }>;
 
-function loginPage(account: AccountView | null): string {
+export function loginPage(account: AccountView | null): string {
   return publicUrl("/login", { accountName: runtime().config.multiTenant ? account?.name : null, signedOut: "1" });
 }
 
@@ -54,22 +55,28 @@ function addressed(
 }
 
 /** Ends our own session first, whatever the IdP then does. Gives where the browser goes next. */
-export async function logOut(consoleRef: SessionRef | null, caller: Caller): Promise<Outgoing> {
+export async function logOut(
+  consoleRef: SessionRef | null,
+  caller: Caller,
+  returnTo?: string | null,
+): Promise<Outgoing> {
   const other = await endSession(applicationSessionRef(caller.cookies));
   const session = (await endSession(consoleRef)) ?? other;
   const account = session && (await accountView(session.accountId));
   const saml = account?.provider === "saml" ? account.saml : null;
-  if (!account || !saml || !session.subject) return { url: loginPage(account) };
+  if (!account || !saml || !session.subject) return { url: returnTo ?? loginPage(account) };
 
   const { nameId, sessionIndex }: Subject = JSON.parse(session.subject);
-  const done = { url: saml.logoutUrl ?? loginPage(account) };
+  const done = { url: returnTo ?? saml.logoutUrl ?? loginPage(account) };
   if (!saml.singleLogoutUrl || !nameId) return done;
-  return samlTask("logoutRequest", { ...addressed(account, saml, saml.singleLogoutUrl), nameId, sessionIndex }).catch(
-    (error: unknown) => {
-      logFailure(error, caller.requestId);
-      return done;
-    },
-  );
+  try {
+    const address = addressed(account, saml, saml.singleLogoutUrl);
+    if (returnTo) await keepReturnUrl(account.id, address.header.id, returnTo);
+    return await samlTask("logoutRequest", { ...address, nameId, sessionIndex });
+  } catch (error) {
+    logFailure(error, caller.requestId);
+    return done;
+  }
 }
 
 function sameFormat(a: NameId | null, b: NameId): boolean {
@@ -142,7 +149,7 @@ export async function receiveLogout(
     decryptionKeys: decryptionKeys(account),
   });
   if (message.kind === "refused") return refused(message.check, message.message, message.wasResponse);
-  const onward = saml.logoutUrl ?? loginPage(account);
+  const onward = (await returnUrlOf(ours?.kind === "logout" ? ours.id : null)) ?? saml.logoutUrl ?? loginPage(account);
   if (message.kind === "unsigned-response") return { kind: "unconfirmed", onward };
   if (message.kind === "response") {
     const request = readRequestId(message.inResponseTo);

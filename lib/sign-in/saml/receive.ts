@@ -6,7 +6,7 @@ import { allowedReturnUrl } from "@/lib/applications/return-url";
 import type { Caller } from "@/lib/core/caller";
 import { newSecret, sha256 } from "@/lib/core/ids";
 import { quote } from "@/lib/core/text";
-import { HOUR } from "@/lib/core/time";
+import { HOUR, SECOND } from "@/lib/core/time";
 import { publicUrl } from "@/lib/core/urls";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
 import type { Cookie } from "@/lib/http/reply";
@@ -43,13 +43,15 @@ async function handOff(response: Received, checks: Check[], relayState: string |
   if (!verified || !identity) return null;
   const { nameId, sessionIndex, sessionNotOnOrAfter, issuer } = verified.assertion;
   const idpEnd = saml.useIdpSessionExpiry && sessionNotOnOrAfter ? instant(sessionNotOnOrAfter) : Infinity;
+  const said = instant(verified.assertion.authnInstant ?? "");
+  const fresh = request?.kind === "forced" && said >= request.madeAt - saml.clockSkewSeconds * SECOND;
   const handoff: Handoff = {
     identity,
     groups,
     checks,
     issuer: issuer ?? "",
     settingsVersion: account.settingsVersion,
-    subject: { nameId, sessionIndex },
+    subject: { nameId, sessionIndex, fresh, authenticatedAt: fresh ? now : Math.min(said || now, now) },
     sessionEnd: Math.min(now + saml.sessionHours * HOUR, idpEnd),
     next: request ? null : allowedReturnUrl(relayState, account),
   };
@@ -86,7 +88,7 @@ async function receiveLive(
   if (unreadable) return refuseOutright(account, "format", unreadable, caller);
   const response = await runChecks(account, account.saml, message, {
     now: Date.now(),
-    answers: ({ kind }) => kind === "live",
+    answers: ({ kind }) => kind === "live" || kind === "forced",
   });
   // Hope for a clean history, and let the insert prove it. Only a refusal pays for looking it up.
   const hopeful = allChecks(response, NO_HISTORY);

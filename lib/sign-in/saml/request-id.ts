@@ -9,11 +9,11 @@ import { HOUR } from "@/lib/core/time";
 import type { Cookie } from "@/lib/http/reply";
 import { cookie, hostCookieName } from "@/lib/sessions/cookies";
 
-const KINDS = { live: "L", test: "T", logout: "O" };
+const KINDS = { live: "L", forced: "F", test: "T", logout: "O" };
 export type RequestKind = keyof typeof KINDS;
 
 /** Kind, account, time, epoch, nonce, browser tag and MAC: 80 characters, so it serves as the RelayState too. */
-const LAYOUT = /^_([LTO])([0-9a-f]{12})([0-9a-z]{8})([0-9a-z]{2})([\w-]{12})([\w-]{22})([\w-]{22})$/;
+const LAYOUT = /^_([LFTO])([0-9a-f]{12})([0-9a-z]{8})([0-9a-z]{2})([\w-]{12})([\w-]{22})([\w-]{22})$/;
 
 const TIME_ORIGIN = Date.UTC(2020, 0);
 

@@ -34,17 +34,21 @@ export async function startSignIn(
   saml: SamlSettings,
   next: string | null,
   caller: Caller,
+  force = false,
 ): Promise<{ outgoing: Outgoing; cookie: Cookie }> {
+  const forceAuthn = force || saml.forceAuthn;
   const cookie = browserCookie(caller.cookies);
-  const requestId = newRequestId("live", account, cookie.value);
-  const outgoing = await requestToIdp(account, saml, requestId);
+  const requestId = newRequestId(forceAuthn ? "forced" : "live", account, cookie.value);
+  const outgoing = await requestToIdp(account, { ...saml, forceAuthn }, requestId);
   const url = allowedReturnUrl(next, account);
-  if (url) {
-    const expiresAt = fromNow(REQUEST_LIFETIME + 5 * MINUTE);
-    await sqlTransaction((tx) => tx.insert("ReturnUrl", { requestId, accountId: account.id, url, expiresAt }));
-    noteGrowth(account.id, "returnUrl");
-  }
+  if (url) await keepReturnUrl(account.id, requestId, url);
   return { outgoing, cookie };
+}
+
+export async function keepReturnUrl(accountId: string, requestId: string, url: string): Promise<void> {
+  const expiresAt = fromNow(REQUEST_LIFETIME + 5 * MINUTE);
+  await sqlTransaction((tx) => tx.insert("ReturnUrl", { requestId, accountId, url, expiresAt }));
+  noteGrowth(accountId, "returnUrl");
 }
 
 export async function returnUrlOf(requestId: string | null | undefined): Promise<string | null> {

@@ -21,14 +21,14 @@ export default async function ApplicationsPage(props: WithQuery): Promise<ReactN
     <NoMatches tab="applications" />
   ) : (
     <EmptyState icon={<AppWindow />} title="No applications yet">
-      Add one, and paste its configuration into nginx, Caddy or Traefik. Its own code needs no change.
+      Add one, and paste its settings into nginx, Caddy or Traefik, or into the application if it speaks OpenID Connect.
     </EmptyState>
   );
   return (
     <>
       <Heading
         title="Applications"
-        description="Web applications that your reverse proxy opens only to the right roles."
+        description="Web applications that open only to the right roles, behind your proxy or by OpenID Connect."
         actions={<ApplicationEditor roles={await roleNames(actor)} />}
       />
       {(items.length > 0 || query.q) && <SearchBar query={query} placeholder="Name, slug or URL" />}

@@ -27,6 +27,7 @@ const FILTERS: Filter[] = [
       ["", "Any kind"],
       ["local", "Local"],
       ["saml", "SAML"],
+      ["oidc", "OpenID Connect"],
     ],
   },
 ];

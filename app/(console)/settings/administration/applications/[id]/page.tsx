@@ -1,8 +1,10 @@
 import type { Metadata } from "next";
-import type { ReactNode } from "react";
+import { type ReactNode, Suspense } from "react";
 import { orNotFound, type WithId } from "@/app/_lib/page-input";
 import { requireAdministrator } from "@/app/_lib/session";
 import { ApplicationEditor } from "@/components/applications/application-editor";
+import { ClaimsCard } from "@/components/applications/claims-card";
+import { ClientCard, ReadySettings } from "@/components/applications/client-card";
 import { ProtectionCard } from "@/components/applications/protection-card";
 import { ProxyCard } from "@/components/applications/proxy-card";
 import { Badges } from "@/components/ui/badge";
@@ -10,19 +12,53 @@ import { Card, Facts } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
-import { baseUrlOf } from "@/lib/applications/application";
+import type { Actor } from "@/lib/accounts/actor";
+import { type Application, baseUrlOf } from "@/lib/applications/application";
+import { getApplication } from "@/lib/applications/applications";
+import { count, quoteAll } from "@/lib/core/text";
 import { placementWarning, proxyInput } from "@/lib/gateway/placement";
 import { OLD_TEXT, protectionOf } from "@/lib/gateway/protection";
 import { RESERVED } from "@/lib/gateway/site";
+import { peopleWithoutEmail } from "@/lib/oidc/claims";
 import { roleNames } from "@/lib/permissions/roles";
 
 export const metadata: Metadata = { title: "Application" };
 
+const literal = (...lines: (string | null)[]): ReactNode =>
+  lines[0] ? <span className="literal whitespace-pre-line">{lines.join("\n")}</span> : null;
+
+function factsOf(application: Application): [string, ReactNode][] {
+  const { oidc, publicPaths, allowPreflight } = application;
+  if (oidc) {
+    return [
+      ["Client", oidc.public ? "Public, with PKCE" : "Has a secret"],
+      ["Redirect URIs", literal(...oidc.redirectUris)],
+      ["After logout", literal(...oidc.postLogoutRedirectUris)],
+      ["Told of logouts at", literal(oidc.backchannelLogoutUri)],
+    ];
+  }
+  return [
+    ["Public paths", <Badges key="public" tone="warn" names={publicPaths} none="None" />],
+    ["CORS preflights", allowPreflight ? "Allowed without a session" : "Need a session"],
+    ["Logout link", literal(`${baseUrlOf(application)}/${RESERVED}/logout`)],
+  ];
+}
+
+async function EmailWarning({ actor, application }: { actor: Actor; application: Application }): Promise<ReactNode> {
+  const usernames = await peopleWithoutEmail(actor, application);
+  if (usernames.length === 0) return null;
+  return (
+    <Notice tone="warn">
+      Many applications need an email address, and there is none for {count(usernames.length, "person", "people")} who
+      may enter: {quoteAll(usernames, 3)}. Set the Email Attribute, or edit the user.
+    </Notice>
+  );
+}
+
 export default async function ApplicationPage({ params }: WithId): Promise<ReactNode> {
   const actor = await requireAdministrator();
-  const input = await orNotFound(proxyInput(actor, (await params).id));
-  const { application } = input;
-  const { id, name, url, slug, roles, publicPaths, allowPreflight } = application;
+  const application = await orNotFound(getApplication(actor, (await params).id));
+  const { id, name, url, slug, roles, oidc } = application;
   const protection = await protectionOf(actor, id);
   const warning = placementWarning(url);
   const actions = (
@@ -34,7 +70,9 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
         request={["DELETE", `/applications/${id}`]}
         leaveTo={toAdmin("applications")}
       >
-        A proxy that still asks about it will let nobody through.
+        {oidc
+          ? "Its secret and its tokens stop working at once."
+          : "A proxy that still asks about it will let nobody through."}
       </Confirm>
       <ApplicationEditor application={application} roles={await roleNames(actor)} />
     </>
@@ -52,19 +90,25 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
             ],
             ["Slug", slug],
             ["Roles that may enter", <Badges key="roles" tone="info" names={roles} none="None, so nobody can enter" />],
-            ["Public paths", <Badges key="public" tone="warn" names={publicPaths} none="None" />],
-            ["CORS preflights", allowPreflight ? "Allowed without a session" : "Need a session"],
-            [
-              "Logout link",
-              <span key="logout" className="literal">{`${baseUrlOf(application)}/${RESERVED}/logout`}</span>,
-            ],
+            ...factsOf(application),
           ]}
         />
-        {protection.oldText && <Notice tone="warn">{OLD_TEXT}</Notice>}
+        {!oidc && protection.oldText && <Notice tone="warn">{OLD_TEXT}</Notice>}
         {warning && <Notice tone="warn">{warning}</Notice>}
+        <Suspense>{oidc && <EmailWarning actor={actor} application={application} />}</Suspense>
       </Card>
-      <ProxyCard {...input} />
-      <ProtectionCard id={id} initial={protection} />
+      {oidc ? (
+        <>
+          <ClientCard {...oidc} />
+          <ReadySettings url={url} roles={roles} oidc={oidc} />
+          <ClaimsCard id={id} />
+        </>
+      ) : (
+        <>
+          <ProxyCard {...(await proxyInput(actor, id))} />
+          <ProtectionCard id={id} initial={protection} />
+        </>
+      )}
     </>
   );
 }

@@ -1,0 +1,125 @@
+"use client";
+import { useRouter } from "next/navigation";
+import { type ReactNode, useState } from "react";
+import { api } from "@/components/ui/api";
+import { Button } from "@/components/ui/button";
+import { ActionRow, Card, Facts } from "@/components/ui/card";
+import { Confirm } from "@/components/ui/confirm";
+import { Copyable } from "@/components/ui/copy";
+import { FieldError, Select } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import { toHelp } from "@/components/ui/paths";
+import { Time } from "@/components/ui/time";
+import { useHydrated } from "@/components/ui/use-hydrated";
+import { useTask } from "@/components/ui/use-task";
+import type { ShownApplication } from "@/lib/applications/applications";
+import { CLIENT_SETTINGS, type ClientSettings } from "./client-settings";
+import { NewSecret } from "./new-secret";
+
+type Oidc = NonNullable<ShownApplication["oidc"]>;
+
+function Secret({ clientId, previousSecretUntil }: Oidc): ReactNode {
+  const [secret, setSecret] = useState<string | null>(null);
+  const [task, router] = [useTask(), useRouter()];
+  const path = `/applications/${clientId}/secret`;
+  const replace = async (): Promise<void> => {
+    setSecret((await api<{ clientSecret: string }>("POST", path)).clientSecret);
+    router.refresh();
+  };
+  const actions = (
+    <>
+      {previousSecretUntil && (
+        <Confirm
+          label="Revoke previous"
+          title="Revoke the previous secret?"
+          action="Revoke"
+          request={["DELETE", `${path}/previous`]}
+        >
+          Nobody can sign in to the application until it has the new one.
+        </Confirm>
+      )}
+      <Button disabled={task.pending} onClick={() => task.run(replace)}>
+        New secret
+      </Button>
+    </>
+  );
+  return (
+    <ActionRow title="Client secret" action={actions}>
+      {previousSecretUntil ? (
+        <>
+          The previous one works until <Time at={previousSecretUntil} />.
+        </>
+      ) : (
+        "Shown once. After a new one, the previous one works for 24 hours."
+      )}
+      <FieldError>{task.error}</FieldError>
+      {secret && <NewSecret secret={secret} onClose={() => setSecret(null)} />}
+    </ActionRow>
+  );
+}
+
+export function ClientCard(oidc: Oidc): ReactNode {
+  const values = {
+    Issuer: oidc.issuer,
+    "Discovery URL": `${oidc.issuer}/.well-known/openid-configuration`,
+    "Client ID": oidc.clientId,
+  };
+  const description = (
+    <>
+      Enter these in the application.{" "}
+      <a className="link" href={toHelp("oidc.md")}>
+        How it works
+      </a>
+    </>
+  );
+  const newKey = (
+    <Confirm label="New key" title="Sign tokens with a new key?" action="Replace key" request={["POST", "/oidc/keys"]}>
+      This is for every application of the account. The last key stays published, and the one before it goes. An
+      application that caches keys may need a restart.
+    </Confirm>
+  );
+  return (
+    <Card title="OpenID Connect" description={description}>
+      <Facts
+        facts={Object.entries(values).map(([label, text]) => [
+          label,
+          <Copyable key={label} label={label} text={text} />,
+        ])}
+      />
+      <div>
+        {!oidc.public && <Secret {...oidc} />}
+        <ActionRow title="Signing key" action={newKey}>
+          It changes only when you ask.
+        </ActionRow>
+      </div>
+    </Card>
+  );
+}
+
+export function ReadySettings({
+  url,
+  roles,
+  oidc,
+}: Pick<ShownApplication, "url" | "roles"> & { oidc: Oidc }): ReactNode {
+  const [name, setName] = useState(Object.keys(CLIENT_SETTINGS)[0] as string);
+  const { callback, text, where, tested } = CLIENT_SETTINGS[name] as ClientSettings;
+  const base = url.replace(/\/+$/, "");
+  return (
+    <Card title="Ready settings" description="Put the client secret in the place of SECRET.">
+      <Select label="Application" disabled={!useHydrated()} onChange={({ target }) => setName(target.value)}>
+        {Object.keys(CLIENT_SETTINGS).map((each) => (
+          <option key={each}>{each}</option>
+        ))}
+      </Select>
+      <Copyable label="the settings" title={where} text={text({ ...oidc, url: base, roles })} />
+      {!oidc.redirectUris.includes(base + callback) && (
+        <Notice tone="warn">
+          {name} sends the redirect URI <span className="literal">{base + callback}</span>. Add it with Edit.
+        </Notice>
+      )}
+      {!tested && (
+        <Notice tone="neutral">These settings follow the documentation of {name}, and have not been run.</Notice>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,107 @@
+// Settings to paste into common OpenID Connect clients.
+
+export interface ClientValues {
+  issuer: string;
+  clientId: string;
+  /** The application's, without a trailing slash. */
+  url: string;
+  /** Those that may enter. */
+  roles: string[];
+}
+
+export interface ClientSettings {
+  /** Its redirect URI, under the application's URL. */
+  callback: string;
+  where: string;
+  text(values: ClientValues): string;
+  /** Whether the tests run these settings. */
+  tested: boolean;
+}
+
+export const nextAuthProvider = ({ issuer, clientId }: Pick<ClientValues, "issuer" | "clientId">): object => ({
+  id: "gatehouse",
+  name: "Gatehouse",
+  type: "oidc",
+  issuer,
+  clientId,
+  clientSecret: "SECRET",
+});
+
+export const CLIENT_SETTINGS: Record<string, ClientSettings> = {
+  "next-auth": {
+    callback: "/api/auth/callback/gatehouse",
+    where: "In auth.ts",
+    tested: true,
+    text: (values) => `export const { handlers, auth, signIn, signOut } = NextAuth({
+  providers: [
+    ${JSON.stringify(nextAuthProvider(values), null, 2).replaceAll("\n", "\n    ")},
+  ],
+  callbacks: {
+    jwt: ({ token, profile }) => (profile ? { ...token, roles: profile.roles } : token),
+    session: ({ session, token }) => ({ ...session, roles: token.roles }),
+  },
+});
+`,
+  },
+  Grafana: {
+    callback: "/login/generic_oauth",
+    where: "In grafana.ini",
+    tested: false,
+    text: ({ issuer, clientId }) => `[auth.generic_oauth]
+enabled = true
+name = Gatehouse
+client_id = ${clientId}
+client_secret = SECRET
+scopes = openid profile email
+auth_url = ${issuer}/auth
+token_url = ${issuer}/token
+api_url = ${issuer}/userinfo
+use_pkce = true
+use_refresh_token = true
+login_attribute_path = preferred_username
+role_attribute_path = contains(roles[*], 'Administrator') && 'Admin' || 'Viewer'
+`,
+  },
+  "Argo CD": {
+    callback: "/auth/callback",
+    where: "In the argocd-cm ConfigMap",
+    tested: false,
+    text: ({ issuer, clientId, url }) => `url: ${url}
+oidc.config: |
+  name: Gatehouse
+  issuer: ${issuer}
+  clientID: "${clientId}"
+  clientSecret: SECRET
+  requestedScopes: [openid, profile, email, groups]
+# Roles come as groups. In argocd-rbac-cm, for example:
+# policy.csv: g, Administrator, role:admin
+`,
+  },
+  Gitea: {
+    callback: "/user/oauth2/gatehouse/callback",
+    where: "On Gitea's server",
+    tested: false,
+    text: ({ issuer, clientId }) => `gitea admin auth add-oauth --name gatehouse --provider openidConnect \\
+  --key ${clientId} --secret SECRET \\
+  --auto-discover-url ${issuer}/.well-known/openid-configuration \\
+  --scopes profile --scopes email \\
+  --group-claim-name groups --admin-group Administrator
+`,
+  },
+  "oauth2-proxy": {
+    callback: "/oauth2/callback",
+    where: "In oauth2-proxy.cfg",
+    tested: false,
+    text: ({ issuer, clientId, url, roles }) => `provider = "oidc"
+provider_display_name = "Gatehouse"
+oidc_issuer_url = "${issuer}"
+client_id = "${clientId}"
+client_secret = "SECRET"
+redirect_url = "${url}/oauth2/callback"
+code_challenge_method = "S256"
+email_domains = ["*"]
+allowed_groups = ${JSON.stringify(roles)}
+cookie_refresh = "1m"
+`,
+  },
+};

@@ -1,0 +1,46 @@
+import { startOidcApplication } from "@/demo/oidc-application";
+import { expect, test } from "./support/fixtures";
+
+test("an OpenID Connect application is set up in the console, and the demo's signs in and out", async ({
+  admin,
+  api,
+  connect,
+  visitor,
+}) => {
+  await connect();
+  const [sample, person] = [await startOidcApplication(api, ["Workflow Executor"]), await visitor()];
+  await person.page.goto(sample.url);
+  await person.press(/Bruno/);
+  await person.sees("bruno@example.org");
+  await person.follow("Log out");
+  await person.sees("Signed out");
+  sample.stop();
+
+  await admin.openTab("applications");
+  await admin.press("Add application");
+  await admin.field("OpenID Connect").check();
+  await admin.fill({
+    Name: "Grafana",
+    URL: "https://grafana.example.org",
+    "Redirect URIs": "https://grafana.example.org/*",
+  });
+  await admin.field("Account Administrator").check();
+  await admin.press("Add");
+  await expect(admin.field("Redirect URIs")).toHaveAccessibleDescription(/without a # or a wildcard/);
+  await admin.looksRight("oidc-dialog");
+  await admin.fill({ "Redirect URIs": "https://grafana.example.org/login/generic_oauth" });
+  await admin.press("Add");
+  await admin.sees(/^[0-9a-f]{64}$/);
+  await admin.press("Done");
+
+  await admin.sees('there is none for 1 person who may enter: "admin"');
+  await admin.field("Application").selectOption("Grafana");
+  await admin.sees("[auth.generic_oauth]");
+  await admin.press("New secret");
+  await admin.press("Done");
+  await admin.sees("The previous one works until");
+  await admin.fill({ Username: "bruno" });
+  await admin.press("Show claims");
+  await admin.sees('"email_verified": true');
+  await admin.looksRight("oidc-application");
+});

@@ -1,0 +1,159 @@
+// A request to an account's issuer: through the library, into the database, and back as our own answer.
+import { findAccount } from "@/lib/accounts/find";
+import { applicationsOf } from "@/lib/applications/application";
+import { allowedReturnUrl } from "@/lib/applications/return-url";
+import type { Caller } from "@/lib/core/caller";
+import { Problem } from "@/lib/core/problem";
+import { seal } from "@/lib/core/seal";
+import { quote } from "@/lib/core/text";
+import { BASE_PATH, issuerOf, OIDC_PATH, publicUrl } from "@/lib/core/urls";
+import { sqlTransaction } from "@/lib/db/sql-transaction";
+import { noRole } from "@/lib/gateway/refusals";
+import { forward, logoutQuestion, plainPage } from "@/lib/http/plain-page";
+import { redirect, toResponse } from "@/lib/http/reply";
+import { callerOf, queryOf, readBody } from "@/lib/http/request";
+import { clearedSessionCookies, consoleSessionRef } from "@/lib/sessions/cookies";
+import { findSession } from "@/lib/sessions/sessions";
+import { loginPage, logOut } from "@/lib/sign-in/saml/logout";
+import { runLibrary } from "./bridge";
+import { type Call, clientOf, type Fault } from "./call";
+import { sidOf } from "./claims";
+import { faultOf, logRefusal } from "./refusals";
+
+const FOR_BROWSERS = ["/auth", "/logout"];
+const FOR_PROGRAMS = ["/.well-known/openid-configuration", "/jwks", "/token", "/userinfo", "/revoke"];
+const BODY = { what: "The request", limit: 32 * 1024 };
+
+function splitPath(url: string): { accountName: string; path: string } {
+  const [accountName = "", ...rest] = new URL(url).pathname
+    .split(`${OIDC_PATH}/`)
+    .slice(1)
+    .join(`${OIDC_PATH}/`)
+    .split("/");
+  return { accountName, path: `/${rest.join("/")}` };
+}
+
+export const isForBrowser = (request: Request): boolean => FOR_BROWSERS.includes(splitPath(request.url).path);
+
+class Spent extends Error {}
+
+/** False when another request has used the code or token meanwhile. */
+async function commit({ writes }: Call): Promise<boolean> {
+  if (writes.length === 0) return true;
+  try {
+    await sqlTransaction(async (tx) => {
+      for (const write of writes) if (!(await write(tx))) throw new Spent();
+    });
+    return true;
+  } catch (error) {
+    if (error instanceof Spent) return false;
+    throw error;
+  }
+}
+
+function libraryAnswer({ context }: Call, path: string): Response {
+  const { status = 404, body, response } = context ?? {};
+  const kept = Object.entries(response?.headers ?? {}).filter(([name]) =>
+    /^(access-control-.*|allow|vary|www-authenticate|location)$/.test(name),
+  );
+  const headers = {
+    ...Object.fromEntries(kept.map(([name, value]) => [name, String(value)])),
+    "cache-control": "no-store",
+  };
+  if (!body || typeof body !== "object") return new Response(null, { status, headers });
+  // The library lists form_post, which would show a page of its own.
+  const modes = path.startsWith("/.well-known/") && { response_modes_supported: ["query"] };
+  return Response.json({ ...body, ...modes }, { status, headers });
+}
+
+function refusalPage(reference: string | undefined, path: string): Response {
+  const text =
+    "The application sent a request that Gatehouse cannot accept. An administrator can see why on the Sign-ins tab.";
+  const title = path === "/logout" ? "You could not be logged out" : "You could not be signed in";
+  const link =
+    path === "/logout"
+      ? { label: "Log out of Gatehouse", href: publicUrl("/logout") }
+      : { label: "Open Gatehouse", href: publicUrl() };
+  return plainPage({ status: 400, title, text, reference, links: [link] });
+}
+
+/** Only an ID token of this very session shows that the request is the application's. Any other has to be confirmed. */
+async function endSession({ account, session, context }: Call, caller: Caller): Promise<Response> {
+  const { params = {}, entities, client } = context?.oidc ?? {};
+  const back = typeof params.post_logout_redirect_uri === "string" ? new URL(params.post_logout_redirect_uri) : null;
+  if (typeof params.state === "string") back?.searchParams.set("state", params.state);
+  if (!session) return redirect(back?.href ?? loginPage(account));
+  const { sid } = (entities?.IdTokenHint?.payload ?? {}) as { sid?: string };
+  if (client && sid === sidOf(session.id, client.clientId))
+    return forward(await logOut(session, caller, back?.href), { cookies: clearedSessionCookies() });
+  const action = `${BASE_PATH}/logout${back ? `?then=${seal("logout-return", back.href)}` : ""}`;
+  return logoutQuestion(session.user.username, action);
+}
+
+/** What is wrong with an authorization request that the library would take. */
+function ownFault({ account, query }: Call): Fault | undefined {
+  const name = clientOf(account, query.get("client_id"))?.name;
+  const mode = query.get("response_mode") ?? "query";
+  if (mode !== "query")
+    return {
+      check: "parameters",
+      cause: `${name ?? "A client"} asked for the response_mode ${quote(mode)}. Set it to "query".`,
+    };
+  // With room for the stamp that a forced sign-in adds.
+  if (
+    allowedReturnUrl(
+      `${issuerOf(account.name)}/auth?${query}${"&".repeat(query.has("gatehouse_since") ? 0 : 60)}`,
+      account,
+    )
+  )
+    return undefined;
+  return {
+    check: "parameters",
+    cause: `${name ?? "A client"} sent a request of over 4,000 characters. Have it send a shorter state.`,
+  };
+}
+
+export async function answerOidc(request: Request): Promise<Response> {
+  const { accountName, path } = splitPath(request.url);
+  const account = accountName ? await findAccount(accountName) : null;
+  if (!account || !applicationsOf(account).some(({ oidc }) => oidc))
+    throw new Problem(
+      "not_found",
+      `There is no account ${quote(accountName)} with an OpenID Connect application. Add one on the Applications tab.`,
+    );
+  const forBrowser = FOR_BROWSERS.includes(path);
+  if (!forBrowser && !FOR_PROGRAMS.includes(path))
+    throw new Problem(
+      "not_found",
+      `There is no such endpoint. ${issuerOf(account.name)}${FOR_PROGRAMS[0]} lists them.`,
+    );
+  const body = await readBody(request, BODY);
+  // A POST from another site brings no cookie, but the GET after it does.
+  if (forBrowser && request.method === "POST")
+    return redirect(`${issuerOf(account.name)}${path}?${new URLSearchParams(body.toString())}`);
+
+  const caller = callerOf(request.headers);
+  const ref = forBrowser ? consoleSessionRef(caller.cookies) : null;
+  const session = ref?.accountId === account.id ? await findSession(ref) : null;
+  const call: Call = { account, session, query: queryOf(request), writes: [] };
+  if (path === "/auth") call.fault = ownFault(call);
+  if (!call.fault) await runLibrary(call, request, path, body);
+  const client = clientOf(account, call.context?.oidc?.client?.clientId);
+  const committed = await commit(call);
+  if (!committed)
+    call.fault = {
+      check: "token",
+      cause: `${client?.name} sent one code or refresh token twice at once, and only one request got tokens.`,
+    };
+
+  const fault = faultOf(call);
+  const reference = fault ? await logRefusal(account.id, client?.id, fault, caller) : undefined;
+  if (!committed)
+    return Response.json({ error: "invalid_grant" }, { status: 400, headers: { "cache-control": "no-store" } });
+  if (!forBrowser) return libraryAnswer(call, path);
+  if (path === "/logout")
+    return fault || !call.context?.oidc?.params ? refusalPage(reference, path) : endSession(call, caller);
+  if (fault?.check === "role" && client && session && call.query.get("prompt") !== "none")
+    return toResponse(noRole(client, session));
+  return call.context?.response.get("location") ? libraryAnswer(call, path) : refusalPage(reference, path);
+}

@@ -1,0 +1,73 @@
+import { z } from "zod";
+import type { Actor } from "@/lib/accounts/actor";
+import { accountView } from "@/lib/accounts/view";
+import { type Application, mayEnter } from "@/lib/applications/application";
+import { getApplication } from "@/lib/applications/applications";
+import { sha256 } from "@/lib/core/ids";
+import { usernameSchema } from "@/lib/core/names";
+import { invalid } from "@/lib/core/problem";
+import { fold, quote } from "@/lib/core/text";
+import { parse } from "@/lib/core/validate";
+import { db } from "@/lib/db/client";
+import type { Session } from "@/lib/sessions/sessions";
+import { describeUser, rolesOf } from "@/lib/users/describe";
+import { scanUsers } from "@/lib/users/scan";
+
+export const CLAIMS = [
+  "sub",
+  "sid",
+  "preferred_username",
+  "nickname",
+  "name",
+  "email",
+  "email_verified",
+  "roles",
+  "groups",
+];
+
+/** Each application knows a session by another name, and none by the one in our cookies. */
+export const sidOf = (sessionId: string, clientId: string): string => sha256(`sid ${sessionId} ${clientId}`);
+
+export type Claims = { sub: string } & Record<string, unknown>;
+
+export function claimsOf({ user, roles, emailVerified }: Pick<Session, "user" | "roles" | "emailVerified">): Claims {
+  const names = roles.map(({ name }) => name);
+  return {
+    sub: user.id,
+    preferred_username: user.username,
+    nickname: user.username,
+    name: user.displayName ?? user.username,
+    email: user.email ?? undefined,
+    email_verified: emailVerified,
+    roles: names,
+    groups: names,
+  };
+}
+
+export const claimsQuerySchema = z.object({ username: usernameSchema, provider: z.enum(["local", "saml"]).optional() });
+
+/** Where a local and a SAML user share the name, and `provider` does not say, it is the SAML one. */
+export async function previewClaims(
+  actor: Actor,
+  id: string,
+  query: unknown,
+): Promise<{ mayEnter: boolean; claims: Claims }> {
+  const application = await getApplication(actor, id);
+  const { username, provider } = parse(claimsQuerySchema, query);
+  const where = { accountId: actor.accountId, provider, usernameKey: fold(username) };
+  const row = await db().user.findFirst({ where, orderBy: { provider: "desc" } });
+  if (!row) throw invalid({ path: "username", message: `There is no user ${quote(username)}.` });
+  const user = await describeUser(await accountView(actor.accountId), row);
+  const claims = claimsOf({ user, roles: user.roles, emailVerified: row.emailVerified });
+  return { mayEnter: !row.disabled && mayEnter(application, user.roles), claims };
+}
+
+/** Many clients refuse someone who has no email address. */
+export async function peopleWithoutEmail({ accountId }: Actor, application: Application): Promise<string[]> {
+  const { policy } = await accountView(accountId);
+  const usernames: string[] = [];
+  await scanUsers(accountId, ({ email, disabled, provider, person, username }) => {
+    if (!email && !disabled && mayEnter(application, rolesOf(provider, person, policy))) usernames.push(username);
+  });
+  return usernames;
+}
