@@ -47,7 +47,10 @@ export const CLIENT_SETTINGS: Record<string, ClientSettings> = {
     callback: "/login/generic_oauth",
     where: "In grafana.ini",
     tested: false,
-    text: ({ issuer, clientId }) => `[auth.generic_oauth]
+    text: ({ issuer, clientId, url }) => `[server]
+root_url = ${url}/
+
+[auth.generic_oauth]
 enabled = true
 name = Gatehouse
 client_id = ${clientId}
@@ -64,7 +67,7 @@ role_attribute_path = contains(roles[*], 'Administrator') && 'Admin' || 'Viewer'
   },
   "Argo CD": {
     callback: "/auth/callback",
-    where: "In the argocd-cm ConfigMap",
+    where: "Under data in the argocd-cm ConfigMap",
     tested: false,
     text: ({ issuer, clientId, url }) => `url: ${url}
 oidc.config: |
@@ -81,7 +84,8 @@ oidc.config: |
     callback: "/user/oauth2/gatehouse/callback",
     where: "On Gitea's server",
     tested: false,
-    text: ({ issuer, clientId }) => `gitea admin auth add-oauth --name gatehouse --provider openidConnect \\
+    text: ({ issuer, clientId, url }) => `# ROOT_URL in app.ini must be ${url}/
+gitea admin auth add-oauth --name gatehouse --provider openidConnect \\
   --key ${clientId} --secret SECRET \\
   --auto-discover-url ${issuer}/.well-known/openid-configuration \\
   --scopes profile --scopes email \\
@@ -99,9 +103,15 @@ client_id = "${clientId}"
 client_secret = "SECRET"
 redirect_url = "${url}/oauth2/callback"
 code_challenge_method = "S256"
+# Each person needs an email address that came from the IdP.
 email_domains = ["*"]
 allowed_groups = ${JSON.stringify(roles)}
 cookie_refresh = "1m"
+cookie_secure = ${!url.startsWith("http:")}
+# Fill in from: openssl rand -base64 32 | tr -- '+/' '-_'
+cookie_secret = ""
+# Change to the address of the application behind the proxy.
+upstreams = ["http://127.0.0.1:8080/"]
 `,
   },
 };
