@@ -21,18 +21,19 @@ export async function measureConsole(target: GatehouseTarget, cookies: string[])
     if (status !== 200) throw new Error(`${path} gave ${status}.`);
   };
 
+  print("First question about everyone", `${(await load(1, { count: 1 }, tab("roles"))).p50.toFixed(0)} ms`);
   await time("Save 2,000 mappings", 5, () => api.must("PUT", "/authentication", benchSettings(MAPPINGS)));
   await time("Mapping editor", 10, tab("authentication"));
   await time("Users tab", 10, tab("users"));
   await time("Users tab, a search that one user matches", 10, tab("users?q=Person+99999"));
   await time("Users tab, disabled users only", 10, tab("users?disabled=true"));
-  await time("Users tab, holders of a common role", 3, tab("users?role=User"));
-  await time("Users tab, holders of a rare role", 3, tab("users?role=Account+Administrator"));
-  await time("Roles tab", 3, tab("roles"));
+  await time("Users tab, holders of a common role", 10, tab("users?role=User"));
+  await time("Users tab, holders of a rare role", 10, tab("users?role=Account+Administrator"));
+  await time("Roles tab", 10, tab("roles"));
 
   const impact = (): Promise<unknown> =>
     api.must("POST", "/authentication/impact", benchSettings(MAPPINGS, "Administrator"));
-  await time("Impact preview", 3, impact);
+  await time("Impact preview", 10, impact);
   const { p50, p99 } = await checkSessions(target, cookies.slice(0, 10), { done: impact() }, 1);
   print("  session checks meanwhile", `p50 ${p50.toFixed(1)} ms`, `p99 ${p99.toFixed(1)} ms`);
 }

@@ -6,11 +6,20 @@ import { limits } from "./limits";
 import { type Figures, inTurns, load, print, printFigures } from "./load";
 import { measureOidc } from "./oidc";
 import { measureProxy } from "./proxy";
+import { measureScim } from "./scim";
 import { seed } from "./seed";
 import { type GatehouseTarget, type Storage, startBaseline, startGatehouse, type Target } from "./targets";
 
 const LANES = 16;
-const PARTS = { rates, proxy: alone(measureProxy), oidc: alone(measureOidc), scale, memory, limits };
+const PARTS = {
+  rates,
+  proxy: alone(measureProxy),
+  oidc: alone(measureOidc),
+  scim: alone(measureScim),
+  scale,
+  memory,
+  limits,
+};
 
 const options = new Command("npm run bench --")
   .addOption(new Option("--only <part>", "run one part").choices(Object.keys(PARTS)))

@@ -7,8 +7,9 @@ import { type GatehouseTarget, groupName } from "./targets";
 
 const STEP = 2000;
 
-/** Writes SAML users straight into the database, each with five of `groups` groups and a live session. */
-export async function seed({ first }: GatehouseTarget, users: number, groups: number): Promise<void> {
+/** Writes SAML users straight into the database, each with five of `groups` groups and a live session. Gives their ids. */
+export async function seed({ first }: GatehouseTarget, users: number, groups: number): Promise<string[]> {
+  const ids: string[] = [];
   await open({ env: first.env });
   const { id: accountId } = await db().account.findFirstOrThrow();
   for (let from = 0; from < users; from += STEP) {
@@ -28,6 +29,7 @@ export async function seed({ first }: GatehouseTarget, users: number, groups: nu
       };
     });
     await db().user.createMany({ data });
+    ids.push(...data.map(({ id }) => id));
     await db().session.createMany({
       data: data.map(({ id, username }) => ({
         id: newId(),
@@ -40,4 +42,5 @@ export async function seed({ first }: GatehouseTarget, users: number, groups: nu
     });
   }
   await db().$disconnect();
+  return ids;
 }

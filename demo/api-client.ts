@@ -11,9 +11,12 @@ export interface Api {
   must<Body>(method: string, path: string, body?: unknown): Promise<Body>;
 }
 
-export function apiClient(address: string, credentials: Record<string, string>): Api {
+export const apiClient = (address: string, credentials: Record<string, string>): Api =>
+  jsonClient(`${address}/controller/api/v1`, credentials);
+
+export function jsonClient(base: string, credentials: Record<string, string>): Api {
   const call: Api["call"] = async (method, path, body, headers) => {
-    const response = await fetch(`${address}/controller/api/v1${path}`, {
+    const response = await fetch(base + path, {
       method,
       headers: { ...credentials, ...headers },
       body: body === undefined || body instanceof Uint8Array ? (body as BodyInit) : JSON.stringify(body),

@@ -1,9 +1,11 @@
 // An IdP that asks for no password. It listens on loopback only, with a key that lives as long as the process.
+
 import { text } from "node:stream/consumers";
 import escapeHtml from "escape-html";
 import { generateKeyPair } from "@/lib/saml/key-pair";
 import type { KeyPair } from "@/lib/saml/outgoing";
 import { BINDING, NS } from "@/lib/saml/terms/names";
+import type { Directory } from "./directory";
 import type { Person } from "./people";
 import { type AuthnRequest, readRequest } from "./request";
 import { bareCertificate, signedResponse } from "./response";
@@ -14,6 +16,8 @@ export interface Idp {
   loginUrl: string;
   keys: KeyPair;
   metadata: string;
+  /** Serves /staff, once it is set. */
+  directory?: Directory;
   stop(): void;
 }
 
@@ -48,6 +52,7 @@ export async function startIdp(people: Person[]): Promise<Idp> {
     const url = new URL(request.url ?? "/", idp.loginUrl);
     if (url.pathname === "/metadata")
       return void response.writeHead(200, { "content-type": "application/xml" }).end(idp.metadata);
+    if (url.pathname === "/staff" && idp.directory) return idp.directory(request, response);
     const asked =
       request.method === "POST"
         ? readRequest(new URLSearchParams(await text(request)), "post")

@@ -1,4 +1,5 @@
 import { messageOf } from "@/lib/core/problem";
+import { startDirectory } from "./directory";
 import { startIdp } from "./idp";
 import { launch } from "./launch";
 import { startOidcApplication } from "./oidc-application";
@@ -37,6 +38,7 @@ await api.must("PUT", "/authentication", {
   },
 });
 
+idp.directory = await startDirectory(api, gatehouse.address, PEOPLE);
 const oidcApplication = await startOidcApplication(api, ["Workflow Executor"]);
 
 console.log(`
@@ -50,6 +52,9 @@ The demo is running, on data that is thrown away when you press Ctrl+C.
 
   By OpenID Connect   ${oidcApplication.url}
                       It needs Workflow Executor, which they have too.
+
+  Dismiss someone     ${new URL("/staff", idp.loginUrl)}
+                      The IdP says so by SCIM, and they are out of both applications at once.
 
   Use Local Login     admin / ${gatehouse.password}
 `);

@@ -84,7 +84,11 @@ function sendFailure(exchange: Exchange, error: unknown): void {
   if (request.socket.destroyed) return;
   const problem = toProblem(error, identify(exchange));
   if (response.headersSent) response.destroy();
-  else sendReply(response, (isApi(path) || /\/(healthz|metrics)$/.test(path) ? problemReply : problemPage)(problem));
+  else
+    sendReply(
+      response,
+      (isApi(path) || /\/(healthz$|metrics$|scim\/)/.test(path) ? problemReply : problemPage)(problem),
+    );
 }
 
 /** Closing at once would cost a sender who is still sending the answer that says why. */

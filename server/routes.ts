@@ -9,6 +9,7 @@ import * as samlMetadata from "@/app/(saml)/saml-metadata/route";
 import * as healthz from "@/app/healthz/route";
 import * as metrics from "@/app/metrics/route";
 import * as oidc from "@/app/oidc/[account]/[...path]/route";
+import * as scim from "@/app/scim/[...path]/route";
 import { BASE_PATH } from "@/lib/core/urls";
 import type { Handler } from "@/lib/http/route";
 
@@ -25,6 +26,7 @@ const BY_PATH: Record<string, Methods> = {
   "/auth/enter": { GET: null },
   "/logout": { GET: null, POST: null },
   "/oidc/*": { ...oidc },
+  "/scim/*": { ...scim },
   "/healthz": { ...healthz },
   "/metrics": { ...metrics },
 };

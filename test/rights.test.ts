@@ -29,6 +29,7 @@ const ids = {
   roles: (await owner.must("POST", "/roles", { name: MARK })).id,
   applications: (await owner.must("POST", "/applications", { name: MARK, url: "https://example.org" })).id,
   tokens: (await owner.must("POST", "/tokens", { name: MARK, username: "admin" })).id,
+  provisioning: (await owner.must("POST", "/provisioning/tokens", { name: MARK })).id,
   keys: (await owner.must("GET", "/keys")).items.find(({ retiredAt }) => retiredAt).id,
   saml: (await owner.must("POST", "/saml/tests", { saml })).id,
 };
@@ -99,6 +100,14 @@ const API = {
   "DELETE /applications/{id}/secret/previous": [undefined, 404],
   "GET /applications/{id}/claims": [undefined, 404],
   "POST /oidc/keys": [undefined, 201],
+  "GET /provisioning": [undefined, 200],
+  "PUT /provisioning": [{ matchBy: "userName" }, 200],
+  "GET /provisioning/status": [undefined, 200],
+  "GET /provisioning/requests": [undefined, 200],
+  "POST /provisioning/groups/{id}/follow": [undefined, 404],
+  "GET /provisioning/tokens": [undefined, 200],
+  "POST /provisioning/tokens": [{ name: "x" }, 201],
+  "DELETE /provisioning/tokens/{id}": [undefined, 404],
   "GET /sign-ins": [undefined, 200],
   "POST /sign-ins/{id}/settle": [{ person: "same" }, 404],
   "DELETE /lasting-ids": [undefined, 200],
@@ -107,6 +116,7 @@ const API = {
 };
 const TABS = [
   "authentication",
+  "provisioning",
   "users",
   "users/[id]",
   "roles",
@@ -127,6 +137,7 @@ const HANDLERS = [
   "logout",
   "metrics",
   "oidc/[account]/[...path]",
+  "scim/[...path]",
 ].map((folder) => `${folder}/route.ts`);
 const ACTIONS = {
   logIn: { accountName: "default", username: "boss", password: "the boss's password" },

@@ -6,6 +6,7 @@ import { accountView } from "@/lib/accounts/view";
 import { applicationsOf, mayEnter } from "@/lib/applications/application";
 import { sessionActor } from "@/lib/sessions/sessions";
 import { ownUser } from "@/lib/sign-in/local/own-account";
+import { withGroupNames } from "@/lib/users/describe";
 
 export const metadata: Metadata = { title: "Home" };
 
@@ -15,7 +16,7 @@ export default async function HomePage(): Promise<ReactNode> {
   const account = await accountView(actor.accountId);
   return (
     <Home
-      user={user}
+      user={withGroupNames(user, account.policy)}
       applications={applicationsOf(account).filter((each) => mayEnter(each, user.roles))}
       suggestSaml={actor.admin && account.provider === "local"}
     />

@@ -10,6 +10,7 @@ import { ShowMore } from "@/components/ui/show-more";
 import type { Page } from "@/lib/core/paging";
 import { count } from "@/lib/core/text";
 import { patternFault } from "@/lib/roles/groups";
+import { rolesOfPushed } from "@/lib/roles/resolve";
 import type { SeenGroup } from "@/lib/settings/seen-groups";
 import type { Report } from "@/lib/sign-in/saml/report";
 import { GroupPreview } from "./group-preview";
@@ -70,12 +71,31 @@ function Reading(): ReactNode {
   );
 }
 
-function Unmapped({ seen, roles }: { seen: SeenGroup[]; roles: string[] }): ReactNode {
+function Unmapped({
+  seen,
+  roles,
+  pushed = false,
+}: {
+  seen: SeenGroup[];
+  roles: string[];
+  pushed?: boolean;
+}): ReactNode {
   const policy = usePolicy();
-  const unmapped = useMemo(() => seen.filter(({ group }) => !policy.rolesOf(group)), [seen, policy]);
+  const unmapped = useMemo(
+    () =>
+      seen.filter(
+        ({ group, externalId }) =>
+          (externalId !== undefined) === pushed &&
+          !rolesOfPushed(policy, { name: group, externalId: externalId ?? null }),
+      ),
+    [seen, policy, pushed],
+  );
   if (unmapped.length === 0) return null;
   return (
-    <Part title="Seen at sign-in, but not mapped" help="Choose one to give it roles.">
+    <Part
+      title={`${pushed ? "Pushed by SCIM" : "Seen at sign-in"}, but not mapped`}
+      help="Choose one to give it roles."
+    >
       <ShowMore items={unmapped} first={12}>
         {(shown) => (
           <div className="flex flex-wrap gap-1.5">
@@ -112,6 +132,7 @@ export function GroupsSection({ roles, tested }: { roles: string[]; tested?: Rep
       <Reading />
       <hr />
       <MappingTable roles={roles} seen={seen} tested={tested?.groups} />
+      <Unmapped seen={seen} roles={roles} pushed />
       <Unmapped seen={seen} roles={roles} />
       <hr />
       <GroupPreview samples={samples} roles={roles} />

@@ -6,17 +6,22 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import { Opener } from "@/components/ui/opener";
 import { invalid } from "@/lib/core/problem";
 import { groupKey, type Mapping } from "@/lib/roles/resolve";
+import type { SeenGroup } from "@/lib/settings/seen-groups";
 import { useMappings, useValue } from "./use-values";
 import { withMapping } from "./values";
+
+const MAX_OFFERED = 2000;
 
 interface MappingDialogProps {
   /** The row to edit, or the group to begin a new row with. */
   subject: Mapping | string;
   roles: string[];
+  /** Offered while typing. */
+  seen?: SeenGroup[];
   onClose(): void;
 }
 
-export function MappingDialog({ subject, roles, onClose }: MappingDialogProps): ReactNode {
+export function MappingDialog({ subject, roles, seen = [], onClose }: MappingDialogProps): ReactNode {
   const [mappings, setMappings] = useMappings();
   const ignoreCase = useValue("groups.ignoreCase");
   const editing = typeof subject === "string" ? undefined : mappings.find(({ group }) => group === subject.group);
@@ -44,8 +49,14 @@ export function MappingDialog({ subject, roles, onClose }: MappingDialogProps): 
         name="group"
         label="SAML Group"
         maxLength={1024}
+        list="seen-groups"
         help="The whole name, as it comes out of the group format."
       />
+      <datalist id="seen-groups">
+        {seen.slice(0, MAX_OFFERED).map(({ group }) => (
+          <option key={group} value={group} />
+        ))}
+      </datalist>
       <RolePicker roles={roles} />
     </FormDialog>
   );

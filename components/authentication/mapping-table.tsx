@@ -63,7 +63,19 @@ export function MappingTable({
   const ignoreCase = useValue("groups.ignoreCase");
   const [filter, setFilter] = useState("");
   const [subject, setSubject] = useState<Mapping | string | null>(null);
-  const matched = useMemo(() => new Set(seen.map(({ group }) => groupKey(group, ignoreCase))), [seen, ignoreCase]);
+  const matched = useMemo(
+    () =>
+      new Map(
+        seen.flatMap((each) =>
+          [each.group, each.externalId ?? each.group].map((name) => [groupKey(name, ignoreCase), each]),
+        ),
+      ),
+    [seen, ignoreCase],
+  );
+  const pushedName = ({ group }: Mapping): string | undefined => {
+    const pushed = matched.get(groupKey(group, ignoreCase));
+    return pushed?.externalId && fold(pushed.group) !== fold(group) ? pushed.group : undefined;
+  };
   const known = useMemo(() => [...seen.map(({ group }) => group), ...(tested ?? [])], [seen, tested]);
   const lookAlikeOf = useMemo(() => lookAlikeFinder(known, ignoreCase), [known, ignoreCase]);
   const rows = useMemo(
@@ -79,7 +91,8 @@ export function MappingTable({
   const row = ({ mapping, place }: (typeof rows)[number]): ReactNode => (
     <tr key={place}>
       <td className="sm:w-2/5">
-        <span className="mr-2 font-medium">{mapping.group}</span>
+        <span className="mr-2 font-medium">{pushedName(mapping) ?? mapping.group}</span>
+        {pushedName(mapping) && <p className="literal text-soft">{mapping.group}</p>}
         {seen.length > 0 && !matched.has(groupKey(mapping.group, ignoreCase)) && (
           <Badge tone="warn">Nobody matched</Badge>
         )}
@@ -137,7 +150,9 @@ export function MappingTable({
           </Table>
         )}
       </ShowMore>
-      {subject !== null && <MappingDialog subject={subject} roles={roles} onClose={() => setSubject(null)} />}
+      {subject !== null && (
+        <MappingDialog subject={subject} roles={roles} seen={seen} onClose={() => setSubject(null)} />
+      )}
     </Part>
   );
 }

@@ -59,7 +59,7 @@ function ImpactView({
         <>
           <p>
             The roles of {changedUsers.toLocaleString("en")} of {count(samlUsers, "SAML user")} change at once, going by
-            the groups of their last sign-in.
+            their groups as last sent.
           </p>
           <Table label="Who gains and who loses" columns={["Role", "Gain it", "Lose it"]}>
             {roles.map(({ name, gain, lose }) => (

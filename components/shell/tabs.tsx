@@ -5,6 +5,7 @@ import { toAdmin } from "@/components/ui/paths";
 
 const TABS = {
   authentication: "Authentication Provider",
+  provisioning: "Provisioning",
   users: "Users",
   roles: "Roles",
   applications: "Applications",

@@ -4,6 +4,22 @@ import { Actions, Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import type { ApiToken } from "@/lib/users/tokens";
 
+export function RevokeToken({ name, path }: { name: string; path: string }): ReactNode {
+  return (
+    <Confirm
+      label="Revoke"
+      aria-label={`Revoke ${name}`}
+      small
+      variant="quiet"
+      title={`Revoke ${name}?`}
+      action="Revoke token"
+      request={["DELETE", path]}
+    >
+      Whatever uses this token stops working at once.
+    </Confirm>
+  );
+}
+
 export function TokensTable({ tokens }: { tokens: ApiToken[] }): ReactNode {
   return (
     <Table label="API tokens" columns={["Name", "Acts as", "Created", "Last used", "Actions"]}>
@@ -18,17 +34,7 @@ export function TokensTable({ tokens }: { tokens: ApiToken[] }): ReactNode {
             <Time at={lastUsedAt} />
           </td>
           <Actions>
-            <Confirm
-              label="Revoke"
-              aria-label={`Revoke ${name}`}
-              small
-              variant="quiet"
-              title={`Revoke ${name}?`}
-              action="Revoke token"
-              request={["DELETE", `/tokens/${id}`]}
-            >
-              Whatever uses this token stops working at once.
-            </Confirm>
+            <RevokeToken name={name} path={`/tokens/${id}`} />
           </Actions>
         </tr>
       ))}

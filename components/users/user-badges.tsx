@@ -6,6 +6,7 @@ export function UserBadges({ user }: { user: User }): ReactNode {
   return (
     <span className="flex gap-1 whitespace-nowrap">
       <Badge>{user.provider === "saml" ? "SAML" : "Local"}</Badge>
+      {user.provisioning?.active === false && <Badge tone="bad">Deactivated</Badge>}
       {user.disabled && <Badge tone="bad">Disabled</Badge>}
     </span>
   );

@@ -7,7 +7,7 @@ export interface Actor {
   userId: string | null;
   sessionId?: string;
   name: string;
-  via: "console" | "api" | "command line" | "system";
+  via: "console" | "api" | "command line" | "system" | "scim";
   admin: boolean;
 }
 

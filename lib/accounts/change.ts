@@ -37,6 +37,8 @@ export interface Change {
   /** As it was when the change began. */
   account: Row.Account;
   record(action: string, target: string, before: object | null, after: object | null): Promise<void>;
+  /** Call it for each user whose name, state or grants change, so that the census reads them again. */
+  touch(userId: string): Promise<unknown>;
 }
 
 /**
@@ -50,7 +52,8 @@ export async function changeAccount<T>(actor: Actor, work: (change: Change) => P
     await tx.account.updateMany({ where, data: { wideRevision: account.revision } });
     const record: Change["record"] = (action, target, before, after) =>
       writeAudit(tx, actor, { action, target, before, after });
-    return work({ tx, account, record });
+    const touch: Change["touch"] = (id) => tx.user.updateMany({ where: { id }, data: { revision: account.revision } });
+    return work({ tx, account, record, touch });
   });
   markStale(actor.accountId);
   return result;
@@ -60,4 +63,9 @@ export async function changeAccount<T>(actor: Actor, work: (change: Change) => P
 export async function touchUsers(tx: Sql, accountId: string, userIds: string[]): Promise<void> {
   await tx.run`UPDATE "Account" SET "revision" = "revision" + 1 WHERE "id" = ${accountId}`;
   await tx.run`UPDATE "User" SET "revision" = (SELECT "revision" FROM "Account" WHERE "id" = ${accountId}) WHERE "id" IN (${userIds})`;
+}
+
+/** The same, for all that is cached of the account. */
+export async function touchEveryone(tx: Sql, accountId: string): Promise<void> {
+  await tx.run`UPDATE "Account" SET "revision" = "revision" + 1, "wideRevision" = "revision" + 1 WHERE "id" = ${accountId}`;
 }

@@ -14,6 +14,8 @@ export interface AccountView extends Settings {
   samlEpoch: number;
   rememberedIssuer: string | null;
   policy: Policy;
+  /** As of the last wide change. A new group is one only if it is mapped. */
+  pushedGroups: Row.ScimGroup[];
   applications: Row.Application[];
   /** Newest first. */
   keys: Row.Key[];
@@ -42,6 +44,7 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
   // Read after the row, so that they are at least as new as its revision.
   const applications = await db().application.findMany({ where: { accountId: id }, orderBy: { name: "asc" } });
   const keys = await db().key.findMany({ where: { accountId: id }, orderBy: { id: "desc" } });
+  const pushedGroups = await sql().rows<Row.ScimGroup>`SELECT * FROM "ScimGroup" WHERE "accountId" = ${id}`;
   const unchanged = previous?.settingsVersion === row.settingsVersion ? previous : undefined;
   const { provider, saml } = unchanged ?? storedSettings(row);
   const { name, settingsVersion, samlEpoch, rememberedIssuer, revision } = row;
@@ -55,7 +58,8 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
     rememberedIssuer,
     revision,
     keys,
-    policy: unchanged?.policy ?? toPolicy(saml),
+    policy: toPolicy(saml, pushedGroups),
+    pushedGroups,
     applications,
     floor: revision,
     userFloors: new Map(),

@@ -6,6 +6,7 @@ import { forgetLastingIds, settleConflict, settlementSchema } from "@/lib/users/
 import { APPLICATION_ROUTES } from "./application-routes";
 import { openApiDocument } from "./openapi";
 import { OWN_ROUTES, ROLE_ROUTES, USER_ROUTES } from "./people-routes";
+import { PROVISIONING_ROUTES } from "./provisioning-routes";
 import type { Route } from "./route";
 import { SAML_ROUTES, SETTINGS_ROUTES } from "./saml-routes";
 import * as shape from "./shapes";
@@ -17,6 +18,7 @@ export const ROUTES: Route[] = [
   ...USER_ROUTES,
   ...ROLE_ROUTES,
   ...APPLICATION_ROUTES,
+  ...PROVISIONING_ROUTES,
   {
     method: "GET",
     path: "/sign-ins",

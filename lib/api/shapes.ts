@@ -29,7 +29,12 @@ const roles = z.array(
   z.object({
     name: text,
     reasons: z.array(
-      z.object({ source: z.enum(["group", "local-user", "default", "manual"]), group: text.optional() }),
+      z.object({
+        source: z.enum(["group", "local-user", "default", "manual"]),
+        group: text.optional(),
+        via: z.literal("scim").optional(),
+        groupName: text.optional(),
+      }),
     ),
   }),
 );
@@ -53,6 +58,15 @@ export const user = profile.extend({
   secondFactor: flag,
   lastSignInAt: optional,
   lastingId: optional,
+  provisioning: z
+    .object({
+      active: flag,
+      userName: optional,
+      externalId: optional,
+      groups: z.array(z.object({ name: text, externalId: optional })),
+      changedAt: optional,
+    })
+    .nullable(),
 }) satisfies z.ZodType<User>;
 
 export const role = z.object({ id: text, name: text, description: text }) satisfies z.ZodType<Role>;
@@ -129,7 +143,7 @@ export const impact = z.object({
   own: z.object({ gains: texts, loses: texts }),
 }) satisfies z.ZodType<Impact>;
 
-export const seenGroup = z.object({ group: text, people: amount });
+export const seenGroup = z.object({ group: text, people: amount, externalId: optional.optional() });
 
 export const metadata = z.object({
   idpEntityId: optional,

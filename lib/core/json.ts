@@ -5,9 +5,9 @@ import { count, quote } from "./text";
 /** Settings with as many mappings as they may hold have about 40,000. */
 const MAX_PARTS = 100_000;
 
-function tooMany(what: string, jsonBefore: string): Problem {
+function tooMany(what: string, jsonBefore: string, max: number): Problem {
   const field = /"(\w+)"\s*$/.exec(jsonBefore.slice(-100))?.[1];
-  const message = `This JSON has more than the limit of ${count(MAX_PARTS, what, what)}${field ? `, at ${quote(field)}` : ""}.`;
+  const message = `This JSON has more than the limit of ${count(max, what, what)}${field ? `, at ${quote(field)}` : ""}.`;
   return invalid({ path: "", message });
 }
 
@@ -22,27 +22,27 @@ function endOfString(json: string, start: number): number {
 }
 
 /** JSON.parse would build a million objects, on the main thread, before any schema could refuse them. */
-function refuseCrowded(json: string): void {
+function refuseCrowded(json: string, max: number): void {
   let [parts, entries, lastColon] = [0, 0, 0];
   for (let at = 0; at < json.length; at++) {
     const char = json[at];
     if (char === '"') {
       at = endOfString(json, at);
     } else if (char === ",") {
-      if (++entries >= MAX_PARTS) throw tooMany("entries in one list", json.slice(0, lastColon));
+      if (++entries >= max) throw tooMany("entries in one list", json.slice(0, lastColon), max);
     } else if (char === "{" || char === "[" || char === ":") {
-      if (++parts > MAX_PARTS) throw tooMany("objects, lists and fields", json.slice(0, lastColon));
+      if (++parts > max) throw tooMany("objects, lists and fields", json.slice(0, lastColon), max);
       if (char === ":") lastColon = at;
       entries = 0;
     }
   }
 }
 
-export function decodeJson(bytes: Uint8Array): unknown {
+export function decodeJson(bytes: Uint8Array, maxParts = MAX_PARTS): unknown {
   const decoded = decodeText(bytes);
   // Non-breaking spaces arrive as indentation when JSON is copied from a web page.
   const text = decoded.includes("\u00a0") ? decoded.replace(/^[ \t\u00a0]+/gm, "") : decoded;
-  refuseCrowded(text);
+  refuseCrowded(text, maxParts);
   try {
     return JSON.parse(text.trim());
   } catch (error) {

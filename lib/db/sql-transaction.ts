@@ -21,6 +21,11 @@ async function alone<T>(driver: Driver, work: Work<T>): Promise<T> {
   return result;
 }
 
+/** Without the wait for company, which a client that sends one request at a time would pay each time. */
+export function ownTransaction<T>(work: Work<T>): Promise<T> {
+  return alone(shared<Driver>("db-driver"), work);
+}
+
 interface Member {
   work: Work<unknown>;
   resolve(value: unknown): void;

@@ -1,5 +1,6 @@
 // Plain SQL on Prisma's own connections, for the statements of a sign-in and for reading every user. Through
 // Prisma's query engine they took half of the main thread. The text must suit both SQLite and PostgreSQL.
+import { setImmediate } from "node:timers/promises";
 import {
   ColumnTypeEnum,
   type SqlQuery as Query,
@@ -16,10 +17,13 @@ type Value = string | number | boolean | Date | null;
 
 interface Tables {
   AuditEntry: Row.AuditEntry;
+  FormerName: Row.FormerName;
   Grant: Row.Grant;
   OidcLogin: Row.OidcLogin;
   OidcToken: Row.OidcToken;
   ReturnUrl: Row.ReturnUrl;
+  ScimGroup: Row.ScimGroup;
+  ScimRequest: Row.ScimRequest;
   Session: Row.Session;
   SignIn: Row.SignIn;
   UsedMessage: Row.UsedMessage;
@@ -74,4 +78,16 @@ export class Sql {
 
 export function sql(): Sql {
   return new Sql(shared<Driver>("db-driver"));
+}
+
+const CHUNK = 500;
+
+/** For a list that may be longer than one statement can bind. Other requests run between the chunks. */
+export async function inChunks<T>(ids: string[], work: (chunk: string[]) => Promise<T | T[]>): Promise<T[]> {
+  const results: T[] = [];
+  for (let at = 0; at < ids.length; at += CHUNK) {
+    if (at > 0) await setImmediate();
+    results.push(...([await work(ids.slice(at, at + CHUNK))].flat() as T[]));
+  }
+  return results;
 }

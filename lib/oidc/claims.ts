@@ -10,8 +10,9 @@ import { fold, quote } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import { db } from "@/lib/db/client";
 import type { Session } from "@/lib/sessions/sessions";
-import { describeUser, rolesOf } from "@/lib/users/describe";
-import { scanUsers } from "@/lib/users/scan";
+import { census } from "@/lib/users/census";
+import { outcomesUnder } from "@/lib/users/census-roles";
+import { describeUser, isKeptOut } from "@/lib/users/describe";
 
 export const CLAIMS = [
   "sub",
@@ -59,15 +60,16 @@ export async function previewClaims(
   if (!row) throw invalid({ path: "username", message: `There is no user ${quote(username)}.` });
   const user = await describeUser(await accountView(actor.accountId), row);
   const claims = claimsOf({ user, roles: user.roles, emailVerified: row.emailVerified });
-  return { mayEnter: !row.disabled && mayEnter(application, user.roles), claims };
+  return { mayEnter: !isKeptOut(user) && mayEnter(application, user.roles), claims };
 }
 
 /** Many clients refuse someone who has no email address. */
 export async function peopleWithoutEmail({ accountId }: Actor, application: Application): Promise<string[]> {
   const { policy } = await accountView(accountId);
-  const usernames: string[] = [];
-  await scanUsers(accountId, ({ email, disabled, provider, person, username }) => {
-    if (!email && !disabled && mayEnter(application, rolesOf(provider, person, policy))) usernames.push(username);
-  });
-  return usernames;
+  const everyone = await census(accountId);
+  const outcomeOf = outcomesUnder(everyone, policy);
+  return [...everyone.members.values()]
+    .filter((member) => !member.email && !member.disabled && !member.inactive)
+    .filter((member) => outcomeOf(member).roles.some((name) => application.roles.includes(name)))
+    .map(({ username }) => username);
 }

@@ -11,7 +11,7 @@ import type { Row } from "@/lib/db/client";
 import { logFailure } from "@/lib/db/failure";
 import { sql } from "@/lib/db/sql";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
-import { describeUsers } from "@/lib/users/describe";
+import { describeUsers, isKeptOut } from "@/lib/users/describe";
 import { calls, clientOf } from "./call";
 import { providerOf } from "./provider";
 import { logRefusal } from "./refusals";
@@ -33,7 +33,7 @@ async function endedAmong(account: AccountView, logins: Login[]): Promise<string
   const users = new Map((await describeUsers(account, rows)).map((user) => [user.id, user]));
   const holds = ({ userId, applicationId, live, samlEpoch }: Login): boolean => {
     const [user, client] = [users.get(userId), clientOf(account, applicationId)];
-    if (!live || !user || !client || user.disabled) return false;
+    if (!live || !user || !client || isKeptOut(user)) return false;
     return (samlEpoch === null || samlEpoch >= account.samlEpoch) && mayEnter(client, user.roles);
   };
   return logins.filter((login) => !holds(login)).map(({ id }) => id);

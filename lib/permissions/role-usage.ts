@@ -1,8 +1,8 @@
 import type { Actor } from "@/lib/accounts/actor";
 import { accountView } from "@/lib/accounts/view";
 import { applicationsOf } from "@/lib/applications/application";
-import { rolesOf } from "@/lib/users/describe";
-import { scanUsers } from "@/lib/users/scan";
+import { census } from "@/lib/users/census";
+import { outcomesUnder } from "@/lib/users/census-roles";
 import { allRoles, type Role } from "./roles";
 
 /** A role with all that would go with it. */
@@ -18,9 +18,11 @@ export async function roleUsage(actor: Actor): Promise<RoleUsage[]> {
   const account = await accountView(actor.accountId);
   const { saml, policy } = account;
   const holders = new Map<string, number>();
-  await scanUsers(actor.accountId, ({ provider, person }) => {
-    for (const { name } of rolesOf(provider, person, policy)) holders.set(name, (holders.get(name) ?? 0) + 1);
-  });
+  const everyone = await census(actor.accountId);
+  const outcomeOf = outcomesUnder(everyone, policy);
+  for (const member of everyone.members.values()) {
+    for (const name of outcomeOf(member).roles) holders.set(name, (holders.get(name) ?? 0) + 1);
+  }
   return roles.map((role) => ({
     ...role,
     holders: holders.get(role.name) ?? 0,

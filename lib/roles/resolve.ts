@@ -3,6 +3,16 @@ import { fold } from "@/lib/core/text";
 export interface Reason {
   source: "group" | "local-user" | "default" | "manual";
   group?: string;
+  /** Set where SCIM made the person a member. Otherwise the group came in their last assertion. */
+  via?: "scim";
+  /** The name that SCIM gives a group which came as an ID. */
+  groupName?: string;
+}
+
+/** A group that came by SCIM. */
+export interface PushedGroup {
+  name: string;
+  externalId: string | null;
 }
 
 export interface HeldRole {
@@ -26,12 +36,16 @@ export interface RoleRules {
 export interface Policy extends Pick<RoleRules, "defaultRoles" | "defaultRolesFor"> {
   /** Undefined when the group has no mapping; a mapping may give no roles. */
   rolesOf(group: string): string[] | undefined;
+  /** The name of the pushed group that has this externalId. */
+  nameOf(group: string): string | undefined;
   /** The mapped group that this unmapped one would match, but for letter case. */
   caseVariantOf(group: string): string | undefined;
 }
 
 export interface Person {
+  /** From their last assertion. */
   groups: readonly string[];
+  pushedGroups?: readonly PushedGroup[];
   manualRoles: readonly string[];
   copiedDefaults: readonly string[];
   /** The roles of the enabled local user who has this username and shares roles, if there is one. */
@@ -42,17 +56,35 @@ export function groupKey(group: string, ignoreCase: boolean): string {
   return ignoreCase ? fold(group) : group;
 }
 
-export function toPolicy(rules: RoleRules | null): Policy {
+const union = (a: string[] | undefined, b: string[] | undefined): string[] | undefined =>
+  a && b ? [...new Set([...a, ...b])] : (a ?? b);
+
+/** A row matches a pushed group by its name or its externalId. */
+export function rolesOfPushed(policy: Policy, { name, externalId }: PushedGroup): string[] | undefined {
+  return union(policy.rolesOf(name), externalId === null ? undefined : policy.rolesOf(externalId));
+}
+
+export function toPolicy(rules: RoleRules | null, pushedGroups: readonly PushedGroup[] = []): Policy {
   const ignoreCase = rules?.groups.ignoreCase ?? false;
   const table = new Map<string, string[]>();
   const folded = new Map<string, string>();
   for (const { group, roles } of rules?.mappings ?? []) {
     folded.set(fold(group), group);
     const key = groupKey(group, ignoreCase);
-    table.set(key, [...new Set([...(table.get(key) ?? []), ...roles])]);
+    table.set(key, union(table.get(key), roles) ?? []);
+  }
+  // An ID stands for its group's name. Never the other way round: a row has an ID so that no name can match it.
+  const names = new Map<string, string>();
+  for (const { name, externalId } of pushedGroups) {
+    if (externalId === null || externalId === name) continue;
+    const key = groupKey(externalId, ignoreCase);
+    const roles = union(table.get(key), table.get(groupKey(name, ignoreCase)));
+    if (roles) table.set(key, roles);
+    names.set(key, name);
   }
   return {
     rolesOf: (group) => table.get(groupKey(group, ignoreCase)),
+    nameOf: (group) => names.get(groupKey(group, ignoreCase)),
     caseVariantOf: (group) => (ignoreCase || table.has(group) ? undefined : folded.get(fold(group))),
     defaultRoles: rules?.defaultRoles ?? [],
     defaultRolesFor: rules?.defaultRolesFor ?? "unmapped",
@@ -77,7 +109,14 @@ export function resolveRoles(person: Person, policy: Policy): Resolution {
     const roles = policy.rolesOf(group);
     if (!roles) continue;
     rule = "group";
-    give(roles, { source: "group", group });
+    const groupName = policy.nameOf(group);
+    give(roles, { source: "group", group, ...(groupName && { groupName }) });
+  }
+  for (const group of person.pushedGroups ?? []) {
+    const roles = rolesOfPushed(policy, group);
+    if (!roles) continue;
+    rule = "group";
+    give(roles, { source: "group", group: group.name, via: "scim" });
   }
   if (rule === "local-user") give(person.localUserRoles ?? [], { source: "local-user" });
   if (policy.defaultRolesFor === "everyone") give(policy.defaultRoles, { source: "default" });

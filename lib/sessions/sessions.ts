@@ -36,7 +36,7 @@ async function load(account: AccountView, id: string): Promise<Session | "ended"
   const [row] = await sql().rows<Row.User & Pick<Row.Session, "samlEpoch" | "expiresAt" | "subject"> & { began: Date }>`
     SELECT "User".*, "samlEpoch", "expiresAt", "subject", "Session"."createdAt" AS "began" FROM "Session" JOIN "User" ON "User"."id" = "userId"
     WHERE "Session"."id" = ${id} AND "User"."accountId" = ${account.id}`;
-  if (!row || row.disabled) return "ended";
+  if (!row || row.disabled || row.inactive) return "ended";
   const { groups: _, roles, ...user } = toProfile(await describeUser(account, row));
   const createdAt = row.began.getTime();
   const { authenticatedAt = createdAt, fresh = row.subject === null }: Partial<Session> = JSON.parse(

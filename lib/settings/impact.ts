@@ -2,9 +2,10 @@
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { parse } from "@/lib/core/validate";
 import { db } from "@/lib/db/client";
-import { defaultsToCopy, resolveRoles, toPolicy } from "@/lib/roles/resolve";
+import { toPolicy } from "@/lib/roles/resolve";
 import { settingsSchema } from "@/lib/saml/settings";
-import { scanUsers } from "@/lib/users/scan";
+import { census } from "@/lib/users/census";
+import { outcomesUnder } from "@/lib/users/census-roles";
 import { readSettings, withKnownRoles } from "./settings";
 
 export interface People {
@@ -29,8 +30,13 @@ export async function previewImpact(actor: Actor, input: unknown): Promise<Impac
   requireAdmin(actor);
   const given = parse(settingsSchema, input).saml;
   const stored = (await readSettings(actor)).settings.saml;
-  const before = toPolicy(stored);
-  const after = toPolicy(given === undefined ? stored : given && (await withKnownRoles(db(), actor.accountId, given)));
+  const next = given === undefined ? stored : given && (await withKnownRoles(db(), actor.accountId, given));
+  const everyone = await census(actor.accountId);
+  const groups = [...everyone.pushedGroups.values()];
+  const [before, after] = [
+    outcomesUnder(everyone, toPolicy(stored, groups)),
+    outcomesUnder(everyone, toPolicy(next, groups)),
+  ];
 
   const roles = new Map<string, Impact["roles"][number]>();
   const note = (name: string, side: "gain" | "lose", username: string): void => {
@@ -46,18 +52,18 @@ export async function previewImpact(actor: Actor, input: unknown): Promise<Impac
     own: { gains: [], loses: [] },
   };
 
-  await scanUsers(actor.accountId, (user) => {
-    if (user.provider !== "saml") return;
+  for (const user of everyone.members.values()) {
+    if (user.local) continue;
     impact.samlUsers++;
-    const had = resolveRoles(user.person, before).roles.map((role) => role.name);
-    const has = resolveRoles(user.person, after).roles.map((role) => role.name);
+    const had = before(user).roles;
+    const { roles: has, reachesDefaults } = after(user);
     const gains = has.filter((name) => !had.includes(name));
     const loses = had.filter((name) => !has.includes(name));
     for (const name of gains) note(name, "gain", user.username);
     for (const name of loses) note(name, "lose", user.username);
     if (gains.length + loses.length > 0) impact.changedUsers++;
-    if (!user.defaultsCopied && defaultsToCopy(user.person, after).length > 0) impact.defaultsAtNextSignIn++;
+    if (!user.defaultsCopied && reachesDefaults) impact.defaultsAtNextSignIn++;
     if (user.id === actor.userId) impact.own = { gains, loses };
-  });
+  }
   return { ...impact, roles: [...roles.values()].sort((a, b) => a.name.localeCompare(b.name)) };
 }

@@ -1,22 +1,34 @@
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
-import { scanUsers } from "@/lib/users/scan";
+import { census } from "@/lib/users/census";
 
 export interface SeenGroup {
   group: string;
   people: number;
+  /** Set, if only to null, for a group that SCIM pushed. */
+  externalId?: string | null;
 }
 
 const MAX_GROUPS = 50_000;
 
-/** The groups that people carried at their last sign-in, the commonest first. */
+/** The groups that people carried at their last sign-in and those that SCIM pushed, the commonest first. */
 export async function seenGroups(actor: Actor): Promise<SeenGroup[]> {
   requireAdmin(actor);
-  const counts = new Map<string, number>();
-  await scanUsers(actor.accountId, ({ person }) => {
-    for (const group of person.groups) {
-      const people = counts.get(group) ?? 0;
-      if (people > 0 || counts.size < MAX_GROUPS) counts.set(group, people + 1);
+  const { members, groups, pushedGroups } = await census(actor.accountId);
+  const pushed = new Map<string, SeenGroup & { last?: string }>();
+  for (const { id, name, externalId } of pushedGroups.values()) {
+    const entry = { group: name, people: 0, externalId };
+    for (const key of [id, name, externalId ?? name]) pushed.set(key, entry);
+  }
+  const entries = groups.map(({ key }) => pushed.get(key) ?? { group: key, people: 0, last: "" });
+  for (const { id, groups: places } of members.values()) {
+    for (const place of places) {
+      const entry = entries[place];
+      // One person can have a group both ways.
+      if (entry && entry.last !== id) Object.assign(entry, { people: entry.people + 1, last: id });
     }
-  });
-  return [...counts].map(([group, people]) => ({ group, people })).sort((a, b) => b.people - a.people);
+  }
+  return [...new Set([...entries.filter(({ people }) => people > 0), ...pushed.values()])]
+    .sort((a, b) => b.people - a.people)
+    .slice(0, MAX_GROUPS)
+    .map(({ last: _, ...seen }) => seen);
 }

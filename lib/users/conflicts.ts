@@ -72,6 +72,7 @@ export async function settleConflict(actor: Actor, signInId: string, input: unkn
       await tx.user.update({ where: { id: holder.id }, data: idColumns(conflict) });
       await record("user.update", holder.username, { lastingId: holder.lastingId }, { lastingId: conflict.lastingId });
     }
+    await change.touch(holder.id);
     await tx.session.deleteMany({ where: { userId: holder.id } });
     await tx.signIn.updateMany({
       where: { accountId, outcome: "refused", conflict: entry.conflict },

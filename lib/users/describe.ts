@@ -1,7 +1,7 @@
 import type { AccountView } from "@/lib/accounts/view";
 import type { Row } from "@/lib/db/client";
 import { type Sql, sql } from "@/lib/db/sql";
-import { type HeldRole, type Person, type Policy, resolveRoles, toPolicy } from "@/lib/roles/resolve";
+import { type HeldRole, type Person, type Policy, type PushedGroup, resolveRoles, toPolicy } from "@/lib/roles/resolve";
 import { idScopeOf } from "@/lib/saml/checks/username";
 
 /** What /me gives. */
@@ -22,11 +22,20 @@ export interface User extends Profile {
   secondFactor: boolean;
   lastSignInAt: string | null;
   lastingId: string | null;
+  /** What the IdP manages by SCIM, if anything. */
+  provisioning: {
+    active: boolean;
+    userName: string | null;
+    externalId: string | null;
+    groups: PushedGroup[];
+    changedAt: string | null;
+  } | null;
 }
 
-export interface Held {
+/** A role given as "manual" or "default", or a group given by "scim". */
+export interface Held extends PushedGroup {
   source: string;
-  name: string;
+  id: string;
 }
 
 export interface Sharer {
@@ -53,10 +62,21 @@ export function toPerson(
   const shares = sharer && user.provider === "saml" && (user.exactName === "" || user.exactName === sharer.username);
   return {
     groups,
+    pushedGroups: held.filter(({ source }) => source === "scim").map(({ name, externalId }) => ({ name, externalId })),
     manualRoles: from(held, "manual"),
     copiedDefaults: from(held, "default"),
     localUserRoles: shares ? from(sharer.held, "manual") : null,
   };
+}
+
+export async function heldBy(client: Sql, users: { id: string }[]): Promise<Map<string, Held[]>> {
+  const ids = users.map(({ id }) => id);
+  const rows = await client.rows<Held & { userId: string }>`
+    SELECT "userId", 'scim' AS "source", "id", "name", "externalId" FROM "Membership" JOIN "ScimGroup" ON "id" = "groupId" WHERE "userId" IN (${ids})
+    UNION ALL SELECT "userId", "source", "id", "name", NULL FROM "Grant" JOIN "Role" ON "id" = "roleId" WHERE "userId" IN (${ids})`;
+  const byUser = new Map<string, Held[]>();
+  for (const row of rows) byUser.get(row.userId)?.push(row) ?? byUser.set(row.userId, [row]);
+  return byUser;
 }
 
 type Known = Pick<Row.User, "id" | "provider" | "usernameKey" | "exactName" | "groups">;
@@ -67,14 +87,12 @@ export async function loadPeople(client: Sql, accountId: string, users: Known[])
   const sharers = await client.rows<Pick<Row.User, "id" | "username" | "usernameKey">>`
     SELECT "id", "username", "usernameKey" FROM "User"
     WHERE "accountId" = ${accountId} AND "provider" = 'local' AND "usernameKey" IN (${keys}) AND "shareRoles" AND NOT "disabled"`;
-  const grants = await client.rows<Held & { userId: string }>`
-    SELECT "userId", "source", "name" FROM "Grant" JOIN "Role" ON "Role"."id" = "roleId"
-    WHERE "userId" IN (${[...users, ...sharers].map(({ id }) => id)})`;
-  const heldBy = (id: string): Held[] => grants.filter(({ userId }) => userId === id);
+  const held = await heldBy(client, [...users, ...sharers]);
+  const of = ({ id }: { id: string }): Held[] => held.get(id) ?? [];
 
   return users.map((user) => {
     const local = sharers.find(({ usernameKey }) => usernameKey === user.usernameKey);
-    return toPerson(user, JSON.parse(user.groups), heldBy(user.id), local && { ...local, held: heldBy(local.id) });
+    return toPerson(user, JSON.parse(user.groups), of(user), local && { ...local, held: of(local) });
   });
 }
 
@@ -85,10 +103,21 @@ function countsNow({ saml, rememberedIssuer }: AccountView, idScope: string | nu
   return idScope === idScopeOf(saml?.idpEntityId ?? rememberedIssuer ?? issuer, saml?.attributes.id ?? null);
 }
 
+function provisioningOf({ scim, inactive, externalId, scimAt }: Row.User, groups: PushedGroup[]): User["provisioning"] {
+  if (!scim && groups.length === 0) return null;
+  const { userName = null } = JSON.parse(scim ?? "{}");
+  return { active: !inactive, userName, externalId, groups, changedAt: scimAt?.toISOString() ?? null };
+}
+
+/** Whether an administrator or the IdP keeps them out. */
+export const isKeptOut = (user: Pick<User, "disabled" | "provisioning">): boolean =>
+  user.disabled || user.provisioning?.active === false;
+
 export async function describeUsers(account: AccountView, rows: Row.User[]): Promise<User[]> {
   const people = await loadPeople(sql(), account.id, rows);
   return rows.map((row, index) => {
     const person = people[index] as Person;
+    const pushed = [...(person.pushedGroups ?? [])];
     const { id, username, displayName, email, disabled, shareRoles } = row;
     return {
       id,
@@ -97,13 +126,14 @@ export async function describeUsers(account: AccountView, rows: Row.User[]): Pro
       username,
       displayName,
       email,
-      groups: [...person.groups],
+      groups: [...new Set([...person.groups, ...pushed.map(({ name }) => name)])],
       roles: rolesOf(row.provider, person, account.policy),
       disabled,
       shareRoles,
       secondFactor: row.totpSecret !== null,
       lastSignInAt: row.lastSignInAt?.toISOString() ?? null,
       lastingId: countsNow(account, row.idScope) ? row.lastingId : null,
+      provisioning: provisioningOf(row, pushed),
     };
   });
 }
@@ -114,4 +144,10 @@ export async function describeUser(account: AccountView, row: Row.User): Promise
 
 export function toProfile({ id, account, provider, username, displayName, email, groups, roles }: User): Profile {
   return { id, account, provider, username, displayName, email, groups, roles };
+}
+
+/** For showing: a group that came as an ID gets the name that SCIM gave it. */
+export function withGroupNames(user: User, policy: Policy): User {
+  const own = new Map(user.provisioning?.groups.map(({ externalId, name }) => [externalId, name]));
+  return { ...user, groups: [...new Set(user.groups.map((group) => own.get(group) ?? policy.nameOf(group) ?? group))] };
 }

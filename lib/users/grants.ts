@@ -13,12 +13,13 @@ async function roleNamed(tx: Tx, { accountId }: Actor, name: string): Promise<Ro
 
 export async function giveRole(actor: Actor, userId: string, roleName: string): Promise<User> {
   requireAdmin(actor);
-  await changeAccount(actor, async ({ tx, record }) => {
+  await changeAccount(actor, async ({ tx, record, touch }) => {
     const { username } = await userRow(tx, actor, userId);
     const role = await roleNamed(tx, actor, roleName);
     const grant = { accountId: actor.accountId, userId, roleId: role.id, source: "manual" };
     if (await tx.grant.count({ where: grant })) return;
     await tx.grant.create({ data: grant });
+    await touch(userId);
     await record("user.give-role", username, null, { role: role.name });
   });
   return getUser(actor, userId);
@@ -30,6 +31,7 @@ export async function takeRole(actor: Actor, userId: string, roleName: string): 
     const { username } = await userRow(change.tx, actor, userId);
     const role = await roleNamed(change.tx, actor, roleName);
     const { count } = await change.tx.grant.deleteMany({ where: { userId, roleId: role.id } });
+    await change.touch(userId);
     await requireWayBackIn(change);
     if (count > 0) await change.record("user.take-role", username, { role: role.name }, null);
     return count > 0;

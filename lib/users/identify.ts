@@ -1,4 +1,5 @@
 // Which user a SAML identity is. The lasting ID decides; a username does only for a user who has no ID yet.
+
 import { operator } from "@/lib/accounts/actor";
 import { auditRow, touchUsers } from "@/lib/accounts/change";
 import { newId, sha256 } from "@/lib/core/ids";
@@ -6,6 +7,7 @@ import { fold, quote } from "@/lib/core/text";
 import type { Row } from "@/lib/db/client";
 import type { Sql } from "@/lib/db/sql";
 import type { Identity } from "@/lib/saml/checks/username";
+import { isLeaver } from "./leavers";
 import { searchText } from "./schema";
 
 export type Claim = Pick<Identity, "username" | "exact" | "lastingId" | "idScope">;
@@ -15,7 +17,16 @@ export type SamlUser = UserKey &
   IdColumns &
   Pick<
     Row.User,
-    "id" | "username" | "displayName" | "email" | "emailVerified" | "groups" | "disabled" | "defaultsCopied"
+    | "id"
+    | "username"
+    | "displayName"
+    | "email"
+    | "emailVerified"
+    | "groups"
+    | "disabled"
+    | "inactive"
+    | "scimKey"
+    | "defaultsCopied"
   >;
 
 /** Someone came under a username that belongs to a user whom their ID does not name. */
@@ -45,8 +56,10 @@ export function idColumns({ lastingId, idScope }: Claim): IdColumns {
   return lastingId ? { lastingId, idScope, lastingKey: sha256(idScope + lastingId) } : NO_ID;
 }
 
-const disabled = ({ username }: SamlUser): string =>
-  `The user ${quote(username)} is disabled in Gatehouse. To let them in, enable them on the Users tab.`;
+const keptOut = ({ username, disabled }: SamlUser): string =>
+  disabled
+    ? `The user ${quote(username)} is disabled in Gatehouse. To let them in, enable them on the Users tab.`
+    : `The IdP has deactivated ${quote(username)} by SCIM. To let them in, activate them there, and assign them to this application.`;
 
 function conflicting(claim: Claim, holder: SamlUser, owner: SamlUser | undefined): Identified {
   const { username, exact, lastingId, idScope } = claim;
@@ -80,15 +93,21 @@ export async function identify(
   // The very same spelling is the same name also when it now comes from elsewhere, or a disabled user would return.
   const holder =
     found.find((user) => user.username === claim.username) ??
-    found.find((user) => user.usernameKey === usernameKey && user.exactName === exactName);
+    found.find((user) => user.usernameKey === usernameKey && user.exactName === exactName) ??
+    // SCIM's names have no letter case, whatever the NameID's format.
+    found.find((user) => user.usernameKey === usernameKey && user.scimKey !== null);
 
   const user = owner ?? holder;
+  if (!user && (await isLeaver(client, accountId, { usernameKey, lastingKey }))) {
+    const fault = `The IdP has deactivated or deleted ${quote(claim.username)} by SCIM. To let them in, provision them again from the IdP, or create a SAML user of that name on the Users tab.`;
+    return { user: null, fault };
+  }
   if (!user) {
     const fault = `There is no SAML user ${quote(claim.username)}, and "Create users at first sign-in" (createUsers) is off. Create them on the Users tab.`;
     return createUsers ? { user: null } : { user: null, fault };
   }
   const hasOtherId = !owner && user.lastingKey !== null && user.idScope === claim.idScope;
-  if (user.disabled && !(hasOtherId && lastingKey)) return { user, fault: disabled(user) };
+  if ((user.disabled || user.inactive) && !(hasOtherId && lastingKey)) return { user, fault: keptOut(user) };
   if (holder && (hasOtherId || holder.id !== user.id)) return conflicting(claim, holder, owner);
   return { user };
 }
@@ -108,6 +127,8 @@ export function newSamlUser(
     groups: JSON.stringify(groups),
     emailVerified: profile.email !== null,
     disabled: false,
+    inactive: false,
+    scimKey: null,
     defaultsCopied: false,
   };
   return { id: newId(), ...keyOf(claim), ...idColumns(claim), ...names, ...state, search: searchText(names) };

@@ -5,8 +5,9 @@ import { invalid } from "@/lib/core/problem";
 import { fold, hasControlCharacter, searchable } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import { db, type Row } from "@/lib/db/client";
-import { describeUsers, rolesOf, type User } from "./describe";
-import { scanUsers } from "./scan";
+import { census } from "./census";
+import { outcomesUnder } from "./census-roles";
+import { describeUsers, type User } from "./describe";
 import { userQuerySchema } from "./schema";
 
 type Where = Row.Prisma.UserWhereInput;
@@ -27,15 +28,16 @@ function after(cursor: string | undefined): Where {
 
 /** The database cannot filter by role, so it orders the matching ids and the holders are picked from those. */
 async function holders(account: AccountView, role: string, where: Where, take: number): Promise<Row.User[]> {
-  const holding = new Set<string>();
-  await scanUsers(account.id, ({ id, provider, person }) => {
-    if (rolesOf(provider, person, account.policy).some(({ name }) => fold(name) === fold(role))) holding.add(id);
-  });
-  let ids = [...holding];
+  const everyone = await census(account.id);
+  const outcomeOf = outcomesUnder(everyone, account.policy);
+  const wanted = [...everyone.roleNames.values()].find((name) => fold(name) === fold(role)) ?? "";
+  let ids: string[] = [];
+  for (const member of everyone.members.values()) if (outcomeOf(member).roles.includes(wanted)) ids.push(member.id);
   if (ids.length > IDS_PER_QUERY) {
+    const holding = new Set(ids);
     ids = [];
-    for (let skip = 0, more = true; more && ids.length < take; skip += 5000) {
-      const step = await db().user.findMany({ where, orderBy: ORDER, select: { id: true }, skip, take: 5000 });
+    for (let skip = 0, size = 500, more = true; more && ids.length < take; skip += size, size = 5000) {
+      const step = await db().user.findMany({ where, orderBy: ORDER, select: { id: true }, skip, take: size });
       ids.push(...step.map(({ id }) => id).filter((id) => holding.has(id)));
       more = step.length > 0;
     }

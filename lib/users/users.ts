@@ -80,6 +80,7 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
         search: searchText(next),
       },
     });
+    await change.touch(id);
     if (fields.disabled) {
       await requireWayBackIn(change);
       await endAccess(tx, id);
@@ -101,7 +102,9 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
 export async function deleteUser(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async (change) => {
-    const { provider, username, displayName, email } = await userRow(change.tx, actor, id);
+    const { provider, username, displayName, email, inactive } = await userRow(change.tx, actor, id);
+    // Only someone whom the IdP has deactivated stays out after this.
+    if (!inactive) await change.tx.formerName.deleteMany({ where: { accountId: actor.accountId, userId: id } });
     await change.tx.user.delete({ where: { id } });
     await requireWayBackIn(change);
     await change.record("user.delete", username, { provider, username, displayName, email }, null);

@@ -1,4 +1,5 @@
 // What a release stored and handed out must work on today's code. Every migration extends this test.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Secret, TOTP } from "otpauth";
@@ -8,6 +9,7 @@ import { freePort } from "@/demo/free-port";
 import { launch } from "@/demo/launch";
 import { assertionXml, responseXml, signed } from "@/demo/response";
 import { startSampleApplication } from "@/demo/sample-application";
+import { scimClient } from "@/demo/scim-client";
 import { HttpBrowser, send } from "@/test/harness/http-browser";
 import { startPostgres } from "@/test/harness/postgres";
 import { PROXIES } from "@/test/harness/proxies";
@@ -138,6 +140,15 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
       sub: kept.profile.id,
       name: "Zoë Martin",
     });
+  });
+
+  test("SCIM adopts a user of the release, and can dismiss them", async () => {
+    const scim = await scimClient(api, gatehouse.address);
+    const { id } = await me(kept.outsider);
+    const browser = await signIn(gatehouse, { nameId: "unasked" });
+    expect((await scim.must("POST", "/Users", { userName: "outsider" })).id).toBe(id);
+    await scim.patch(`/Users/${(await me(browser)).id}`, { op: "replace", path: "active", value: false });
+    expect([await me(browser), await me(kept.unasked)]).toEqual([null, null]);
   });
 
   test("passwords, second factors and recovery codes work", async () => {

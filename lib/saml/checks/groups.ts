@@ -10,7 +10,7 @@ const ENTRA_OVERAGE = "http://schemas.microsoft.com/claims/groups.link";
 export function groupAttributeTrouble(attributes: Attribute[], name: string | null): string | null {
   if (attributeValues(attributes, name)) return null;
   if (attributeValues(attributes, ENTRA_OVERAGE)) {
-    return `Entra ID sent ${quote(ENTRA_OVERAGE)} in place of groups, because this person is in more than 150 (group overage), so no group gives a role. In Entra, set the group claim to "Groups assigned to the application", or filter it.`;
+    return `Entra ID sent ${quote(ENTRA_OVERAGE)} in place of groups, because this person is in more than 150 (group overage), so only groups pushed by SCIM give a role. In Entra, set the group claim to "Groups assigned to the application", or filter it.`;
   }
   return name ? `No groups came. ${missingAttribute(attributes, name, "SAML Group Attribute Name")}` : null;
 }

@@ -27,7 +27,7 @@ export interface Identity {
 
 const MAX_PROFILE_FIELD = 320;
 /** The Kelvin, Ohm and Ångström signs fold into ordinary letters, so they could borrow someone else's name. */
-const FOLDING_LOOK_ALIKE = /[\u212a\u2126\u212b]/;
+export const FOLDING_LOOK_ALIKE = /[\u212a\u2126\u212b]/;
 
 function findUsername({ nameId, attributes }: VerifiedAssertion, name: string | null): string | Verdict {
   if (!name) {

@@ -1,10 +1,18 @@
-// The tables that someone who is not signed in can add to, and how large each may get per account.
+// The tables that strangers or an IdP can add to, and how large each may get per account.
 import { shared } from "@/lib/core/runtime";
 import { db } from "@/lib/db/client";
 import { logFailure } from "@/lib/db/failure";
 
 /** Each kind of entry in the sign-in log is bounded apart, so that a flood of one cannot push the others out. */
-export const MAX_ROWS = { refused: 10_000, accepted: 100_000, oidc: 2000, returnUrl: 20_000, throttle: 50_000 };
+export const MAX_ROWS = {
+  refused: 10_000,
+  accepted: 100_000,
+  oidc: 2000,
+  scim: 2000,
+  scimRefused: 2000,
+  returnUrl: 20_000,
+  throttle: 50_000,
+};
 
 export type Bounded = keyof typeof MAX_ROWS;
 
@@ -15,6 +23,12 @@ export async function trim(accountId: string, table: Bounded, keep = MAX_ROWS[ta
     const where = { accountId, ...kind };
     const edge = await db().signIn.findFirst({ where, orderBy: { id: "desc" }, skip: keep, select: { id: true } });
     if (edge) await db().signIn.deleteMany({ where: { ...where, id: { lte: edge.id } } });
+    return;
+  }
+  if (table === "scim" || table === "scimRefused") {
+    const where = { accountId, status: table === "scim" ? { lt: 400 } : { gte: 400 } };
+    const edge = await db().scimRequest.findFirst({ where, orderBy: { id: "desc" }, skip: keep, select: { id: true } });
+    if (edge) await db().scimRequest.deleteMany({ where: { ...where, id: { lte: edge.id } } });
     return;
   }
   const find = {

@@ -70,7 +70,7 @@ export async function runChecks(
     saml,
     now,
     request,
-    policy: saml === account.saml ? account.policy : toPolicy(saml),
+    policy: saml === account.saml ? account.policy : toPolicy(saml, account.pushedGroups),
   };
 }
 

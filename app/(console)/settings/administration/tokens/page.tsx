@@ -6,6 +6,7 @@ import { requireAdministrator, requireSession } from "@/app/_lib/session";
 import { CreateToken } from "@/components/tokens/create-token";
 import { TokensTable } from "@/components/tokens/tokens-table";
 import { EmptyState, Heading } from "@/components/ui/card";
+import { FormText } from "@/components/ui/form";
 import { NoMatches, Pager, SearchBar } from "@/components/ui/list";
 import { toHelp } from "@/components/ui/paths";
 import { listTokens } from "@/lib/users/tokens";
@@ -27,12 +28,22 @@ export default async function TokensPage(props: WithQuery): Promise<ReactNode> {
       </a>
     </EmptyState>
   );
+  const create = (
+    <CreateToken
+      path="/tokens"
+      initial={{ name: "", username: user.provider === "local" ? user.username : "" }}
+      use="Send it as Authorization: Bearer, followed by the token."
+    >
+      <FormText name="name" label="Name" help="What will use it, so that you know later whether to revoke it." />
+      <FormText name="username" label="Local user" help="The token acts as this user, with their roles at the time." />
+    </CreateToken>
+  );
   return (
     <>
       <Heading
         title="API tokens"
         description="A token acts as a local user, and ends when that user is disabled or their password is reset."
-        actions={<CreateToken username={user.provider === "local" ? user.username : ""} />}
+        actions={create}
       />
       {(items.length > 0 || query.q) && <SearchBar query={query} placeholder="Name or user" />}
       {items.length > 0 ? <TokensTable tokens={items} /> : none}

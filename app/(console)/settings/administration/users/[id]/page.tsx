@@ -4,9 +4,11 @@ import { orNotFound, type WithId } from "@/app/_lib/page-input";
 import { requireAdministrator } from "@/app/_lib/session";
 import { UserAccess } from "@/components/users/user-access";
 import { UserProfile } from "@/components/users/user-profile";
+import { UserProvisioning } from "@/components/users/user-provisioning";
 import { UserRoles } from "@/components/users/user-roles";
 import { accountView } from "@/lib/accounts/view";
 import { roleNames } from "@/lib/permissions/roles";
+import { withGroupNames } from "@/lib/users/describe";
 import { countSessions, getUser } from "@/lib/users/users";
 
 export const metadata: Metadata = { title: "User" };
@@ -17,7 +19,8 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
   const { policy } = await accountView(actor.accountId);
   return (
     <>
-      <UserProfile user={user} />
+      <UserProfile user={withGroupNames(user, policy)} />
+      <UserProvisioning user={user} />
       <UserRoles user={user} roles={await roleNames(actor)} defaultsAreOwn={policy.defaultRolesFor === "unmapped"} />
       <UserAccess user={user} sessions={await countSessions(actor, user.id)} />
     </>

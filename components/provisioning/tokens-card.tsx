@@ -1,0 +1,30 @@
+import type { ReactNode } from "react";
+import { CreateToken } from "@/components/tokens/create-token";
+import { RevokeToken } from "@/components/tokens/tokens-table";
+import { ActionRow, Card } from "@/components/ui/card";
+import { FormText } from "@/components/ui/form";
+import { Time } from "@/components/ui/time";
+import type { ScimToken } from "@/lib/scim/tokens";
+
+const PATH = "/provisioning/tokens";
+
+export function TokensCard({ tokens }: { tokens: ScimToken[] }): ReactNode {
+  const create = (
+    <CreateToken path={PATH} initial={{ name: "" }} use="Enter it at the IdP, beside the SCIM URL.">
+      <FormText name="name" label="Name" help="The audit log names its changes by this, as in “Entra ID”." />
+    </CreateToken>
+  );
+  return (
+    <Card title="Tokens" description="The IdP needs one. It opens SCIM and nothing else." actions={create}>
+      {tokens.length > 0 && (
+        <div>
+          {tokens.map(({ id, name, createdAt, lastUsedAt }) => (
+            <ActionRow key={id} title={name} action={<RevokeToken name={name} path={`${PATH}/${id}`} />}>
+              Created <Time at={createdAt} /> · Last used: <Time at={lastUsedAt} />
+            </ActionRow>
+          ))}
+        </div>
+      )}
+    </Card>
+  );
+}

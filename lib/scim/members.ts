@@ -1,0 +1,147 @@
+// A group's members. Each is a row, so a change costs by its own size and not by the group's.
+import { touchUsers } from "@/lib/accounts/change";
+import { count, fold, printable, quote, quoteAll } from "@/lib/core/text";
+import type { Row } from "@/lib/db/client";
+import { inChunks, type Sql } from "@/lib/db/sql";
+import { field, isObject } from "./attributes";
+import { refused } from "./error";
+import { requiredValues, termsOf } from "./filter";
+import type { Operation } from "./patch";
+import type { Writing } from "./writing";
+
+/** What a list of operations comes to. */
+interface Plan {
+  /** Whether everyone leaves who is not in `add`. */
+  clear: boolean;
+  add: Set<string>;
+  remove: Set<string>;
+}
+
+/** Near misses too, so that no membership change is taken for an unknown attribute and dropped. */
+export const isAboutMembers = ({ path }: Operation): boolean => /(^|:)member/.test(path.steps[0] ?? "");
+
+function idsIn(value: unknown): string[] {
+  return [value ?? []].flat().map((entry) => {
+    const id = isObject(entry) ? field(entry, "value") : entry;
+    if (typeof id !== "string" || id.length > 100)
+      throw refused("invalidValue", 'Each of the members needs a "value", which is the id of a user.');
+    return printable(id);
+  });
+}
+
+function plan(operations: Operation[], whole: boolean): Plan {
+  const planned: Plan = { clear: whole, add: new Set(), remove: new Set() };
+  for (const { op, path, value } of operations) {
+    const { steps, filter, after } = path;
+    const named =
+      filter &&
+      termsOf(filter).every((term) => term.op === "eq") &&
+      filter.op !== "and" &&
+      requiredValues(filter, "value");
+    if (steps.join(".") !== "members" || after || (filter && (!named || op !== "remove"))) {
+      throw refused("invalidPath", 'Add, replace or remove at the path members, or remove at members[value eq "ID"].');
+    }
+    if (op === "replace" || (op === "remove" && !named && (value ?? null) === null)) {
+      planned.clear = true;
+      planned.add.clear();
+    }
+    const [into, outOf] = op === "remove" ? [planned.remove, planned.add] : [planned.add, planned.remove];
+    for (const id of named || idsIn(value)) {
+      into.add(id);
+      outOf.delete(id);
+    }
+  }
+  return planned;
+}
+
+type Member = Pick<Row.User, "id" | "username" | "groups"> & { groupId: string | null };
+
+function peopleAmong(tx: Sql, { id, accountId }: Row.ScimGroup, ids: Iterable<string>): Promise<Member[]> {
+  return inChunks(
+    [...ids],
+    (chunk) => tx.rows<Member>`
+      SELECT "id", "username", "groups", "groupId" FROM "User" LEFT JOIN "Membership" ON "userId" = "id" AND "groupId" = ${id}
+      WHERE "id" IN (${chunk}) AND "accountId" = ${accountId} AND "provider" = 'saml'`,
+  );
+}
+
+/** Their last assertion may name the group too, and would keep its roles alive until their next sign-in. */
+async function strike(tx: Sql, names: Set<string>, { id, groups }: Member): Promise<boolean> {
+  const sent: string[] = JSON.parse(groups);
+  const left = sent.filter((group) => !names.has(fold(group)));
+  if (left.length < sent.length) await tx.run`UPDATE "User" SET "groups" = ${JSON.stringify(left)} WHERE "id" = ${id}`;
+  return left.length < sent.length;
+}
+
+const MAX_NAMED = 100;
+
+async function recordChange(
+  { record }: Writing,
+  { name }: Row.ScimGroup,
+  joined: Member[],
+  left: Member[],
+): Promise<void> {
+  const [added, removed] = [joined, left].map((people) => people.map(({ username }) => username)) as [
+    string[],
+    string[],
+  ];
+  const listed = (names: string[]): object | null =>
+    names.length > 0
+      ? { members: names.slice(0, MAX_NAMED), ...(names.length > MAX_NAMED && { count: names.length }) }
+      : null;
+  const said = [
+    added.length > 0 && `Added ${quoteAll(added, 3)} to ${quote(name)}.`,
+    removed.length > 0 && `Removed ${quoteAll(removed, 3)} from ${quote(name)}.`,
+  ];
+  await record("group.members", name, listed(removed), listed(added), said.filter(Boolean).join(" "));
+}
+
+/** `formerly` is the group before this request. Gives whether anything changed. */
+export async function changeMembers(
+  writing: Writing,
+  group: Row.ScimGroup,
+  formerly: Row.ScimGroup,
+  operations: Operation[],
+  whole: boolean,
+): Promise<boolean> {
+  const { tx, accountId } = writing;
+  const { clear, add, remove } = plan(operations, whole);
+  if (clear) {
+    for (const {
+      userId,
+    } of await tx.rows<Row.Membership>`SELECT "userId" FROM "Membership" WHERE "groupId" = ${group.id}`) {
+      if (!add.delete(userId)) remove.add(userId);
+    }
+  }
+  const coming = await peopleAmong(tx, group, add);
+  if (coming.length < add.size) {
+    for (const { id } of coming) add.delete(id);
+    const cure = "Provision each person before their group. A group cannot be a member.";
+    throw refused(
+      "invalidValue",
+      `${count(add.size, "member is", "members are")} no user here: ${quoteAll([...add], 3)}. ${cure}`,
+    );
+  }
+  const joined = coming.filter(({ groupId }) => !groupId);
+  const names = new Set(
+    [group, formerly].flatMap((each) => [each.name, each.externalId ?? [], each.formerName ?? []].flat()).map(fold),
+  );
+  const left: Member[] = [];
+  for (const person of await peopleAmong(tx, group, remove))
+    if ((await strike(tx, names, person)) || person.groupId) left.push(person);
+  if (joined.length + left.length === 0) return false;
+
+  const idsOf = (people: Member[]): string[] => people.map(({ id }) => id);
+  await inChunks(
+    idsOf(joined),
+    (ids) =>
+      tx.run`INSERT INTO "Membership" ("groupId", "userId") SELECT ${group.id}, "id" FROM "User" WHERE "id" IN (${ids})`,
+  );
+  await inChunks(
+    idsOf(left),
+    (ids) => tx.run`DELETE FROM "Membership" WHERE "groupId" = ${group.id} AND "userId" IN (${ids})`,
+  );
+  await inChunks(idsOf([...joined, ...left]), (ids) => touchUsers(tx, accountId, ids));
+  await recordChange(writing, group, joined, left);
+  return true;
+}

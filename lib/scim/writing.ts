@@ -1,0 +1,75 @@
+// What every SCIM change shares: its turn, its transaction, and its entries in the audit and request logs.
+import type { Actor } from "@/lib/accounts/actor";
+import { auditRow } from "@/lib/accounts/change";
+import { accountView, markStale } from "@/lib/accounts/view";
+import { publicUrl } from "@/lib/core/urls";
+import type { Sql } from "@/lib/db/sql";
+import { ownTransaction } from "@/lib/db/sql-transaction";
+import type { Policy } from "@/lib/roles/resolve";
+import type { Resource } from "./attributes";
+import { ScimError } from "./error";
+import type { Operation } from "./patch";
+import type { Found, Search, Selection } from "./query";
+import { type Logged, logRequest } from "./requests";
+
+export const scimUrl = (path = ""): string => publicUrl(`/scim/v2${path}`);
+
+/** The SCIM field that equals the SAML username. */
+export type MatchBy = "userName" | "externalId";
+
+export interface Client {
+  accountId: string;
+  matchBy: MatchBy;
+  /** The token's name. */
+  name: string;
+}
+
+export interface Writing extends Client {
+  tx: Sql;
+  policy: Policy;
+  /** `said` is what the Provisioning tab shows. */
+  record(action: string, target: string, before: object | null, after: object | null, said: string): Promise<void>;
+}
+
+/** Users or Groups. */
+export interface Kind<Row extends { id: string }> {
+  find(client: Sql, accountId: string, id: string): Promise<Row | undefined>;
+  search(client: Client, search: Search): Promise<Found<Row>>;
+  show(client: Client, rows: Row[], selection: Selection): Promise<Resource[]>;
+  create(writing: Writing, operations: Operation[]): Promise<Row>;
+  /** With `whole`, the operations are a PUT's and begin from nothing. */
+  change(writing: Writing, row: Row, operations: Operation[], whole: boolean): Promise<Row>;
+  remove(writing: Writing, row: Row): Promise<void>;
+}
+
+export function metaOf(type: "User" | "Group", id: string, created: Date, modified: Date | null): Resource {
+  return {
+    resourceType: type,
+    created: created.toISOString(),
+    lastModified: (modified ?? created).toISOString(),
+    location: scimUrl(`/${type}s/${id}`),
+  };
+}
+
+/** An account's changes take turns on its row, so that none works from what another is about to change. */
+export async function write<T>(client: Client, request: Logged, work: (writing: Writing) => Promise<T>): Promise<T> {
+  const { accountId, name } = client;
+  const actor: Actor = { accountId, userId: null, name, via: "scim", admin: false };
+  const { policy } = await accountView(accountId);
+  const result = await ownTransaction(async (tx) => {
+    await tx.run`UPDATE "Account" SET "revision" = "revision" WHERE "id" = ${accountId}`;
+    const [account] = await tx.rows<Pick<Client, "matchBy">>`SELECT "matchBy" FROM "Account" WHERE "id" = ${accountId}`;
+    if (account?.matchBy !== client.matchBy)
+      throw new ScimError(503, "The provisioning settings have just changed. Try again.");
+    const changes: string[] = [];
+    const record: Writing["record"] = async (action, target, before, after, said) => {
+      changes.push(said);
+      await tx.insert("AuditEntry", auditRow(actor, { action, target, before, after }));
+    };
+    const done = await work({ ...client, tx, policy, record });
+    await logRequest(tx, client, request, changes.join(" ") || "Nothing changed.");
+    return done;
+  });
+  markStale(accountId);
+  return result;
+}

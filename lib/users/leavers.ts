@@ -1,0 +1,29 @@
+// Someone whom SCIM has deactivated or deleted must not come back as a newcomer, under any name or ID that they had.
+import { fold } from "@/lib/core/text";
+import type { Row } from "@/lib/db/client";
+import type { Sql } from "@/lib/db/sql";
+
+type Names = Pick<Row.User, "usernameKey" | "lastingKey">;
+
+const keysOf = ({ usernameKey, lastingKey }: Names): string[] => [
+  `name ${usernameKey}`,
+  ...(lastingKey ? [`id ${lastingKey}`] : []),
+];
+
+export async function rememberNames(tx: Sql, user: Row.User): Promise<void> {
+  for (const key of keysOf(user)) await tx.insert("FormerName", { accountId: user.accountId, key, userId: user.id });
+}
+
+export async function wasKnownAs(client: Sql, { id, accountId }: Row.User, name: string): Promise<boolean> {
+  const keys = keysOf({ usernameKey: fold(name), lastingKey: null });
+  const rows =
+    await client.rows`SELECT "key" FROM "FormerName" WHERE "accountId" = ${accountId} AND "key" IN (${keys}) AND "userId" = ${id}`;
+  return rows.length > 0;
+}
+
+export async function isLeaver(client: Sql, accountId: string, names: Names): Promise<boolean> {
+  const rows = await client.rows`
+    SELECT "key" FROM "FormerName" f LEFT JOIN "User" u ON u."id" = "userId"
+    WHERE f."accountId" = ${accountId} AND "key" IN (${keysOf(names)}) AND (u."id" IS NULL OR u."inactive") LIMIT 1`;
+  return rows.length > 0;
+}

@@ -1,0 +1,37 @@
+// A person who is signed in to the console, a proxied application and an OpenID Connect application.
+import { onTestFinished } from "vitest";
+import { NAVIGATION } from "@/test/harness/enter";
+import { HttpBrowser, send } from "@/test/harness/http-browser";
+import { connect, me, signIn } from "./idp";
+import { addClient, startReceiver } from "./oidc";
+
+const URL_OF_APP = "http://wiki.example.net";
+
+/** Gatehouse needs GATEHOUSE_PRIVATE_HOSTS=127.0.0.1 for the logout notices. */
+export async function everyWayIn(api, address, settings = {}) {
+  const receiver = await startReceiver();
+  onTestFinished(receiver.stop);
+  await connect(api, { mappings: [{ group: "Staff", roles: ["User"] }], ...settings });
+  await api.must("POST", "/applications", { name: "Wiki", url: URL_OF_APP, roles: ["User"] });
+  const client = await addClient(api, address, { backchannelLogoutUri: receiver.uri });
+  const check = (url, cookie = "", headers = {}, at = address) =>
+    send(at, "/controller/auth/verify?accountName=default&app=wiki&cookie=own&redirect=true", {
+      headers: { "x-original-url": url, cookie, ...headers },
+    });
+  const cookiesIn = ({ headers }) => headers["set-cookie"].map((each) => each.split(";")[0]).join("; ");
+
+  async function arrive(nameId) {
+    const browser = await signIn({ address }, { nameId, attributes: { groups: ["Staff"] } });
+    const sent = await check(`${URL_OF_APP}/page`, "", NAVIGATION);
+    const code = await browser.open(sent.headers.location);
+    const cookie = cookiesIn(await check(code.headers.location, cookiesIn(sent), NAVIGATION));
+    const tokens = await client.tokens(browser);
+    const statuses = async (at = address) => [
+      (await Object.assign(new HttpBrowser(at), { jar: browser.jar }).open("/controller/api/v1/me")).status,
+      (await check(`${URL_OF_APP}/page`, cookie, { accept: "application/json" }, at)).status,
+      (await client.refresh(tokens, { at })).status,
+    ];
+    return { id: (await me(browser)).id, browser, tokens, statuses };
+  }
+  return { arrive, receiver, client };
+}

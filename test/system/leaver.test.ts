@@ -1,0 +1,35 @@
+// A dismissal on one instance, seen from another.
+import { setTimeout } from "node:timers/promises";
+import { expect, onTestFinished, test } from "vitest";
+import { launch } from "@/demo/launch";
+import { scimClient } from "@/demo/scim-client";
+import { startPostgres } from "@/test/harness/postgres";
+import { everyWayIn } from "../support/ways-in";
+
+test("a second after a deactivation, another instance refuses every cookie and token, and the application is told", async () => {
+  const postgres = await startPostgres();
+  const env = {
+    DATABASE_URL: postgres.url,
+    GATEHOUSE_SECRET: crypto.randomUUID(),
+    GATEHOUSE_URL: "http://localhost:9",
+    GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1",
+  };
+  const [one, two] = await Promise.all([launch({ env }), launch({ env })]);
+  onTestFinished(() => Promise.all([one.remove(), two.remove()]).then(postgres.remove));
+  const api = await two.api();
+  const { arrive, receiver } = await everyWayIn(api, two.address);
+  const scim = await scimClient(api, one.address);
+  const [leaver, stayer] = [await arrive("leaver"), await arrive("stayer")];
+  expect(await leaver.statuses()).toEqual([200, 200, 200]);
+
+  await scim.patch(`/Users/${leaver.id}`, { op: "replace", path: "active", value: false });
+  // Not a measure of speed: no instance may trust its cache for this long, however slow the machine.
+  await setTimeout(1000);
+  expect([await leaver.statuses(), await stayer.statuses()]).toEqual([
+    [401, 401, 400],
+    [200, 200, 200],
+  ]);
+  await expect
+    .poll(() => [receiver.told(leaver.tokens), receiver.told(stayer.tokens)], { timeout: 10_000 })
+    .toEqual([1, 0]);
+});
