@@ -1,5 +1,6 @@
 // next-auth: local login, and the console's cookie. There is no /api/auth route, so the only way to its providers
 // is through the server actions in app/login, behind the server's checks of origin and size.
+
 import { cookies } from "next/headers";
 import NextAuth, { CredentialsSignin, type NextAuthConfig, type User } from "next-auth";
 import Credentials from "next-auth/providers/credentials";
@@ -20,6 +21,7 @@ import {
   sessionToken,
 } from "@/lib/sessions/cookies";
 import { SESSION_LIFETIME } from "@/lib/sessions/sessions";
+import { signInByPasskey } from "@/lib/sign-in/local/passkeys";
 import { type LocalResult, openLocalSession, signInLocal, signInSecondStep } from "@/lib/sign-in/local/password-login";
 
 declare module "next-auth" {
@@ -72,6 +74,9 @@ const providers = [
     fields.challenge
       ? signInSecondStep(fields, caller)
       : signInLocal(await requireAccount(fields.accountName), fields, caller),
+  ),
+  provider("passkey", ["accountName", "answer"], async ({ accountName, answer }, caller) =>
+    signInByPasskey(await requireAccount(accountName), answer, caller),
   ),
   provider("setup", ["token", "username", "password"], async ({ token, ...admin }, caller) =>
     openLocalSession(await completeSetup(token, admin), caller),

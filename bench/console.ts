@@ -21,6 +21,7 @@ export async function measureConsole(target: GatehouseTarget, cookies: string[])
     if (status !== 200) throw new Error(`${path} gave ${status}.`);
   };
 
+  await time("Overview, with a full sign-in log", 10, tab("overview"));
   print("First question about everyone", `${(await load(1, { count: 1 }, tab("roles"))).p50.toFixed(0)} ms`);
   await time("Save 2,000 mappings", 5, () => api.must("PUT", "/authentication", benchSettings(MAPPINGS)));
   await time("Mapping editor", 10, tab("authentication"));
@@ -36,4 +37,22 @@ export async function measureConsole(target: GatehouseTarget, cookies: string[])
   await time("Impact preview", 10, impact);
   const { p50, p99 } = await checkSessions(target, cookies.slice(0, 10), { done: impact() }, 1);
   print("  session checks meanwhile", `p50 ${p50.toFixed(1)} ms`, `p99 ${p99.toFixed(1)} ms`);
+  await measureReview(target);
+}
+
+async function measureReview({ api, first, memory }: GatehouseTarget): Promise<void> {
+  const [began, samples] = [performance.now(), [memory()]];
+  const { body } = await fetch(`${first.address}/controller/api/v1/access-review?format=csv`, {
+    headers: api.credentials,
+  });
+  let rows = 0;
+  for await (const chunk of body as unknown as AsyncIterable<Uint8Array>) {
+    rows += chunk.filter((byte) => byte === 10).length;
+    if (rows > samples.length * 20_000) samples.push(memory());
+  }
+  print(
+    `Access review as CSV, ${rows.toLocaleString("en")} rows`,
+    `${((performance.now() - began) / 1000).toFixed(1)} s`,
+  );
+  print("  MB before, and after each 20,000 rows", samples.map((each) => each.toFixed(0)).join(" "));
 }

@@ -1,5 +1,6 @@
 import { cpus } from "node:os";
 import { Command, Option } from "commander";
+import { addSampleHistory } from "@/demo/sample-history";
 import { checkSessions, PEOPLE, signIn } from "./client";
 import { MAPPINGS, measureConsole } from "./console";
 import { limits } from "./limits";
@@ -97,6 +98,7 @@ async function scale(): Promise<void> {
   printFigures("Sign-ins with 100,000 users and sessions stored", many);
   print("  ratio", ratio(many.rate, few.rate));
   await small.stop();
+  await addSampleHistory(large.first, 100_000, 10_000);
   await measureConsole(large, cookies);
   await large.stop();
 }

@@ -36,6 +36,7 @@ group("token", "Manage API tokens.")
   .addOption(account)
   .requiredOption("--user <username>", "the local user")
   .option("--name <name>", "what the console calls the token", "Command line")
+  .option("--expires <date>", "when it stops working, as in 2030-01-31")
   .action(printing(admin.tokenCreate));
 
 group("account", "Manage accounts.")
@@ -50,6 +51,7 @@ group("user", "Manage local users.")
   .addOption(account)
   .requiredOption("--user <username>", "the local user")
   .option("--clear-second-factor", "also remove the second factor")
+  .option("--clear-passkeys", "also remove the passkeys")
   .action(printing(admin.resetPassword));
 
 group("saml", "Manage SAML.")
@@ -58,7 +60,7 @@ group("saml", "Manage SAML.")
   .addOption(account)
   .action(printing(admin.samlDisable));
 
-const settings = group("settings", "Export and import the authentication settings.");
+const settings = group("settings", "Export, import and restore the authentication settings.");
 settings
   .command("export")
   .description("Print the settings as JSON.")
@@ -69,6 +71,18 @@ settings
   .description("Replace the settings from a JSON file, or - for standard input. A failure changes nothing.")
   .addOption(account)
   .action(printing(admin.settingsImport));
+
+settings
+  .command("history")
+  .description("List the saved versions, newest first.")
+  .addOption(account)
+  .action(printing(admin.settingsHistory));
+settings
+  .command("restore <version>")
+  .description("Save an earlier version as the newest, and say whose roles that changes.")
+  .addOption(account)
+  .option("--dry-run", "only say whose roles it would change")
+  .action(printing(admin.settingsRestore));
 
 group("secret", "Manage GATEHOUSE_SECRET.")
   .command("reset")

@@ -5,6 +5,7 @@ import { launch } from "./launch";
 import { startOidcApplication } from "./oidc-application";
 import { PEOPLE, ROLE_SETTINGS } from "./people";
 import { startGuard, startSampleApplication } from "./sample-application";
+import { addSampleHistory } from "./sample-history";
 
 const gatehouse = await launch({ port: Number(process.env.PORT ?? 3000) }).catch((error: unknown) => {
   console.error(messageOf(error));
@@ -38,6 +39,7 @@ await api.must("PUT", "/authentication", {
   },
 });
 
+await addSampleHistory(gatehouse, 1800, 90);
 idp.directory = await startDirectory(api, gatehouse.address, PEOPLE);
 const oidcApplication = await startOidcApplication(api, ["Workflow Executor"]);
 

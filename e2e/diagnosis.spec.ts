@@ -86,6 +86,7 @@ test("the mapping editor previews, suggests and marks, and shows the impact befo
   for (const name of ["Bruno", "Chiyo"]) await others.signInAtIdp(name);
   await amara.signInAtIdp("Amara");
   await amara.follow("Settings");
+  await amara.follow("Authentication Provider");
 
   await amara.field("Or pick a sample").selectOption("A delimited value");
   await amara.press("Use this format");

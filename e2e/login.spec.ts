@@ -97,6 +97,7 @@ test.describe("multi-tenant mode", () => {
     await person.sees("Sign in to acme");
     await person.submitPassword("wile", "super genius");
     await person.follow("Settings");
+    await person.follow("Authentication Provider");
     await person.field("SAML").check();
     await expect(person.field("Account Name")).toHaveValue("acme");
   });

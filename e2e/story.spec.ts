@@ -16,6 +16,7 @@ test("from the first start to SAML, and back in by local login when it breaks", 
     await admin.looksRight("setup");
     await admin.fill(credentials);
     await admin.press("Create administrator");
+    await admin.follow("Connect the IdP");
     await admin.sees("How people sign in");
     await person.page.goto(link);
     await person.sees("This link is wrong or has been used");

@@ -1,3 +1,5 @@
+import { raiseAlerts } from "@/lib/alerts/raise";
+import { sendDueAlerts } from "@/lib/alerts/webhook";
 import { MINUTE, SECOND } from "@/lib/core/time";
 import { logFailure } from "@/lib/db/failure";
 import { tellApplications } from "@/lib/oidc/notices";
@@ -8,6 +10,8 @@ import { sweep } from "@/lib/sign-in/sweep";
 const JOBS: [() => Promise<void>, number][] = [
   [sweep, MINUTE],
   [refreshDueAccounts, MINUTE],
+  [raiseAlerts, 5 * SECOND],
+  [sendDueAlerts, SECOND],
   [tellApplications, 0.2 * SECOND],
 ];
 /** So that an outage does not fill the log. */

@@ -7,6 +7,7 @@ import * as samlLogin from "@/app/(saml)/saml-login/route";
 import * as samlLogout from "@/app/(saml)/saml-logout/route";
 import * as samlMetadata from "@/app/(saml)/saml-metadata/route";
 import * as healthz from "@/app/healthz/route";
+import * as logo from "@/app/logo/route";
 import * as metrics from "@/app/metrics/route";
 import * as oidc from "@/app/oidc/[account]/[...path]/route";
 import * as scim from "@/app/scim/[...path]/route";
@@ -27,6 +28,7 @@ const BY_PATH: Record<string, Methods> = {
   "/logout": { GET: null, POST: null },
   "/oidc/*": { ...oidc },
   "/scim/*": { ...scim },
+  "/logo": { ...logo },
   "/healthz": { ...healthz },
   "/metrics": { ...metrics },
 };

@@ -15,7 +15,12 @@ function toRequest(request: IncomingMessage): Request {
   return new Request(runtime().config.url + url, { method, headers, body, duplex: "half" } as RequestInit);
 }
 
-function write(response: ServerResponse, status: number, headers: Iterable<[string, string]>, body: string): void {
+function write(
+  response: ServerResponse,
+  status: number,
+  headers: Iterable<[string, string]>,
+  body: string | Buffer,
+): void {
   for (const [name, value] of headers) {
     if (name === "set-cookie") response.appendHeader(name, value);
     else response.setHeader(name, value);
@@ -28,8 +33,8 @@ export function sendReply(response: ServerResponse, reply: Reply): void {
   write(response, reply.status, headerPairs(reply), reply.body ?? "");
 }
 
-/** Does what Next.js's router does for a route handler whose answer is text. */
+/** Does what Next.js's router does for a route handler whose answer is short. */
 export async function callHandler(handler: Handler, request: IncomingMessage, response: ServerResponse): Promise<void> {
   const answer = await handler(toRequest(request));
-  write(response, answer.status, answer.headers, answer.body ? await answer.text() : "");
+  write(response, answer.status, answer.headers, answer.body ? Buffer.from(await answer.arrayBuffer()) : "");
 }

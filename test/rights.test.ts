@@ -47,6 +47,7 @@ const [nobody, plain, boss, admin] = [
 ];
 const byCookie = (browser, origin = url) =>
   apiClient(address, { cookie: browser.cookiesFor("/controller/api"), origin });
+ids.me = (await byCookie(admin).must("GET", "/me/sessions")).items[0].id;
 const plainToken = (await owner.must("POST", "/tokens", { name: "x", username: "plain" })).token;
 const withToken = (token) => apiClient(address, { authorization: `Bearer ${token}` });
 
@@ -57,6 +58,31 @@ const API = {
   "POST /me/second-factor": [{ currentPassword: "not theirs" }, 400],
   "PUT /me/second-factor": [{ enrolment: "x", code: "1" }, 400],
   "POST /me/second-factor/remove": [{ currentPassword: "not theirs" }, 400],
+  "GET /me/passkeys": [undefined, 200],
+  "POST /me/passkeys/begin": [{ currentPassword: "not theirs" }, 400],
+  "POST /me/passkeys": [{ name: "x", credential: {} }, 400],
+  "DELETE /me/passkeys/{id}": [undefined, 404],
+  "GET /me/sessions": [undefined, 200],
+  "DELETE /me/sessions/{id}": [undefined, 404],
+  "GET /authentication/history": [undefined, 200],
+  "GET /authentication/history/{version}": [undefined, 200],
+  "POST /authentication/history/{version}/restore": [undefined, 200],
+  "GET /authentication/mappings": [undefined, 200],
+  "POST /authentication/read-mappings": [{}, 400],
+  "DELETE /saml/tests": [undefined, 204],
+  "GET /overview": [undefined, 200],
+  "GET /access-review": [undefined, 200],
+  "GET /access-review/explain": [undefined, 400],
+  "GET /branding": [undefined, 200],
+  "PUT /branding": [{}, 200],
+  "PUT /branding/logo": [{}, 400],
+  "DELETE /branding/logo": [undefined, 204],
+  "GET /alerts": [undefined, 200],
+  "PUT /alerts": [{ url: null }, 200],
+  "GET /alerts/secret": [undefined, 200],
+  "POST /alerts/test": [undefined, 400],
+  "GET /audit/retention": [undefined, 200],
+  "PUT /audit/retention": [{ days: null }, 200],
   "GET /authentication": [undefined, 200],
   "PUT /authentication": [{ provider: "local" }, 200],
   "GET /authentication/status": [undefined, 200],
@@ -116,6 +142,11 @@ const API = {
 };
 const TABS = [
   "authentication",
+  "overview",
+  "history",
+  "branding",
+  "access-review",
+  "alerts",
   "provisioning",
   "users",
   "users/[id]",
@@ -134,6 +165,7 @@ const HANDLERS = [
   "auth/enter",
   "auth/verify",
   "healthz",
+  "logo",
   "logout",
   "metrics",
   "oidc/[account]/[...path]",
@@ -160,7 +192,10 @@ test("the tables are complete", () => {
 
 test.each(Object.entries(API))("%s", async (route, [body, foreignStatus]) => {
   const [method, template] = route.split(" ");
-  const path = template.replace("{id}", ids[template.split("/")[1]]).replace("{name}", "User");
+  const path = template
+    .replace("{id}", ids[template.split("/")[1]])
+    .replace("{name}", "User")
+    .replace("{version}", "1");
   const status = async (caller) => (await caller.call(method, path, body)).status;
   const before = await lastChange();
 

@@ -1,24 +1,33 @@
-import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { requireSession } from "@/app/_lib/session";
+import { OwnSessions } from "@/components/account/own-sessions";
+import { SignInMethods } from "@/components/account/sign-in-methods";
 import { Home } from "@/components/home/home";
+import { HelpLine } from "@/components/shell/brand";
 import { accountView } from "@/lib/accounts/view";
 import { applicationsOf, mayEnter } from "@/lib/applications/application";
+import { listOwnSessions } from "@/lib/sessions/own-sessions";
 import { sessionActor } from "@/lib/sessions/sessions";
 import { ownUser } from "@/lib/sign-in/local/own-account";
+import { listPasskeys } from "@/lib/sign-in/local/passkeys";
 import { withGroupNames } from "@/lib/users/describe";
-
-export const metadata: Metadata = { title: "Home" };
 
 export default async function HomePage(): Promise<ReactNode> {
   const actor = sessionActor(await requireSession());
   const user = await ownUser(actor);
   const account = await accountView(actor.accountId);
   return (
-    <Home
-      user={withGroupNames(user, account.policy)}
-      applications={applicationsOf(account).filter((each) => mayEnter(each, user.roles))}
-      suggestSaml={actor.admin && account.provider === "local"}
-    />
+    <>
+      <Home
+        user={withGroupNames(user, account.policy)}
+        applications={applicationsOf(account).filter((each) => mayEnter(each, user.roles))}
+        suggestSaml={actor.admin && account.provider === "local"}
+      />
+      {user.provider === "local" && (
+        <SignInMethods secondFactor={user.secondFactor} passkeys={await listPasskeys(actor)} />
+      )}
+      <OwnSessions sessions={await listOwnSessions(actor)} />
+      <HelpLine brand={account.brand} />
+    </>
   );
 }

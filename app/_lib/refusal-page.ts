@@ -2,11 +2,11 @@ import { publicUrl } from "@/lib/core/urls";
 import { plainPage } from "@/lib/http/plain-page";
 import type { Refused } from "@/lib/sign-in/saml/refusal";
 
-export function refusalPage({ sentence, reference, accountName, next }: Refused, status = 403): Response {
+export function refusalPage({ sentence, reference, accountName, next, brand }: Refused, status = 403): Response {
   const query = { accountName, next };
   const links = [
     { label: "Try again", href: publicUrl("/login", query) },
     { label: "Use Local Login", href: publicUrl("/login", { ...query, local: "1" }) },
   ];
-  return plainPage({ status, title: "You could not be signed in", text: sentence, reference, links });
+  return plainPage({ status, title: "You could not be signed in", text: sentence, reference, links, brand });
 }

@@ -1,10 +1,11 @@
 "use server";
-// The only server actions. Both are for people who are not signed in yet; all else goes through the JSON API.
 import { NotSignedIn, signIn } from "@/auth";
 import type { LoginState } from "@/components/login/state";
 import { to, toAdmin } from "@/components/ui/paths";
 import { findAccount } from "@/lib/accounts/find";
 import { allowedReturnUrl } from "@/lib/applications/return-url";
+// The only server actions. Both are for people who are not signed in yet; all else goes through the JSON API.
+import { passkeyRequest } from "@/lib/sign-in/local/passkeys";
 
 const text = (form: FormData, name: string): string => form.get(name)?.toString() ?? "";
 
@@ -21,17 +22,20 @@ async function attempt(provider: string, form: FormData, names: string[]): Promi
 
 export async function logIn(_: LoginState, form: FormData): Promise<LoginState> {
   const [username, challenge] = [text(form, "username"), text(form, "challenge")];
-  const result = await attempt("credentials", form, ["accountName", "username", "password", "challenge", "code"]);
+  const account = await findAccount(text(form, "accountName"));
+  if (account && form.has("askPasskey")) return { passkeyRequest: await passkeyRequest(account) };
+  const result = await (form.has("answer")
+    ? attempt("passkey", form, ["accountName", "answer"])
+    : attempt("credentials", form, ["accountName", "username", "password", "challenge", "code"]));
   if (result?.kind === "second-step") return { challenge: result.challenge };
   if (result?.kind === "refused") return { username, challenge, message: result.message, reference: result.reference };
   if (result) return { username, message: result.message };
-  const account = await findAccount(text(form, "accountName"));
   return { go: (account && allowedReturnUrl(text(form, "next"), account)) ?? to("") };
 }
 
 export async function createFirstAdministrator(_: LoginState, form: FormData): Promise<LoginState> {
   const username = text(form, "username");
   const result = await attempt("setup", form, ["token", "username", "password"]);
-  if (result?.kind !== "failed") return { go: toAdmin("authentication") };
+  if (result?.kind !== "failed") return { go: toAdmin("overview") };
   return result.errors.length > 0 ? { username, errors: result.errors } : { username, message: result.message };
 }

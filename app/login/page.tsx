@@ -11,14 +11,21 @@ import { findAccount } from "@/lib/accounts/find";
 import { runtime } from "@/lib/core/runtime";
 import { publicUrl } from "@/lib/core/urls";
 import { needsFirstAdmin } from "@/lib/installation/first-start";
+import { anyPasskeyIn } from "@/lib/sign-in/local/passkeys";
 import { logIn } from "./actions";
 
-export const metadata: Metadata = { title: "Sign in" };
+const accountOf = (query: Record<string, string>): ReturnType<typeof findAccount> =>
+  findAccount(runtime().config.multiTenant ? query.accountName : null);
+
+export async function generateMetadata(props: WithQuery): Promise<Metadata> {
+  const account = await accountOf(await queryOf(props));
+  return { title: { absolute: `Sign in · ${account?.brand.name ?? "Gatehouse"}` } };
+}
 
 export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
   const query = await queryOf(props);
   const { multiTenant } = runtime().config;
-  const account = await findAccount(multiTenant ? query.accountName : null);
+  const account = await accountOf(query);
   const notices = (
     <>
       {query.signedOut && <Notice tone="good">You are signed out.</Notice>}
@@ -56,17 +63,28 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
   );
   const how = bySaml ? "Use your organisation's identity provider." : "Use your local username and password.";
   return (
-    <Doorway title={multiTenant ? `Sign in to ${account.name}` : "Sign in"} text={how} footer={footer}>
+    <Doorway
+      title={multiTenant ? `Sign in to ${account.brand.name ?? account.name}` : "Sign in"}
+      text={how}
+      footer={footer}
+      brand={account.brand}
+    >
       {bySaml && notices}
       {bySaml ? (
         <a
           className={buttonStyle({ variant: "primary" })}
           href={publicUrl("/saml-login", { ...here, accountName: account.name })}
         >
-          Sign in with SAML
+          {account.brand.signInLabel ?? "Sign in with SAML"}
         </a>
       ) : (
-        <PasswordForm greeting={notices} action={logIn} accountName={account.name} next={query.next ?? ""} />
+        <PasswordForm
+          greeting={notices}
+          action={logIn}
+          accountName={account.name}
+          next={query.next ?? ""}
+          passkeys={await anyPasskeyIn(account.id)}
+        />
       )}
     </Doorway>
   );

@@ -10,6 +10,8 @@ import { createAccount } from "@/lib/installation/create-account";
 import { ensureFirstAccount, requireRightSecret } from "@/lib/installation/first-start";
 import { resetSealedValues } from "@/lib/installation/reset-secret";
 import { ADMIN_ROLE } from "@/lib/roles/names";
+import { listVersions, readVersion, restoreVersion } from "@/lib/settings/history";
+import { previewImpact } from "@/lib/settings/impact";
 import { readSettings, saveSettings } from "@/lib/settings/settings";
 import { findLocalUser } from "@/lib/users/insert";
 import { listUsers } from "@/lib/users/list";
@@ -29,8 +31,9 @@ export async function tokenCreate({
   account,
   user,
   name,
-}: InAccount & { user: string; name: string }): Promise<string> {
-  return (await createToken(await operate(account), { name, username: user })).token;
+  expires,
+}: InAccount & { user: string; name: string; expires?: string }): Promise<string> {
+  return (await createToken(await operate(account), { name, username: user, expiresAt: expires })).token;
 }
 
 export async function accountCreate(name: string, { admin }: { admin: string }): Promise<string> {
@@ -42,7 +45,7 @@ export async function accountCreate(name: string, { admin }: { admin: string }):
 }
 
 export async function resetPassword(
-  options: InAccount & { user: string; clearSecondFactor?: boolean },
+  options: InAccount & { user: string; clearSecondFactor?: boolean; clearPasskeys?: boolean },
 ): Promise<string> {
   const actor = await operate(options.account);
   const user = await findLocalUser(db(), actor.accountId, options.user);
@@ -55,11 +58,17 @@ export async function resetPassword(
       `There is no local user ${quote(options.user)}; the administrators are: ${quoteAll(admins)}.`,
     );
   }
-  const patch = { password: await readPassword(), ...(options.clearSecondFactor && { secondFactor: false }) };
+  const patch = {
+    password: await readPassword(),
+    ...(options.clearSecondFactor && { secondFactor: false }),
+    ...(options.clearPasskeys && { passkeys: false }),
+  };
   const { username, secondFactor, disabled } = await updateUser(actor, user.id, patch);
   return [
     `Reset the password of ${quote(username)}, and ended their sessions and API tokens.`,
     secondFactor && "They still need their second factor; --clear-second-factor removes it.",
+    (await db().passkey.count({ where: { userId: user.id } })) > 0 &&
+      "Their passkeys still work; --clear-passkeys removes them.",
     disabled && "They are disabled, so they still cannot sign in.",
   ]
     .filter(Boolean)
@@ -85,6 +94,27 @@ export async function settingsImport(file: string, { account }: InAccount): Prom
   const input = decodeJson(bytes);
   const { provider, saml } = (await saveSettings(await operate(account), input)).settings;
   return `Imported the settings: provider ${provider}, ${count(saml?.mappings.length ?? 0, "mapping")}.`;
+}
+
+export async function settingsHistory({ account }: InAccount): Promise<string> {
+  const versions = await listVersions(await operate(account));
+  const lines = versions.map(({ version, at, actor, after }) =>
+    [version, at, actor, after ? quoteAll(Object.keys(after), 4) : ""].join("\t"),
+  );
+  return lines.length > 0 ? ["VERSION\tSAVED\tBY\tCHANGED", ...lines].join("\n") : "No settings have been saved yet.";
+}
+
+export async function settingsRestore(
+  version: string,
+  { account, dryRun }: InAccount & { dryRun?: boolean },
+): Promise<string> {
+  const actor = await operate(account);
+  const { roles, changedUsers } = await previewImpact(actor, await readVersion(actor, version));
+  if (!dryRun) await restoreVersion(actor, version);
+  return [
+    `${dryRun ? `Restoring version ${version} would change` : `Restored version ${version}, which changed`} the roles of ${count(changedUsers, "person", "people")}.`,
+    ...roles.map(({ name, gain, lose }) => `  ${name}: ${gain.count} gain it, ${lose.count} lose it`),
+  ].join("\n");
 }
 
 export async function secretReset(): Promise<string> {

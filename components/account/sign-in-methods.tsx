@@ -8,13 +8,15 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { Opener } from "@/components/ui/opener";
 import type { Enrolment } from "@/lib/sign-in/local/own-account";
+import type { Passkey } from "@/lib/sign-in/local/passkeys";
+import { Passkeys } from "./passkeys";
 import { EnrolmentDialog, RecoveryCodesDialog } from "./second-factor-dialogs";
 
 const currentPassword = (
   <FormText name="currentPassword" label="Current password" type="password" autoComplete="current-password" />
 );
 
-export function SignInMethods({ secondFactor }: { secondFactor: boolean }): ReactNode {
+export function SignInMethods({ secondFactor, passkeys }: { secondFactor: boolean; passkeys: Passkey[] }): ReactNode {
   const router = useRouter();
   const [changed, setChanged] = useState(false);
   const [enrolment, setEnrolment] = useState<Enrolment | null>(null);
@@ -65,6 +67,7 @@ export function SignInMethods({ secondFactor }: { secondFactor: boolean }): Reac
         <ActionRow title={`Second factor: ${secondFactor ? "on" : "off"}`} action={toggleSecondFactor}>
           A code from an authenticator app, asked for after your password.
         </ActionRow>
+        <Passkeys passkeys={passkeys}>{currentPassword}</Passkeys>
       </div>
       {enrolment && (
         <EnrolmentDialog

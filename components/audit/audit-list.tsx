@@ -13,7 +13,7 @@ function valueIn(state: object | null, key: string): ReactNode {
   return typeof value === "string" ? value : JSON.stringify(value);
 }
 
-function Difference({ before, after }: AuditEntry): ReactNode {
+export function Difference({ before, after }: Pick<AuditEntry, "before" | "after">): ReactNode {
   const keys = Object.keys({ ...before, ...after });
   if (keys.length === 0) return <p className="text-soft">It was saved with no change.</p>;
   return (

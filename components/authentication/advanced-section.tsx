@@ -62,7 +62,12 @@ export function AdvancedSection({
     if (hidesError) setOpen(true);
   }, [hidesError]);
   return (
-    <details open={open} onToggle={({ currentTarget }) => setOpen(currentTarget.open)} className={`${CARD} group`}>
+    <details
+      id="advanced"
+      open={open}
+      onToggle={({ currentTarget }) => setOpen(currentTarget.open)}
+      className={`${CARD} group`}
+    >
       <summary className="flex list-none items-center justify-between gap-3 rounded-xl p-4 sm:p-6 [&::-webkit-details-marker]:hidden">
         <span>
           <span className="block text-base font-semibold tracking-tight">Advanced</span>

@@ -9,12 +9,14 @@ import type { OwnKey } from "@/lib/accounts/keys";
 import type { SamlSettings } from "@/lib/saml/settings";
 import type { VersionedSettings } from "@/lib/settings/settings";
 import type { SamlStatus } from "@/lib/settings/status";
+import type { PastTest } from "@/lib/sign-in/saml/test-sign-in";
 import { AdvancedSection } from "./advanced-section";
 import { AttributesSection } from "./attributes-section";
 import { ConfigurationSection, ServiceProviderSection } from "./configuration-section";
 import { GroupsSection } from "./groups-section";
 import { ReviewDialog } from "./review-dialog";
 import { SaveBar } from "./save-bar";
+import { SectionIndex } from "./section-index";
 import { TestResult } from "./test-result";
 import { useSave } from "./use-save";
 import { useTest } from "./use-test";
@@ -29,6 +31,7 @@ interface AuthenticationFormProps {
   /** Null in single-tenant mode. */
   accountName: string | null;
   cameBySaml: boolean;
+  pastTest: PastTest | null;
 }
 
 export function AuthenticationForm({
@@ -39,9 +42,10 @@ export function AuthenticationForm({
   keys,
   accountName,
   cameBySaml,
+  pastTest,
 }: AuthenticationFormProps): ReactNode {
   const form = useForm<Values>({ defaultValues: toValues(initial.settings.provider, initial.settings.saml ?? blank) });
-  const test = useTest();
+  const test = useTest(pastTest);
   const save = useSave(form, initial, blank, test.note);
   const saml = useWatch({ control: form.control, name: "provider" }) === "saml";
   const startTest = (): void => {
@@ -93,6 +97,7 @@ export function AuthenticationForm({
           </Card>
           {saml && (
             <>
+              <SectionIndex />
               <ServiceProviderSection urls={status.serviceProvider} />
               <ConfigurationSection status={status} savedLoginUrl={save.stored.saml?.loginUrl} />
               {test.run && <TestResult run={test.run} roles={roles} onDismiss={test.dismiss} />}

@@ -14,6 +14,7 @@ import { lookAlikeFinder } from "@/lib/roles/trace";
 import type { SeenGroup } from "@/lib/settings/seen-groups";
 import { AUDIENCES, DefaultMappingDialog } from "./default-mapping-dialog";
 import { MappingDialog } from "./mapping-dialog";
+import { MappingImport } from "./mapping-import";
 import { useMappings, useValue } from "./use-values";
 
 const PAGE = 25;
@@ -130,12 +131,13 @@ export function MappingTable({
           <Plus />
           Add mapping
         </Button>
+        <MappingImport />
         {(mappings.length > PAGE / 3 || filter) && (
           <input
             type="search"
             aria-label="Filter mappings"
             placeholder={`Filter ${count(mappings.length, "mapping")}`}
-            className="control ml-auto w-auto flex-1 sm:max-w-xs"
+            className="control ml-auto w-auto flex-1 basis-48 sm:max-w-xs"
             value={filter}
             onChange={({ target }) => setFilter(target.value)}
           />

@@ -9,7 +9,7 @@ import { useTask } from "@/components/ui/use-task";
 import { count } from "@/lib/core/text";
 import { ADMIN_ROLE } from "@/lib/roles/names";
 import type { Impact, People } from "@/lib/settings/impact";
-import type { Review } from "./use-save";
+import type { Review } from "./review";
 
 const SHOWN = 4;
 

@@ -1,6 +1,6 @@
 import { LoaderCircle } from "lucide-react";
 import { type ReactNode, useEffect, useMemo, useRef } from "react";
-import { useWatch } from "react-hook-form";
+import { useFormContext, useWatch } from "react-hook-form";
 import { AttributeTable } from "@/components/report/attribute-table";
 import { CheckList } from "@/components/report/check-list";
 import { GroupPath } from "@/components/report/group-path";
@@ -15,7 +15,7 @@ import { FormatSuggestion } from "./format-suggestion";
 import { MapGroupButton } from "./mapping-dialog";
 import { type TestRun, wasTested } from "./use-test";
 import { usePolicy, useSetValue, useValue } from "./use-values";
-import { toSaml, type Values } from "./values";
+import { toSaml, toValues, type Values } from "./values";
 
 const USES = {
   "attributes.id": "Lasting ID",
@@ -114,9 +114,21 @@ function Received({ report, roles }: { report: Report; roles: string[] }): React
 }
 
 function Tested({ run }: { run: TestRun }): ReactNode {
+  const form = useFormContext<Values>();
   const changed = !wasTested(run, toSaml(useWatch() as Values));
   return changed ? (
-    <span className="font-medium text-ink">The form has changed since this test. Test again to see the effect.</span>
+    <>
+      <span className="font-medium text-ink">The form has changed since this test. Test again to see the effect.</span>{" "}
+      {run.past && (
+        <button
+          type="button"
+          className="link"
+          onClick={() => form.reset(toValues("saml", run.saml), { keepDefaultValues: true })}
+        >
+          Bring back the tested values
+        </button>
+      )}
+    </>
   ) : (
     "With the form as it stands. No user or session is made."
   );
@@ -126,7 +138,9 @@ export function TestResult({ run, roles, onDismiss }: { run: TestRun; roles: str
   const { id, report, error, url } = run;
   const frame = useRef<HTMLDivElement>(null);
   // biome-ignore lint/correctness/useExhaustiveDependencies: it scrolls for each new test and for its result.
-  useEffect(() => void frame.current?.scrollIntoView({ block: "start" }), [id, report]);
+  useEffect(() => {
+    if (!run.past) frame.current?.scrollIntoView({ block: "start" });
+  }, [id, report]);
   const checks = report && (
     <Part title="Checks">
       <CheckList checks={report.checks} />

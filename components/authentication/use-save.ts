@@ -1,20 +1,13 @@
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import type { UseFormReturn } from "react-hook-form";
-import { api, send } from "@/components/ui/api";
+import { send } from "@/components/ui/api";
 import { placeErrors } from "@/components/ui/form";
 import { isProblem } from "@/lib/core/problem";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
-import type { Impact } from "@/lib/settings/impact";
 import type { VersionedSettings } from "@/lib/settings/settings";
-import { risksOf, roleRulesDiffer } from "./risks";
+import { type Review, reviewOf } from "./review";
 import { fieldOf, toSaml, toValues, type Values } from "./values";
-
-export interface Review {
-  saml: SamlSettings;
-  risks: string[];
-  impact: Impact | null;
-}
 
 export interface Outcome {
   tone: "good" | "bad";
@@ -46,7 +39,7 @@ export function useSave(
   const router = useRouter();
   // Not the prop: a refresh would bring a newer ETag, and with it a lost update.
   const [{ settings: stored, etag }, setCurrent] = useState(initial);
-  const [review, setReview] = useState<Review | null>(null);
+  const [review, setReview] = useState<(Review & { saml: SamlSettings }) | null>(null);
   const [outcome, setOutcome] = useState<Outcome | null>(null);
 
   const fail = (error: unknown): void => {
@@ -72,14 +65,8 @@ export function useSave(
   const reviewOrPut = async (values: Values): Promise<void> => {
     if (values.provider === "local") return put(undefined, false);
     const saml = toSaml(values);
-    const risks = risksOf(stored.saml, saml);
-    const worthAsking = risks.length > 0 || roleRulesDiffer(stored.saml, saml);
-    // This also validates, so that a bad field is shown before any question is asked.
-    const impact = worthAsking ? await api<Impact>("POST", "/authentication/impact", { provider: "saml", saml }) : null;
-    const affects = impact && impact.changedUsers + impact.defaultsAtNextSignIn > 0;
-    if (affects || (impact?.samlUsers && risks.length > 0))
-      return setReview({ saml, risks, impact: affects ? impact : null });
-    return put(saml, false);
+    const asked = await reviewOf(stored.saml, saml);
+    return asked ? setReview({ ...asked, saml }) : put(saml, false);
   };
 
   return {

@@ -3,6 +3,8 @@ import { api } from "@/components/ui/api";
 import { isProblem } from "@/lib/core/problem";
 import type { SamlSettings } from "@/lib/saml/settings";
 import type { Report } from "@/lib/sign-in/saml/report";
+import type { PastTest } from "@/lib/sign-in/saml/test-sign-in";
+import { toSaml, toValues } from "./values";
 
 export interface TestRun {
   id: string;
@@ -11,6 +13,8 @@ export interface TestRun {
   popup: Window | null;
   report?: Report;
   error?: string;
+  /** It was made before the page was opened. */
+  past?: boolean;
 }
 
 export interface Testing {
@@ -27,9 +31,11 @@ export function wasTested(run: TestRun, saml: SamlSettings): boolean {
   return JSON.stringify(run.saml) === JSON.stringify(saml);
 }
 
-export function useTest(): Testing {
-  const [run, setRun] = useState<TestRun | null>(null);
-  const [last, setLast] = useState<TestRun | null>(null);
+export function useTest(past: PastTest | null): Testing {
+  const [run, setRun] = useState<TestRun | null>(
+    () => past && { ...past, saml: toSaml(toValues("saml", past.saml)), url: "", popup: null, past: true },
+  );
+  const [last, setLast] = useState(run);
 
   useEffect(() => {
     if (!run || run.report || run.error) return;
@@ -54,7 +60,11 @@ export function useTest(): Testing {
 
   return {
     run,
-    dismiss: () => setRun(null),
+    dismiss() {
+      setRun(null);
+      // If this fails, the result only shows once more.
+      api("DELETE", "/saml/tests").catch(() => {});
+    },
     async start(live) {
       // The form changes its nested values in place, and the result must stay tied to what was tested.
       const saml = structuredClone(live);

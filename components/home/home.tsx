@@ -1,6 +1,5 @@
 import { AppWindow, ArrowUpRight, ShieldQuestion } from "lucide-react";
 import type { ReactNode } from "react";
-import { SignInMethods } from "@/components/account/sign-in-methods";
 import { HeldRoles } from "@/components/roles/held-roles";
 import { PageTitle } from "@/components/shell/frame";
 import { Badges } from "@/components/ui/badge";
@@ -79,13 +78,12 @@ export function Home({
               ["Username", user.username],
               ["Email", user.email],
               ["Account", user.account],
-              ["Signed in with", local ? "A local password" : "SAML"],
+              ["Signed in with", local ? "Local login" : "SAML"],
               ["Groups", user.groups.length > 0 ? <Badges key="groups" names={user.groups} max={12} /> : null],
             ]}
           />
         </Card>
       </div>
-      {local && <SignInMethods secondFactor={user.secondFactor} />}
     </>
   );
 }

@@ -3,6 +3,7 @@ import { type ReactNode, useActionState } from "react";
 import { Button } from "@/components/ui/button";
 import { TextField } from "@/components/ui/field";
 import { Onward, Refusal } from "./outcome";
+import { PasskeyButton } from "./passkey-button";
 import type { LoginAction } from "./state";
 
 export function PasswordForm({
@@ -10,12 +11,15 @@ export function PasswordForm({
   accountName,
   next,
   greeting,
+  passkeys,
 }: {
   /** Shown until the first attempt. */
   greeting: ReactNode;
   action: LoginAction;
   accountName: string;
   next: string;
+  /** Whether anyone in the account has one. */
+  passkeys: boolean;
 }): ReactNode {
   const [state, submit, pending] = useActionState(action, {});
   if (state.go) return <Onward url={state.go} />;
@@ -61,6 +65,7 @@ export function PasswordForm({
       <Button type="submit" variant="primary" disabled={pending}>
         Sign in
       </Button>
+      {passkeys && !state.challenge && <PasskeyButton action={action} submit={submit} fields={{ accountName, next }} />}
     </form>
   );
 }

@@ -1,3 +1,4 @@
+import type { PublicKeyCredentialRequestOptionsJSON } from "simplewebauthn-browser";
 import type { FieldError } from "@/lib/core/problem";
 
 /** What a sign-in action answers. It works as a plain form post too, so it carries what the form must show again. */
@@ -8,6 +9,8 @@ export interface LoginState {
   errors?: FieldError[];
   /** Set while the second factor is awaited. */
   challenge?: string;
+  /** What the browser needs to ask for a passkey. */
+  passkeyRequest?: PublicKeyCredentialRequestOptionsJSON;
   /** Set once signed in. */
   go?: string;
 }

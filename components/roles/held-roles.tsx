@@ -4,9 +4,15 @@ import { reasonsOf } from "@/lib/roles/reasons";
 import type { HeldRole } from "@/lib/roles/resolve";
 
 export function HeldRoles({ roles, action }: { roles: HeldRole[]; action?(role: HeldRole): ReactNode }): ReactNode {
+  // The Default Permissions share one line, unless each needs a button of its own.
+  const isDefault = ({ reasons }: HeldRole): boolean => !action && reasons.every(({ source }) => source === "default");
+  const defaults = roles.filter(isDefault);
+  const together = defaults
+    .slice(0, 1)
+    .map((role) => ({ ...role, name: defaults.map(({ name }) => name).join(" · ") }));
   return (
     <div>
-      {roles.map((role) => (
+      {[...roles.filter((role) => !isDefault(role)), ...together].map((role) => (
         <ActionRow key={role.name} title={role.name} action={action?.(role)}>
           {reasonsOf(role)}
         </ActionRow>

@@ -1,23 +1,26 @@
 import type { ReactNode } from "react";
 import { CARD } from "@/components/ui/card";
-import { Brand } from "./brand";
+import type { Brand } from "@/lib/core/brand";
+import { BrandMark, HelpLine } from "./brand";
 
 /** The frame of every page that is seen from outside. */
 export function Doorway({
   title,
   text,
   footer,
+  brand,
   children,
 }: {
   title: string;
   text?: ReactNode;
+  brand?: Brand;
   footer?: ReactNode;
   children?: ReactNode;
 }): ReactNode {
   return (
     <main className="mx-auto my-[12vh] grid max-w-108 grid-cols-1 gap-6 px-4">
-      <div className="justify-self-center">
-        <Brand />
+      <div className="max-w-full justify-self-center">
+        <BrandMark brand={brand} />
       </div>
       <div className={`${CARD} grid grid-cols-1 gap-5 p-6 sm:p-8`}>
         <div className="grid gap-1.5">
@@ -27,6 +30,7 @@ export function Doorway({
         {children}
       </div>
       {footer && <div className="flex flex-wrap justify-center gap-x-6 gap-y-2">{footer}</div>}
+      <HelpLine brand={brand} />
     </main>
   );
 }

@@ -1,36 +1,32 @@
 import type { ReactNode } from "react";
 import { Button } from "@/components/ui/button";
 import { buttonStyle } from "@/components/ui/button-style";
-import { Notice } from "@/components/ui/notice";
 import { to, toAdmin } from "@/components/ui/paths";
-import { Brand } from "./brand";
-
-export interface Warning {
-  text: string;
-  /** The tab with the cure, and the link's words. */
-  tab: string;
-  label: string;
-}
+import type { Brand } from "@/lib/core/brand";
+import type { Concern } from "@/lib/overview/attention";
+import { BrandMark } from "./brand";
+import { Warnings } from "./warnings";
 
 interface FrameProps {
   name: string;
   admin: boolean;
-  warnings: Warning[];
+  warnings: Concern[];
+  brand: Brand;
   children: ReactNode;
 }
 
 /** The frame of every page behind the sign-in. */
-export function Frame({ name, admin, warnings, children }: FrameProps): ReactNode {
+export function Frame({ name, admin, warnings, brand, children }: FrameProps): ReactNode {
   return (
     <>
       <header className="border-b bg-card">
-        <div className="mx-auto flex h-14 max-w-5xl items-center gap-1 px-4">
-          <a href={to("")} className="mr-auto rounded-lg">
-            <Brand />
+        <div className="mx-auto flex h-14 max-w-7xl items-center gap-1 px-4">
+          <a href={to("")} className="mr-auto min-w-0 rounded-lg">
+            <BrandMark brand={brand} />
           </a>
           <span className="mr-2 truncate text-soft max-sm:hidden">{name}</span>
           {admin && (
-            <a href={toAdmin("authentication")} className={buttonStyle({ variant: "quiet" })}>
+            <a href={toAdmin("overview")} className={buttonStyle({ variant: "quiet" })}>
               Settings
             </a>
           )}
@@ -39,15 +35,8 @@ export function Frame({ name, admin, warnings, children }: FrameProps): ReactNod
           </form>
         </div>
       </header>
-      <main className="mx-auto grid max-w-5xl grid-cols-1 gap-5 px-4 py-6 sm:py-8">
-        {warnings.map(({ text, tab, label }) => (
-          <Notice key={text} tone="warn">
-            {text}{" "}
-            <a className="font-medium underline" href={toAdmin(tab)}>
-              {label}
-            </a>
-          </Notice>
-        ))}
+      <main className="mx-auto grid max-w-7xl grid-cols-1 gap-5 px-4 py-6 sm:py-8">
+        <Warnings warnings={warnings} />
         {children}
       </main>
     </>

@@ -7,7 +7,7 @@ import { Time } from "@/components/ui/time";
 import type { SignIn } from "@/lib/sign-in/log/attempts";
 import { SettleConflict } from "./settle-conflict";
 
-const KINDS: Record<string, string> = { local: "Local", saml: "SAML", oidc: "OpenID Connect" };
+export const KINDS: Record<string, string> = { local: "Local", saml: "SAML", oidc: "OpenID Connect" };
 
 function Summary({ outcome, username, verified, provider, checks, at, conflict }: SignIn): ReactNode {
   const named = (result: string): string =>

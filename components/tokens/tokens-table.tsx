@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { Badge } from "@/components/ui/badge";
 import { Confirm } from "@/components/ui/confirm";
 import { Actions, Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
@@ -22,8 +23,8 @@ export function RevokeToken({ name, path }: { name: string; path: string }): Rea
 
 export function TokensTable({ tokens }: { tokens: ApiToken[] }): ReactNode {
   return (
-    <Table label="API tokens" columns={["Name", "Acts as", "Created", "Last used", "Actions"]}>
-      {tokens.map(({ id, name, username, createdAt, lastUsedAt }) => (
+    <Table label="API tokens" columns={["Name", "Acts as", "Created", "Last used", "Expires", "Actions"]}>
+      {tokens.map(({ id, name, username, createdAt, lastUsedAt, expiresAt }) => (
         <tr key={id}>
           <td className="font-medium">{name}</td>
           <td data-label="Acts as">{username}</td>
@@ -32,6 +33,13 @@ export function TokensTable({ tokens }: { tokens: ApiToken[] }): ReactNode {
           </td>
           <td data-label="Last used" className="text-soft">
             <Time at={lastUsedAt} />
+          </td>
+          <td data-label="Expires" className="text-soft">
+            {expiresAt && new Date(expiresAt) <= new Date() ? (
+              <Badge tone="bad">Expired</Badge>
+            ) : (
+              <Time at={expiresAt} />
+            )}
           </td>
           <Actions>
             <RevokeToken name={name} path={`/tokens/${id}`} />

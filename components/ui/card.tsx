@@ -20,9 +20,15 @@ export function Heading({ title, description, actions }: Headed): ReactNode {
 
 export const CARD = "rounded-xl border bg-card shadow-xs";
 
+export const anchorOf = (title: string): string => title.toLowerCase().replace(/\W+/g, "-");
+
 export function Card({ children, ...heading }: Headed & { children?: ReactNode }): ReactNode {
   return (
-    <section aria-label={heading.title} className={`${CARD} grid grid-cols-1 content-start gap-5 p-4 sm:p-6`}>
+    <section
+      id={anchorOf(heading.title)}
+      aria-label={heading.title}
+      className={`${CARD} grid grid-cols-1 content-start gap-5 p-4 sm:p-6`}
+    >
       <Heading {...heading} />
       {children}
     </section>

@@ -41,7 +41,7 @@ export function SearchBar({
             name={name}
             aria-label={label}
             defaultValue={query[name] ?? ""}
-            className="control w-auto max-w-48 max-sm:flex-1 max-sm:basis-32"
+            className="control w-auto max-w-full max-sm:grow"
           >
             {options.map(([value, text]) => (
               <option key={value} value={value}>

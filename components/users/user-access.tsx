@@ -14,7 +14,15 @@ import { useTask } from "@/components/ui/use-task";
 import { count } from "@/lib/core/text";
 import type { User } from "@/lib/users/describe";
 
-export function UserAccess({ user, sessions }: { user: User; sessions: number }): ReactNode {
+export function UserAccess({
+  user,
+  sessions,
+  passkeys,
+}: {
+  user: User;
+  sessions: number;
+  passkeys: number;
+}): ReactNode {
   const router = useRouter();
   const task = useTask();
   const [reset, setReset] = useState(false);
@@ -56,6 +64,16 @@ export function UserAccess({ user, sessions }: { user: User; sessions: number })
       request={["PATCH", path, { secondFactor: false }]}
     >
       The password alone will sign {user.username} in, until they set up a new one.
+    </Confirm>
+  );
+  const clearPasskeys = (
+    <Confirm
+      label="Clear passkeys"
+      title="Clear the passkeys?"
+      action="Clear"
+      request={["PATCH", path, { passkeys: false }]}
+    >
+      They no longer sign {user.username} in.
     </Confirm>
   );
   const toggle = user.disabled ? (
@@ -101,6 +119,11 @@ export function UserAccess({ user, sessions }: { user: User; sessions: number })
         {local && (
           <ActionRow title="Second factor" action={clearSecondFactor}>
             {user.secondFactor ? "On." : "Off. They can set one up on their home page."}
+          </ActionRow>
+        )}
+        {passkeys > 0 && (
+          <ActionRow title="Passkeys" action={clearPasskeys}>
+            {count(passkeys, "passkey")}. A password reset leaves them working.
           </ActionRow>
         )}
         <ActionRow title={user.disabled ? "This user is disabled" : "Disable this user"} action={toggle}>

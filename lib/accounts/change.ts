@@ -34,6 +34,7 @@ export async function writeAudit(tx: Tx, actor: Actor, event: AuditEvent): Promi
 
 export interface Change {
   tx: Tx;
+  actor: Actor;
   /** As it was when the change began. */
   account: Row.Account;
   record(action: string, target: string, before: object | null, after: object | null): Promise<void>;
@@ -53,7 +54,7 @@ export async function changeAccount<T>(actor: Actor, work: (change: Change) => P
     const record: Change["record"] = (action, target, before, after) =>
       writeAudit(tx, actor, { action, target, before, after });
     const touch: Change["touch"] = (id) => tx.user.updateMany({ where: { id }, data: { revision: account.revision } });
-    return work({ tx, account, record, touch });
+    return work({ tx, actor, account, record, touch });
   });
   markStale(actor.accountId);
   return result;

@@ -1,7 +1,9 @@
 // Each process keeps what it needs of an account in memory, and asks the database a few times a second whether
 // anything has changed. That is what makes a session check cheap, and a change live everywhere within a second.
 
+import { type Brand, NO_BRAND } from "@/lib/core/brand";
 import { shared } from "@/lib/core/runtime";
+import { publicUrl } from "@/lib/core/urls";
 import { db, type Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
 import { type Policy, toPolicy } from "@/lib/roles/resolve";
@@ -13,6 +15,7 @@ export interface AccountView extends Settings {
   settingsVersion: number;
   samlEpoch: number;
   rememberedIssuer: string | null;
+  brand: Brand;
   policy: Policy;
   /** As of the last wide change. A new group is one only if it is mapped. */
   pushedGroups: Row.ScimGroup[];
@@ -39,6 +42,9 @@ const MAX_USER_FLOORS = 5000;
 
 const entries = (): Map<string, Entry> => shared("account-views", () => new Map());
 
+/** As stored, `logo` is a tag of the picture. */
+export const storedBranding = ({ branding }: Row.Account): Brand => ({ ...NO_BRAND, ...JSON.parse(branding ?? "{}") });
+
 async function load(id: string, previous: AccountView | undefined): Promise<AccountView> {
   const row = await db().account.findUniqueOrThrow({ where: { id } });
   // Read after the row, so that they are at least as new as its revision.
@@ -48,6 +54,7 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
   const unchanged = previous?.settingsVersion === row.settingsVersion ? previous : undefined;
   const { provider, saml } = unchanged ?? storedSettings(row);
   const { name, settingsVersion, samlEpoch, rememberedIssuer, revision } = row;
+  const brand = storedBranding(row);
   return {
     id,
     name,
@@ -58,6 +65,7 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
     rememberedIssuer,
     revision,
     keys,
+    brand: { ...brand, logo: brand.logo && publicUrl("/logo", { accountName: name, v: brand.logo }) },
     policy: toPolicy(saml, pushedGroups),
     pushedGroups,
     applications,

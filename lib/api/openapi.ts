@@ -8,7 +8,7 @@ function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
   return rest;
 }
 
-function operation({ path, summary, anyUser, query, body, returns, created }: Route): object {
+function operation({ path, summary, anyUser, query, body, returns, csv, created }: Route): object {
   const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
     name,
     in: "path",
@@ -27,7 +27,10 @@ function operation({ path, summary, anyUser, query, body, returns, created }: Ro
     parameters: [...inPath, ...inQuery],
     requestBody: body && { required: true, content: body === "file" ? { "application/octet-stream": {} } : json(body) },
     responses: {
-      [created ? 201 : returns ? 200 : 204]: { description: "Done.", content: returns && json(returns) },
+      [created ? 201 : returns ? 200 : 204]: {
+        description: "Done.",
+        content: returns && { ...json(returns), ...(csv && { "text/csv": {} }) },
+      },
       default: { $ref: "#/components/responses/Problem" },
     },
   };

@@ -2,7 +2,9 @@ import { z } from "zod";
 import { listQuerySchema } from "@/lib/core/paging";
 import { roleUsage } from "@/lib/permissions/role-usage";
 import { createRole, deleteRole, listRoles, newRoleSchema, rolePatchSchema, updateRole } from "@/lib/permissions/roles";
+import { endOwnSession, listOwnSessions } from "@/lib/sessions/own-sessions";
 import * as own from "@/lib/sign-in/local/own-account";
+import * as passkeys from "@/lib/sign-in/local/passkeys";
 import { toProfile } from "@/lib/users/describe";
 import { giveRole, takeRole } from "@/lib/users/grants";
 import { listUsers } from "@/lib/users/list";
@@ -54,6 +56,61 @@ export const OWN_ROUTES: Route[] = [
     anyUser: true,
     body: own.confirmationSchema,
     handle: ({ actor, body }) => own.removeSecondFactor(actor, body),
+  },
+  {
+    method: "GET",
+    path: "/me/passkeys",
+    summary: "The caller's passkeys",
+    anyUser: true,
+    returns: shape.page(shape.token.omit({ username: true, expiresAt: true })),
+    handle: async ({ actor }) => ({ items: await passkeys.listPasskeys(actor), next: null }),
+  },
+  {
+    method: "POST",
+    path: "/me/passkeys/begin",
+    summary: "WebAuthn's options for making a passkey",
+    anyUser: true,
+    body: own.confirmationSchema,
+    returns: z.looseObject({ challenge: z.string() }),
+    handle: ({ actor, body }) => passkeys.beginPasskey(actor, body),
+  },
+  {
+    method: "POST",
+    path: "/me/passkeys",
+    summary: "Store the passkey that the browser made",
+    anyUser: true,
+    body: passkeys.newPasskeySchema,
+    handle: ({ actor, body }) => passkeys.finishPasskey(actor, body),
+  },
+  {
+    method: "DELETE",
+    path: "/me/passkeys/{id}",
+    summary: "Remove one of the caller's passkeys",
+    anyUser: true,
+    handle: ({ actor, params }) => passkeys.removePasskey(actor, params.id),
+  },
+  {
+    method: "GET",
+    path: "/me/sessions",
+    summary: "The caller's newest 100 live sessions",
+    anyUser: true,
+    returns: shape.page(
+      z.object({
+        id: z.string(),
+        client: z.string().nullable(),
+        createdAt: z.string(),
+        expiresAt: z.string(),
+        current: z.boolean(),
+      }),
+    ),
+    handle: async ({ actor }) => ({ items: await listOwnSessions(actor), next: null }),
+  },
+  {
+    method: "DELETE",
+    path: "/me/sessions/{id}",
+    summary: "End one of the caller's sessions",
+    anyUser: true,
+    handle: ({ actor, params }) => endOwnSession(actor, params.id),
   },
 ];
 

@@ -8,7 +8,7 @@ import type { Route } from "./route";
 import * as shape from "./shapes";
 
 const [text, amount] = [z.string(), z.number()];
-const token = shape.token.omit({ username: true });
+const token = shape.token.omit({ username: true, expiresAt: true });
 
 const status = z.object({
   users: amount,

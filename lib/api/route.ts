@@ -3,7 +3,7 @@ import type { Actor } from "@/lib/accounts/actor";
 
 export interface Call {
   actor: Actor;
-  /** The values of the path's {placeholders}. */
+  /** The values of the path's {placeholders}; {version} is `id`. */
   params: { id: string; name: string };
   query: Record<string, string>;
   /** Parsed JSON, which the use case validates. */
@@ -27,6 +27,8 @@ export interface Route {
   ifTooLarge?: string;
   /** Without this, the answer is 204. */
   returns?: z.ZodType;
+  /** Whether `format=csv` gives a file in place of the JSON. */
+  csv?: true;
   created?: true;
   handle(call: Call): Promise<unknown>;
 }

@@ -21,7 +21,7 @@ async function authenticate(request: Request, cookieSession: () => Promise<Sessi
   // A proxy's own Basic credentials are none of ours.
   if (/^Bearer\b/i.test(authorization)) {
     const owner = await tokenOwner(authorization.slice("Bearer".length).trim());
-    if (!owner) throw new Problem("unauthenticated", "The API token is unknown or has ended.");
+    if (!owner) throw new Problem("unauthenticated", "The API token is unknown, has expired or has ended.");
     return actorOf(owner.accountId, owner.user, owner.user.roles);
   }
   const session = await cookieSession();
@@ -40,8 +40,8 @@ function matchPath(route: Route, segments: string[]): Call["params"] | null {
   const params = { id: "", name: "" };
   const fits = pattern.every((part, index) => {
     const segment = segments[index] ?? "";
-    if (part !== "{id}" && part !== "{name}") return part === segment;
-    params[part === "{id}" ? "id" : "name"] = segment;
+    if (!part.startsWith("{")) return part === segment;
+    params[part === "{name}" ? "name" : "id"] = segment;
     return segment !== "" && !hasControlCharacter(segment);
   });
   return fits && pattern.length === segments.length ? params : null;
@@ -86,6 +86,7 @@ async function answer(
     query: Object.fromEntries([...url.searchParams].filter(([, value]) => value !== "")),
     body: route.body && route.body !== "file" ? decodeJson(bytes) : undefined,
   });
+  if (result instanceof Response) return result;
   if (!route.returns) return new Response(null, { status: 204, headers: response });
   return Response.json(result, { status: route.created ? 201 : 200, headers: response });
 }

@@ -1,9 +1,8 @@
 import { z } from "zod";
-import { listAudit } from "@/lib/audit/audit";
-import { listQuerySchema } from "@/lib/core/paging";
 import { listSignIns, signInQuerySchema } from "@/lib/sign-in/log/attempts";
 import { forgetLastingIds, settleConflict, settlementSchema } from "@/lib/users/conflicts";
 import { APPLICATION_ROUTES } from "./application-routes";
+import { CONSOLE_ROUTES } from "./console-routes";
 import { openApiDocument } from "./openapi";
 import { OWN_ROUTES, ROLE_ROUTES, USER_ROUTES } from "./people-routes";
 import { PROVISIONING_ROUTES } from "./provisioning-routes";
@@ -41,14 +40,7 @@ export const ROUTES: Route[] = [
     returns: z.object({ users: z.number() }),
     handle: ({ actor }) => forgetLastingIds(actor),
   },
-  {
-    method: "GET",
-    path: "/audit",
-    summary: "List changes, newest first",
-    query: listQuerySchema,
-    returns: shape.page(shape.auditEntry),
-    handle: ({ actor, query }) => listAudit(actor, query),
-  },
+  ...CONSOLE_ROUTES,
   {
     method: "GET",
     path: "/openapi.json",

@@ -1,18 +1,22 @@
 import { z } from "zod";
 import { deleteKey, keyInputSchema, listKeys, replaceKey } from "@/lib/accounts/keys";
+import { exportQuerySchema } from "@/lib/core/paging";
 import { parse } from "@/lib/core/validate";
 import { settingsSchema } from "@/lib/saml/settings";
 import { METADATA_LIMITS } from "@/lib/saml/terms/limits";
+import { listVersions, readVersion, restoreVersion } from "@/lib/settings/history";
 import { previewImpact } from "@/lib/settings/impact";
 import * as metadata from "@/lib/settings/metadata";
 import { seenGroups } from "@/lib/settings/seen-groups";
 import { readSettings, saveSettings, type VersionedSettings } from "@/lib/settings/settings";
+import { mappingsCsv, readMappings } from "@/lib/settings/spreadsheet";
 import { describeCertificates, samlStatus } from "@/lib/settings/status";
 import { inspect, inspectSchema } from "@/lib/sign-in/saml/report";
-import { beginTest, newTestSchema, readTest } from "@/lib/sign-in/saml/test-sign-in";
+import { beginTest, dismissTests, newTestSchema, readTest } from "@/lib/sign-in/saml/test-sign-in";
 import type { Route } from "./route";
 import * as shape from "./shapes";
 
+const mapping = z.object({ group: z.string(), roles: z.array(z.string()) });
 const saveQuerySchema = z.object({ endSessions: z.stringbool().default(false) });
 
 function withEtag({ settings, etag }: VersionedSettings, response: Headers): unknown {
@@ -62,6 +66,54 @@ export const SETTINGS_ROUTES: Route[] = [
     summary: "The groups that people carried at their last sign-in",
     returns: shape.page(shape.seenGroup),
     handle: async ({ actor }) => ({ items: await seenGroups(actor), next: null }),
+  },
+  {
+    method: "GET",
+    path: "/authentication/history",
+    summary: "The saved versions, newest first, with what each changed",
+    returns: shape.page(
+      shape.auditEntry.pick({ at: true, actor: true, before: true, after: true }).extend({ version: z.number() }),
+    ),
+    handle: async ({ actor }) => ({ items: await listVersions(actor), next: null }),
+  },
+  {
+    method: "GET",
+    path: "/authentication/history/{version}",
+    summary: "The settings that restoring a version would save",
+    returns: settingsSchema,
+    handle: ({ actor, params }) => readVersion(actor, params.id),
+  },
+  {
+    method: "POST",
+    path: "/authentication/history/{version}/restore",
+    summary: "Save a version as the newest; honours If-Match",
+    query: saveQuerySchema,
+    returns: settingsSchema,
+    handle: async ({ actor, params, query, request, response }) =>
+      withEtag(
+        await restoreVersion(actor, params.id, { ifMatch: request.get("if-match"), ...parse(saveQuerySchema, query) }),
+        response,
+      ),
+  },
+  {
+    method: "GET",
+    path: "/authentication/mappings",
+    summary: "The saved mappings",
+    query: exportQuerySchema.pick({ format: true }),
+    returns: shape.page(mapping),
+    csv: true,
+    handle: async ({ actor, query }) =>
+      query.format === "csv"
+        ? mappingsCsv(actor)
+        : { items: (await readSettings(actor)).settings.saml?.mappings ?? [], next: null },
+  },
+  {
+    method: "POST",
+    path: "/authentication/read-mappings",
+    summary: "Read a CSV file with the columns Group and Roles; stores nothing",
+    body: "file",
+    returns: z.object({ mappings: z.array(mapping), warnings: z.array(z.string()) }),
+    handle: ({ actor, bytes }) => readMappings(actor, bytes),
   },
 ];
 
@@ -122,6 +174,12 @@ export const SAML_ROUTES: Route[] = [
     summary: "Read one's own test sign-in",
     returns: z.object({ id: z.string(), report: shape.report.nullable() }),
     handle: ({ actor, params }) => readTest(actor, params.id),
+  },
+  {
+    method: "DELETE",
+    path: "/saml/tests",
+    summary: "Forget the results of one's own test sign-ins",
+    handle: ({ actor }) => dismissTests(actor),
   },
   {
     method: "GET",

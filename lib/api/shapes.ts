@@ -120,6 +120,7 @@ export const token = z.object({
   username: text,
   createdAt: text,
   lastUsedAt: optional,
+  expiresAt: optional,
 }) satisfies z.ZodType<ApiToken>;
 
 export const certificate = z.object({ pem: text, subject: text, notAfter: text, fingerprint: text, weak: flag });

@@ -2,6 +2,7 @@
 export interface Caller {
   requestId: string;
   address: string;
+  userAgent?: string;
   cookies: Record<string, string | undefined>;
 }
 
@@ -19,4 +20,24 @@ export function isSameOrigin(header: (name: string) => string | null | undefined
   const otherName =
     URL.parse(origin)?.host === header("host") && (header("sec-fetch-site") ?? "same-origin") === "same-origin";
   return origin === publicOrigin || otherName;
+}
+
+/** In order, since Edge also says Chrome, and Chrome also Safari. */
+const BROWSERS = { "Edg/": "Edge", "Firefox/": "Firefox", "Chrome/": "Chrome", "Safari/": "Safari" };
+const SYSTEMS = {
+  Android: "Android",
+  iPhone: "iPhone",
+  iPad: "iPad",
+  Windows: "Windows",
+  Macintosh: "macOS",
+  CrOS: "ChromeOS",
+  Linux: "Linux",
+};
+
+/** Enough for people to tell their sessions apart. */
+export function describeCaller({ userAgent = "", address }: Caller): string {
+  const [browser = "A browser", system] = [BROWSERS, SYSTEMS].map(
+    (names) => Object.entries(names).find(([mark]) => userAgent.includes(mark))?.[1],
+  );
+  return `${browser}${system ? ` on ${system}` : ""}, from ${address}`;
 }

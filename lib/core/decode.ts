@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { invalid } from "./problem";
 
 function markedEncoding(bytes: Uint8Array): string | null {
@@ -16,7 +17,14 @@ function declaredEncoding(bytes: Uint8Array): string {
   return declared && !/^utf-?16/i.test(declared) ? declared : "utf-8";
 }
 
-/** The one place where a user's file becomes text. It goes by what the file marks, and never guesses a code page. */
+/** Excel's plain "CSV" is in a code page that the file does not name. `guessed` says that Windows-1252 was taken. */
+export function decodeSpreadsheet(bytes: Uint8Array): { text: string; guessed: boolean } {
+  if (markedEncoding(bytes) || isUtf8(bytes)) return { text: decodeText(bytes), guessed: false };
+  // Without `stream`, some releases of Node.js decode this as Latin-1.
+  return { text: new TextDecoder("windows-1252").decode(bytes, { stream: true }), guessed: true };
+}
+
+/** How a user's file becomes text. It goes by what the file marks, and never guesses a code page. */
 export function decodeText(bytes: Uint8Array, path = ""): string {
   const encoding = markedEncoding(bytes) ?? declaredEncoding(bytes);
   try {

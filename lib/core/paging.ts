@@ -43,3 +43,5 @@ export function newestFirst<Where>({ q, limit, cursor }: ListQuery, where: Where
     take: limit + 1,
   };
 }
+
+export const exportQuerySchema = listQuerySchema.extend({ format: z.enum(["json", "csv"]).default("json") });

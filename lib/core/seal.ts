@@ -11,6 +11,7 @@ import { runtime, shared } from "./runtime";
 
 /** Each use of GATEHOUSE_SECRET has its own key, so a value made for one is useless for another. */
 export type Purpose =
+  | "alerts"
   | "application-cookie"
   | "answered-again"
   | "console-cookie"
@@ -19,6 +20,7 @@ export type Purpose =
   | "logout-return"
   | "oidc-since"
   | "own-cookie"
+  | "passkey"
   | "private-key"
   | "protection-test"
   | "request-id"

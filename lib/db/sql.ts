@@ -16,6 +16,7 @@ export type Driver = SqlDriverAdapter;
 type Value = string | number | boolean | Date | null;
 
 interface Tables {
+  Alert: Row.Alert;
   AuditEntry: Row.AuditEntry;
   FormerName: Row.FormerName;
   Grant: Row.Grant;

@@ -34,7 +34,7 @@ async function checkSharedCookie(
     const location = signInUrl(account, allowedReturnUrl(forwardedUrl(headers), account));
     return { status: redirect ? 302 : 401, headers: { location } };
   }
-  if (application && !mayEnter(application, session.roles)) return noRole(application, session);
+  if (application && !mayEnter(application, session.roles)) return noRole(account, application, session);
   return { status: 200, headers: identityHeaders(session) };
 }
 

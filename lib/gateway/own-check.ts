@@ -72,7 +72,9 @@ export async function checkOwnCookie(
 
   const session = await site.cookies.session(jar, account.id);
   if (session)
-    return mayEnter(application, session.roles) ? allow(identityHeaders(session), jar) : noRole(application, session);
+    return mayEnter(application, session.roles)
+      ? allow(identityHeaders(session), jar)
+      : noRole(account, application, session);
   if (!toBrowser) return SIGN_IN_FIRST;
   if (!isNavigation(headers)) {
     const body = `Sign in first, by opening ${application.url} in a browser.\n`;

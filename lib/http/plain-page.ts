@@ -1,6 +1,8 @@
 // The few pages that are sent without React: they must be cheap under a flood, work while the database is down,
 // and need no other file, since a proxy may show them on an application's own origin.
+
 import escapeHtml from "escape-html";
+import { type Brand, NO_BRAND } from "@/lib/core/brand";
 import { PROBLEM_STATUS, type Problem } from "@/lib/core/problem";
 import { BASE_PATH, publicUrl } from "@/lib/core/urls";
 import type { Outgoing } from "@/lib/saml/outgoing";
@@ -13,6 +15,7 @@ export interface PlainPage {
   title: string;
   text: string;
   reference?: string;
+  brand?: Brand;
   /** The first is the main one. */
   links?: { label: string; href: string }[];
 }
@@ -24,6 +27,7 @@ const STYLE = `
 body{background:var(--page);color:var(--ink);font:14px/1.55 Inter,ui-sans-serif,system-ui,sans-serif}
 main{max-width:432px;margin:12vh auto;padding:0 16px}
 .brand{display:flex;gap:8px;align-items:center;justify-content:center;margin-bottom:24px;font-size:16px;font-weight:600}
+.brand img{max-height:40px;max-width:160px}.brand,.help{overflow-wrap:anywhere}.help{margin-top:24px;text-align:center}
 .card{display:grid;gap:16px;padding:32px;background:var(--card);border:1px solid var(--line);border-radius:12px;overflow-wrap:anywhere}
 h1{font-size:20px;font-weight:600;line-height:1.3;letter-spacing:-.02em}p{color:var(--soft)}h1+p{margin-top:-10px}
 .reference{padding:12px;background:var(--page);border:1px solid var(--line);border-radius:8px}
@@ -43,14 +47,18 @@ interface Extras extends Allowances {
 
 export function pageReply(page: PlainPage, { head = "", tail = "", script, ...allowances }: Extras = {}): Reply {
   const nonce = newNonce();
-  const { status, title, text, reference, links = [] } = page;
+  const { status, title, text, reference, links = [], brand = NO_BRAND } = page;
+  const name = escapeHtml(brand.name ?? "Gatehouse");
+  const logo = brand.logo && `<img src="${escapeHtml(brand.logo)}" alt="${brand.name ? "" : "Logo"}">`;
+  const mark = logo ? logo + (brand.name ? name : "") : (brand.name ? "" : LOGO) + name;
+  const help = brand.help ? `<p class="help">${escapeHtml(brand.help)}</p>` : "";
   const quoted = reference
     ? `<p class="reference">Reference to quote to your administrator: <code>${escapeHtml(reference)}</code></p>`
     : "";
   const anchors = links.map(({ label, href }) => `<a href="${escapeHtml(href)}">${escapeHtml(label)}</a>`).join("");
   const html = `<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
-<title>${escapeHtml(title)} · Gatehouse</title><link rel="icon" href="data:,">${head}<style nonce="${nonce}">${STYLE}</style></head>
-<body><main><div class="brand">${LOGO}Gatehouse</div><div class="card"><h1>${escapeHtml(title)}</h1><p>${escapeHtml(text)}</p>${quoted}${tail}${anchors}</div></main>${script ? `<script nonce="${nonce}">${script}</script>` : ""}</body></html>`;
+<title>${escapeHtml(title)} · ${name}</title><link rel="icon" href="data:,">${head}<style nonce="${nonce}">${STYLE}</style></head>
+<body><main><div class="brand">${mark}</div><div class="card"><h1>${escapeHtml(title)}</h1><p>${escapeHtml(text)}</p>${quoted}${tail}${anchors}</div>${help}</main>${script ? `<script nonce="${nonce}">${script}</script>` : ""}</body></html>`;
   const headers = { "content-type": "text/html; charset=utf-8", ...pageHeaders(nonce, allowances) };
   return { status, headers: { ...headers, ...(status === 503 && RETRY_AFTER) }, body: html };
 }

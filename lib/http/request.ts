@@ -17,6 +17,7 @@ export function callerOf(headers: ReadHeaders): Caller {
   return {
     requestId: headers.get(REQUEST_ID_HEADER) ?? "",
     address: headers.get(ADDRESS_HEADER) ?? "",
+    userAgent: headers.get("user-agent") ?? "",
     cookies: readCookies(headers.get("cookie")),
   };
 }

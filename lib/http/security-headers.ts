@@ -21,7 +21,8 @@ export function pageHeaders(
     "default-src 'none'",
     `script-src 'nonce-${nonce}' 'strict-dynamic'${hotReload ? " 'unsafe-eval'" : ""}`,
     `style-src 'self' ${hotReload ? "'unsafe-inline'" : `'nonce-${nonce}'`}`,
-    "img-src 'self' data:",
+    // A proxy may show a page with the logo on an application's origin.
+    `img-src 'self' data: ${runtime().config.url}`,
     "connect-src 'self'",
     "base-uri 'none'",
     `frame-ancestors ${framedBy.join(" ") || "'none'"}`,

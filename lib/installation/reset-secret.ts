@@ -15,6 +15,7 @@ export async function resetSealedValues(): Promise<number> {
     await changeAccount(operator(accountId, "command line"), async ({ tx, account, record }) => {
       await tx.key.deleteMany({ where: { accountId } });
       await tx.key.createMany({ data });
+      await tx.account.updateMany({ where: { id: accountId }, data: { alerts: null } });
       await tx.session.deleteMany({ where: { accountId } });
       await tx.user.updateMany({
         where: { accountId, provider: "local" },

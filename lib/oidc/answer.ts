@@ -1,5 +1,7 @@
 // A request to an account's issuer: through the library, into the database, and back as our own answer.
+
 import { findAccount } from "@/lib/accounts/find";
+import type { AccountView } from "@/lib/accounts/view";
 import { applicationsOf } from "@/lib/applications/application";
 import { allowedReturnUrl } from "@/lib/applications/return-url";
 import type { Caller } from "@/lib/core/caller";
@@ -66,7 +68,7 @@ function libraryAnswer({ context }: Call, path: string): Response {
   return Response.json({ ...body, ...modes }, { status, headers });
 }
 
-function refusalPage(reference: string | undefined, path: string): Response {
+function refusalPage(reference: string | undefined, path: string, { brand }: AccountView): Response {
   const text =
     "The application sent a request that Gatehouse cannot accept. An administrator can see why on the Sign-ins tab.";
   const title = path === "/logout" ? "You could not be logged out" : "You could not be signed in";
@@ -74,7 +76,7 @@ function refusalPage(reference: string | undefined, path: string): Response {
     path === "/logout"
       ? { label: "Log out of Gatehouse", href: publicUrl("/logout") }
       : { label: "Open Gatehouse", href: publicUrl() };
-  return plainPage({ status: 400, title, text, reference, links: [link] });
+  return plainPage({ status: 400, title, text, reference, brand, links: [link] });
 }
 
 /** Only an ID token of this very session shows that the request is the application's. Any other has to be confirmed. */
@@ -152,8 +154,8 @@ export async function answerOidc(request: Request): Promise<Response> {
     return Response.json({ error: "invalid_grant" }, { status: 400, headers: { "cache-control": "no-store" } });
   if (!forBrowser) return libraryAnswer(call, path);
   if (path === "/logout")
-    return fault || !call.context?.oidc?.params ? refusalPage(reference, path) : endSession(call, caller);
+    return fault || !call.context?.oidc?.params ? refusalPage(reference, path, account) : endSession(call, caller);
   if (fault?.check === "role" && client && session && call.query.get("prompt") !== "none")
-    return toResponse(noRole(client, session));
-  return call.context?.response.get("location") ? libraryAnswer(call, path) : refusalPage(reference, path);
+    return toResponse(noRole(account, client, session));
+  return call.context?.response.get("location") ? libraryAnswer(call, path) : refusalPage(reference, path, account);
 }

@@ -1,5 +1,6 @@
 // oidc-provider, set up for one account. It is loaded at the first request, so an installation without an OpenID
 // Connect application never pays for it.
+
 import type { Account, Configuration, KoaContextWithOIDC, Provider } from "oidc-provider";
 import type { AccountView } from "@/lib/accounts/view";
 import { whichSecret } from "@/lib/applications/secrets";
@@ -8,6 +9,7 @@ import { runtime } from "@/lib/core/runtime";
 import { quote } from "@/lib/core/text";
 import { DAY, HOUR, MINUTE, SECOND } from "@/lib/core/time";
 import { issuerOf } from "@/lib/core/urls";
+import { noteAsked } from "@/lib/gateway/protection";
 import { sendOut } from "@/lib/http/send-out";
 import { findSession } from "@/lib/sessions/sessions";
 import { adapterFor, findGrant, grantIdOf, inSeconds, SCOPES } from "./adapter";
@@ -41,6 +43,7 @@ const findAccount: Configuration["findAccount"] = async (context, accountId, tok
   const client = clientIn(context);
   call.fault = token && missingRole(client, session);
   if (call.fault) return undefined;
+  if (token) noteAsked(client, true);
   sessionEnds.set(context, session.expiresAt);
   return { accountId, claims: () => ({ ...claimsOf(session), sid: sidOf(session.id, client.id) }) };
 };

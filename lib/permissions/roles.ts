@@ -103,8 +103,8 @@ export async function updateRole(actor: Actor, id: string, input: unknown): Prom
     const old = await ownRole(change, id);
     const role = { ...old, ...parse(rolePatchSchema, input) };
     await requireFreeName(change, role.name, id);
-    if (role.name !== old.name) await rewriteMentions(change, old.name, role.name);
     await change.tx.role.update({ where: { id }, data: { ...role, nameKey: fold(role.name) } });
+    if (role.name !== old.name) await rewriteMentions(change, old.name, role.name);
     const { before, after } = difference(old, role);
     await change.record("role.update", role.name, before, after);
     return role;

@@ -10,7 +10,7 @@ import { NAME_ID_FORMAT } from "@/lib/saml/terms/names";
 import { readCertificates } from "./certificates";
 
 export const MAX_CERTIFICATES = 10;
-const MAX_MAPPINGS = 10_000;
+export const MAX_MAPPINGS = 10_000;
 
 const optionalName = blankToNull(line(1024)).default(null);
 const uri = line(1024).regex(/^\S*$/, "Remove the spaces.");
@@ -53,7 +53,7 @@ const groupsSchema = z
     if (fault) add("pattern", fault);
   });
 
-const mappingSchema = z.strictObject({ group: requiredLine(1024), roles: roleNamesSchema });
+export const mappingSchema = z.strictObject({ group: requiredLine(1024), roles: roleNamesSchema });
 
 export const samlSchema = z
   .strictObject({

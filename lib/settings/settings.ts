@@ -34,6 +34,31 @@ export async function withKnownRoles(client: Tx, accountId: string, saml: SamlSe
   };
 }
 
+export const KEPT_VERSIONS = 100;
+
+async function keepVersion(
+  { tx, account, actor }: Change,
+  version: number,
+  { provider, saml }: Settings,
+  changes: object,
+): Promise<void> {
+  const accountId = account.id;
+  const roleIds = JSON.stringify((await tx.role.findMany({ where: { accountId } })).map(({ name, id }) => [name, id]));
+  await tx.settingsVersion.createMany({
+    data: {
+      accountId,
+      version,
+      at: new Date(),
+      actor: actor.name,
+      provider,
+      saml: saml && JSON.stringify(saml),
+      roleIds,
+      changes: JSON.stringify(changes),
+    },
+  });
+  await tx.settingsVersion.deleteMany({ where: { accountId, version: { lte: version - KEPT_VERSIONS } } });
+}
+
 /** The one way that settings reach the database. */
 export async function writeSettings(
   change: Change,
@@ -58,10 +83,11 @@ export async function writeSettings(
   });
   const { before, after } = settingsDifference(stored, settings);
   await change.record(action, "Authentication Provider", before, ending ? { ...after, samlSessions: "ended" } : after);
+  await keepVersion(change, settingsVersion, settings, { before, after });
   return { settings, etag: etagOf(settingsVersion) };
 }
 
-function requireUnchanged(ifMatch: string | null | undefined, version: number): void {
+export function requireUnchanged(ifMatch: string | null | undefined, version: number): void {
   // Proxies that compress a response weaken its ETag.
   const offered = ifMatch?.split(",").map((tag) => tag.trim().replace(/^W\//, ""));
   if (!offered || offered.includes("*") || offered.includes(etagOf(version))) return;
@@ -71,10 +97,15 @@ function requireUnchanged(ifMatch: string | null | undefined, version: number): 
   );
 }
 
+export interface SaveOptions {
+  ifMatch?: string | null;
+  endSessions?: boolean;
+}
+
 export async function saveSettings(
   actor: Actor,
   input: unknown,
-  { ifMatch, endSessions }: { ifMatch?: string | null; endSessions?: boolean } = {},
+  { ifMatch, endSessions }: SaveOptions = {},
 ): Promise<VersionedSettings> {
   requireAdmin(actor);
   const given = parse(settingsSchema, input);

@@ -26,7 +26,7 @@ export function lastExpiry(certificates: string[]): number {
   return Math.max(...certificates.map((pem) => Date.parse(certificateDetails(pem).notAfter)));
 }
 
-function expiryWarning(certificates: string[], now: number): string | null {
+export function expiryWarning(certificates: string[], now: number): string | null {
   const expiry = lastExpiry(certificates);
   if (expiry - now > EXPIRY_NOTICE) return null;
   const when = expiry < now ? "expired" : `expires in ${duration(expiry - now)},`;

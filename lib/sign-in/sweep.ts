@@ -62,12 +62,19 @@ export async function sweep(): Promise<void> {
   await db().throttle.deleteMany(expired);
   await db().testSignIn.deleteMany(expired);
 
-  for (const { id: accountId } of await db().account.findMany({ select: { id: true } })) {
+  for (const { id: accountId, auditDays } of await db().account.findMany({ select: { id: true, auditDays: true } })) {
     const old = { accountId, id: { lt: idAt(Date.now() - LOG_AGE) } };
     await inSteps(
       () => db().signIn.findMany({ where: old, ...step }),
       (where) => db().signIn.deleteMany({ where }),
     );
+    if (auditDays) {
+      const past = { accountId, id: { lt: idAt(Date.now() - auditDays * DAY) } };
+      await inSteps(
+        () => db().auditEntry.findMany({ where: past, ...step }),
+        (where) => db().auditEntry.deleteMany({ where }),
+      );
+    }
     for (const table of Object.keys(MAX_ROWS) as Bounded[]) await trim(accountId, table);
     await setImmediate();
   }

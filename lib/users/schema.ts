@@ -31,8 +31,9 @@ export const userPatchSchema = z
     password: passwordSchema,
     disabled: z.boolean(),
     shareRoles: z.boolean(),
-    /** It can only be taken away: nobody but the user can set one up. */
+    /** These two can only be taken away: nobody but the user can set them up. */
     secondFactor: z.literal(false),
+    passkeys: z.literal(false),
     lastingId: z.null("Only a sign-in can set a lasting ID; null clears it."),
   })
   .partial();

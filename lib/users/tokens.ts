@@ -19,12 +19,31 @@ export interface ApiToken {
   username: string;
   createdAt: string;
   lastUsedAt: string | null;
+  expiresAt: string | null;
 }
 
-export const newTokenSchema = z.strictObject({ name: requiredLine(100), username: usernameSchema });
+export const newTokenSchema = z.strictObject({
+  name: requiredLine(100),
+  username: usernameSchema,
+  expiresAt: z
+    .union(
+      [z.iso.datetime({ offset: true }), z.iso.date(), z.literal("")],
+      "Use a date such as 2030-01-31, or a time in ISO 8601.",
+    )
+    .nullable()
+    .default(null)
+    .refine((at) => !at || new Date(at) > new Date(), "Choose a time that is still to come."),
+});
 
-function toToken({ id, name, createdAt, lastUsedAt }: Row.ApiToken, username: string): ApiToken {
-  return { id, name, username, createdAt: createdAt.toISOString(), lastUsedAt: lastUsedAt?.toISOString() ?? null };
+function toToken({ id, name, createdAt, lastUsedAt, expiresAt }: Row.ApiToken, username: string): ApiToken {
+  return {
+    id,
+    name,
+    username,
+    createdAt: createdAt.toISOString(),
+    lastUsedAt: lastUsedAt?.toISOString() ?? null,
+    expiresAt: expiresAt?.toISOString() ?? null,
+  };
 }
 
 export async function listTokens(actor: Actor, input: unknown): Promise<Page<ApiToken>> {
@@ -44,7 +63,7 @@ export async function listTokens(actor: Actor, input: unknown): Promise<Page<Api
 /** The only time that the token itself is given. */
 export async function createToken(actor: Actor, input: unknown): Promise<ApiToken & { token: string }> {
   requireAdmin(actor);
-  const { name, username } = parse(newTokenSchema, input);
+  const { name, username, expiresAt } = parse(newTokenSchema, input);
   const token = `gatehouse_${newSecret()}`;
   return changeAccount(actor, async ({ tx, record }) => {
     const user = await findLocalUser(tx, actor.accountId, username);
@@ -57,10 +76,11 @@ export async function createToken(actor: Actor, input: unknown): Promise<ApiToke
         userId: user.id,
         name,
         hash: sha256(token),
+        expiresAt: expiresAt ? new Date(expiresAt) : null,
         search: searchable(name, username),
       },
     });
-    await record("token.create", name, null, { name, username: user.username });
+    await record("token.create", name, null, { name, username: user.username, ...(expiresAt && { expiresAt }) });
     return { ...toToken(row, user.username), token };
   });
 }
@@ -77,7 +97,7 @@ export async function revokeToken(actor: Actor, id: string): Promise<void> {
 
 export async function tokenOwner(token: string): Promise<{ accountId: string; user: User } | null> {
   const row = await db().apiToken.findUnique({ where: { hash: sha256(token) }, include: { user: true } });
-  if (!row) return null;
+  if (!row || (row.expiresAt && row.expiresAt <= new Date())) return null;
   if (!row.lastUsedAt || row.lastUsedAt < fromNow(-MINUTE)) {
     // Only a convenience, so a full disk must not stop an administrator from reading.
     await db()

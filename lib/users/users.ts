@@ -57,7 +57,7 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
   if (current.provider === "saml" && misplaced) {
     throw invalid({ path: misplaced, message: "This can be changed only for a local user." });
   }
-  const { password, secondFactor, ...fields } = patch;
+  const { password, secondFactor, passkeys, ...fields } = patch;
   const passwordHash = password && (await hashPassword(password));
 
   await changeAccount(actor, async (change) => {
@@ -81,6 +81,7 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
       },
     });
     await change.touch(id);
+    if (passkeys === false) await tx.passkey.deleteMany({ where: { userId: id } });
     if (fields.disabled) {
       await requireWayBackIn(change);
       await endAccess(tx, id);
@@ -93,6 +94,7 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
     const secrets = {
       ...(passwordHash && { password: "reset" }),
       ...(secondFactor === false && { secondFactor: "cleared" }),
+      ...(passkeys === false && { passkeys: "cleared" }),
     };
     await change.record("user.update", next.username, before, { ...after, ...secrets });
   });

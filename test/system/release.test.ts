@@ -51,6 +51,7 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
     kept.leaver = await signIn(old, { nameId: "leaver" });
     await api.must("PATCH", `/users/${(await me(kept.leaver)).id}`, { disabled: true });
     kept.unasked = await signIn(old, { make: (asked) => answer({ ...asked, id: null }, { nameId: "unasked" }) });
+    await submitLogin(new HttpBrowser(old.address), { username: "nobody", password: PASSWORD });
     kept.admin = new HttpBrowser(old.address);
     await submitLogin(kept.admin, { username: "admin", password: PASSWORD });
 
@@ -94,6 +95,14 @@ describe.each(["SQLite", "PostgreSQL"])("an installation of format 1 on %s", (da
   test("its token reads all that was stored, with nothing lost or changed", async () => {
     expect(await Promise.all(STORED.map((path) => api.must("GET", path)))).toMatchObject(kept.answers);
     expect((await kept.zoe.open("/controller/saml-metadata")).text).toBe(kept.metadata);
+  });
+
+  test("its settings are the first version of the history, and its refusals have their cause", async () => {
+    const [{ version }] = (await api.must("GET", "/authentication/history")).items;
+    expect(await api.must("GET", `/authentication/history/${version}`)).toEqual(
+      await api.must("GET", "/authentication"),
+    );
+    expect((await api.must("GET", "/overview")).causes).toMatchObject([{ cause: "local:password", count: 1 }]);
   });
 
   test("its applications have nothing public, and the console asks for their text to be pasted again", async () => {

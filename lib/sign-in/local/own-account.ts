@@ -33,7 +33,7 @@ export async function ownUser(actor: Actor): Promise<User> {
 }
 
 /** A session left open on a desk must not be enough to change how its user signs in. */
-async function confirmedUser(actor: Actor, currentPassword: string): Promise<Row.User> {
+export async function confirmedUser(actor: Actor, currentPassword: string): Promise<Row.User> {
   const user = await userRow(db(), actor, actor.userId ?? "");
   if (user.provider !== "local")
     throw new Problem("not_allowed", "Your identity provider looks after your password and second factor.");

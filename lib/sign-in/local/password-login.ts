@@ -1,7 +1,8 @@
 // "Use Local Login": a password and, where the user has set one up, a second factor.
 
 import type { AccountView } from "@/lib/accounts/view";
-import type { Caller } from "@/lib/core/caller";
+import { raiseLocalSignIn } from "@/lib/alerts/raise";
+import { type Caller, describeCaller } from "@/lib/core/caller";
 import { sha256 } from "@/lib/core/ids";
 import { MAX_USERNAME } from "@/lib/core/names";
 import { isProblem, Problem } from "@/lib/core/problem";
@@ -37,7 +38,7 @@ const RIGHT_PASSWORD: Check<string> = { id: "password", ...pass("The password is
 
 type Who = Pick<Attempt, "accountId" | "username" | "verified">;
 
-async function refuse(who: Who, caller: Caller, checks: Check<string>[], message: string): Promise<LocalResult> {
+export async function refuse(who: Who, caller: Caller, checks: Check<string>[], message: string): Promise<LocalResult> {
   return { kind: "refused", message, reference: await recordRefusal({ ...who, provider: "local", checks }, caller) };
 }
 
@@ -66,8 +67,17 @@ export async function openLocalSession(user: Row.User, caller: Caller, checks = 
     const still =
       await tx.run`UPDATE "User" SET "lastSignInAt" = ${new Date()} WHERE "id" = ${userId} AND "passwordHash" = ${passwordHash} AND NOT "disabled"`;
     if (still === 0) throw new Problem("unauthenticated", WRONG);
+    await raiseLocalSignIn(tx, user, describeCaller(caller));
     return {
-      session: await insertSession(tx, { accountId, userId, expiresAt, samlEpoch: null, nameId: null, subject: null }),
+      session: await insertSession(tx, {
+        accountId,
+        userId,
+        expiresAt,
+        samlEpoch: null,
+        nameId: null,
+        subject: null,
+        client: describeCaller(caller),
+      }),
       announce: await storeAttempt(tx, { accountId, provider: "local", username, verified: true, checks }, caller),
     };
   });

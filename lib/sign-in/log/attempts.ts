@@ -9,7 +9,7 @@ import { MAX_USERNAME } from "@/lib/core/names";
 import { listQuerySchema, newestFirst, type Page, toPage } from "@/lib/core/paging";
 import { runtime } from "@/lib/core/runtime";
 import { clip, printable, searchable } from "@/lib/core/text";
-import { parse } from "@/lib/core/validate";
+import { line, parse } from "@/lib/core/validate";
 import { db } from "@/lib/db/client";
 import type { Sql } from "@/lib/db/sql";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
@@ -42,6 +42,8 @@ export interface SignIn extends Omit<Attempt, "accountId" | "provider" | "confli
 export const signInQuerySchema = listQuerySchema.extend({
   outcome: z.enum(["accepted", "refused"]).optional(),
   provider: z.enum(["local", "saml", "oidc"]).optional(),
+  /** The provider and the first check that failed, as in "saml:signature". */
+  cause: line(100).optional(),
 });
 
 const MAX_MESSAGE = 2000;
@@ -74,12 +76,13 @@ export async function storeAttempt(
     address,
     search,
     checks,
+    cause: failure ? `${provider}:${failure.id}` : null,
     conflict: attempt.conflict ? JSON.stringify(attempt.conflict) : null,
   });
   return () => {
     noteGrowth(accountId, provider === "oidc" ? provider : outcome);
     metrics().signIns.inc({ provider, outcome, check: failure?.id ?? "" });
-    const line = {
+    const entry = {
       requestId,
       accountId,
       provider,
@@ -90,7 +93,7 @@ export async function storeAttempt(
       check: failure?.id,
       cause: failure?.message,
     };
-    runtime().log[failure ? "warn" : "info"](line, `sign-in ${outcome}`);
+    runtime().log[failure ? "warn" : "info"](entry, `sign-in ${outcome}`);
     return reference;
   };
 }
@@ -103,9 +106,9 @@ export async function recordRefusal(attempt: Attempt, caller: Omit<Caller, "cook
 
 export async function listSignIns(actor: Actor, input: unknown): Promise<Page<SignIn>> {
   requireAdmin(actor);
-  const { outcome, provider, ...query } = parse(signInQuerySchema, input);
-  const rows = await db().signIn.findMany(newestFirst(query, { accountId: actor.accountId, outcome, provider }));
-  const items = rows.map(({ accountId: _, search: __, ...row }) => ({
+  const { outcome, provider, cause, ...query } = parse(signInQuerySchema, input);
+  const rows = await db().signIn.findMany(newestFirst(query, { accountId: actor.accountId, outcome, provider, cause }));
+  const items = rows.map(({ accountId: _, search: __, cause: ___, ...row }) => ({
     ...row,
     at: row.at.toISOString(),
     checks: JSON.parse(row.checks),

@@ -5,7 +5,7 @@ import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { findAccount } from "@/lib/accounts/find";
 import { type AccountView, accountView, markStale } from "@/lib/accounts/view";
-import type { Caller } from "@/lib/core/caller";
+import { type Caller, describeCaller } from "@/lib/core/caller";
 import { sameSecret, sha256 } from "@/lib/core/ids";
 import { runtime } from "@/lib/core/runtime";
 import { fromNow } from "@/lib/core/time";
@@ -105,6 +105,7 @@ async function storeSignIn(
     expiresAt: new Date(handoff.sessionEnd),
     nameId: subject.nameId && sha256(subject.nameId.value),
     subject: JSON.stringify(subject),
+    client: describeCaller(caller),
   });
   const attempt = { accountId, username: identity.username, verified: true, checks };
   return { session, changed, announce: await storeAttempt(tx, { ...attempt, provider: "saml" }, caller) };

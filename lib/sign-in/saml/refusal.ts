@@ -15,6 +15,7 @@ export interface Refused {
   reference: string;
   accountName: string | null;
   next: string | null;
+  brand?: AccountView["brand"];
 }
 
 const UNVERIFIED = "The answer from your identity provider could not be verified.";
@@ -56,6 +57,7 @@ export async function refuse(
     sentence,
     reference,
     accountName: account.name,
+    brand: account.brand,
     next: await returnUrlOf(context.requestId),
   };
 }

@@ -10,7 +10,7 @@ import { publicUrl } from "@/lib/core/urls";
 import { parse } from "@/lib/core/validate";
 import { db, type Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
-import { samlSchema, storedSaml } from "@/lib/saml/settings";
+import { type SamlSettings, samlSchema, storedSaml } from "@/lib/saml/settings";
 import { REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
 import { claimOnce, messageKey, rememberUntil, runChecks } from "./checks";
 import { type Report, reportOn } from "./report";
@@ -46,6 +46,25 @@ export async function readTest(actor: Actor, id: string): Promise<{ id: string; 
   return { id, report: JSON.parse((await ownTest(actor, id)).report ?? "null") };
 }
 
+export interface PastTest {
+  id: string;
+  saml: SamlSettings;
+  report: Report;
+}
+
+/** So that reopening the tab does not lose a result. */
+export async function lastTest(actor: Actor): Promise<PastTest | null> {
+  requireAdmin(actor);
+  const where = { userId: actor.userId ?? "", expiresAt: { gt: new Date() }, report: { not: null } };
+  const test = await db().testSignIn.findFirst({ where, orderBy: { expiresAt: "desc" } });
+  return test && { id: test.requestId, saml: storedSaml(test.saml), report: JSON.parse(test.report ?? "") };
+}
+
+export async function dismissTests(actor: Actor): Promise<void> {
+  requireAdmin(actor);
+  await db().testSignIn.deleteMany({ where: { userId: actor.userId ?? "", report: { not: null } } });
+}
+
 /** False when no test waits for this answer. */
 export async function finishTest({ id: requestId, accountId }: OwnRequest, message: string): Promise<boolean> {
   const where = { requestId, report: null };
@@ -59,5 +78,6 @@ export async function finishTest({ id: requestId, accountId }: OwnRequest, messa
   if (assertion)
     await claimOnce(sql(), { id: messageKey(accountId, assertion.id), accountId, expiresAt: rememberUntil(assertion) });
   await db().testSignIn.updateMany({ where, data: { report: JSON.stringify(report) } });
+  if (report.accepted) await db().account.updateMany({ where: { id: accountId }, data: { testedAt: new Date() } });
   return true;
 }

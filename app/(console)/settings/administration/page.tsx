@@ -1,5 +1,5 @@
 import { redirect } from "next/navigation";
 
 export default function FirstTab(): never {
-  redirect("/settings/administration/authentication");
+  redirect("/settings/administration/overview");
 }

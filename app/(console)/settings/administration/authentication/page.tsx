@@ -8,6 +8,7 @@ import { roleNames } from "@/lib/permissions/roles";
 import { blankSaml } from "@/lib/saml/settings";
 import { readSettings } from "@/lib/settings/settings";
 import { samlStatus } from "@/lib/settings/status";
+import { lastTest } from "@/lib/sign-in/saml/test-sign-in";
 
 export const metadata: Metadata = { title: "Authentication Provider" };
 
@@ -22,6 +23,7 @@ export default async function AuthenticationPage(): Promise<ReactNode> {
       roles={await roleNames(actor)}
       keys={await listKeys(actor)}
       accountName={runtime().config.multiTenant ? user.account : null}
+      pastTest={await lastTest(actor)}
       cameBySaml={user.provider === "saml"}
     />
   );

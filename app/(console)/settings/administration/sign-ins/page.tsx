@@ -6,6 +6,8 @@ import { SignInList } from "@/components/sign-ins/sign-in-list";
 import { Heading } from "@/components/ui/card";
 import type { Filter } from "@/components/ui/list";
 import { NoMatches, Pager, SearchBar } from "@/components/ui/list";
+import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
 import { listSignIns } from "@/lib/sign-in/log/attempts";
 
 export const metadata: Metadata = { title: "Sign-ins" };
@@ -43,6 +45,18 @@ export default async function SignInsPage(props: WithQuery): Promise<ReactNode> 
         description="Every attempt with its checks, for up to 90 days. Search for the reference that someone quotes to you."
       />
       <SearchBar query={query} placeholder="User, reference, address or failed check" filters={FILTERS} />
+      {query.cause && (
+        <Notice
+          tone="info"
+          action={
+            <a className="link" href={toAdmin("sign-ins")}>
+              Show all
+            </a>
+          }
+        >
+          Only refusals with the cause {query.cause}.
+        </Notice>
+      )}
       {items.length > 0 ? (
         <SignInList signIns={items} />
       ) : (

@@ -31,11 +31,12 @@ export default async function TokensPage(props: WithQuery): Promise<ReactNode> {
   const create = (
     <CreateToken
       path="/tokens"
-      initial={{ name: "", username: user.provider === "local" ? user.username : "" }}
+      initial={{ name: "", expiresAt: "", username: user.provider === "local" ? user.username : "" }}
       use="Send it as Authorization: Bearer, followed by the token."
     >
       <FormText name="name" label="Name" help="What will use it, so that you know later whether to revoke it." />
       <FormText name="username" label="Local user" help="The token acts as this user, with their roles at the time." />
+      <FormText name="expiresAt" label="Expires" type="date" optional help="At the start of that day, in UTC." />
     </CreateToken>
   );
   return (

@@ -8,6 +8,7 @@ import { UserProvisioning } from "@/components/users/user-provisioning";
 import { UserRoles } from "@/components/users/user-roles";
 import { accountView } from "@/lib/accounts/view";
 import { roleNames } from "@/lib/permissions/roles";
+import { listPasskeys } from "@/lib/sign-in/local/passkeys";
 import { withGroupNames } from "@/lib/users/describe";
 import { countSessions, getUser } from "@/lib/users/users";
 
@@ -22,7 +23,11 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
       <UserProfile user={withGroupNames(user, policy)} />
       <UserProvisioning user={user} />
       <UserRoles user={user} roles={await roleNames(actor)} defaultsAreOwn={policy.defaultRolesFor === "unmapped"} />
-      <UserAccess user={user} sessions={await countSessions(actor, user.id)} />
+      <UserAccess
+        user={user}
+        passkeys={(await listPasskeys({ userId: user.id })).length}
+        sessions={await countSessions(actor, user.id)}
+      />
     </>
   );
 }

@@ -1,0 +1,25 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { requireAdministrator } from "@/app/_lib/session";
+import { Attention } from "@/components/overview/attention";
+import { Causes } from "@/components/overview/causes";
+import { Checklist } from "@/components/overview/checklist";
+import { SignInChart } from "@/components/overview/sign-in-chart";
+import { Notice } from "@/components/ui/notice";
+import { readOverview } from "@/lib/overview/overview";
+
+export const metadata: Metadata = { title: "Overview" };
+
+export default async function OverviewPage(): Promise<ReactNode> {
+  const { setUp, days, causes, attention, sample } = await readOverview(await requireAdministrator());
+  const done = Object.values(setUp).every(Boolean);
+  return (
+    <>
+      {sample && <Notice tone="info">The sign-ins before today are sample data, made up for the demo.</Notice>}
+      {!done && <Checklist setUp={setUp} />}
+      {(done || attention.length > 0) && <Attention concerns={attention} />}
+      {setUp.connected && <SignInChart days={days} />}
+      {causes.length > 0 && <Causes causes={causes} />}
+    </>
+  );
+}

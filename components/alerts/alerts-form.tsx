@@ -1,0 +1,78 @@
+"use client";
+import { useRouter } from "next/navigation";
+import { type ReactNode, useState } from "react";
+import { api } from "@/components/ui/api";
+import { Button } from "@/components/ui/button";
+import { ActionRow, Card } from "@/components/ui/card";
+import { Copyable } from "@/components/ui/copy";
+import { FormText } from "@/components/ui/form";
+import { Notice } from "@/components/ui/notice";
+import { SaveForm } from "@/components/ui/save-form";
+import { useTask } from "@/components/ui/use-task";
+import type { Webhook } from "@/lib/alerts/webhook";
+
+const KINDS = {
+  "The IdP's certificate nears its end": "At 60, 30 and 7 days, on the last day, and when it has expired.",
+  "The metadata cannot be refreshed": "Once, until it works again.",
+  "A burst of refusals": "20 or more in five minutes.",
+  "A local administrator signs in": "Each time, while SAML is on.",
+};
+
+function Delivery({ secret, lastError }: { secret: string; lastError: string | null }): ReactNode {
+  const router = useRouter();
+  const task = useTask();
+  const [sent, setSent] = useState(false);
+  const test = async (): Promise<void> => {
+    setSent(false);
+    await api("POST", "/alerts/test");
+    setSent(true);
+    router.refresh();
+  };
+  const button = (
+    <Button disabled={task.pending} onClick={() => task.run(test)}>
+      Send a test alert
+    </Button>
+  );
+  const error = task.error ?? lastError;
+  return (
+    <Card
+      title="Delivery"
+      description="A receiver of your own can check each alert's signature with this secret. A new URL gets a new one."
+      actions={button}
+    >
+      <Copyable label="signing secret" text={secret} />
+      {error ? (
+        <Notice tone="bad">An alert could not be sent. {error}</Notice>
+      ) : (
+        sent && <Notice tone="good">The webhook accepted the test alert.</Notice>
+      )}
+    </Card>
+  );
+}
+
+export function AlertsForm({ url, secret, lastError }: Webhook & { lastError: string | null }): ReactNode {
+  return (
+    <>
+      <Card title="Alerts" description="Hear of trouble without opening the console.">
+        <SaveForm path="/alerts" initial={{ url: url ?? "" }}>
+          <FormText
+            name="url"
+            label="Webhook URL"
+            optional
+            help="An incoming webhook of Slack or Mattermost, or your own. Empty turns alerts off."
+          />
+        </SaveForm>
+      </Card>
+      {secret && <Delivery key={secret} secret={secret} lastError={lastError} />}
+      <Card title="What is sent">
+        <div>
+          {Object.entries(KINDS).map(([title, when]) => (
+            <ActionRow key={title} title={title}>
+              {when}
+            </ActionRow>
+          ))}
+        </div>
+      </Card>
+    </>
+  );
+}

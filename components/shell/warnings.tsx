@@ -1,0 +1,19 @@
+"use client";
+import { usePathname } from "next/navigation";
+import type { ReactNode } from "react";
+import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
+import type { Concern } from "@/lib/overview/attention";
+
+export function Warnings({ warnings }: { warnings: Concern[] }): ReactNode {
+  // The Overview lists them itself.
+  if (usePathname().endsWith("/overview")) return null;
+  return warnings.map(({ text, tab, label }) => (
+    <Notice key={text} tone="warn">
+      {text}{" "}
+      <a className="font-medium underline" href={toAdmin(tab)}>
+        {label}
+      </a>
+    </Notice>
+  ));
+}

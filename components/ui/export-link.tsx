@@ -1,0 +1,23 @@
+import { Download } from "lucide-react";
+import type { ReactNode } from "react";
+import type { Query } from "@/lib/core/urls";
+import { buttonStyle } from "./button-style";
+import { to } from "./paths";
+
+/** Downloads a list of the API, under the search that is on screen. */
+export function ExportLink({
+  path,
+  query,
+  label = "Export CSV",
+}: {
+  path: string;
+  query?: Query;
+  label?: string;
+}): ReactNode {
+  return (
+    <a download className={buttonStyle()} href={to(`/api/v1${path}`, { ...query, cursor: null, format: "csv" })}>
+      <Download />
+      {label}
+    </a>
+  );
+}

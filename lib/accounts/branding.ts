@@ -1,0 +1,71 @@
+// What makes the portal the company's own: its name, logo, button and where to get help.
+import { z } from "zod";
+import { sha256 } from "@/lib/core/ids";
+import { invalid } from "@/lib/core/problem";
+import { tooLarge } from "@/lib/core/read-body";
+import { blankToNull, line, parse } from "@/lib/core/validate";
+import { db, type Row } from "@/lib/db/client";
+import { type Actor, requireAdmin } from "./actor";
+import { type Change, changeAccount } from "./change";
+import { accountView, storedBranding } from "./view";
+
+const text = (max: number): z.ZodDefault<ReturnType<typeof blankToNull>> => blankToNull(line(max)).default(null);
+
+export const brandingSchema = z.strictObject({ name: text(100), signInLabel: text(60), help: text(300) });
+export type Branding = z.output<typeof brandingSchema>;
+
+export async function readBranding(actor: Actor): Promise<Branding> {
+  requireAdmin(actor);
+  const { name, signInLabel, help } = (await accountView(actor.accountId)).brand;
+  return { name, signInLabel, help };
+}
+
+async function store(
+  { tx, account, record }: Change,
+  fields: Partial<ReturnType<typeof storedBranding>>,
+): Promise<void> {
+  const old = storedBranding(account);
+  await tx.account.updateMany({ where: { id: account.id }, data: { branding: JSON.stringify({ ...old, ...fields }) } });
+  await record(
+    "branding.update",
+    "Branding",
+    Object.fromEntries(Object.entries(old).filter(([key]) => key in fields)),
+    fields,
+  );
+}
+
+export async function saveBranding(actor: Actor, input: unknown): Promise<Branding> {
+  requireAdmin(actor);
+  const branding = parse(brandingSchema, input);
+  await changeAccount(actor, (change) => store(change, branding));
+  return branding;
+}
+
+const MAX_LOGO = 512 * 1024;
+/** By a file's first bytes, in hex. SVG is left out because it can hold scripts. */
+const SIGNATURES = { "image/png": /^89504e470d0a1a0a/, "image/jpeg": /^ffd8ff/, "image/webp": /^52494646.{8}57454250/ };
+
+export async function saveLogo(actor: Actor, bytes: Uint8Array): Promise<void> {
+  requireAdmin(actor);
+  if (bytes.length > MAX_LOGO) throw tooLarge("The logo", MAX_LOGO, "It is shown 40 pixels high, so scale it down.");
+  const file = Buffer.from(bytes);
+  const [type] = Object.entries(SIGNATURES).find(([, start]) => start.test(file.toString("hex", 0, 12))) ?? [];
+  if (!type) throw invalid({ path: "logo", message: "This is no PNG, JPEG or WebP picture. Save it as one of those." });
+  const logo = { accountId: actor.accountId, type, data: file.toString("base64") };
+  await changeAccount(actor, async (change) => {
+    await change.tx.logo.upsert({ where: { accountId: actor.accountId }, create: logo, update: logo });
+    await store(change, { logo: sha256(logo.data).slice(0, 12) });
+  });
+}
+
+export async function deleteLogo(actor: Actor): Promise<void> {
+  requireAdmin(actor);
+  await changeAccount(actor, async (change) => {
+    await change.tx.logo.deleteMany({ where: { accountId: actor.accountId } });
+    await store(change, { logo: null });
+  });
+}
+
+export function findLogo(accountId: string): Promise<Row.Logo | null> {
+  return db().logo.findUnique({ where: { accountId } });
+}

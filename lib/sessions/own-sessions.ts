@@ -1,0 +1,43 @@
+// People see and end their own sessions. Each goes by a hash, so that no part of another's cookie is shown.
+import type { Actor } from "@/lib/accounts/actor";
+import { accountView } from "@/lib/accounts/view";
+import { sha256 } from "@/lib/core/ids";
+import { found } from "@/lib/core/problem";
+import { db, type Row } from "@/lib/db/client";
+import { endSession } from "./sessions";
+
+export interface OwnSession {
+  id: string;
+  client: string | null;
+  createdAt: string;
+  expiresAt: string;
+  current: boolean;
+}
+
+async function liveRows({ accountId, userId }: Actor): Promise<Row.Session[]> {
+  const OR = [{ samlEpoch: null }, { samlEpoch: (await accountView(accountId)).samlEpoch }];
+  return db().session.findMany({
+    where: { userId: userId ?? "", expiresAt: { gt: new Date() }, OR },
+    orderBy: { createdAt: "desc" },
+    take: 100,
+  });
+}
+
+export async function listOwnSessions(actor: Actor): Promise<OwnSession[]> {
+  return (await liveRows(actor)).map(({ id, client, createdAt, expiresAt }) => ({
+    id: sha256(id),
+    client,
+    createdAt: createdAt.toISOString(),
+    expiresAt: expiresAt.toISOString(),
+    current: id === actor.sessionId,
+  }));
+}
+
+export async function endOwnSession(actor: Actor, id: string): Promise<void> {
+  await endSession(
+    found(
+      (await liveRows(actor)).find((row) => sha256(row.id) === id),
+      "session",
+    ),
+  );
+}
