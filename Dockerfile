@@ -1,18 +1,17 @@
 # Untested: this file has never been built. See docs/deploying.md.
 
-FROM node:20-bookworm-slim AS build
+FROM node:24-bookworm-slim AS build
 WORKDIR /src
 COPY . .
-# The package's "prepare" script builds during `npm ci`, so the sources must be here already.
-RUN npm ci --no-audit --no-fund \
+RUN node scripts/prepare.mjs \
     && mkdir /out \
     && npm pack --pack-destination /out \
     && mv /out/gatehouse-*.tgz /out/gatehouse.tgz
 
-FROM node:20-bookworm-slim
+FROM node:24-bookworm-slim
 WORKDIR /opt/gatehouse
 COPY --from=build /out/gatehouse.tgz ./
-RUN npm install --omit=dev --no-audit --no-fund ./gatehouse.tgz \
+RUN npm install --omit=dev --ignore-scripts --no-audit --no-fund ./gatehouse.tgz \
     && npm cache clean --force \
     && install -d -o node -g node -m 700 /data
 

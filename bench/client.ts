@@ -1,6 +1,6 @@
 // The one client that measures both Gatehouse and the baseline.
 import { connect } from "node:net";
-import { signedResponse } from "@/demo/response";
+import { signed, signedResponse } from "@/demo/response";
 import { HttpBrowser } from "@/test/harness/http-browser";
 import { type Figures, load, type Until } from "./load";
 import { groupName, IDP, type Target } from "./targets";
@@ -9,8 +9,8 @@ export const PEOPLE = 1000;
 const CHECK_LANES = 32;
 let turn = 0;
 
-/** From /saml-login to the session cookie, with a fresh signed response, and then confirmed. */
-export async function signedInBrowser(target: Target, groups: number): Promise<HttpBrowser> {
+/** `twice` signs the response as well as its assertion. From /saml-login to the session cookie, with a fresh signed response, and then confirmed. */
+export async function signedInBrowser(target: Target, groups: number, twice = false): Promise<HttpBrowser> {
   const nameId = `person${++turn % PEOPLE}`;
   const browser = new HttpBrowser(target.addresses[turn % target.addresses.length] ?? "");
   const asked = await browser.begin();
@@ -19,10 +19,8 @@ export async function signedInBrowser(target: Target, groups: number): Promise<H
     email: [`${nameId}@example.org`],
     groups: Array.from({ length: groups }, (_, index) => groupName(index)),
   };
-  await browser.finish(
-    asked,
-    signedResponse({ ...asked, issuer: IDP.issuer, inResponseTo: asked.id, nameId, attributes }, IDP.keys),
-  );
+  const xml = signedResponse({ ...asked, issuer: IDP.issuer, inResponseTo: asked.id, nameId, attributes }, IDP.keys);
+  await browser.finish(asked, twice ? signed(xml, IDP.keys) : xml);
   const { status, headers } = await browser.open(target.checkPath);
   if (status !== 200 || headers["remote-user"] !== nameId) throw new Error(`A sign-in was not confirmed (${status}).`);
   return browser;

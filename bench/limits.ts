@@ -12,7 +12,7 @@ export async function limits(): Promise<void> {
     provider: "saml",
     saml: { loginUrl: url, singleLogoutUrl: url, certificates: [IDP.keys.certificate] },
   });
-  for (const input of oversizedInputs(gatehouse.address, api, IDP.keys)) {
+  for (const input of await oversizedInputs(gatehouse.address, api, IDP.keys)) {
     const { p50, p99 } = await load(1, { count: 20 }, async () => {
       const { status } = await input.send();
       if (status !== input.status) throw new Error(`${input.name} gave ${status}.`);

@@ -1,19 +1,23 @@
 import { cpus } from "node:os";
 import { Command, Option } from "commander";
 import { addSampleHistory } from "@/demo/sample-history";
-import { checkSessions, PEOPLE, signIn } from "./client";
+import { scimClient } from "@/demo/scim-client";
+import { checkSessions, PEOPLE, signedInBrowser, signIn } from "./client";
 import { MAPPINGS, measureConsole } from "./console";
 import { limits } from "./limits";
 import { type Figures, inTurns, load, print, printFigures } from "./load";
-import { measureOidc } from "./oidc";
+import { addClient, codeFlow, measureOidc } from "./oidc";
 import { measureProxy } from "./proxy";
 import { measureScim } from "./scim";
 import { seed } from "./seed";
-import { type GatehouseTarget, type Storage, startBaseline, startGatehouse, type Target } from "./targets";
+import { type GatehouseTarget, type Storage, startGatehouse, startRival, type Target } from "./targets";
+import { wrk } from "./wrk";
 
 const LANES = 16;
 const PARTS = {
+  checks,
   rates,
+  databases,
   proxy: alone(measureProxy),
   oidc: alone(measureOidc),
   scim: alone(measureScim),
@@ -39,43 +43,67 @@ async function morning(target: Target): Promise<string[]> {
   return cookies;
 }
 
-const signIns = (target: Target, groups: number, lanes = LANES): Promise<Figures> =>
-  load(lanes, { seconds }, () => signIn(target, groups));
+const signIns =
+  (target: Target, groups: number, { lanes = LANES, twice = false } = {}): (() => Promise<Figures>) =>
+  () =>
+    load(lanes, { seconds }, () => signedInBrowser(target, groups, twice));
 const ratio = (a: number, b: number): string => `${(a / b).toFixed(2)}x`;
 
-async function rates(): Promise<void> {
-  const [baseline, gatehouse] = [await startBaseline(), await startGatehouse(storage)];
-  const cookies = new Map([
-    [baseline, await morning(baseline)],
-    [gatehouse, await morning(gatehouse)],
-  ]);
-  const checks = (target: Target, lanes?: number): Promise<Figures> =>
-    checkSessions(target, cookies.get(target) ?? [], { seconds }, lanes);
-  const compare = async (label: string, measure: (target: Target) => Promise<Figures>): Promise<void> => {
-    const [theirs, ours] = await inTurns(
-      () => measure(baseline),
-      () => measure(gatehouse),
-    );
-    printFigures(`${label}: baseline`, theirs);
-    printFigures(`${label}: Gatehouse`, ours);
-    print("  ratio", ratio(ours.rate, theirs.rate));
-  };
-  await compare("Session checks", checks);
-  await compare("Sign-ins, 5 groups", (target) => signIns(target, 5));
-  await compare("Sign-ins, 150 groups", (target) => signIns(target, 150));
-  print("Memory: baseline, Gatehouse", `${baseline.memory().toFixed(0)} MB`, `${gatehouse.memory().toFixed(0)} MB`);
-  await baseline.stop();
+async function compare(
+  label: string,
+  rival: string,
+  theirs: () => Promise<Figures>,
+  ours: () => Promise<Figures>,
+): Promise<void> {
+  const [other, own] = await inTurns(theirs, ours);
+  printFigures(`${label}: ${rival}`, other);
+  printFigures(`${label}: Gatehouse`, own);
+  print("  ratio", ratio(own.rate, other.rate));
+}
 
-  const [some, many] = [await signIns(gatehouse, 150, 1), await signIns(gatehouse, 1500, 1)];
-  print(
-    "One sign-in alone: 150 and 1,500 groups",
-    `${some.p50.toFixed(1)} ms`,
-    `${many.p50.toFixed(1)} ms`,
-    ratio(many.p50, some.p50),
-  );
-  const [, meanwhile] = await Promise.all([signIns(gatehouse, 1500, 4), checks(gatehouse, 8)]);
+async function checks(): Promise<void> {
+  const [baseline, gatehouse] = [await startRival("baseline"), await startGatehouse(storage)];
+  const [theirs, ours] = [await signIn(baseline, 5), await signIn(gatehouse, 5)];
+  const answer = await fetch(gatehouse.first.address + gatehouse.checkPath, { headers: { cookie: ours } });
+  const headers = [...answer.headers].filter(([name]) => !["date", "connection", "keep-alive"].includes(name));
+  const bare = await startRival("bare-server", { HEADERS: JSON.stringify(headers.flat()) });
+  const by =
+    ({ addresses }: Target, cookie: string) =>
+    (): Promise<Figures> =>
+      wrk(addresses[0] + gatehouse.checkPath, { cookie }, seconds);
+  await compare("Session checks", "baseline", by(baseline, theirs), by(gatehouse, ours));
+  await compare("Session checks", "bare node:http", by(bare, ours), by(gatehouse, ours));
+  for (const each of [baseline, bare, gatehouse]) await each.stop();
+}
+
+async function rates(): Promise<void> {
+  const [baseline, gatehouse] = [await startRival("baseline"), await startGatehouse(storage)];
+  const [, cookies] = [await morning(baseline), await morning(gatehouse)];
+  for (const [groups, twice] of [
+    [5, false],
+    [150, false],
+    [5, true],
+  ] as const) {
+    const label = `Sign-ins, ${groups} groups${twice ? ", signed twice" : ""}`;
+    await compare(label, "baseline", signIns(baseline, groups, { twice }), signIns(gatehouse, groups, { twice }));
+  }
+  await baseline.stop();
+  const [, meanwhile] = await Promise.all([
+    signIns(gatehouse, 1500, { lanes: 4 })(),
+    checkSessions(gatehouse, cookies, { seconds }, 8),
+  ]);
   printFigures("Session checks during 1,500-group sign-ins", meanwhile);
   await gatehouse.stop();
+}
+
+async function databases(): Promise<void> {
+  const [sqlite, postgres] = [
+    await startGatehouse({ postgres: false, instances: 1 }),
+    await startGatehouse({ ...storage, postgres: true }),
+  ];
+  for (const each of [sqlite, postgres]) await morning(each);
+  await compare("Sign-ins on PostgreSQL", "on SQLite", signIns(sqlite, 5), signIns(postgres, 5));
+  for (const each of [sqlite, postgres]) await each.stop();
 }
 
 function alone(measure: (gatehouse: GatehouseTarget, seconds: number) => Promise<void>): () => Promise<void> {
@@ -90,10 +118,7 @@ async function scale(): Promise<void> {
   const [small, large] = [await startGatehouse(storage), await startGatehouse(storage)];
   await seed(large, 100_000, MAPPINGS);
   const [, cookies] = [await morning(small), await morning(large)];
-  const [few, many] = await inTurns(
-    () => signIns(small, 5),
-    () => signIns(large, 5),
-  );
+  const [few, many] = await inTurns(signIns(small, 5), signIns(large, 5));
   printFigures("Sign-ins with 1,000 users stored", few);
   printFigures("Sign-ins with 100,000 users and sessions stored", many);
   print("  ratio", ratio(many.rate, few.rate));
@@ -105,10 +130,21 @@ async function scale(): Promise<void> {
 
 async function memory(): Promise<void> {
   const gatehouse = await startGatehouse(storage);
+  const [client, scim] = [await addClient(gatehouse), await scimClient(gatehouse.api, gatehouse.first.address)];
+  let turn = 0;
+  const arrive = async (): Promise<void> => {
+    const number = ++turn;
+    const browser = await signedInBrowser(gatehouse, 5);
+    if (number % 10 === 0) await codeFlow(client, browser);
+    if (number % 10 === 5) await scim.must("POST", "/Users", { userName: `pushed${number}` });
+  };
   print("Memory at the start", `${gatehouse.memory().toFixed(0)} MB`);
-  for (let done = 20_000; done <= 100_000; done += 20_000) {
-    await load(LANES, { count: 20_000 }, () => signIn(gatehouse, 5));
-    print(`Memory after ${done.toLocaleString("en")} sign-ins`, `${gatehouse.memory().toFixed(0)} MB`);
+  while (turn < 20_000) {
+    await load(LANES, { count: 4000 }, arrive);
+    print(
+      `Memory after ${turn.toLocaleString("en")} sign-ins, with OIDC and SCIM`,
+      `${gatehouse.memory().toFixed(0)} MB`,
+    );
   }
   await gatehouse.stop();
 }

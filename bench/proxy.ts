@@ -1,27 +1,14 @@
 // Requests through nginx with the pasted text, against the same session check made directly. wrk is the client.
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
+
 import { freePort } from "@/demo/free-port";
 import type { ProxyText } from "@/lib/proxies/text";
 import { enter } from "@/test/harness/enter";
 import { HttpBrowser } from "@/test/harness/http-browser";
 import { PROXIES } from "@/test/harness/proxies";
 import { signedInBrowser } from "./client";
-import { type Figures, inTurns, print, printFigures } from "./load";
+import { inTurns, print, printFigures } from "./load";
 import type { GatehouseTarget } from "./targets";
-
-const UNITS: Record<string, number> = { us: 0.001, ms: 1, s: 1000 };
-
-async function wrk(url: string, headers: Record<string, string>, seconds: number): Promise<Figures> {
-  const sent = Object.entries(headers).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
-  const { stdout } = await promisify(execFile)("wrk", ["-t1", "-c32", `-d${seconds}s`, "--latency", ...sent, url]);
-  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Some requests failed:\n${stdout}`);
-  const latency = (share: number): number => {
-    const [, amount, unit = ""] = new RegExp(` ${share}%\\s+([\\d.]+)(\\w+)`).exec(stdout) ?? [];
-    return Number(amount) * (UNITS[unit] ?? Number.NaN);
-  };
-  return { rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)?.[1]), p50: latency(50), p99: latency(99) };
-}
+import { wrk } from "./wrk";
 
 export async function measureProxy(gatehouse: GatehouseTarget, seconds: number): Promise<void> {
   const [port, upstream] = [await freePort(), `127.0.0.1:${await freePort()}`];

@@ -32,21 +32,18 @@ function residentMegabytes(pids: (number | undefined)[]): number {
   return kilobytes.split("\n").reduce((sum, line) => sum + Number(line), 0) / 1024;
 }
 
-async function buildBaseline(): Promise<string> {
-  const outfile = "node_modules/.cache/baseline.cjs";
-  await build({ entryPoints: ["bench/baseline.ts"], outfile, bundle: true, platform: "node" });
-  return outfile;
-}
-
-export async function startBaseline(): Promise<Target> {
-  const port = await freePort();
+/** One of the servers in this folder that Gatehouse is measured against. */
+export async function startRival(name: "baseline" | "bare-server", more: Record<string, string> = {}): Promise<Target> {
+  const [port, outfile] = [await freePort(), `node_modules/.cache/${name}.cjs`];
+  await build({ entryPoints: [`bench/${name}.ts`], outfile, bundle: true, platform: "node" });
   const env = {
     ...process.env,
+    ...more,
     NODE_ENV: "production",
     PORT: String(port),
     IDP_CERTIFICATE: IDP.keys.certificate,
   } as const;
-  const child = fork(await buildBaseline(), { env, execArgv: [], stdio: ["ignore", "ignore", "ignore", "ipc"] });
+  const child = fork(outfile, { env, execArgv: [], stdio: ["ignore", "ignore", "ignore", "ipc"] });
   await once(child, "message");
   return {
     addresses: [`http://127.0.0.1:${port}`],

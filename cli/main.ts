@@ -4,12 +4,15 @@ import { setFlagsFromString } from "node:v8";
 import { Command, Option } from "commander";
 import { lastLineOf } from "@/lib/core/problem";
 import { ROOT } from "@/server/root";
+import { keepTicksFast } from "@/server/steady-ticks";
 import * as admin from "./commands/admin";
 import { backup } from "./commands/backup";
+import { databaseCopy } from "./commands/database";
 
 // Optimising Prisma's WebAssembly costs 70 MB and gains nothing, since its plans are cached. And on a machine with
 // much memory, V8 would let garbage grow to four times the live heap.
 setFlagsFromString("--liftoff-only --heap-growing-percent=30");
+keepTicksFast();
 
 /** Prints what a command gives, and ends the process once that is written. */
 function printing<Args extends unknown[]>(
@@ -88,6 +91,12 @@ group("secret", "Manage GATEHOUSE_SECRET.")
   .command("reset")
   .description("After losing or changing the secret: make new keys, and clear second factors and sessions.")
   .action(printing(admin.secretReset));
+
+group("database", "Manage the database.")
+  .command("copy")
+  .description("Copy everything from SQLite into an empty PostgreSQL, and compare the two. Stop the server first.")
+  .requiredOption("--to <url>", "the target, as a postgresql:// URL")
+  .action(printing(databaseCopy));
 
 program
   .command("backup <file>")

@@ -1,10 +1,12 @@
 // `npm run migration -- NAME` writes the next migration for both databases.
 // `npm run migration -- --check` fails when the migrations and the schema have drifted apart.
+
 import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { migratePostgres, migrateSqlite } from "@/lib/db/migrate";
+import { withClient } from "@/lib/db/postgres-url";
 import { startPostgres } from "@/test/harness/postgres";
 import { writeSchemas } from "./schemas.mjs";
 
@@ -17,7 +19,7 @@ const postgres = await startPostgres();
 try {
   const file = join(folder, "current.db");
   migrateSqlite(file, "prisma/migrations");
-  await migratePostgres(postgres.url, "prisma/migrations");
+  await withClient(postgres.url, (client) => migratePostgres(client, "prisma/migrations"));
   const urls = { sqlite: `file:${file}`, postgresql: postgres.url };
 
   for (const provider of ["sqlite", "postgresql"] as const) {

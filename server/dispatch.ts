@@ -18,7 +18,7 @@ import { clientAddress } from "./client-address";
 import type { NextJs } from "./next-js";
 import { servePage } from "./pages";
 import { isApi, isAsset, type Methods, PROTOCOL_ROUTES, routeOf, SESSION_CHECK } from "./routes";
-import { turnstile } from "./turnstile";
+import { gatherer, turnstile } from "./turnstile";
 import { callHandler, headerOf, sendReply } from "./web";
 
 const MAX_WAITING = 512;
@@ -49,11 +49,20 @@ function identify(exchange: Exchange): string {
   return requestId;
 }
 
+/** Proxies ask with a few queries only, over and over. */
+const queries = new Map<string, URLSearchParams>();
+const MAX_QUERIES = 1000;
+
 async function answerCheck(exchange: Exchange): Promise<void> {
   const { request, response, query } = exchange;
-  const reply = await checkSession(new URLSearchParams(query), request.headers);
+  const known = queries.get(query);
+  const parsed = known ?? new URLSearchParams(query);
+  const reply = await checkSession(parsed, request.headers);
   if (reply.status === 200) {
-    response.writeHead(200, { "cache-control": "no-store", "content-length": 0, ...reply.headers }).end();
+    if (!known && queries.size < MAX_QUERIES && query.length < 300) queries.set(query, parsed);
+    const headers = ["cache-control", "no-store", "content-length", "0"];
+    for (const name in reply.headers) headers.push(name, reply.headers[name] as string);
+    response.writeHead(200, headers).end();
     return;
   }
   if (reply.body) identify(exchange);
@@ -120,13 +129,14 @@ function report({ path, request, response, requestId }: Exchange, began: number)
 }
 
 export function dispatcher(nextJs: NextJs): RequestListener {
-  const takeTurn = turnstile(MAX_WAITING);
+  const [takeTurn, gather] = [turnstile(MAX_WAITING), gatherer()];
   return async (request, response) => {
     const began = performance.now();
     const { path, query } = splitTarget(request.url ?? "/");
     const exchange: Exchange = { request, response, path, query };
     try {
       if (path === SESSION_CHECK && !nextJs.dev) {
+        await gather();
         await answerCheck(exchange);
       } else {
         identify(exchange);
@@ -136,7 +146,8 @@ export function dispatcher(nextJs: NextJs): RequestListener {
     } catch (error) {
       sendFailure(exchange, error);
     } finally {
-      if (!request.complete) discardRest(request);
+      if (!request.complete && (request.headers["content-length"] ?? request.headers["transfer-encoding"]))
+        discardRest(request);
       report(exchange, began);
     }
   };

@@ -61,6 +61,8 @@ export async function serve({ dev = false } = {}): Promise<void> {
 
   const signal = new Promise<string>((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
   log.info({ url: publicUrl(), database: config.postgresUrl ? "postgresql" : "sqlite" }, "listening");
+  if (process.stdout.isTTY && !setupLink)
+    process.stdout.write(`\nGatehouse is running. Open ${publicUrl()} in a browser. Ctrl+C stops it.\n\n`);
   if (setupLink)
     process.stdout.write(`\nOpen this one-time link to create the first administrator:\n\n  ${setupLink}\n\n`);
 

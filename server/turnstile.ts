@@ -16,3 +16,18 @@ export function turnstile(maxWaiting: number): () => Promise<void> {
       if (waiting.push(resolve) === 1) setImmediate(release);
     });
 }
+
+/**
+ * Holds the session checks that one turn of the event loop has read until that turn's end, so that they run side by
+ * side. The same code then runs many times between system calls, with warm caches.
+ */
+export function gatherer(): () => Promise<void> {
+  let turn: Promise<void> | undefined;
+  return () =>
+    (turn ??= new Promise((resolve) =>
+      setImmediate(() => {
+        turn = undefined;
+        resolve();
+      }),
+    ));
+}

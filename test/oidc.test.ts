@@ -263,3 +263,9 @@ test("an OpenID Connect application cannot be asked about by a proxy", async () 
     403, 409,
   ]);
 });
+
+test("a refresh may repeat scopes that were ignored, and an empty response_mode is none", async () => {
+  const [lenient, scope] = [await addClient(api, site.address), "openid offline_access odd"];
+  const { refresh_token } = await lenient.tokens(await member(), { scope, response_mode: "" });
+  expect((await lenient.post("/token", { grant_type: "refresh_token", refresh_token, scope })).status).toBe(200);
+});

@@ -93,6 +93,15 @@ test("a rename keeps the members, and no change is no write", async () => {
   expect(await members()).toEqual([u2]);
 });
 
+test("a stale id in a whole list holds up no removal, and a deleted group is struck from assertions", async () => {
+  const { path, patch, members } = await group("Größe_100%", [u1, u2]);
+  await patch({ op: "replace", path: "members", value: listed(u1, "deleted") });
+  expect(await members()).toEqual([u1]);
+  const browser = await signIn(site, { nameId: "asserted", attributes: { groups: ["Größe_100%", "Größe 100"] } });
+  await scim.must("DELETE", path);
+  expect((await me(browser)).groups).toEqual(["Größe 100"]);
+});
+
 test("of several PATCHes at once, none is lost", async () => {
   const { patch, members } = await group("Busy");
   await Promise.all(people.map((id) => patch({ op: "add", path: "members", value: listed(id) })));

@@ -198,6 +198,7 @@ test("a PATCH applies whole or not at all, and its refusal is on the Provisionin
     { op: "remove", path: "userName" },
     { op: "replace", path: "userName", value: "\u212aelvin" },
     { op: "move", path: "title" },
+    { op: "remove", path: 'groups[value eq "g"]' },
     { op: "add", path: "emails[type eq", value: "x" },
     { op: "add", path: "title", value: "x".repeat(1025) },
   ])
@@ -260,6 +261,36 @@ describe("one person", () => {
       expect((await me(await signIn(name))).id).toBe(user.id);
     },
   );
+
+  test("a deactivation under a name that a sign-in has taken meanwhile reaches both users", async () => {
+    const user = await add("maiden");
+    const browsers = [await signIn("maiden"), await signIn("married")];
+    expect((await scim.call("PUT", `/Users/${user.id}`, { userName: "married" })).status).toBe(409);
+    await scim.must("PUT", `/Users/${user.id}`, { userName: "married", active: false });
+    expect(await Promise.all([...browsers, await signIn("married")].map(me))).toEqual([null, null, null]);
+  });
+
+  test("a name that came with the deactivation stays shut after an administrator deletes the user", async () => {
+    const user = await add("before");
+    await patch(user, { op: "replace", path: "userName", value: "after" }, DEACTIVATE);
+    await api.must("DELETE", `/users/${user.id}`);
+    expect([await me(await signIn("before")), await me(await signIn("after"))]).toEqual([null, null]);
+  });
+
+  test('after "New person", SCIM finds the newcomer and not the leaver', async () => {
+    await connect(api, { attributes: { id: "uid" } });
+    const as = (uid) => signIn("k.lind", { attributes: { uid: [uid] } });
+    const leaver = await add("k.lind");
+    for (const uid of ["1", "2"]) await as(uid);
+    await api.must("POST", `/sign-ins/${(await api.must("GET", "/sign-ins?limit=1")).items[0].id}/settle`, {
+      person: "new",
+    });
+    expect([(await tryPatch(leaver, DEACTIVATE)).status, await find('userName eq "k.lind"')]).toEqual([
+      404,
+      [(await me(await as("2"))).id],
+    ]);
+    await connect(api);
+  });
 
   test("a rehire is the same user, active again", async () => {
     const user = await add("back", { externalId: "00u9" });
@@ -339,6 +370,11 @@ test("names that do not line up are pointed out, and matching by externalId join
   expect(await me(await signIn("E-500"))).toMatchObject({ id: user.id, roles: [{ name: "User" }] });
   expect(await find('userName eq "m.ray@example.org"')).toEqual([user.id]);
   expect((await scim.call("POST", "/Users", { userName: "lacks" })).body.detail).toContain("Send externalId");
+  const [withoutId] = await find('userName eq "eve"');
+  expect((await patch({ id: withoutId }, DEACTIVATE)).active).toBe(false);
+  await patch(user, { op: "replace", path: "userName", value: "f".repeat(32) + user.userName });
+  await patch(user, { op: "add", path: "title", value: "Gone" });
+  expect(await me(await signIn("E-500"))).toBeNull();
   const early = await me(await signIn("E-501"));
   expect(await find('externalId eq "E-501"')).toEqual([early.id]);
 });

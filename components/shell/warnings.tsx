@@ -6,9 +6,10 @@ import { toAdmin } from "@/components/ui/paths";
 import type { Concern } from "@/lib/overview/attention";
 
 export function Warnings({ warnings }: { warnings: Concern[] }): ReactNode {
-  // The Overview lists them itself.
-  if (usePathname().endsWith("/overview")) return null;
-  return warnings.map(({ text, tab, label }) => (
+  const page = usePathname().split("/").at(-1);
+  // These two pages say it themselves.
+  const shown = warnings.filter(({ tab }) => page !== "overview" && !(page === "provisioning" && tab === page));
+  return shown.map(({ text, tab, label }) => (
     <Notice key={text} tone="warn">
       {text}{" "}
       <a className="font-medium underline" href={toAdmin(tab)}>

@@ -17,7 +17,8 @@ const CHOICES = {
   new: {
     label: "New person",
     title: "The username has passed to someone else",
-    effect: 'The existing user keeps its roles and is renamed "… (former)". This person gets none of them.',
+    effect:
+      'The existing user keeps its roles and is renamed "… (former)", or is deleted if SCIM manages it. This person gets none of them.',
   },
 };
 

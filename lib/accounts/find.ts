@@ -9,7 +9,12 @@ import { type AccountView, accountView } from "./view";
 const knownIds = (): Map<string, string> => shared("account-ids", () => new Map());
 
 /** Without a name, the one account of single-tenant mode. */
-export async function findAccount(name: string | null | undefined): Promise<AccountView | null> {
+export function findAccount(name: string | null | undefined): Promise<AccountView | null> {
+  const known = knownIds().get(name ?? "");
+  return known ? accountView(known) : lookUp(name);
+}
+
+async function lookUp(name: string | null | undefined): Promise<AccountView | null> {
   const nameKey = fold(clip(name?.trim() ?? "", MAX_ACCOUNT_NAME + 1));
   let id = knownIds().get(nameKey);
   if (!id) {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readConfig } from "./config";
 
@@ -30,4 +31,13 @@ test.each([
 
 test("an administrator's name needs a password", () => {
   expect(() => readConfig({ GATEHOUSE_ADMIN_USERNAME: "root" })).toThrow(/^GATEHOUSE_ADMIN_PASSWORD: /);
+});
+
+test("compose.yaml and the Dockerfile pass every variable on", () => {
+  const given = readFileSync("compose.yaml", "utf8") + readFileSync("Dockerfile", "utf8");
+  const names = readFileSync("lib/core/config.ts", "utf8").match(/(?<=^ {2})[A-Z_]+(?=:)/gm);
+  expect([names.length > 10, names.filter((name) => !new RegExp(`^ +${name}[:=]`, "m").test(given))]).toEqual([
+    true,
+    [],
+  ]);
 });

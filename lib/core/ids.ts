@@ -1,4 +1,4 @@
-import { createHash, randomBytes, randomInt, timingSafeEqual } from "node:crypto";
+import { createHash, randomBytes, randomInt, randomUUID, timingSafeEqual } from "node:crypto";
 
 let lastTick = 0;
 
@@ -12,7 +12,7 @@ export function idAt(time: number): string {
 /** Sorts by time of creation, so lists page by id and indexes grow at one end. */
 export function newId(): string {
   lastTick = Math.max(Date.now() * 1000, lastTick + 1);
-  return tickText(lastTick) + randomBytes(6).toString("hex");
+  return tickText(lastTick) + randomUUID().slice(-12);
 }
 
 export function newSecret(bytes = 32): string {

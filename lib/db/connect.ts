@@ -15,13 +15,15 @@ async function sharing(adapter: Adapter): Promise<Adapter> {
   return { provider: adapter.provider, adapterName: adapter.adapterName, connect: async () => driver };
 }
 
-async function connectPostgres(connectionString: string, migrations: string): Promise<Db> {
-  await migratePostgres(connectionString, migrations);
+async function connectPostgres(url: string, migrations: string): Promise<Db> {
+  const { reachPostgres, withClient } = await import("./postgres-url");
+  const { connectionString, schema } = await reachPostgres(url, (message) => runtime().log.warn(message));
+  await withClient(connectionString, (client) => migratePostgres(client, migrations));
   const { PrismaPg } = await import("@prisma/adapter-pg");
   const { PrismaClient } = await import("./generated/postgresql/client");
   const lost = (error: Error): void => runtime().log.warn({ cause: error.message }, "lost a database connection");
   const { createPool } = await import("./postgres-pool");
-  const options = { disposeExternalPool: true, onPoolError: lost, onConnectionError: lost };
+  const options = { schema, disposeExternalPool: true, onPoolError: lost, onConnectionError: lost };
   const adapter = new PrismaPg(createPool(connectionString), options);
   return new PrismaClient({ adapter: await sharing(adapter) }) as unknown as Db;
 }

@@ -1,12 +1,14 @@
 // Applies Prisma's migration files without the Prisma CLI, which the published package does not carry.
 // All pending ones go in one transaction under a lock, so instances that start together are safe.
+
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Client } from "pg";
 import { Problem } from "@/lib/core/problem";
 import { openSqlite } from "./sqlite-file";
 
-interface Applied {
+export interface Applied {
   migration_name: string;
 }
 
@@ -15,10 +17,10 @@ const CREATE_HISTORY = `CREATE TABLE IF NOT EXISTS "_prisma_migrations" (
   "id" VARCHAR(36) PRIMARY KEY NOT NULL, "checksum" VARCHAR(64) NOT NULL, "finished_at" TIMESTAMPTZ,
   "migration_name" VARCHAR(255) NOT NULL, "logs" TEXT, "rolled_back_at" TIMESTAMPTZ,
   "started_at" TIMESTAMPTZ NOT NULL DEFAULT CURRENT_TIMESTAMP, "applied_steps_count" INTEGER NOT NULL DEFAULT 0)`;
-const READ_HISTORY = 'SELECT "migration_name" FROM "_prisma_migrations"';
+export const READ_HISTORY = 'SELECT "migration_name" FROM "_prisma_migrations"';
 const POSTGRES_LOCK = 71_284_687;
 
-function pendingScripts(folder: string, history: Applied[]): string[] {
+export function pendingScripts(folder: string, history: Applied[]): string[] {
   const known = readdirSync(folder).sort();
   const applied = history.map((row) => row.migration_name);
   const unknown = applied.find((name) => !known.includes(name));
@@ -51,18 +53,15 @@ export function migrateSqlite(file: string, migrations: string): void {
   }
 }
 
-export async function migratePostgres(connectionString: string, migrations: string): Promise<void> {
-  const { Client } = await import("pg");
-  const client = new Client({ connectionString, connectionTimeoutMillis: 10_000 });
-  await client.connect().catch((error: NodeJS.ErrnoException) => {
-    throw new Problem("unavailable", `DATABASE_URL: cannot connect to PostgreSQL (${error.message || error.code}).`);
-  });
-  try {
-    await client.query(`BEGIN; SELECT pg_advisory_xact_lock(${POSTGRES_LOCK}); ${CREATE_HISTORY}`);
-    const { rows } = await client.query<Applied>(READ_HISTORY);
-    for (const script of pendingScripts(join(migrations, "postgresql"), rows)) await client.query(script);
-    await client.query("COMMIT");
-  } finally {
-    await client.end();
-  }
+/** Opens a transaction under the lock, and gives the scripts that are still to run in it. */
+export async function beginMigration(client: Client, migrations: string): Promise<string[]> {
+  await client.query(
+    `BEGIN; SET LOCAL statement_timeout = 0; SELECT pg_advisory_xact_lock(${POSTGRES_LOCK}); ${CREATE_HISTORY}`,
+  );
+  return pendingScripts(join(migrations, "postgresql"), (await client.query<Applied>(READ_HISTORY)).rows);
+}
+
+export async function migratePostgres(client: Client, migrations: string): Promise<void> {
+  for (const script of await beginMigration(client, migrations)) await client.query(script);
+  await client.query("COMMIT");
 }

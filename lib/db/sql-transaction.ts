@@ -21,11 +21,6 @@ async function alone<T>(driver: Driver, work: Work<T>): Promise<T> {
   return result;
 }
 
-/** Without the wait for company, which a client that sends one request at a time would pay each time. */
-export function ownTransaction<T>(work: Work<T>): Promise<T> {
-  return alone(shared<Driver>("db-driver"), work);
-}
-
 interface Member {
   work: Work<unknown>;
   resolve(value: unknown): void;
@@ -66,15 +61,19 @@ const COMMIT_INTERVAL_MS = 8;
 export function sqlTransaction<T>(work: Work<T>): Promise<T> {
   const driver = shared<Driver>("db-driver");
   if (driver.provider !== "sqlite") return alone(driver, work);
-  const group = shared("commit-group", () => ({ members: [] as Member[], lastAt: 0 }));
-  const commit = (): void => {
+  const group = shared("commit-group", () => ({ members: [] as Member[], lastAt: 0, alone: 0 }));
+  const commit = async (): Promise<void> => {
+    const members = group.members.splice(0);
+    Object.assign(group, { lastAt: performance.now(), alone: members.length > 1 ? 0 : group.alone + 1 });
+    await together(driver, members);
     group.lastAt = performance.now();
-    void together(driver, group.members.splice(0));
   };
   return new Promise<T>((resolve, reject) => {
     if (group.members.push({ work, resolve, reject }) > 1) return;
-    const wait = group.lastAt + COMMIT_INTERVAL_MS - performance.now();
+    // A client that sends one request at a time would wait for nobody, so after a few such waits only some are made.
+    const hopeful = group.alone < 4 || group.alone % 8 === 0;
+    const wait = hopeful ? group.lastAt + COMMIT_INTERVAL_MS - performance.now() : 0;
     if (wait > 0) setTimeout(commit, wait);
-    else commit();
+    else void commit();
   });
 }

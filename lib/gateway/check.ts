@@ -28,7 +28,7 @@ async function checkSharedCookie(
     jar,
     sharedCookieName(),
     (token) => readSessionToken("application-cookie", token),
-    account.id,
+    account,
   );
   if (!session) {
     const location = signInUrl(account, allowedReturnUrl(forwardedUrl(headers), account));
@@ -51,7 +51,7 @@ export async function checkSession(query: URLSearchParams, headers: Forwarded): 
   if (!account) return notSetUp("account", accountName);
   if (application) noteAsked(application, own);
   else if (slug !== null) return notSetUp("application", slug);
-  if (!own) return checkSharedCookie(account, application, headers, redirect === "true");
+  if (!own) return await checkSharedCookie(account, application, headers, redirect === "true");
   if (!application) return notSetUp("application", slug);
 
   // nginx keeps nothing of a refusal but its status, so it asks a second time for the answer to show.

@@ -1,10 +1,11 @@
 // The cookies on an application's own host, and the reading of a Cookie header that may hold one name twice.
+import type { AccountView } from "@/lib/accounts/view";
 import { type Application, basePathOf, tagOf } from "@/lib/applications/application";
 import { newSecret } from "@/lib/core/ids";
 import { HOUR } from "@/lib/core/time";
 import type { Cookie } from "@/lib/http/reply";
 import { cookie, readSessionToken, type SessionRef, sessionToken } from "@/lib/sessions/cookies";
-import { findSession, type Session } from "@/lib/sessions/sessions";
+import { type Session, sessionUnder } from "@/lib/sessions/sessions";
 
 export interface Jar {
   /** Gatehouse's, as name and value. */
@@ -14,29 +15,34 @@ export interface Jar {
 }
 
 const MAX_OURS = 64;
+const OURS = /^(?:__Host-|__Secure-)?gatehouse\./;
 
 export function readJar(header = ""): Jar {
   const ours: Jar["ours"] = [];
   const theirs: string[] = [];
   for (const part of header.split(";")) {
     const pair = part.trim();
-    const [, name, value = ""] = /^((?:__Host-|__Secure-)?gatehouse\.[^=]*)=(.*)$/.exec(pair) ?? [];
-    if (!name && pair) theirs.push(pair);
-    else if (name && ours.length < MAX_OURS) ours.push([name, value]);
+    const equals = OURS.test(pair) ? pair.indexOf("=") : -1;
+    if (equals < 0 && pair) theirs.push(pair);
+    else if (equals > 0 && ours.length < MAX_OURS) ours.push([pair.slice(0, equals), pair.slice(equals + 1)]);
   }
   return { ours, theirs: theirs.join("; ") };
 }
 
 /** The first live one. A browser also sends what is left from a wider domain or path, and sends that first. */
-export async function sessionIn(
+export function sessionIn(
   { ours }: Jar,
   name: string,
   read: (token: string) => SessionRef | null,
-  accountId: string,
-): Promise<Session | null> {
-  for (const [each, token] of ours) {
-    const ref = each === name ? read(token) : null;
-    const session = ref?.accountId === accountId && (await findSession(ref));
+  account: AccountView,
+  from = 0,
+): Session | null | Promise<Session | null> {
+  for (let at = from; at < ours.length; at++) {
+    const cookie = ours[at] as Jar["ours"][number];
+    const ref = cookie[0] === name ? read(cookie[1]) : null;
+    const session = ref?.accountId === account.id && sessionUnder(account, ref.id);
+    if (session instanceof Promise)
+      return session.then((live) => live ?? sessionIn({ ours, theirs: "" }, name, read, account, at + 1));
     if (session) return session;
   }
   return null;
@@ -64,8 +70,8 @@ export class OwnCookies {
     return this.secure ? (path === "/" ? "__Host-" : "__Secure-") : "";
   }
 
-  session(jar: Jar, accountId: string): Promise<Session | null> {
-    return sessionIn(jar, this.name, (token) => readSessionToken("own-cookie", token, this.scope), accountId);
+  session(jar: Jar, account: AccountView): ReturnType<typeof sessionIn> {
+    return sessionIn(jar, this.name, (token) => readSessionToken("own-cookie", token, this.scope), account);
   }
 
   sessionCookie(session: Session): Cookie {

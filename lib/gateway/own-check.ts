@@ -70,7 +70,7 @@ export async function checkOwnCookie(
   if (paths.every((path) => isPublic(path, site.basePath, application.publicPaths))) return allow(NO_IDENTITY, jar);
   if (application.allowPreflight && isPreflight(headers, visit.target)) return allow(NO_IDENTITY, jar);
 
-  const session = await site.cookies.session(jar, account.id);
+  const session = await site.cookies.session(jar, account);
   if (session)
     return mayEnter(application, session.roles)
       ? allow(identityHeaders(session), jar)

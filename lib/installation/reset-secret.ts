@@ -25,6 +25,7 @@ export async function resetSealedValues(): Promise<number> {
         keys: "replaced",
         secondFactors: "cleared",
         sessions: "ended",
+        ...(account.alerts && { alerts: "turned off" }),
       });
     });
   }

@@ -95,7 +95,7 @@ async function endSession({ account, session, context }: Call, caller: Caller): 
 /** What is wrong with an authorization request that the library would take. */
 function ownFault({ account, query }: Call): Fault | undefined {
   const name = clientOf(account, query.get("client_id"))?.name;
-  const mode = query.get("response_mode") ?? "query";
+  const mode = query.get("response_mode") || "query";
   if (mode !== "query")
     return {
       check: "parameters",
@@ -113,6 +113,12 @@ function ownFault({ account, query }: Call): Fault | undefined {
     check: "parameters",
     cause: `${name ?? "A client"} sent a request of over 4,000 characters. Have it send a shorter state.`,
   };
+}
+
+/** A client may repeat at a refresh the scopes that were ignored at first. Every claim goes with "openid" anyway. */
+function withoutScope(body: Buffer): Buffer {
+  const fields = body.toString("latin1").split("&");
+  return Buffer.from(fields.filter((field) => !field.startsWith("scope=")).join("&"), "latin1");
 }
 
 export async function answerOidc(request: Request): Promise<Response> {
@@ -139,7 +145,7 @@ export async function answerOidc(request: Request): Promise<Response> {
   const session = ref?.accountId === account.id ? await findSession(ref) : null;
   const call: Call = { account, session, query: queryOf(request), writes: [] };
   if (path === "/auth") call.fault = ownFault(call);
-  if (!call.fault) await runLibrary(call, request, path, body);
+  if (!call.fault) await runLibrary(call, request, path, path === "/token" ? withoutScope(body) : body);
   const client = clientOf(account, call.context?.oidc?.client?.clientId);
   const committed = await commit(call);
   if (!committed)

@@ -1,6 +1,6 @@
 /** The `scimType` values of RFC 7644, section 3.12, that we give. */
 type ScimType =
-  "invalidFilter" | "invalidPath" | "invalidSyntax" | "invalidValue" | "noTarget" | "tooMany" | "uniqueness";
+  "invalidFilter" | "invalidPath" | "invalidSyntax" | "invalidValue" | "noTarget" | "mutability" | "uniqueness";
 
 export class ScimError extends Error {
   constructor(

@@ -8,7 +8,7 @@ import { type Sql, sql } from "@/lib/db/sql";
 import { GROUP, type Resource, URN } from "./attributes";
 import { refused } from "./error";
 import { requiredValues, termsOf, toTest } from "./filter";
-import { changeMembers, isAboutMembers } from "./members";
+import { changeMembers, isAboutMembers, maybeAsserted } from "./members";
 import { type Operation, patched } from "./patch";
 import { pageOfMatches, STEP } from "./query";
 import type { Filter } from "./syntax";
@@ -183,7 +183,12 @@ export const GROUPS: Kind<Group> = {
   create,
   change,
   async remove(writing, group) {
-    await changeMembers(writing, group, group, [], true);
+    const asserted: Operation = {
+      op: "remove",
+      path: { steps: ["members"] },
+      value: await maybeAsserted(writing, group),
+    };
+    await changeMembers(writing, group, group, [asserted], true);
     await writing.tx.run`DELETE FROM "ScimGroup" WHERE "id" = ${group.id}`;
     await touchEveryone(writing.tx, writing.accountId);
     await writing.record(

@@ -73,6 +73,23 @@ async function strike(tx: Sql, names: Set<string>, { id, groups }: Member): Prom
   return left.length < sent.length;
 }
 
+/** Those whose last assertion may name the group. What LIKE would read otherwise, or fold otherwise, is a wildcard. */
+export async function maybeAsserted(
+  { tx, accountId }: Writing,
+  { name, externalId }: Row.ScimGroup,
+): Promise<string[]> {
+  const [byName = "", byId = ""] = [name, externalId ?? name].map(
+    (text) =>
+      `%"${text
+        .toLowerCase()
+        .replace(/[^a-z0-9 -]+/g, "%")
+        .slice(0, 100)}%`,
+  );
+  const rows = await tx.rows<{ id: string }>`
+    SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND (LOWER("groups") LIKE ${byName} OR LOWER("groups") LIKE ${byId})`;
+  return rows.map(({ id }) => id);
+}
+
 const MAX_NAMED = 100;
 
 async function recordChange(
@@ -114,8 +131,11 @@ export async function changeMembers(
     }
   }
   const coming = await peopleAmong(tx, group, add);
-  if (coming.length < add.size) {
-    for (const { id } of coming) add.delete(id);
+  for (const { id } of coming) add.delete(id);
+  // In a whole list, one stale id must not hold up the removals beside it.
+  if (add.size > 0 && remove.size > 0 && clear) {
+    writing.note(`Left out ${quoteAll([...add], 3)}, who is no user here.`);
+  } else if (add.size > 0) {
     const cure = "Provision each person before their group. A group cannot be a member.";
     throw refused(
       "invalidValue",

@@ -10,13 +10,13 @@ import type { Filter } from "./syntax";
 import { type Client, type MatchBy, metaOf, scimUrl } from "./writing";
 
 /** What a client can change. */
-export function attributesOf({ scim, username, displayName, email }: Row.User, matchBy: MatchBy): Resource {
+export function attributesOf({ scim, username, displayName, email, inactive }: Row.User, matchBy: MatchBy): Resource {
   if (scim) return JSON.parse(scim);
   return {
     ...(matchBy === "externalId" && { externalId: username }),
     userName: username,
     ...(displayName && { displayName }),
-    active: true,
+    active: !inactive,
     ...(email && { emails: [{ value: email, type: "work", primary: true }] }),
   };
 }

@@ -30,7 +30,8 @@ function toPerson(given: Resource, old: Resource, matchBy: MatchBy): Person {
   const { externalId = old.externalId, active = old.active ?? true } = given;
   const person = patched({ ...given, externalId, active }, USER, []) as Person;
   for (const name of ["userName", "externalId"] as const) {
-    if (person[name] === undefined && name !== "userName" && name !== matchBy) continue;
+    // Someone from before a change of `matchBy` may lack it, and must still be open to deactivation.
+    if (person[name] === undefined && name !== "userName" && (name !== matchBy || old.userName)) continue;
     const fault = usernameSchema.safeParse(person[name]).error || FOLDING_LOOK_ALIKE.test(person[name] ?? "");
     const why = name === matchBy ? " It must equal the SAML username." : "";
     if (fault)
@@ -49,7 +50,8 @@ function profileOf({ displayName, name = {}, emails = [] }: Partial<Person>): Pi
   return { displayName: clip(full, MAX_PROFILE_FIELD) || null, email: email ? clip(email, MAX_PROFILE_FIELD) : null };
 }
 
-const usernameOf = (person: Resource, matchBy: MatchBy): string => String(person[matchBy]).normalize("NFC");
+const usernameOf = (person: Resource, matchBy: MatchBy): string =>
+  String(person[matchBy] ?? person.userName).normalize("NFC");
 
 function rivalsOf({ tx, accountId }: Writing, { userName, externalId }: Person): Promise<Row.User[]> {
   return usersNamed(tx, accountId, [userName, externalId ?? userName]);
@@ -112,16 +114,42 @@ function sentence(row: Row.User, next: Row.User, fields: string[]): [action: str
   return ["user.update", `Changed ${fields.join(", ")} of ${who}.`];
 }
 
+async function deactivateTwin({ tx, accountId, record }: Writing, twin: Row.User): Promise<void> {
+  await rememberNames(tx, accountId, twin);
+  await tx.run`DELETE FROM "Session" WHERE "userId" = ${twin.id}`;
+  await tx.run`UPDATE "User" SET "inactive" = TRUE WHERE "id" = ${twin.id}`;
+  await touchUsers(tx, accountId, [twin.id]);
+  await record(
+    "user.deactivate",
+    twin.username,
+    { active: true },
+    { active: false },
+    `Deactivated ${quote(twin.username)}, who has the new name.`,
+  );
+}
+
 async function update(writing: Writing, row: Row.User, person: Person): Promise<Row.User> {
   const { tx, accountId, matchBy } = writing;
   if (JSON.stringify(person) === row.scim) return row;
   const old = attributesOf(row, matchBy);
-  const next = {
-    ...withPerson(row, old, person, matchBy),
-    inactive: !person.active || (await isSoftDeleted(writing, row, person)),
-  };
-  requireFree(next, row, await rivalsOf(writing, person));
-  if (next.inactive || next.usernameKey !== row.usernameKey) await rememberNames(tx, row);
+  const inactive = !person.active || (await isSoftDeleted(writing, row, person));
+  const next = { ...withPerson(row, old, person, matchBy), inactive };
+  const rivals = await rivalsOf(writing, person);
+  // They signed in under their new name before the IdP sent it. The clash must not save either user from this.
+  const twin =
+    inactive && rivals.find(({ id, scim, usernameKey }) => id !== row.id && !scim && usernameKey === next.usernameKey);
+  if (twin && next.usernameKey !== row.usernameKey) {
+    await deactivateTwin(writing, twin);
+    Object.assign(next, {
+      username: row.username,
+      usernameKey: row.usernameKey,
+      exactName: row.exactName,
+      search: row.search,
+    });
+  }
+  requireFree(next, row, rivals);
+  if (inactive || next.usernameKey !== row.usernameKey) await rememberNames(tx, accountId, row);
+  if (inactive) await rememberNames(tx, accountId, next);
   // Also on the way back in, for a sign-in that was being stored during the deactivation.
   if (next.inactive !== row.inactive) await tx.run`DELETE FROM "Session" WHERE "userId" = ${row.id}`;
   await tx.run`
@@ -163,7 +191,7 @@ async function create(writing: Writing, operations: Operation[]): Promise<Row.Us
   } as Row.User;
   requireFree(row, null, rivals);
   if (!(await tx.insert("User", row))) throw refused("uniqueness", `There is already a user ${quote(username)}.`);
-  if (row.inactive) await rememberNames(tx, row);
+  if (row.inactive) await rememberNames(tx, accountId, row);
   await writing.record("user.create", username, null, person, `Created ${quote(username)}.`);
   return row;
 }
@@ -175,10 +203,14 @@ export const USERS: Kind<Row.User> = {
   create,
   change(writing, row, operations, whole) {
     const old = attributesOf(row, writing.matchBy);
-    return update(writing, row, toPerson(patched(whole ? {} : old, USER, operations), old, writing.matchBy));
+    const person = toPerson(patched(whole ? {} : old, USER, operations), old, writing.matchBy);
+    if (person.active && operations.some(({ op, path }) => op === "remove" && path.steps[0] === "groups")) {
+      throw refused("mutability", "A user's groups are read-only. Remove them from the members of the group.");
+    }
+    return update(writing, row, person);
   },
   async remove({ tx, accountId, matchBy, record }, row) {
-    await rememberNames(tx, row);
+    await rememberNames(tx, accountId, row);
     await tx.run`DELETE FROM "User" WHERE "id" = ${row.id}`;
     await touchEveryone(tx, accountId);
     await record("user.delete", row.username, attributesOf(row, matchBy), null, `Deleted ${quote(row.username)}.`);

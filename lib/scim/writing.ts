@@ -4,7 +4,7 @@ import { auditRow } from "@/lib/accounts/change";
 import { accountView, markStale } from "@/lib/accounts/view";
 import { publicUrl } from "@/lib/core/urls";
 import type { Sql } from "@/lib/db/sql";
-import { ownTransaction } from "@/lib/db/sql-transaction";
+import { sqlTransaction } from "@/lib/db/sql-transaction";
 import type { Policy } from "@/lib/roles/resolve";
 import type { Resource } from "./attributes";
 import { ScimError } from "./error";
@@ -27,6 +27,8 @@ export interface Client {
 export interface Writing extends Client {
   tx: Sql;
   policy: Policy;
+  /** Adds to what the Provisioning tab shows. */
+  note(said: string): void;
   /** `said` is what the Provisioning tab shows. */
   record(action: string, target: string, before: object | null, after: object | null, said: string): Promise<void>;
 }
@@ -56,7 +58,7 @@ export async function write<T>(client: Client, request: Logged, work: (writing: 
   const { accountId, name } = client;
   const actor: Actor = { accountId, userId: null, name, via: "scim", admin: false };
   const { policy } = await accountView(accountId);
-  const result = await ownTransaction(async (tx) => {
+  const result = await sqlTransaction(async (tx) => {
     await tx.run`UPDATE "Account" SET "revision" = "revision" WHERE "id" = ${accountId}`;
     const [account] = await tx.rows<Pick<Client, "matchBy">>`SELECT "matchBy" FROM "Account" WHERE "id" = ${accountId}`;
     if (account?.matchBy !== client.matchBy)
@@ -66,7 +68,7 @@ export async function write<T>(client: Client, request: Logged, work: (writing: 
       changes.push(said);
       await tx.insert("AuditEntry", auditRow(actor, { action, target, before, after }));
     };
-    const done = await work({ ...client, tx, policy, record });
+    const done = await work({ ...client, tx, policy, record, note: (said) => changes.push(said) });
     await logRequest(tx, client, request, changes.join(" ") || "Nothing changed.");
     return done;
   });

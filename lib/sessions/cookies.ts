@@ -50,10 +50,7 @@ export function sessionToken(audience: Audience, { accountId, id }: SessionRef, 
 
 export function readSessionToken(audience: Audience, token = "", scope = ""): SessionRef | null {
   // A proxy shows the same token with every request, and the MAC was the costliest step of a session check.
-  const genuine = shared(
-    `tokens:${audience}`,
-    () => new LRUCache<string, { ref: SessionRef; scope: string }>({ max: 10_000 }),
-  );
+  const genuine = shared(audience, () => new LRUCache<string, { ref: SessionRef; scope: string }>({ max: 10_000 }));
   const known = genuine.get(token);
   if (known) return known.scope === scope ? known.ref : null;
   // A copy, because a slice of the Cookie header would keep all of that header in memory.

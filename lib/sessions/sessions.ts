@@ -57,18 +57,25 @@ async function load(account: AccountView, id: string): Promise<Session | "ended"
   };
 }
 
-/** `ref` must come from a cookie whose signature has been checked. */
-export async function findSession(ref: SessionRef | null): Promise<Session | null> {
-  if (!ref) return null;
-  const account = await accountView(ref.accountId);
-  let session = cache().get(ref.id);
-  if (!session || (session !== "ended" && !stillHolds(account, session.user.id, session.revision))) {
-    session = await load(account, ref.id);
-    cache().set(ref.id, session);
-  }
+function ifLive(account: AccountView, session: Session | "ended"): Session | null {
   if (session === "ended" || session.expiresAt <= Date.now()) return null;
   // A later epoch than the view's means only that this instance has not caught up yet.
   return session.samlEpoch === null || session.samlEpoch >= account.samlEpoch ? session : null;
+}
+
+/** With a view that has just been asked for. A cached session comes without a promise, for the session check's sake. */
+export function sessionUnder(account: AccountView, id: string): Session | null | Promise<Session | null> {
+  const known = cache().get(id);
+  if (known === "ended" || (known && stillHolds(account, known.user.id, known.revision))) return ifLive(account, known);
+  return load(account, id).then((session) => {
+    cache().set(id, session);
+    return ifLive(account, session);
+  });
+}
+
+/** `ref` must come from a cookie whose signature has been checked. */
+export async function findSession(ref: SessionRef | null): Promise<Session | null> {
+  return ref && sessionUnder(await accountView(ref.accountId), ref.id);
 }
 
 export function actorOf(

@@ -1,4 +1,5 @@
 // What an administrator can do about lasting IDs: settle one conflict, or let everyone's be set anew.
+
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { type Change, changeAccount } from "@/lib/accounts/change";
@@ -8,6 +9,7 @@ import { clip, fold } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import type { Row } from "@/lib/db/client";
 import { type Conflict, idColumns, keyOf, NO_ID, newSamlUser } from "./identify";
+import { formerKeys } from "./leavers";
 import { searchText } from "./schema";
 
 export const settlementSchema = z.strictObject({ person: z.enum(["same", "new"]) });
@@ -18,8 +20,8 @@ export function offerFor({ holderId, ownerId }: Conflict): { userId: string; cho
   return { userId: holderId, choices: ownerId ? ["new"] : ["same", "new"] };
 }
 
-/** The holder keeps their ID and roles under another name, and the newcomer gets a user without either. */
-async function giveUpName({ tx, account, record }: Change, holder: Row.User, conflict: Conflict): Promise<void> {
+/** The holder keeps their ID and roles under another name. */
+async function giveUpName({ tx, account, record }: Change, holder: Row.User): Promise<void> {
   const nameFor = (n: number): string => `${clip(holder.username, MAX_USERNAME - 20)} (former${n > 1 ? ` ${n}` : ""})`;
   let n = 1;
   while (await tx.user.count({ where: { accountId: account.id, provider: "saml", usernameKey: fold(nameFor(n)) } }))
@@ -28,6 +30,22 @@ async function giveUpName({ tx, account, record }: Change, holder: Row.User, con
   const data = { username, ...keyOf({ username, exact: false }), search: searchText({ ...holder, username }) };
   await tx.user.update({ where: { id: holder.id }, data });
   await record("user.rename", username, { username: holder.username }, { username });
+}
+
+/** The IdP may be using this user's id for the newcomer, whose dismissal would then miss. A 404 makes it look again. */
+async function retireProvisioned({ tx, account, record }: Change, holder: Row.User): Promise<void> {
+  const known = { accountId: account.id, userId: holder.id };
+  const keys = formerKeys(holder);
+  await tx.formerName.deleteMany({ where: { ...known, key: { in: keys } } });
+  await tx.formerName.createMany({ data: keys.map((key) => ({ ...known, key })) });
+  await tx.user.delete({ where: { id: holder.id } });
+  await record("user.delete", holder.username, { provider: "saml", lastingId: holder.lastingId }, null);
+}
+
+/** The newcomer gets a user without the holder's ID or roles. */
+async function makeRoom(change: Change, holder: Row.User, conflict: Conflict): Promise<void> {
+  const { tx, account, record } = change;
+  await (holder.scim && !conflict.ownerId ? retireProvisioned : giveUpName)(change, holder);
   if (conflict.ownerId) return;
   await tx.user.create({
     data: { ...newSamlUser(conflict, { displayName: null, email: null }), accountId: account.id },
@@ -67,7 +85,7 @@ export async function settleConflict(actor: Actor, signInId: string, input: unkn
       throw invalid({ path: "person", message: "This ID belongs to another user, and two people never merge." });
 
     if (person === "new") {
-      await giveUpName(change, holder, conflict);
+      await makeRoom(change, holder, conflict);
     } else {
       await tx.user.update({ where: { id: holder.id }, data: idColumns(conflict) });
       await record("user.update", holder.username, { lastingId: holder.lastingId }, { lastingId: conflict.lastingId });

@@ -7,7 +7,7 @@ import { fold, quote } from "@/lib/core/text";
 import type { Row } from "@/lib/db/client";
 import type { Sql } from "@/lib/db/sql";
 import type { Identity } from "@/lib/saml/checks/username";
-import { isLeaver } from "./leavers";
+import { isLeaver, rememberNames } from "./leavers";
 import { searchText } from "./schema";
 
 export type Claim = Pick<Identity, "username" | "exact" | "lastingId" | "idScope">;
@@ -142,6 +142,7 @@ async function follow(tx: Sql, accountId: string, user: SamlUser, claim: Claim):
       "username" = ${next.username}, "usernameKey" = ${next.usernameKey}, "exactName" = ${next.exactName}, "search" = ${searchText(next)}
     WHERE "id" = ${user.id}`;
   if (!renamed) return next;
+  if (user.scimKey) await rememberNames(tx, accountId, user);
   await touchUsers(tx, accountId, [user.id]);
   const [before, after] = [{ username: user.username }, { username: next.username }];
   await tx.insert(

@@ -10,8 +10,16 @@ const keysOf = ({ usernameKey, lastingKey }: Names): string[] => [
   ...(lastingKey ? [`id ${lastingKey}`] : []),
 ];
 
-export async function rememberNames(tx: Sql, user: Row.User): Promise<void> {
-  for (const key of keysOf(user)) await tx.insert("FormerName", { accountId: user.accountId, key, userId: user.id });
+export const formerKeys = (user: Names & Pick<Row.User, "scimKey">): string[] => [
+  ...new Set([...keysOf(user), `name ${user.scimKey ?? user.usernameKey}`]),
+];
+
+export async function rememberNames(
+  tx: Sql,
+  accountId: string,
+  user: Names & Pick<Row.User, "id" | "scimKey">,
+): Promise<void> {
+  for (const key of formerKeys(user)) await tx.insert("FormerName", { accountId, key, userId: user.id });
 }
 
 export async function wasKnownAs(client: Sql, { id, accountId }: Row.User, name: string): Promise<boolean> {

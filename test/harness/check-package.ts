@@ -14,10 +14,10 @@ import { HttpBrowser } from "./http-browser";
 const npm = (args: string[], cwd: string): Promise<unknown> =>
   promisify(execFile)("npm", [...args, "--loglevel=error"], { cwd });
 
-async function signInThrough(source: string, cwd: string): Promise<void> {
+async function signInThrough(source: string, cwd: string, flags: string[] = []): Promise<void> {
   mkdirSync(cwd);
   await npm(["init", "--yes"], cwd);
-  await npm(["install", "--no-audit", "--no-fund", "--prefer-offline", source], cwd);
+  await npm(["install", "--no-audit", "--no-fund", "--prefer-offline", ...flags, source], cwd);
   const gatehouse = await launch({ command: ["npx", "--no", "gatehouse"], cwd });
   try {
     const keys = await generateKeyPair({ commonName: "Package check", now: Date.now() });
@@ -60,7 +60,8 @@ const folder = mkdtempSync(join(tmpdir(), "gatehouse-package-"));
 try {
   await npm(["pack", "--pack-destination", folder], ".");
   await Promise.all([
-    signInThrough(join(folder, readdirSync(folder)[0] ?? ""), join(folder, "from-tarball")),
+    // npm 12 runs no install script unasked, so the tarball must need none.
+    signInThrough(join(folder, readdirSync(folder)[0] ?? ""), join(folder, "from-tarball"), ["--ignore-scripts"]),
     signInThrough(`git+${pathToFileURL(process.cwd())}`, join(folder, "from-git")),
   ]);
 } finally {

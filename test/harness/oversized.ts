@@ -1,7 +1,9 @@
 // Input just past each stated limit. The tests check the answers, and the benchmark times them.
+
 import { sign } from "node:crypto";
 import { deflateRawSync } from "node:zlib";
 import type { Api } from "@/demo/api-client";
+import { scimClient } from "@/demo/scim-client";
 import type { KeyPair } from "@/lib/saml/outgoing";
 import { NS, RSA_SHA256 } from "@/lib/saml/terms/names";
 import { type Answer, send } from "./http-browser";
@@ -31,7 +33,15 @@ function bomb(keys: KeyPair): string {
 }
 
 /** The account must trust `keys`, and have single logout on. */
-export function oversizedInputs(address: string, api: Api, keys: KeyPair): Oversized[] {
+export async function oversizedInputs(address: string, api: Api, keys: KeyPair): Promise<Oversized[]> {
+  const scim = (await scimClient(api, address)).credentials;
+  const url = "https://app.example.org/callback";
+  await api.must("POST", "/applications", { name: "Client", url, oidc: { redirectUris: [url] } });
+  const get = (name: string, status: number, path: string, headers = {}): Oversized => ({
+    name,
+    status,
+    send: () => send(address, `/controller${path}`, { headers }),
+  });
   const post = (name: string, status: number, path: string, text: string, headers = {}): Oversized => {
     const body = Buffer.from(text);
     return { name, status, send: () => send(address, `/controller${path}`, { method: "POST", body, headers }) };
@@ -103,6 +113,17 @@ export function oversizedInputs(address: string, api: Api, keys: KeyPair): Overs
     settings("A group over 1,024 characters, all marks", { mappings: [{ group: marks, roles: [] }] }),
     settings("A URL over 2,048 characters, all host", { loginUrl: `https://${hanzi}` }),
     settings("A pattern over 500 characters", { groups: { format: "regex", pattern: "(a|b)".repeat(500_000) } }),
+    post("A SCIM body over 16 MB", 413, "/scim/v2/Groups", "x".repeat(17 * MB), scim),
+    post("A SCIM body of over 400,000 objects", 400, "/scim/v2/Groups", `{"members":[${"{},".repeat(MB)}{}]}`, scim),
+    get("A SCIM filter over 4,096 characters", 400, `/scim/v2/Users?filter=${"(".repeat(40_000)}`, scim),
+    post("A token request of 1 MB, chunked", 413, "/oidc/default/token", "x".repeat(MB), {
+      ...CHUNKED,
+      "content-type": "application/x-www-form-urlencoded",
+    }),
+    get("An application's cookies over 48 KB", 431, "/auth/verify?accountName=default&cookie=own", {
+      cookie: "a=b; ".repeat(10_000),
+    }),
+    post("A spreadsheet over 2 MB", 413, "/api/v1/authentication/read-mappings", "x".repeat(3 * MB), api.credentials),
     post("A login form over 64 KB", 413, "/login", "x".repeat(MB), form),
     post("The same, chunked", 411, "/login", "x".repeat(MB), { ...form, ...CHUNKED }),
   ];

@@ -6,9 +6,11 @@ import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { launch } from "@/demo/launch";
 import { assertionXml, responseXml, signed } from "@/demo/response";
+import { scimClient } from "@/demo/scim-client";
 import { openSqlite } from "@/lib/db/sqlite-file";
 import { HttpBrowser } from "@/test/harness/http-browser";
 import { answer, connect, KEYS, me, signIn, specFor, verify } from "../support/idp";
+import { everyWayIn } from "../support/ways-in";
 import { encrypted } from "../support/xmlsec";
 
 async function started(env) {
@@ -87,6 +89,29 @@ test("killed under load 20 times, it keeps every acknowledged sign-in and save, 
       `"Account" WHERE "settingsVersion" = (SELECT count(*) FROM "AuditEntry" WHERE "action" = 'settings.update')`,
     ),
   ).toEqual([1]);
+});
+
+test("killed under load, it keeps every cookie and token that it gave out, and every dismissal that it acknowledged", async () => {
+  const { gatehouse, api } = await started({ GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1" });
+  const [{ arrive }, scim] = [await everyWayIn(api, gatehouse.address), await scimClient(api, gatehouse.address)];
+  const [stayed, left] = [[], []];
+  const stay = async () => stayed.push(await arrive(crypto.randomUUID()));
+  const leave = async () => {
+    const person = await arrive(crypto.randomUUID());
+    await scim.patch(`/Users/${person.id}`, { op: "replace", path: "active", value: false });
+    left.push(person);
+  };
+  for (let round = 0; round < 4; round++) {
+    const load = Promise.all([underLoad(2, stay), underLoad(2, leave)]);
+    await expect
+      .poll(() => Math.min(stayed.length, left.length), { timeout: 30_000, interval: 10 })
+      .toBeGreaterThan(2 + round);
+    await gatehouse.stop("SIGKILL");
+    await load;
+    await gatehouse.start();
+    for (const { statuses } of stayed.splice(0)) expect(await statuses()).toEqual([200, 200, 200]);
+    for (const { statuses } of left.splice(0)) expect(await statuses()).toEqual([401, 401, 400]);
+  }
 });
 
 // Only root can mount the small disk.

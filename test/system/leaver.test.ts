@@ -1,4 +1,4 @@
-// A dismissal on one instance, seen from another.
+// A dismissal on one instance, seen from another and across an outage.
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { launch } from "@/demo/launch";
@@ -6,7 +6,7 @@ import { scimClient } from "@/demo/scim-client";
 import { startPostgres } from "@/test/harness/postgres";
 import { everyWayIn } from "../support/ways-in";
 
-test("a second after a deactivation, another instance refuses every cookie and token, and the application is told", async () => {
+test("a second after a deactivation, another instance refuses every cookie and token, and the application is told; an outage changes neither", async () => {
   const postgres = await startPostgres();
   const env = {
     DATABASE_URL: postgres.url,
@@ -32,4 +32,12 @@ test("a second after a deactivation, another instance refuses every cookie and t
   await expect
     .poll(() => [receiver.told(leaver.tokens), receiver.told(stayer.tokens)], { timeout: 10_000 })
     .toEqual([1, 0]);
+
+  postgres.stop();
+  await setTimeout(1000);
+  const dismissal = await scim.call("DELETE", `/Users/${stayer.id}`);
+  expect([await stayer.statuses(), dismissal.body.status]).toEqual([[503, 503, 503], "503"]);
+  postgres.start();
+  await expect.poll(() => stayer.statuses(), { timeout: 10_000 }).toEqual([200, 200, 200]);
+  expect(await leaver.statuses()).toEqual([401, 401, 400]);
 });

@@ -15,7 +15,7 @@ await connect(api, { singleLogoutUrl: "https://idp.example.org/slo" });
 const person = await signIn(gatehouse);
 const postToAcs = (body) => send(address, "/controller/saml-auth", { method: "POST", body });
 
-test.each(oversizedInputs(address, api, KEYS))(
+test.each(await oversizedInputs(address, api, KEYS))(
   "$name is refused (status $status), under a 256 MB heap",
   async ({ send: deliver, status, says = "" }) => {
     expect(await deliver()).toMatchObject({ status, text: expect.stringContaining(says) });
@@ -42,7 +42,7 @@ test("the costliest response inside the limits does not take the worker down", a
 });
 
 test("a flood is shed with 503 and Retry-After, and session checks go on", async () => {
-  const xml = answer(person.asked, { attributes: { groups: Array(300).fill("g") } });
+  const xml = answer(person.asked, { nameId: "flooder", attributes: { groups: Array(300).fill("g") } });
   const body = `SAMLResponse=${encodeURIComponent(btoa(xml))}&RelayState=${person.asked.relayState}`;
   const flood = Promise.all(Array.from({ length: 900 }, () => postToAcs(body)));
   expect((await verify(person)).status).toBe(200);

@@ -1,0 +1,162 @@
+// PostgreSQL as companies run it: with TLS, schemas and a pooler, and filled from SQLite.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, onTestFinished, test } from "vitest";
+import { apiClient } from "@/demo/api-client";
+import { freePort } from "@/demo/free-port";
+import { launch } from "@/demo/launch";
+import { scimClient } from "@/demo/scim-client";
+import { copyToPostgres } from "@/lib/db/copy";
+import { reachPostgres, withClient } from "@/lib/db/postgres-url";
+import { openSqlite } from "@/lib/db/sqlite-file";
+import { startDaemon } from "@/test/harness/daemon";
+import { startPostgres } from "@/test/harness/postgres";
+import { connect, me, newKeys, signIn } from "../support/idp";
+import { everyWayIn } from "../support/ways-in";
+
+const postgres = await startPostgres();
+afterAll(postgres.remove);
+const SHARED = {
+  GATEHOUSE_SECRET: crypto.randomUUID(),
+  GATEHOUSE_URL: "http://localhost:9",
+  GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1",
+};
+
+const query = (url, text) => withClient(url, async (client) => (await client.query(text)).rows);
+const schemasIn = async (url) =>
+  (
+    await query(
+      url,
+      "SELECT DISTINCT schemaname FROM pg_tables WHERE tablename IN ('User', '_prisma_migrations') ORDER BY 1",
+    )
+  ).map(({ schemaname }) => schemaname);
+async function newDatabase(name) {
+  await query(postgres.url, `CREATE DATABASE ${name}`);
+  return postgres.url.replace(/postgres$/, name);
+}
+async function started(env, port) {
+  const gatehouse = await launch({ env: { ...SHARED, ...env }, port });
+  onTestFinished(() => gatehouse.remove());
+  return gatehouse;
+}
+
+test("sslmode means what it means to libpq", async () => {
+  const encrypted = async (mode) =>
+    (
+      await query(
+        (
+          await reachPostgres(`${postgres.url}?${mode}`)
+        ).connectionString,
+        "SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()",
+      )
+    )[0].ssl;
+  expect(await encrypted("sslmode=prefer")).toBe(false);
+  await expect(encrypted("sslmode=require")).rejects.toThrow("does not support SSL");
+
+  const [{ certificate, privateKey }, [{ data_directory }]] = [
+    await newKeys(),
+    await query(postgres.url, "SHOW data_directory"),
+  ];
+  const lines = (pem) => `SELECT unnest(string_to_array('${pem}', E'\\n'))`;
+  await query(postgres.url, `COPY (${lines(certificate)}) TO '${data_directory}/server.crt'`);
+  await query(postgres.url, `COPY (${lines(privateKey)}) TO '${data_directory}/server.key'`);
+  chmodSync(join(data_directory, "server.key"), 0o600);
+  await query(postgres.url, "ALTER SYSTEM SET ssl = on");
+  postgres.stop();
+  postgres.start();
+  for (const mode of [
+    "sslmode=require",
+    "sslmode=prefer",
+    `sslmode=verify-ca&sslrootcert=${data_directory}/server.crt`,
+  ])
+    expect(await encrypted(mode), mode).toBe(true);
+  for (const mode of ["sslmode=verify-full", "sslmode=require&sslaccept=strict"])
+    await expect(encrypted(mode)).rejects.toThrow("Name the server's CA in sslrootcert");
+  await expect(encrypted("sslmode=on")).rejects.toThrow("must be one of");
+});
+
+test("schema= keeps an installation apart from one in public", async () => {
+  const url = await newDatabase("schemas");
+  await started({ DATABASE_URL: url });
+  const apart = await started({ DATABASE_URL: `${url}?schema=Gh` });
+  await connect(await apart.api());
+  expect((await me(await signIn(apart))).username).toBe("jdoe");
+  expect([await schemasIn(url), await query(url, 'SELECT 1 FROM public."Session"')]).toEqual([["Gh", "public"], []]);
+});
+
+test("two instances work behind PgBouncer in transaction mode", async () => {
+  await newDatabase("pooled");
+  const [folder, port] = [mkdtempSync(join(tmpdir(), "gatehouse-pooler-")), await freePort()];
+  chmodSync(folder, 0o755);
+  writeFileSync(
+    join(folder, "pgbouncer.ini"),
+    `[databases]\npooled = host=127.0.0.1 port=${new URL(postgres.url).port} user=gatehouse\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 3\n`,
+  );
+  onTestFinished(
+    await startDaemon(port, "/usr/sbin/pgbouncer", [
+      ...(process.getuid() === 0 ? ["-u", "postgres"] : []),
+      join(folder, "pgbouncer.ini"),
+    ]),
+  );
+  const url = `postgresql://gatehouse@127.0.0.1:${port}/pooled`;
+  await expect(reachPostgres(`${url}?schema=gh`)).rejects.toThrow("ALTER ROLE");
+
+  const [one, two] = await Promise.all([started({ DATABASE_URL: url }), started({ DATABASE_URL: url })]);
+  const api = await one.api();
+  const [{ arrive }, scim] = [await everyWayIn(api, one.address), await scimClient(api, two.address)];
+  const people = await Promise.all(Array.from({ length: 12 }, (_, n) => arrive(`person${n}`)));
+  await scim.must("DELETE", `/Users/${people[0].id}`);
+  expect(await Promise.all(people.map(({ statuses }) => statuses(two.address)))).toEqual([
+    [401, 401, 400],
+    ...Array(11).fill([200, 200, 200]),
+  ]);
+  expect(one.output + two.output).not.toMatch(/unexpected error|unavailable/);
+});
+
+test("database copy moves everything and leaves the source alone; one that is killed or overtaken leaves nothing", async () => {
+  const [old, url] = [await started({}), await newDatabase("copied")];
+  const api = await old.api();
+  const [{ arrive }, scim] = [await everyWayIn(api, old.address), await scimClient(api, old.address)];
+  const [stayer, leaver] = [await arrive("Zoë 😀"), await arrive("leaver")];
+  await scim.patch(`/Users/${leaver.id}`, { op: "replace", path: "active", value: false });
+  await scim.must("POST", "/Groups", { displayName: "Pushed", members: [{ value: stayer.id }] });
+  const read = () =>
+    Promise.all(
+      ["/users", "/keys", "/audit", "/sign-ins", "/authentication/history"].map((path) => api.must("GET", path)),
+    );
+  const before = await read();
+  await old.stop("SIGKILL");
+
+  const file = join(old.env.GATEHOUSE_DATA_DIR, "gatehouse.db");
+  const writer = openSqlite(file);
+  const overtake = () => writer.exec('UPDATE "Account" SET "revision" = "revision" + 1');
+  await expect(copyToPostgres(file, url, "prisma/migrations", overtake)).rejects.toThrow("changed during the copy");
+  const bytes = () => [readFileSync(file), readFileSync(`${file}-wal`)].map((each) => each.toString("base64"));
+  const source = bytes();
+  const killed = spawn(process.execPath, ["dist/main.js", "database", "copy", "--to", url], { env: old.env });
+  await once(killed.stderr, "data");
+  killed.kill("SIGKILL");
+  await once(killed, "close");
+  expect(await schemasIn(url)).toEqual([]);
+
+  const copy = () => old.run(["database", "copy", "--to", url]);
+  expect(await copy()).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("Done"),
+    stderr: expect.stringContaining("Membership: 1 row"),
+  });
+  expect([(await copy()).stderr.includes("not empty"), bytes()]).toEqual([true, source]);
+  writer.close();
+
+  const moved = await started({ DATABASE_URL: url }, Number(new URL(old.address).port));
+  expect(await read()).toEqual(before);
+  expect([await stayer.statuses(), await leaver.statuses()]).toEqual([
+    [200, 200, 200],
+    [401, 401, 400],
+  ]);
+  expect((await apiClient(moved.address, api.credentials).call("POST", "/roles", { name: "New" })).status).toBe(201);
+  expect((await scim.must("GET", "/Groups")).totalResults).toBe(1);
+});
