@@ -52,7 +52,8 @@ async function together(driver: Driver, members: Member[]): Promise<void> {
   }
 }
 
-const COMMIT_INTERVAL_MS = 8;
+/** The pause after a commit grows with what that one took, so that a slow disk gets fewer and larger ones. */
+const pauseAfter = (took: number): number => Math.min(Math.max(4 * took, 8), 24);
 
 /**
  * Inside `work`, use only `tx`: on SQLite, anything else would wait for this very transaction.
@@ -61,18 +62,19 @@ const COMMIT_INTERVAL_MS = 8;
 export function sqlTransaction<T>(work: Work<T>): Promise<T> {
   const driver = shared<Driver>("db-driver");
   if (driver.provider !== "sqlite") return alone(driver, work);
-  const group = shared("commit-group", () => ({ members: [] as Member[], lastAt: 0, alone: 0 }));
+  const group = shared("commit-group", () => ({ members: [] as Member[], nextAt: 0, alone: 0 }));
   const commit = async (): Promise<void> => {
     const members = group.members.splice(0);
-    Object.assign(group, { lastAt: performance.now(), alone: members.length > 1 ? 0 : group.alone + 1 });
+    const began = performance.now();
+    Object.assign(group, { nextAt: began + pauseAfter(0), alone: members.length > 1 ? 0 : group.alone + 1 });
     await together(driver, members);
-    group.lastAt = performance.now();
+    group.nextAt = performance.now() + pauseAfter(performance.now() - began);
   };
   return new Promise<T>((resolve, reject) => {
     if (group.members.push({ work, resolve, reject }) > 1) return;
     // A client that sends one request at a time would wait for nobody, so after a few such waits only some are made.
     const hopeful = group.alone < 4 || group.alone % 8 === 0;
-    const wait = hopeful ? group.lastAt + COMMIT_INTERVAL_MS - performance.now() : 0;
+    const wait = hopeful ? group.nextAt - performance.now() : 0;
     if (wait > 0) setTimeout(commit, wait);
     else void commit();
   });

@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 
 const run = (command, cwd) => promisify(execFile)("sh", ["-ec", command], { cwd, maxBuffer: 2 ** 26 });
 
-export async function buildRelease(commit) {
+export async function buildRelease(commit = "52b3b29") {
   const folder = join(tmpdir(), `gatehouse-release-${commit}-${process.getuid()}`);
   if (!existsSync(join(folder, "built"))) {
     rmSync(folder, { recursive: true, force: true });

@@ -28,7 +28,7 @@ const STORED = ["/authentication", "/users", "/roles", "/applications", "/keys",
 
 let release;
 beforeAll(async () => {
-  release = await buildRelease("52b3b29");
+  release = await buildRelease();
 }, 900_000);
 
 describe.each(["SQLite", "SQLite, copied to PostgreSQL", "PostgreSQL"])(

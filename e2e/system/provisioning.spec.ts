@@ -1,6 +1,6 @@
 import { startDirectory } from "@/demo/directory";
 import { scimClient } from "@/demo/scim-client";
-import { expect, test } from "./support/fixtures";
+import { expect, test } from "../support/fixtures";
 
 test("the IdP provisions and dismisses, and the console shows what happened", async ({
   admin,

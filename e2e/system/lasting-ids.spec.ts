@@ -1,4 +1,4 @@
-import { expect, test } from "./support/fixtures";
+import { expect, test } from "../support/fixtures";
 
 test("a lasting ID is picked from a test, and a new hire with a leaver's name is settled in one click", async ({
   admin,

@@ -1,5 +1,5 @@
 import { startOidcApplication } from "@/demo/oidc-application";
-import { expect, test } from "./support/fixtures";
+import { expect, test } from "../support/fixtures";
 
 test("an OpenID Connect application is set up in the console, and the demo's signs in and out", async ({
   admin,
