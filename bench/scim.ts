@@ -4,7 +4,7 @@ import { inTurns, load, print, printFigures } from "./load";
 import { seed } from "./seed";
 import { type GatehouseTarget, groupName } from "./targets";
 
-const [USERS, GROUPS, LANES] = [10_000, 20, 8];
+const [USERS, GROUPS, LANES] = [10_000, 20, 16];
 const [SMALL, LARGE, SPARE] = [50, 50_000, 500];
 
 type Made = { id: string };

@@ -1,6 +1,5 @@
 import { createHash, randomBytes, randomInt, randomUUID, timingSafeEqual } from "node:crypto";
-
-let lastTick = 0;
+import { shared } from "./runtime";
 
 const tickText = (tick: number): string => tick.toString(36).padStart(11, "0");
 
@@ -11,8 +10,9 @@ export function idAt(time: number): string {
 
 /** Sorts by time of creation, so lists page by id and indexes grow at one end. */
 export function newId(): string {
-  lastTick = Math.max(Date.now() * 1000, lastTick + 1);
-  return tickText(lastTick) + randomUUID().slice(-12);
+  const last = shared("last-id", () => ({ tick: 0 }));
+  last.tick = Math.max(Date.now() * 1000, last.tick + 1);
+  return tickText(last.tick) + randomUUID().slice(-12);
 }
 
 export function newSecret(bytes = 32): string {
