@@ -1,7 +1,7 @@
 import { idpMetadata } from "@/demo/idp";
 import { signedResponse } from "@/demo/response";
 import { generateKeyPair } from "@/lib/saml/key-pair";
-import { expect, test } from "./support/fixtures";
+import { expect, test } from "../support/fixtures";
 
 const CLAIMS = "http://schemas.xmlsoap.org/ws/2005/05/identity/claims";
 const GROUPS = "http://schemas.microsoft.com/ws/2008/06/identity/claims/groups";
