@@ -1,4 +1,5 @@
 // What saving would do to people's roles, by the same function that gives them their roles.
+import { setImmediate } from "node:timers/promises";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { parse } from "@/lib/core/validate";
 import { db } from "@/lib/db/client";
@@ -54,7 +55,8 @@ export async function previewImpact(actor: Actor, input: unknown): Promise<Impac
 
   for (const user of everyone.members.values()) {
     if (user.local) continue;
-    impact.samlUsers++;
+    // So that session checks go on meanwhile.
+    if (++impact.samlUsers % 5000 === 0) await setImmediate();
     const had = before(user).roles;
     const { roles: has, reachesDefaults } = after(user);
     const gains = has.filter((name) => !had.includes(name));

@@ -135,7 +135,7 @@ async function catchUp(accountId: string, previous: Kept | undefined): Promise<K
   return Object.assign(kept, { revision });
 }
 
-/** Everyone in the account as of now. Use it before the next `await`, since a later call changes it in place. */
+/** Everyone in the account as of now. A later call changes it in place. */
 export function census(accountId: string): Promise<Census> {
   const all = shared("censuses", () => new LRUCache<string, Promise<Kept>>({ max: 20, ttl: HOUR, ttlAutopurge: true }));
   const previous = all.get(accountId)?.catch(() => undefined) ?? Promise.resolve(undefined);
