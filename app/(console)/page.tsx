@@ -1,3 +1,4 @@
+import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { requireSession } from "@/app/_lib/session";
 import { OwnSessions } from "@/components/account/own-sessions";
@@ -11,6 +12,8 @@ import { sessionActor } from "@/lib/sessions/sessions";
 import { ownUser } from "@/lib/sign-in/local/own-account";
 import { listPasskeys } from "@/lib/sign-in/local/passkeys";
 import { withGroupNames } from "@/lib/users/describe";
+
+export const metadata: Metadata = { title: "Home" };
 
 export default async function HomePage(): Promise<ReactNode> {
   const actor = sessionActor(await requireSession());
