@@ -70,3 +70,8 @@ export async function touchUsers(tx: Sql, accountId: string, userIds: string[]):
 export async function touchEveryone(tx: Sql, accountId: string): Promise<void> {
   await tx.run`UPDATE "Account" SET "revision" = "revision" + 1, "wideRevision" = "revision" + 1 WHERE "id" = ${accountId}`;
 }
+
+/** Waits for the account's turn, and holds it until `tx` ends. It drops nothing that is cached. */
+export async function lockAccount(tx: Sql, accountId: string): Promise<void> {
+  await tx.run`UPDATE "Account" SET "revision" = "revision" WHERE "id" = ${accountId}`;
+}

@@ -5,14 +5,12 @@ import { type Application, mayEnter } from "@/lib/applications/application";
 import { getApplication } from "@/lib/applications/applications";
 import { sha256 } from "@/lib/core/ids";
 import { usernameSchema } from "@/lib/core/names";
-import { invalid } from "@/lib/core/problem";
-import { fold, quote } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
-import { db } from "@/lib/db/client";
 import type { Session } from "@/lib/sessions/sessions";
 import { census } from "@/lib/users/census";
 import { outcomesUnder } from "@/lib/users/census-roles";
 import { describeUser, isKeptOut } from "@/lib/users/describe";
+import { userNamed } from "@/lib/users/users";
 
 export const CLAIMS = [
   "sub",
@@ -47,7 +45,6 @@ export function claimsOf({ user, roles, emailVerified }: Pick<Session, "user" | 
 
 export const claimsQuerySchema = z.object({ username: usernameSchema, provider: z.enum(["local", "saml"]).optional() });
 
-/** Where a local and a SAML user share the name, and `provider` does not say, it is the SAML one. */
 export async function previewClaims(
   actor: Actor,
   id: string,
@@ -55,9 +52,7 @@ export async function previewClaims(
 ): Promise<{ mayEnter: boolean; claims: Claims }> {
   const application = await getApplication(actor, id);
   const { username, provider } = parse(claimsQuerySchema, query);
-  const where = { accountId: actor.accountId, provider, usernameKey: fold(username) };
-  const row = await db().user.findFirst({ where, orderBy: { provider: "desc" } });
-  if (!row) throw invalid({ path: "username", message: `There is no user ${quote(username)}.` });
+  const row = await userNamed(actor, username, provider);
   const user = await describeUser(await accountView(actor.accountId), row);
   const claims = claimsOf({ user, roles: user.roles, emailVerified: row.emailVerified });
   return { mayEnter: !isKeptOut(user) && mayEnter(application, user.roles), claims };

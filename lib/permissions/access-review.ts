@@ -1,4 +1,5 @@
 // Who may enter which application, and why. It reads each user as a session does, a step at a time.
+
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
@@ -7,13 +8,14 @@ import { type Application, applicationsOf } from "@/lib/applications/application
 import { usernameSchema } from "@/lib/core/names";
 import { exportQuerySchema, type Page, toPage } from "@/lib/core/paging";
 import { invalid } from "@/lib/core/problem";
-import { fold, quote, quoteAll, searchable } from "@/lib/core/text";
+import { quote, quoteAll, searchable } from "@/lib/core/text";
 import { line, parse } from "@/lib/core/validate";
-import { db, type Row } from "@/lib/db/client";
+import type { Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
 import { csvResponse } from "@/lib/http/csv";
 import { reasonsOf } from "@/lib/roles/reasons";
 import { describeUser, describeUsers, type User } from "@/lib/users/describe";
+import { userNamed } from "@/lib/users/users";
 
 export interface Access extends Pick<User, "username" | "provider" | "displayName" | "email"> {
   userId: string;
@@ -135,18 +137,12 @@ function whyNot({ saml }: AccountView, { name, roles }: Application, user: User)
   return `It needs one of the roles ${quoteAll(roles)}, and they have ${quoteAll(user.roles.map((role) => role.name))}. ${cure} them a role on their page.`;
 }
 
-/** Where a local and a SAML user share the name, and `provider` does not say, it is the SAML one. */
 export async function explainAccess(actor: Actor, input: unknown): Promise<{ mayEnter: boolean; reason: string }> {
   requireAdmin(actor);
   const { username, provider, ...query } = parse(explainQuerySchema, input);
   const account = await accountView(actor.accountId);
   const [application] = applicationsNamed(account, query.application || "?") as [Application];
-  const row = await db().user.findFirst({
-    where: { accountId: account.id, provider, usernameKey: fold(username) },
-    orderBy: { provider: "desc" },
-  });
-  if (!row) throw invalid({ path: "username", message: `There is no user ${quote(username)}.` });
-  const user = await describeUser(account, row);
+  const user = await describeUser(account, await userNamed(actor, username, provider));
   const who = `The ${user.provider === "saml" ? "SAML" : "local"} user ${quote(user.username)}`;
   const [[access], barred] = [accessTo(application, user), barrier(account, user)];
   if (access && !barred)

@@ -1,6 +1,6 @@
 // What every SCIM change shares: its turn, its transaction, and its entries in the audit and request logs.
 import type { Actor } from "@/lib/accounts/actor";
-import { auditRow } from "@/lib/accounts/change";
+import { auditRow, lockAccount } from "@/lib/accounts/change";
 import { accountView, markStale } from "@/lib/accounts/view";
 import { publicUrl } from "@/lib/core/urls";
 import type { Sql } from "@/lib/db/sql";
@@ -59,7 +59,7 @@ export async function write<T>(client: Client, request: Logged, work: (writing: 
   const actor: Actor = { accountId, userId: null, name, via: "scim", admin: false };
   const { policy } = await accountView(accountId);
   const result = await sqlTransaction(async (tx) => {
-    await tx.run`UPDATE "Account" SET "revision" = "revision" WHERE "id" = ${accountId}`;
+    await lockAccount(tx, accountId);
     const [account] = await tx.rows<Pick<Client, "matchBy">>`SELECT "matchBy" FROM "Account" WHERE "id" = ${accountId}`;
     if (account?.matchBy !== client.matchBy)
       throw new ScimError(503, "The provisioning settings have just changed. Try again.");

@@ -1,9 +1,9 @@
 // People see and end their own sessions. Each goes by a hash, so that no part of another's cookie is shown.
 import type { Actor } from "@/lib/accounts/actor";
-import { accountView } from "@/lib/accounts/view";
 import { sha256 } from "@/lib/core/ids";
 import { found } from "@/lib/core/problem";
 import { db, type Row } from "@/lib/db/client";
+import { liveSessionsOf } from "@/lib/users/users";
 import { endSession } from "./sessions";
 
 export interface OwnSession {
@@ -15,9 +15,8 @@ export interface OwnSession {
 }
 
 async function liveRows({ accountId, userId }: Actor): Promise<Row.Session[]> {
-  const OR = [{ samlEpoch: null }, { samlEpoch: (await accountView(accountId)).samlEpoch }];
   return db().session.findMany({
-    where: { userId: userId ?? "", expiresAt: { gt: new Date() }, OR },
+    where: await liveSessionsOf(accountId, userId ?? ""),
     orderBy: { createdAt: "desc" },
     take: 100,
   });

@@ -1,7 +1,7 @@
 // Which user a SAML identity is. The lasting ID decides; a username does only for a user who has no ID yet.
 
 import { operator } from "@/lib/accounts/actor";
-import { auditRow, touchUsers } from "@/lib/accounts/change";
+import { auditRow, lockAccount, touchUsers } from "@/lib/accounts/change";
 import { newId, sha256 } from "@/lib/core/ids";
 import { fold, quote } from "@/lib/core/text";
 import type { Row } from "@/lib/db/client";
@@ -162,7 +162,7 @@ export async function claimUser(
   const first = await identify(tx, accountId, identity, createUsers);
   if (first.fault || (first.user && isCurrent(first.user, identity))) return first;
   // Whatever gives out a name or an ID takes its turn on the account's row, and then looks again.
-  await tx.run`UPDATE "Account" SET "revision" = "revision" WHERE "id" = ${accountId}`;
+  await lockAccount(tx, accountId);
   const again = await identify(tx, accountId, identity, createUsers);
   if (again.fault || (again.user && isCurrent(again.user, identity))) return again;
   if (again.user) {

@@ -3,7 +3,7 @@ import { type Change, changeAccount } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
 import { difference } from "@/lib/audit/difference";
 import { found, invalid } from "@/lib/core/problem";
-import { fold } from "@/lib/core/text";
+import { fold, quote } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import { db, type Row, type Tx } from "@/lib/db/client";
 import { describeUser, type User } from "./describe";
@@ -16,6 +16,14 @@ import { newSamlUserSchema, newUserSchema, searchText, userPatchSchema } from ".
 /** Another account's user does not exist, as far as this actor can tell. */
 export async function userRow(client: Tx, actor: Actor, id: string): Promise<Row.User> {
   return found(await client.user.findFirst({ where: { id, accountId: actor.accountId } }), "user");
+}
+
+/** Where a local and a SAML user share the name, and `provider` does not say, it is the SAML one. */
+export async function userNamed({ accountId }: Actor, username: string, provider?: string): Promise<Row.User> {
+  const where = { accountId, provider, usernameKey: fold(username) };
+  const row = await db().user.findFirst({ where, orderBy: { provider: "desc" } });
+  if (!row) throw invalid({ path: "username", message: `There is no user ${quote(username)}.` });
+  return row;
 }
 
 export async function getUser(actor: Actor, id: string): Promise<User> {
@@ -113,11 +121,15 @@ export async function deleteUser(actor: Actor, id: string): Promise<void> {
   });
 }
 
+/** The query for a user's sessions that have neither expired nor been voided with all SAML sessions. */
+export async function liveSessionsOf(accountId: string, userId: string): Promise<Row.Prisma.SessionWhereInput> {
+  const OR = [{ samlEpoch: null }, { samlEpoch: (await accountView(accountId)).samlEpoch }];
+  return { accountId, userId, expiresAt: { gt: new Date() }, OR };
+}
+
 export async function countSessions(actor: Actor, id: string): Promise<number> {
   requireAdmin(actor);
-  const { accountId } = actor;
-  const OR = [{ samlEpoch: null }, { samlEpoch: (await accountView(accountId)).samlEpoch }];
-  return db().session.count({ where: { accountId, userId: id, expiresAt: { gt: new Date() }, OR } });
+  return db().session.count({ where: await liveSessionsOf(actor.accountId, id) });
 }
 
 export async function endUserSessions(actor: Actor, id: string): Promise<void> {
