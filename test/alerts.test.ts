@@ -1,6 +1,7 @@
 import { createHmac } from "node:crypto";
 import { text } from "node:stream/consumers";
 import { afterAll, expect, test } from "vitest";
+import { scimClient } from "@/demo/scim-client";
 import { serveOnLoopback } from "@/demo/serve";
 import { raiseAlerts } from "@/lib/alerts/raise";
 import { sendDueAlerts } from "@/lib/alerts/webhook";
@@ -66,6 +67,14 @@ test("a burst of refusals is told once, and tried again after a failure", async 
   status = 200;
   travel(MINUTE);
   expect(await delivered()).toEqual(["custom_refusals"]);
+});
+
+test("a refused change from the IdP is told once, and a repeated deletion is none", async () => {
+  const scim = await scimClient(api, site.address);
+  await scim.call("DELETE", "/Users/gone");
+  expect(await delivered()).toEqual([]);
+  for (const _ of [1, 2]) await scim.call("PUT", "/Users/gone", { active: false });
+  expect(await delivered()).toEqual(["custom_provisioning"]);
 });
 
 test("a failing refresh is told once, and a certificate once at each stage", async () => {

@@ -102,6 +102,27 @@ test("a stale id in a whole list holds up no removal, and a deleted group is str
   expect((await me(browser)).groups).toEqual(["Größe 100"]);
 });
 
+test("emptying a group strikes it from assertions, but a list that was empty already says nothing", async () => {
+  const { patch } = await group("Emptied");
+  const browser = await signIn(site, { nameId: "asserted", attributes: { groups: ["Emptied"] } });
+  const empty = { op: "replace", path: "members", value: [] };
+  for (const operation of [empty, { op: "replace", path: "members", value: listed(u1) }]) await patch(operation);
+  expect((await me(browser)).groups).toEqual(["Emptied"]);
+  await patch(empty);
+  expect((await me(browser)).groups).toEqual([]);
+});
+
+test("a deleted group's former name is struck too, unless another group has taken it", async () => {
+  const browser = await signIn(site, { nameId: "asserted", attributes: { groups: ["Freed", "Taken"] } });
+  for (const name of ["Freed", "Taken"]) {
+    const { path, patch } = await group(name);
+    await patch({ op: "replace", path: "displayName", value: `Old ${name}` });
+    if (name === "Taken") await group(name);
+    await scim.must("DELETE", path);
+  }
+  expect((await me(browser)).groups).toEqual(["Taken"]);
+});
+
 test("of several PATCHes at once, none is lost", async () => {
   const { patch, members } = await group("Busy");
   await Promise.all(people.map((id) => patch({ op: "add", path: "members", value: listed(id) })));

@@ -3,29 +3,12 @@ import { jsonClient } from "@/demo/api-client";
 import { scimClient } from "@/demo/scim-client";
 import { db } from "@/lib/db/client";
 import { createAccount } from "@/lib/installation/create-account";
-import { connect, lastChecks, me, roleNames, signIn as signInTo } from "./support/idp";
-import { PASSWORD, startSite } from "./support/site";
+import { lastChecks, me } from "./support/idp";
+import { DEACTIVATE, startProvisioned } from "./support/scim";
+import { PASSWORD } from "./support/site";
 
-const site = await startSite({ GATEHOUSE_MULTI_TENANT: "true" });
-const { api } = site;
-await connect(api);
-const scim = await scimClient(api, site.address);
+const { site, api, scim, signIn, add, find, patch, tryPatch } = await startProvisioned();
 const ENTERPRISE = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
-const PERSISTENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent";
-
-const signIn = (nameId, more = {}) =>
-  signInTo(site, {
-    query: "accountName=default",
-    nameId,
-    ...more,
-    attributes: { accountName: ["default"], ...more.attributes },
-  });
-const add = (userName, more) => scim.must("POST", "/Users", { userName, ...more });
-const find = async (filter) =>
-  (await scim.must("GET", `/Users?${new URLSearchParams({ filter })}`)).Resources.map(({ id }) => id);
-const patch = ({ id }, ...operations) => scim.patch(`/Users/${id}`, ...operations);
-const tryPatch = ({ id }, ...Operations) => scim.call("PATCH", `/Users/${id}`, { Operations });
-const DEACTIVATE = { op: "replace", path: "active", value: false };
 
 describe("finding people", () => {
   test("by userName in any letter case: provisioned, inactive or made by a sign-in, and never a local user", async () => {
@@ -218,105 +201,6 @@ test("a password is never stored, logged or returned", async () => {
   expect(JSON.stringify([answers, stored])).not.toContain("hunter2");
 });
 
-describe("one person", () => {
-  test("a POST adopts the user that a sign-in made, who keeps their roles and session", async () => {
-    const browser = await signIn("Early", { attributes: { name: ["Early Bird"] } });
-    const { id } = await me(browser);
-    await api.must("PUT", `/users/${id}/roles/User`);
-    expect((await add("early")).id).toBe(id);
-    expect(await me(browser)).toMatchObject({ displayName: "Early Bird", roles: [{ name: "User" }] });
-    expect((await api.must("GET", "/audit?limit=1")).items).toMatchObject([
-      { action: "user.adopt", actor: "IdP", via: "scim" },
-    ]);
-  });
-
-  test("a persistent NameID in another letter case is the provisioned user, also when deactivated", async () => {
-    const [here, gone] = [await add("here@example.org"), await add("gone@example.org", { active: false })];
-    expect((await me(await signIn("Here@example.org", { nameIdFormat: PERSISTENT }))).id).toBe(here.id);
-    expect(await me(await signIn(gone.userName.toUpperCase(), { nameIdFormat: PERSISTENT }))).toBeNull();
-  });
-
-  test("active and Disable are separate, and either keeps them out", async () => {
-    const user = await add("both");
-    await api.must("PATCH", `/users/${user.id}`, { disabled: true });
-    expect((await patch(user, { ...DEACTIVATE, value: true })).active).toBe(true);
-    expect(await me(await signIn("both"))).toBeNull();
-    await patch(user, DEACTIVATE);
-    await api.must("PATCH", `/users/${user.id}`, { disabled: false });
-    expect(await me(await signIn("both"))).toBeNull();
-    await api.must("DELETE", `/users/${user.id}`);
-    expect(await me(await signIn("both"))).toBeNull();
-  });
-
-  test.each([[[DEACTIVATE]], [[]]])(
-    "a soft delete keeps them out under the old name, and a restore works (%j)",
-    async (more) => {
-      const name = `soft${more.length}@example.org`;
-      const user = await add(name);
-      const rename = (value) => ({ op: "Replace", path: "userName", value });
-      await patch(user, rename("0123456789abcdef".repeat(2) + name), ...more);
-      await patch(user, { op: "add", path: "title", value: "Gone" });
-      expect(await me(await signIn(name))).toBeNull();
-      await patch(user, rename(name), { ...DEACTIVATE, value: "True" });
-      expect((await me(await signIn(name))).id).toBe(user.id);
-    },
-  );
-
-  test("a deactivation under a name that a sign-in has taken meanwhile reaches both users", async () => {
-    const user = await add("maiden");
-    const browsers = [await signIn("maiden"), await signIn("married")];
-    expect((await scim.call("PUT", `/Users/${user.id}`, { userName: "married" })).status).toBe(409);
-    await scim.must("PUT", `/Users/${user.id}`, { userName: "married", active: false });
-    expect(await Promise.all([...browsers, await signIn("married")].map(me))).toEqual([null, null, null]);
-  });
-
-  test("a name that came with the deactivation stays shut after an administrator deletes the user", async () => {
-    const user = await add("before");
-    await patch(user, { op: "replace", path: "userName", value: "after" }, DEACTIVATE);
-    await api.must("DELETE", `/users/${user.id}`);
-    expect([await me(await signIn("before")), await me(await signIn("after"))]).toEqual([null, null]);
-  });
-
-  test('after "New person", SCIM finds the newcomer and not the leaver', async () => {
-    await connect(api, { attributes: { id: "uid" } });
-    const as = (uid) => signIn("k.lind", { attributes: { uid: [uid] } });
-    const leaver = await add("k.lind");
-    for (const uid of ["1", "2"]) await as(uid);
-    await api.must("POST", `/sign-ins/${(await api.must("GET", "/sign-ins?limit=1")).items[0].id}/settle`, {
-      person: "new",
-    });
-    expect([(await tryPatch(leaver, DEACTIVATE)).status, await find('userName eq "k.lind"')]).toEqual([
-      404,
-      [(await me(await as("2"))).id],
-    ]);
-    await connect(api);
-  });
-
-  test("a rehire is the same user, active again", async () => {
-    const user = await add("back", { externalId: "00u9" });
-    await patch(user, DEACTIVATE);
-    expect((await scim.call("POST", "/Users", { userName: "back" })).status).toBe(409);
-    expect(await add("back.again", { externalId: "00u9" })).toMatchObject({ id: user.id, active: true });
-    expect((await me(await signIn("back.again"))).id).toBe(user.id);
-  });
-
-  test("after DELETE no sign-in brings them back, by name or lasting ID, and a new POST starts afresh", async () => {
-    await connect(api, { attributes: { id: "uid" } });
-    const as = (name) => signIn(name, { attributes: { uid: ["77"] } });
-    const user = await add("deleted");
-    await api.must("PUT", `/users/${user.id}/roles/User`);
-    const browser = await as("deleted");
-    expect((await scim.call("DELETE", `/Users/${user.id}`)).status).toBe(204);
-    expect([(await scim.call("GET", `/Users/${user.id}`)).status, await me(browser)]).toEqual([404, null]);
-    const otherId = await signIn("deleted", { attributes: { uid: ["78"] } });
-    expect([await me(await as("renamed")), await me(otherId)]).toEqual([null, null]);
-    const again = await add("deleted");
-    const profile = await me(await as("deleted"));
-    expect([profile.id, roleNames(profile), again.id === user.id]).toEqual([again.id, [], false]);
-    await connect(api);
-  });
-});
-
 test("SCIM reaches no local user and no other account, and its token opens nothing else", async () => {
   await createAccount({ name: "other", username: "boss", password: PASSWORD });
   const foreign = await scimClient(await site.apiOf("other", "boss"), site.address);
@@ -357,24 +241,4 @@ test("SCIM reaches no local user and no other account, and its token opens nothi
   const passing = await scimClient(api, site.address);
   await api.must("DELETE", `/provisioning/tokens/${(await api.must("GET", "/provisioning/tokens")).items[0].id}`);
   expect((await passing.call("GET", "/Users")).status).toBe(401);
-});
-
-test("names that do not line up are pointed out, and matching by externalId joins the two users", async () => {
-  const user = await add("m.ray@example.org", { externalId: "E-500" });
-  await api.must("PUT", `/users/${(await me(await signIn("E-500"))).id}/roles/User`);
-  expect((await api.must("GET", "/provisioning/status")).mismatch).toMatch(/"E-500" signed in.*Match by externalId/);
-  expect(await api.must("PUT", "/provisioning", { matchBy: "externalId" })).toEqual({
-    url: `${site.url}/controller/scim/v2`,
-    matchBy: "externalId",
-  });
-  expect(await me(await signIn("E-500"))).toMatchObject({ id: user.id, roles: [{ name: "User" }] });
-  expect(await find('userName eq "m.ray@example.org"')).toEqual([user.id]);
-  expect((await scim.call("POST", "/Users", { userName: "lacks" })).body.detail).toContain("Send externalId");
-  const [withoutId] = await find('userName eq "eve"');
-  expect((await patch({ id: withoutId }, DEACTIVATE)).active).toBe(false);
-  await patch(user, { op: "replace", path: "userName", value: "f".repeat(32) + user.userName });
-  await patch(user, { op: "add", path: "title", value: "Gone" });
-  expect(await me(await signIn("E-500"))).toBeNull();
-  const early = await me(await signIn("E-501"));
-  expect(await find('externalId eq "E-501"')).toEqual([early.id]);
 });

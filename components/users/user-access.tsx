@@ -99,7 +99,10 @@ export function UserAccess({
       leaveTo={toAdmin("users")}
     >
       Their sessions and the roles given by hand go too. This cannot be undone.
-      {!local && " If the IdP still lets them in, they return as a new user; to keep them out, disable them instead."}
+      {!local &&
+        (user.provisioning?.userName
+          ? " They stay out until the IdP provisions them again."
+          : " If the IdP still lets them in, they return as a new user; to keep them out, disable them instead.")}
     </Confirm>
   );
 

@@ -1,4 +1,5 @@
 // What is worth an alert. Each has a key, and a row under that key is what makes it go out once across instances.
+
 import { idAt, newId, sha256 } from "@/lib/core/ids";
 import { count, fold, quote } from "@/lib/core/text";
 import { DAY, fromNow, HOUR, MINUTE } from "@/lib/core/time";
@@ -7,9 +8,10 @@ import { type Sql, sql } from "@/lib/db/sql";
 import { ADMIN_ROLE } from "@/lib/roles/names";
 import { storedSettings } from "@/lib/saml/settings";
 import { expiryWarning, lastExpiry } from "@/lib/settings/status";
+import { refusedChanges } from "./refused-changes";
 
 /** Mattermost reads `type` too, and refuses one without this prefix. */
-export type AlertType = `custom_${"certificate" | "metadata" | "refusals" | "local_sign_in" | "test"}`;
+export type AlertType = `custom_${"certificate" | "metadata" | "refusals" | "provisioning" | "local_sign_in" | "test"}`;
 
 interface Raised {
   type: AlertType;
@@ -66,6 +68,8 @@ async function conditionsOf(account: Row.Account): Promise<Raised[]> {
     const text = `${count(refusals, "sign-in was", "sign-ins were")} refused in the last ${BURST.minutes} minutes. The Overview names the causes.`;
     raised.push({ type: "custom_refusals", key: "", text });
   }
+  const refused = await refusedChanges(account.id);
+  if (refused) raised.push({ type: "custom_provisioning", key: "", text: refused });
   return raised;
 }
 

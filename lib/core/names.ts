@@ -3,6 +3,8 @@ import { requiredLine } from "./validate";
 
 export const MAX_USERNAME = 256;
 export const MAX_ACCOUNT_NAME = 63;
+/** Of a display name or email address that the IdP sends. */
+export const MAX_PROFILE_FIELD = 320;
 export const MAX_PASSWORD = 1024;
 
 export const accountNameSchema = z

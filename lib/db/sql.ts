@@ -20,7 +20,6 @@ interface Tables {
   AuditEntry: Row.AuditEntry;
   FormerName: Row.FormerName;
   Grant: Row.Grant;
-  OidcLogin: Row.OidcLogin;
   OidcToken: Row.OidcToken;
   ReturnUrl: Row.ReturnUrl;
   ScimGroup: Row.ScimGroup;

@@ -1,5 +1,7 @@
 // What an administrator should do something about.
+
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
+import { refusedChanges } from "@/lib/alerts/refused-changes";
 import { lastAlertError } from "@/lib/alerts/webhook";
 import { count, quoteAll } from "@/lib/core/text";
 import { DAY, fromNow } from "@/lib/core/time";
@@ -55,6 +57,7 @@ export async function allConcerns(actor: Actor): Promise<Concern[]> {
     where: { accountId, expiresAt: { gt: new Date(), lt: fromNow(14 * DAY) } },
   });
   const alertError = await lastAlertError(actor);
+  const refused = await refusedChanges(accountId);
   const mismatch =
     (await db().scimToken.count({ where: { accountId } })) > 0 ? (await provisioningStatus(actor)).mismatch : null;
   return [
@@ -71,6 +74,7 @@ export async function allConcerns(actor: Actor): Promise<Concern[]> {
       "applications",
       "Test the protection",
     ),
+    ...when(refused, refused ?? "", "provisioning?q=refused", "See the requests"),
     ...when(mismatch, mismatch ?? "", "provisioning", "Open provisioning"),
     ...when(alertError, `An alert could not be sent. ${alertError}`, "alerts", "Check the webhook"),
     ...when(

@@ -1,4 +1,5 @@
 // One SCIM request (RFC 7644): whose token it is, which endpoint, and the answer or the error in SCIM's own form.
+
 import { REQUEST_ID_HEADER } from "@/lib/core/caller";
 import { decodeJson } from "@/lib/core/json";
 import { PROBLEM_STATUS } from "@/lib/core/problem";
@@ -6,6 +7,7 @@ import { percentDecoded, quote } from "@/lib/core/text";
 import { logFailure, toProblem } from "@/lib/db/failure";
 import { type Sql, sql } from "@/lib/db/sql";
 import { queryOf, readBody } from "@/lib/http/request";
+import { afterRefusal } from "./after-refusal";
 import { type Attribute, GROUP, type Resource, USER } from "./attributes";
 import { resourceTypes, schemas, serviceProviderConfig } from "./discovery";
 import { ScimError } from "./error";
@@ -106,7 +108,11 @@ async function answerFor<Row extends { id: string }>(
     method === "POST"
       ? kind.create(writing, operations)
       : kind.change(writing, await find(writing.tx), operations, method === "PUT"),
-  );
+  ).catch(async (error: unknown) => {
+    if (attributes === USER && id && error instanceof ScimError && [400, 409].includes(error.status))
+      error.message += await afterRefusal(client, id, operations);
+    throw error;
+  });
   if (status === 204) return reply(204);
   return reply(status, (await show(row))[0], {
     location: scimUrl(`/${attributes === GROUP ? "Groups" : "Users"}/${row.id}`),

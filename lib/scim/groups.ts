@@ -8,7 +8,7 @@ import { type Sql, sql } from "@/lib/db/sql";
 import { GROUP, type Resource, URN } from "./attributes";
 import { refused } from "./error";
 import { requiredValues, termsOf, toTest } from "./filter";
-import { changeMembers, isAboutMembers, maybeAsserted } from "./members";
+import { changeMembers, isAboutMembers } from "./members";
 import { type Operation, patched } from "./patch";
 import { pageOfMatches, STEP } from "./query";
 import type { Filter } from "./syntax";
@@ -139,7 +139,7 @@ async function create(writing: Writing, operations: Operation[]): Promise<Group>
     attributesOf(group),
     `Created the group ${quote(group.name)}.`,
   );
-  await changeMembers(writing, group, group, operations.filter(isAboutMembers), false);
+  await changeMembers(writing, group, group, operations.filter(isAboutMembers), "some");
   return group;
 }
 
@@ -158,7 +158,8 @@ async function change(writing: Writing, old: Group, operations: Operation[], who
   }
   // A PUT without members is a rename, as some clients send it.
   const members = operations.filter(isAboutMembers);
-  if (!(await changeMembers(writing, group, old, members, whole && members.length > 0)) && group === old) return old;
+  const extent = whole && members.length > 0 ? "whole" : "some";
+  if (!(await changeMembers(writing, group, old, members, extent)) && group === old) return old;
   const updatedAt = new Date();
   await tx.run`
     UPDATE "ScimGroup" SET "name" = ${group.name}, "nameKey" = ${group.nameKey}, "externalId" = ${group.externalId},
@@ -183,12 +184,7 @@ export const GROUPS: Kind<Group> = {
   create,
   change,
   async remove(writing, group) {
-    const asserted: Operation = {
-      op: "remove",
-      path: { steps: ["members"] },
-      value: await maybeAsserted(writing, group),
-    };
-    await changeMembers(writing, group, group, [asserted], true);
+    await changeMembers(writing, group, group, [], "deleted");
     await writing.tx.run`DELETE FROM "ScimGroup" WHERE "id" = ${group.id}`;
     await touchEveryone(writing.tx, writing.accountId);
     await writing.record(

@@ -73,21 +73,30 @@ async function strike(tx: Sql, names: Set<string>, { id, groups }: Member): Prom
   return left.length < sent.length;
 }
 
-/** Those whose last assertion may name the group. What LIKE would read otherwise, or fold otherwise, is a wildcard. */
-export async function maybeAsserted(
+/** What an assertion may call the group. A former name counts until another group has taken it. */
+async function namesOf(
   { tx, accountId }: Writing,
-  { name, externalId }: Row.ScimGroup,
-): Promise<string[]> {
-  const [byName = "", byId = ""] = [name, externalId ?? name].map(
-    (text) =>
-      `%"${text
-        .toLowerCase()
-        .replace(/[^a-z0-9 -]+/g, "%")
-        .slice(0, 100)}%`,
-  );
-  const rows = await tx.rows<{ id: string }>`
-    SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND (LOWER("groups") LIKE ${byName} OR LOWER("groups") LIKE ${byId})`;
-  return rows.map(({ id }) => id);
+  group: Row.ScimGroup,
+  formerly: Row.ScimGroup,
+): Promise<Set<string>> {
+  const names = [group, formerly]
+    .flatMap((each) => [each.name, each.externalId ?? [], each.formerName ?? []].flat())
+    .map(fold);
+  const taken = await tx.rows<Row.ScimGroup>`
+    SELECT "nameKey" FROM "ScimGroup" WHERE "accountId" = ${accountId} AND "nameKey" IN (${names}) AND "id" <> ${group.id}`;
+  return new Set(names.filter((name) => !taken.some(({ nameKey }) => nameKey === name)));
+}
+
+/** Those whose last assertion may name the group. What LIKE would read otherwise, or fold otherwise, is a wildcard. */
+async function maybeAsserted({ tx, accountId }: Writing, names: Set<string>): Promise<string[]> {
+  const ids: string[] = [];
+  for (const name of names) {
+    const pattern = `%"${name.replace(/[^a-z0-9 -]+/g, "%").slice(0, 100)}%`;
+    const rows = await tx.rows<{ id: string }>`
+      SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND LOWER("groups") LIKE ${pattern}`;
+    for (const { id } of rows) ids.push(id);
+  }
+  return ids;
 }
 
 const MAX_NAMED = 100;
@@ -119,17 +128,19 @@ export async function changeMembers(
   group: Row.ScimGroup,
   formerly: Row.ScimGroup,
   operations: Operation[],
-  whole: boolean,
+  extent: "some" | "whole" | "deleted",
 ): Promise<boolean> {
   const { tx, accountId } = writing;
-  const { clear, add, remove } = plan(operations, whole);
-  if (clear) {
-    for (const {
-      userId,
-    } of await tx.rows<Row.Membership>`SELECT "userId" FROM "Membership" WHERE "groupId" = ${group.id}`) {
-      if (!add.delete(userId)) remove.add(userId);
-    }
-  }
+  const { clear, add, remove } = plan(operations, extent !== "some");
+  const emptied = clear && add.size === 0;
+  const members = clear
+    ? await tx.rows<Row.Membership>`SELECT "userId" FROM "Membership" WHERE "groupId" = ${group.id}`
+    : [];
+  for (const { userId } of members) if (!add.delete(userId)) remove.add(userId);
+  const names = clear || remove.size > 0 ? await namesOf(writing, group, formerly) : new Set<string>();
+  // Clients also send an empty list for a group whose members they have yet to push, which says nothing of anyone.
+  if (extent === "deleted" || (emptied && members.length > 0))
+    for (const id of await maybeAsserted(writing, names)) remove.add(id);
   const coming = await peopleAmong(tx, group, add);
   for (const { id } of coming) add.delete(id);
   // In a whole list, one stale id must not hold up the removals beside it.
@@ -143,9 +154,6 @@ export async function changeMembers(
     );
   }
   const joined = coming.filter(({ groupId }) => !groupId);
-  const names = new Set(
-    [group, formerly].flatMap((each) => [each.name, each.externalId ?? [], each.formerName ?? []].flat()).map(fold),
-  );
   const left: Member[] = [];
   for (const person of await peopleAmong(tx, group, remove))
     if ((await strike(tx, names, person)) || person.groupId) left.push(person);

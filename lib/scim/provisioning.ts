@@ -1,4 +1,5 @@
 // The one setting of provisioning: which SCIM field equals the SAML username.
+
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
@@ -6,6 +7,7 @@ import { type Change, changeAccount } from "@/lib/accounts/change";
 import { fold } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import { db, type Row } from "@/lib/db/client";
+import { shutNames } from "@/lib/users/leavers";
 import { searchText } from "@/lib/users/schema";
 import { type MatchBy, scimUrl } from "./writing";
 
@@ -35,6 +37,10 @@ async function absorb({ tx, record }: Change, user: Row.User, twin: Row.User): P
     const own = { ...grant, userId: user.id };
     if (!(await tx.grant.count({ where: own }))) await tx.grant.create({ data: own });
   }
+  for (const { groupId } of await tx.membership.findMany({ where: { userId: twin.id } })) {
+    const own = { groupId, userId: user.id };
+    if (!(await tx.membership.count({ where: own }))) await tx.membership.create({ data: own });
+  }
   await tx.user.delete({ where: { id: twin.id } });
   await record("user.join", twin.username, { id: twin.id }, { id: user.id });
   const { exactName, lastingId, idScope, lastingKey, groups, defaultsCopied, lastSignInAt } = twin;
@@ -58,6 +64,7 @@ async function rename(change: Change, user: Row.User, matchBy: MatchBy): Promise
     where: { accountId: account.id, provider: "saml", usernameKey: fold(username) },
   });
   if (twins.length > 1 || twins[0]?.scim) return;
+  await shutNames(tx, user);
   const taken = twins[0] && (await absorb(change, user, twins[0]));
   const names = { username, usernameKey: fold(username), search: searchText({ ...user, username }) };
   await tx.user.updateMany({ where: { id: user.id }, data: { ...taken, ...names, revision: account.revision } });

@@ -1,8 +1,9 @@
 // What SCIM does to a SAML user: makes, adopts, changes, deactivates and deletes them.
+
 import { touchEveryone, touchUsers } from "@/lib/accounts/change";
 import { difference } from "@/lib/audit/difference";
 import { newId } from "@/lib/core/ids";
-import { usernameSchema } from "@/lib/core/names";
+import { MAX_PROFILE_FIELD, usernameSchema } from "@/lib/core/names";
 import { clip, fold, quote } from "@/lib/core/text";
 import type { Row } from "@/lib/db/client";
 import { FOLDING_LOOK_ALIKE } from "@/lib/saml/checks/username";
@@ -12,6 +13,7 @@ import { type Resource, USER } from "./attributes";
 import { refused } from "./error";
 import { type Operation, patched } from "./patch";
 import { attributesOf, findUser, searchUsers, showUsers, usersNamed } from "./read-users";
+import { takeTwinsAlong } from "./twins";
 import type { Kind, MatchBy, Writing } from "./writing";
 
 interface Person extends Resource {
@@ -22,8 +24,6 @@ interface Person extends Resource {
   name?: { formatted?: string; givenName?: string; familyName?: string };
   emails?: { value?: string; type?: string; primary?: boolean }[];
 }
-
-const MAX_PROFILE_FIELD = 320;
 
 /** `active` and `externalId` stay unless they are given, so that leaving one out lets nobody back in. */
 function toPerson(given: Resource, old: Resource, matchBy: MatchBy): Person {
@@ -74,10 +74,23 @@ function requireFree(next: Row.User, old: Row.User | null, rivals: Row.User[]): 
 }
 
 /** Entra ID's soft delete puts 32 hex digits before the name, perhaps in a request of its own. */
+const withoutDeletionMark = (name: string): string => name.replace(/^[0-9a-f]{32}(?=.)/i, "");
+
 async function isSoftDeleted({ tx }: Writing, row: Row.User, { userName }: Person): Promise<boolean> {
-  const former = /^[0-9a-f]{32}(.+)$/i.exec(userName)?.[1];
-  if (!former) return false;
-  return fold(former) === (row.scimKey ?? row.usernameKey) || wasKnownAs(tx, row, former);
+  const former = withoutDeletionMark(userName);
+  if (former === userName) return false;
+  const known = [row.scimKey, row.usernameKey, row.wantedKey];
+  return known.includes(fold(former)) || wasKnownAs(tx, row, former);
+}
+
+/** Okta finds a leaver by userName for a newcomer who was given that name, and would hand them the leaver's roles. */
+function requireSamePerson({ inactive, externalId, username }: Row.User, { externalId: sent }: Person): void {
+  const key = (id: string): string => fold(withoutDeletionMark(id));
+  if (!inactive || !externalId || !sent || key(sent) === key(externalId)) return;
+  throw refused(
+    "uniqueness",
+    `${quote(username)} was deactivated with the externalId ${quote(externalId)}, so ${quote(sent)} may be someone else. Delete that user in Gatehouse, and have the IdP provision this person anew.`,
+  );
 }
 
 const scimColumns = (person: Person): Pick<Row.User, "scim" | "scimKey" | "externalId" | "scimAt"> => ({
@@ -114,32 +127,20 @@ function sentence(row: Row.User, next: Row.User, fields: string[]): [action: str
   return ["user.update", `Changed ${fields.join(", ")} of ${who}.`];
 }
 
-async function deactivateTwin({ tx, accountId, record }: Writing, twin: Row.User): Promise<void> {
-  await rememberNames(tx, accountId, twin);
-  await tx.run`DELETE FROM "Session" WHERE "userId" = ${twin.id}`;
-  await tx.run`UPDATE "User" SET "inactive" = TRUE WHERE "id" = ${twin.id}`;
-  await touchUsers(tx, accountId, [twin.id]);
-  await record(
-    "user.deactivate",
-    twin.username,
-    { active: true },
-    { active: false },
-    `Deactivated ${quote(twin.username)}, who has the new name.`,
-  );
-}
-
 async function update(writing: Writing, row: Row.User, person: Person): Promise<Row.User> {
   const { tx, accountId, matchBy } = writing;
   if (JSON.stringify(person) === row.scim) return row;
+  requireSamePerson(row, person);
   const old = attributesOf(row, matchBy);
   const inactive = !person.active || (await isSoftDeleted(writing, row, person));
   const next = { ...withPerson(row, old, person, matchBy), inactive };
   const rivals = await rivalsOf(writing, person);
-  // They signed in under their new name before the IdP sent it. The clash must not save either user from this.
-  const twin =
-    inactive && rivals.find(({ id, scim, usernameKey }) => id !== row.id && !scim && usernameKey === next.usernameKey);
-  if (twin && next.usernameKey !== row.usernameKey) {
-    await deactivateTwin(writing, twin);
+  const name = withoutDeletionMark(usernameOf(person, matchBy));
+  if (inactive || row.inactive) await takeTwinsAlong(writing, row, name, inactive);
+  // A twin's name must not stop a deactivation.
+  const isTwin = ({ id, scim, usernameKey }: Row.User): boolean =>
+    id !== row.id && !scim && usernameKey === next.usernameKey;
+  if ((inactive || row.inactive) && rivals.some(isTwin)) {
     Object.assign(next, {
       username: row.username,
       usernameKey: row.usernameKey,
@@ -150,11 +151,12 @@ async function update(writing: Writing, row: Row.User, person: Person): Promise<
   requireFree(next, row, rivals);
   if (inactive || next.usernameKey !== row.usernameKey) await rememberNames(tx, accountId, row);
   if (inactive) await rememberNames(tx, accountId, next);
+  else if (next.usernameKey !== row.usernameKey) next.wantedKey = null;
   // Also on the way back in, for a sign-in that was being stored during the deactivation.
   if (next.inactive !== row.inactive) await tx.run`DELETE FROM "Session" WHERE "userId" = ${row.id}`;
   await tx.run`
     UPDATE "User" SET "scim" = ${next.scim}, "scimKey" = ${next.scimKey}, "externalId" = ${next.externalId}, "scimAt" = ${next.scimAt},
-      "inactive" = ${next.inactive}, "username" = ${next.username}, "usernameKey" = ${next.usernameKey}, "exactName" = ${next.exactName},
+      "inactive" = ${next.inactive}, "username" = ${next.username}, "usernameKey" = ${next.usernameKey}, "exactName" = ${next.exactName}, "wantedKey" = ${next.wantedKey},
       "displayName" = ${next.displayName}, "email" = ${next.email}, "emailVerified" = ${next.emailVerified}, "search" = ${next.search}
     WHERE "id" = ${row.id}`;
   await touchUsers(tx, accountId, [row.id]);
@@ -209,10 +211,13 @@ export const USERS: Kind<Row.User> = {
     }
     return update(writing, row, person);
   },
-  async remove({ tx, accountId, matchBy, record }, row) {
+  async remove(writing, row) {
+    const { tx, accountId, matchBy, record } = writing;
+    const old = attributesOf(row, matchBy);
+    await takeTwinsAlong(writing, row, withoutDeletionMark(usernameOf(old, matchBy)), true);
     await rememberNames(tx, accountId, row);
     await tx.run`DELETE FROM "User" WHERE "id" = ${row.id}`;
     await touchEveryone(tx, accountId);
-    await record("user.delete", row.username, attributesOf(row, matchBy), null, `Deleted ${quote(row.username)}.`);
+    await record("user.delete", row.username, old, null, `Deleted ${quote(row.username)}.`);
   },
 };

@@ -53,10 +53,17 @@ export function metaOf(type: "User" | "Group", id: string, created: Date, modifi
   };
 }
 
+export const actorOf = ({ accountId, name }: Client): Actor => ({
+  accountId,
+  userId: null,
+  name,
+  via: "scim",
+  admin: false,
+});
+
 /** An account's changes take turns on its row, so that none works from what another is about to change. */
 export async function write<T>(client: Client, request: Logged, work: (writing: Writing) => Promise<T>): Promise<T> {
-  const { accountId, name } = client;
-  const actor: Actor = { accountId, userId: null, name, via: "scim", admin: false };
+  const { accountId } = client;
   const { policy } = await accountView(accountId);
   const result = await sqlTransaction(async (tx) => {
     await lockAccount(tx, accountId);
@@ -66,7 +73,7 @@ export async function write<T>(client: Client, request: Logged, work: (writing: 
     const changes: string[] = [];
     const record: Writing["record"] = async (action, target, before, after, said) => {
       changes.push(said);
-      await tx.insert("AuditEntry", auditRow(actor, { action, target, before, after }));
+      await tx.insert("AuditEntry", auditRow(actorOf(client), { action, target, before, after }));
     };
     const done = await work({ ...client, tx, policy, record, note: (said) => changes.push(said) });
     await logRequest(tx, client, request, changes.join(" ") || "Nothing changed.");

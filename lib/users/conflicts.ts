@@ -9,7 +9,7 @@ import { clip, fold } from "@/lib/core/text";
 import { parse } from "@/lib/core/validate";
 import type { Row } from "@/lib/db/client";
 import { type Conflict, idColumns, keyOf, NO_ID, newSamlUser } from "./identify";
-import { formerKeys } from "./leavers";
+import { shutNames } from "./leavers";
 import { searchText } from "./schema";
 
 export const settlementSchema = z.strictObject({ person: z.enum(["same", "new"]) });
@@ -33,11 +33,8 @@ async function giveUpName({ tx, account, record }: Change, holder: Row.User): Pr
 }
 
 /** The IdP may be using this user's id for the newcomer, whose dismissal would then miss. A 404 makes it look again. */
-async function retireProvisioned({ tx, account, record }: Change, holder: Row.User): Promise<void> {
-  const known = { accountId: account.id, userId: holder.id };
-  const keys = formerKeys(holder);
-  await tx.formerName.deleteMany({ where: { ...known, key: { in: keys } } });
-  await tx.formerName.createMany({ data: keys.map((key) => ({ ...known, key })) });
+async function retireProvisioned({ tx, record }: Change, holder: Row.User): Promise<void> {
+  await shutNames(tx, holder);
   await tx.user.delete({ where: { id: holder.id } });
   await record("user.delete", holder.username, { provider: "saml", lastingId: holder.lastingId }, null);
 }

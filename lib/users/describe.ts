@@ -104,14 +104,17 @@ function countsNow({ saml, rememberedIssuer }: AccountView, idScope: string | nu
 }
 
 function provisioningOf({ scim, inactive, externalId, scimAt }: Row.User, groups: PushedGroup[]): User["provisioning"] {
-  if (!scim && groups.length === 0) return null;
+  if (!scim && !inactive && groups.length === 0) return null;
   const { userName = null } = JSON.parse(scim ?? "{}");
   return { active: !inactive, userName, externalId, groups, changedAt: scimAt?.toISOString() ?? null };
 }
 
-/** Whether an administrator or the IdP keeps them out. */
-export const isKeptOut = (user: Pick<User, "disabled" | "provisioning">): boolean =>
-  user.disabled || user.provisioning?.active === false;
+/** What keeps them out of everything, whatever their roles. */
+export function barrier({ provider }: AccountView, user: User): string | null {
+  if (user.disabled) return "They are disabled. Enable them on their page.";
+  if (user.provisioning?.active === false) return "The IdP has deactivated them by SCIM.";
+  return user.provider === "saml" && provider !== "saml" ? "SAML is off, so they cannot sign in." : null;
+}
 
 export async function describeUsers(account: AccountView, rows: Row.User[]): Promise<User[]> {
   const people = await loadPeople(sql(), account.id, rows);

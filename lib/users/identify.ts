@@ -99,7 +99,7 @@ export async function identify(
 
   const user = owner ?? holder;
   if (!user && (await isLeaver(client, accountId, { usernameKey, lastingKey }))) {
-    const fault = `The IdP has deactivated or deleted ${quote(claim.username)} by SCIM. To let them in, provision them again from the IdP, or create a SAML user of that name on the Users tab.`;
+    const fault = `${quote(claim.username)} was provisioned by SCIM, and has since been deactivated or deleted. To let them in, provision them again from the IdP, or create a SAML user of that name on the Users tab.`;
     return { user: null, fault };
   }
   if (!user) {

@@ -1,6 +1,6 @@
 // Someone whom SCIM has deactivated or deleted must not come back as a newcomer, under any name or ID that they had.
 import { fold } from "@/lib/core/text";
-import type { Row } from "@/lib/db/client";
+import type { Row, Tx } from "@/lib/db/client";
 import type { Sql } from "@/lib/db/sql";
 
 type Names = Pick<Row.User, "usernameKey" | "lastingKey">;
@@ -10,7 +10,7 @@ const keysOf = ({ usernameKey, lastingKey }: Names): string[] => [
   ...(lastingKey ? [`id ${lastingKey}`] : []),
 ];
 
-export const formerKeys = (user: Names & Pick<Row.User, "scimKey">): string[] => [
+const formerKeys = (user: Names & Pick<Row.User, "scimKey">): string[] => [
   ...new Set([...keysOf(user), `name ${user.scimKey ?? user.usernameKey}`]),
 ];
 
@@ -20,6 +20,13 @@ export async function rememberNames(
   user: Names & Pick<Row.User, "id" | "scimKey">,
 ): Promise<void> {
   for (const key of formerKeys(user)) await tx.insert("FormerName", { accountId, key, userId: user.id });
+}
+
+/** The same, inside an administrator's change. */
+export async function shutNames(tx: Tx, user: Row.User): Promise<void> {
+  const [known, keys] = [{ accountId: user.accountId, userId: user.id }, formerKeys(user)];
+  await tx.formerName.deleteMany({ where: { ...known, key: { in: keys } } });
+  await tx.formerName.createMany({ data: keys.map((key) => ({ ...known, key })) });
 }
 
 export async function wasKnownAs(client: Sql, { id, accountId }: Row.User, name: string): Promise<boolean> {

@@ -10,6 +10,7 @@ import { describeUser, type User } from "./describe";
 import { NO_ID } from "./identify";
 import { insertUser, requireFreeUsername } from "./insert";
 import { requireWayBackIn } from "./last-administrator";
+import { shutNames } from "./leavers";
 import { hashPassword } from "./password";
 import { newSamlUserSchema, newUserSchema, searchText, userPatchSchema } from "./schema";
 
@@ -112,9 +113,12 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
 export async function deleteUser(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async (change) => {
-    const { provider, username, displayName, email, inactive } = await userRow(change.tx, actor, id);
-    // Only someone whom the IdP has deactivated stays out after this.
-    if (!inactive) await change.tx.formerName.deleteMany({ where: { accountId: actor.accountId, userId: id } });
+    const row = await userRow(change.tx, actor, id);
+    const { provider, username, displayName, email } = row;
+    // If a provisioned user came back by a sign-in, it would be under an id that the IdP's dismissal would miss.
+    if (row.scim) await shutNames(change.tx, row);
+    else if (!row.inactive)
+      await change.tx.formerName.deleteMany({ where: { accountId: actor.accountId, userId: id } });
     await change.tx.user.delete({ where: { id } });
     await requireWayBackIn(change);
     await change.record("user.delete", username, { provider, username, displayName, email }, null);
@@ -123,7 +127,7 @@ export async function deleteUser(actor: Actor, id: string): Promise<void> {
 
 /** The query for a user's sessions that have neither expired nor been voided with all SAML sessions. */
 export async function liveSessionsOf(accountId: string, userId: string): Promise<Row.Prisma.SessionWhereInput> {
-  const OR = [{ samlEpoch: null }, { samlEpoch: (await accountView(accountId)).samlEpoch }];
+  const OR = [{ samlEpoch: null }, { samlEpoch: { gte: (await accountView(accountId)).samlEpoch } }];
   return { accountId, userId, expiresAt: { gt: new Date() }, OR };
 }
 

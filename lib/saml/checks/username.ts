@@ -1,4 +1,4 @@
-import { MAX_USERNAME } from "@/lib/core/names";
+import { MAX_PROFILE_FIELD, MAX_USERNAME } from "@/lib/core/names";
 import { clip, fold, hasControlCharacter, printable, quote, quoteAll } from "@/lib/core/text";
 import { fail, pass, type Verdict, warn } from "@/lib/saml/terms/check";
 import type { VerifiedAssertion } from "@/lib/saml/terms/facts";
@@ -25,7 +25,6 @@ export interface Identity {
   email: string | null;
 }
 
-const MAX_PROFILE_FIELD = 320;
 /** The Kelvin, Ohm and Ångström signs fold into ordinary letters, so they could borrow someone else's name. */
 export const FOLDING_LOOK_ALIKE = /[\u212a\u2126\u212b]/;
 
