@@ -1,4 +1,5 @@
 // Gatehouse's session is the only one.
+
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { HOUR, MINUTE } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
@@ -6,6 +7,7 @@ import { tellApplications } from "@/lib/oidc/notices";
 import { connect, lastChecks, me, signIn } from "./support/idp";
 import { addClient, decoded, startReceiver } from "./support/oidc";
 import { startSite, travel } from "./support/site";
+import { stallTransactions } from "./support/stall";
 
 const site = await startSite({ GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1" });
 const { api, address, url } = site;
@@ -55,6 +57,25 @@ test.each([
   if (name !== "the session's end") expect(receiver.told(unaffected)).toBe(0);
 });
 
+test("tokens whose commit waited while the person was disabled are not handed out", async () => {
+  const browser = await member("overtaken");
+  const [{ id }, { code }] = [await me(browser), await app.authorize(browser)];
+  const stall = stallTransactions();
+  const redeeming = app.redeem(code);
+  await stall.reached();
+  await api.must("PATCH", `/users/${id}`, { disabled: true });
+  stall.release();
+  expect(await redeeming).toMatchObject({ status: 400, body: { error: "invalid_grant" } });
+});
+
+test("the claims preview lets no SAML user enter while SAML is off", async () => {
+  await member("previewed");
+  const mayEnter = async () => (await api.must("GET", `/applications/${app.id}/claims?username=previewed`)).mayEnter;
+  expect(await mayEnter()).toBe(true);
+  await api.must("PUT", "/authentication", { ...(await api.must("GET", "/authentication")), provider: "local" });
+  expect(await mayEnter()).toBe(false);
+});
+
 test("a token that was withdrawn with a role does not come back with it", async () => {
   const tokens = await app.tokens(await member("back"));
   await connect(api);
@@ -72,7 +93,7 @@ test("a notice that fails is logged and tried again, and one to a private addres
   receiver.status = 500;
   await logOut(browser);
   const logged = async () => JSON.stringify((await api.must("GET", "/sign-ins?q=logout-notice")).items);
-  await eventually(logged).toMatch(/got: 500/);
+  await eventually(logged).toMatch(/retried.. is logged out: [^"]*got: 500/);
   await eventually(logged).toMatch(/loopback.*GATEHOUSE_PRIVATE_HOSTS/);
   receiver.status = 200;
   await eventually(() => receiver.told(tokens)).toBe(1);

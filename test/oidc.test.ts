@@ -1,4 +1,5 @@
 // What clients need of the provider, and the library's defaults that would be wrong here.
+
 import { createLocalJWKSet, jwtVerify } from "jose";
 import { describe, expect, test } from "vitest";
 import { HOUR, MINUTE } from "@/lib/core/time";
@@ -7,6 +8,7 @@ import { createAccount } from "@/lib/installation/create-account";
 import { connect, lastChecks, me, signIn } from "./support/idp";
 import { addClient, CALLBACK, decoded } from "./support/oidc";
 import { PASSWORD, startSite, travel } from "./support/site";
+import { stallTransactions } from "./support/stall";
 
 const site = await startSite({ GATEHOUSE_URL: "https://sso.example.org", GATEHOUSE_MULTI_TENANT: "true" });
 const { api, address } = site;
@@ -119,12 +121,18 @@ test("a confidential client's refresh token is not rotated, works twice at once,
 });
 
 describe("a code", () => {
-  test("is redeemed once, also at once, and a later replay revokes its tokens", async () => {
-    const { code } = await app.authorize(await member());
-    const answers = await Promise.all([1, 2, 3, 4].map(() => app.redeem(code)));
-    expect(answers.map(({ status }) => status).sort()).toEqual([200, 400, 400, 400]);
-    await app.redeem(code);
-    expect((await app.refresh(answers.find(({ status }) => status === 200).body)).status).toBe(400);
+  test("is redeemed once, and a replay revokes its tokens, also one at the same moment", async () => {
+    const browser = await member();
+    const [first, second] = [await app.authorize(browser), await app.authorize(browser)];
+    const { body } = await app.redeem(first.code);
+    expect([(await app.redeem(first.code)).status, (await app.refresh(body)).status]).toEqual([400, 400]);
+
+    const stall = stallTransactions();
+    const racing = [1, 2].map(() => app.redeem(second.code));
+    await stall.reached(2);
+    stall.release();
+    const [won, lost] = (await Promise.all(racing)).sort((a, b) => a.status - b.status);
+    expect([won.status, lost.status, (await app.refresh(won.body)).status]).toEqual([200, 400, 400]);
   });
 
   test("lasts a minute, and is no good to another application or account, nor is a session", async () => {
@@ -142,7 +150,7 @@ describe("a code", () => {
       await foreign.userinfo(tokens),
     ];
     expect(answers.map(({ status }) => status)).toEqual([400, 400, 401, 401]);
-    await sibling.post("/revoke", { token: tokens.refresh_token });
+    expect((await sibling.post("/revoke", { token: tokens.refresh_token })).status).toBe(400);
     expect((await app.refresh(tokens)).status).toBe(200);
     expect((await foreign.authorize(browser, { prompt: "none" })).error).toBe("login_required");
     travel(MINUTE + 1000);

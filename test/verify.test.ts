@@ -1,7 +1,10 @@
+import { setTimeout } from "node:timers/promises";
 import { beforeAll, expect, test } from "vitest";
+import { accountView } from "@/lib/accounts/view";
 import { db } from "@/lib/db/client";
 import { connect, me, signIn, verify } from "./support/idp";
 import { startSite } from "./support/site";
+import { stallAnswers } from "./support/stall";
 
 const site = await startSite({ GATEHOUSE_URL: "https://sso.example.org", GATEHOUSE_COOKIE_DOMAIN: "example.org" });
 const { api, url } = site;
@@ -87,4 +90,23 @@ test("an application's URL cannot smuggle text into proxy configuration", async 
     url: "https://example.org/a;return$x",
   });
   expect(body.errors.map(({ path }) => path)).toEqual(["slug", "url"]);
+});
+
+test("a request does not go by a poll that read long before it, and stalled", async () => {
+  const { id } = await site.addUser("outrun");
+  const browser = await site.logIn("outrun");
+  const check = async () => (await browser.open("/controller/auth/verify")).status;
+  expect(await check()).toBe(200);
+  const stall = stallAnswers(/"wideRevision" FROM "Account"/);
+  await setTimeout(450);
+  const early = check();
+  await stall.reached();
+  // As another instance would, which cannot mark this one's view stale.
+  await db().$executeRaw`DELETE FROM "Session" WHERE "userId" = ${id}`;
+  await db().$executeRaw`UPDATE "Account" SET "revision" = "revision" + 1, "wideRevision" = "revision" + 1`;
+  await setTimeout(450);
+  const late = accountView((await db().account.findFirst()).id).then(({ revision }) => revision);
+  stall.release();
+  await early;
+  expect([await late, await check()]).toEqual([(await db().account.findFirst()).revision, 401]);
 });

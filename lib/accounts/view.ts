@@ -111,9 +111,10 @@ function poll(id: string, entry: Entry): Promise<AccountView> {
 export async function accountView(id: string): Promise<AccountView> {
   const entry = entries().get(id) ?? { confirmedAt: -Infinity };
   entries().set(id, entry);
-  const age = performance.now() - entry.confirmedAt;
-  if (!entry.view || age > TRUST_FOR_MS) return poll(id, entry);
-  if (age > POLL_AFTER_MS && !entry.poll) poll(id, entry).catch(() => {});
+  const asked = performance.now();
+  // A poll that was already under way may have stalled since it read, and then it takes another.
+  while (!entry.view || asked - entry.confirmedAt > TRUST_FOR_MS) await poll(id, entry);
+  if (asked - entry.confirmedAt > POLL_AFTER_MS && !entry.poll) poll(id, entry).catch(() => {});
   return entry.view;
 }
 
@@ -125,4 +126,9 @@ export function markStale(id: string): void {
 /** Whether what was read about a user at `revision` still holds. */
 export function stillHolds(view: AccountView, userId: string, revision: number): boolean {
   return revision <= view.revision && revision >= Math.max(view.floor, view.userFloors.get(userId) ?? 0);
+}
+
+/** Null is a local session's. A later epoch than the view's means only that this instance has not caught up yet. */
+export function epochHolds(view: AccountView, samlEpoch: number | null): boolean {
+  return samlEpoch === null || samlEpoch >= view.samlEpoch;
 }

@@ -4,7 +4,8 @@ import { forgetLastingIds, settleConflict, settlementSchema } from "@/lib/users/
 import { APPLICATION_ROUTES } from "./application-routes";
 import { CONSOLE_ROUTES } from "./console-routes";
 import { openApiDocument } from "./openapi";
-import { OWN_ROUTES, ROLE_ROUTES, USER_ROUTES } from "./people-routes";
+import { OWN_ROUTES } from "./own-routes";
+import { ROLE_ROUTES, USER_ROUTES } from "./people-routes";
 import { PROVISIONING_ROUTES } from "./provisioning-routes";
 import type { Route } from "./route";
 import { SAML_ROUTES, SETTINGS_ROUTES } from "./saml-routes";

@@ -4,7 +4,7 @@ import type { Adapter, AdapterPayload } from "oidc-provider";
 import { sha256 } from "@/lib/core/ids";
 import { SECOND } from "@/lib/core/time";
 import type { Row } from "@/lib/db/client";
-import { sql } from "@/lib/db/sql";
+import { type Sql, sql } from "@/lib/db/sql";
 import { findSession } from "@/lib/sessions/sessions";
 import { clientOf, currentCall } from "./call";
 import { sidOf } from "./claims";
@@ -50,6 +50,10 @@ export const grantIdOf = (userId: string, clientId: string, sid: string, nonce: 
 export function findGrant(jti: string): AdapterPayload {
   const [accountId, clientId] = jti.split(".");
   return { jti, accountId, clientId, openid: { scope: SCOPES.join(" ") } };
+}
+
+export function revokeGrant(tx: Sql, grantId: string): Promise<number> {
+  return tx.run`DELETE FROM "OidcToken" WHERE "loginId" = ${grantId.split(".")[2] ?? ""} AND "grantId" = ${grantId}`;
 }
 
 const nothing = async (): Promise<undefined> => undefined;
@@ -112,11 +116,7 @@ function tokens(kind: string): Adapter {
     },
     // The library follows every `destroy` of a token with this, for each kind.
     async revokeByGrantId(grantId): Promise<void> {
-      if (kind !== "AccessToken") return;
-      const sid = grantId.split(".")[2] ?? "";
-      currentCall().writes.push((tx) =>
-        tx.run`DELETE FROM "OidcToken" WHERE "loginId" = ${sid} AND "grantId" = ${grantId}`.then(() => true),
-      );
+      if (kind === "AccessToken") currentCall().writes.push((tx) => revokeGrant(tx, grantId).then(() => true));
     },
   };
 }

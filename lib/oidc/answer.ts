@@ -9,7 +9,6 @@ import { Problem } from "@/lib/core/problem";
 import { seal } from "@/lib/core/seal";
 import { quote } from "@/lib/core/text";
 import { BASE_PATH, issuerOf, OIDC_PATH, publicUrl } from "@/lib/core/urls";
-import { sqlTransaction } from "@/lib/db/sql-transaction";
 import { noRole } from "@/lib/gateway/refusals";
 import { forward, logoutQuestion, plainPage } from "@/lib/http/plain-page";
 import { redirect, toResponse } from "@/lib/http/reply";
@@ -20,6 +19,7 @@ import { loginPage, logOut } from "@/lib/sign-in/saml/logout";
 import { runLibrary } from "./bridge";
 import { type Call, clientOf, type Fault } from "./call";
 import { sidOf } from "./claims";
+import { commit } from "./commit";
 import { faultOf, logRefusal } from "./refusals";
 
 const FOR_BROWSERS = ["/auth", "/logout"];
@@ -36,22 +36,6 @@ function splitPath(url: string): { accountName: string; path: string } {
 }
 
 export const isForBrowser = (request: Request): boolean => FOR_BROWSERS.includes(splitPath(request.url).path);
-
-class Spent extends Error {}
-
-/** False when another request has used the code or token meanwhile. */
-async function commit({ writes }: Call): Promise<boolean> {
-  if (writes.length === 0) return true;
-  try {
-    await sqlTransaction(async (tx) => {
-      for (const write of writes) if (!(await write(tx))) throw new Spent();
-    });
-    return true;
-  } catch (error) {
-    if (error instanceof Spent) return false;
-    throw error;
-  }
-}
 
 function libraryAnswer({ context }: Call, path: string): Response {
   const { status = 404, body, response } = context ?? {};
@@ -147,17 +131,11 @@ export async function answerOidc(request: Request): Promise<Response> {
   if (path === "/auth") call.fault = ownFault(call);
   if (!call.fault) await runLibrary(call, request, path, path === "/token" ? withoutScope(body) : body);
   const client = clientOf(account, call.context?.oidc?.client?.clientId);
-  const committed = await commit(call);
-  if (!committed)
-    call.fault = {
-      check: "token",
-      cause: `${client?.name} sent one code or refresh token twice at once, and only one request got tokens.`,
-    };
+  const withheld = await commit(call, client);
+  if (withheld && call.context) Object.assign(call.context, { status: 400, body: { error: "invalid_grant" } });
 
-  const fault = faultOf(call);
+  const fault = withheld ?? faultOf(call);
   const reference = fault ? await logRefusal(account.id, client?.id, fault, caller) : undefined;
-  if (!committed)
-    return Response.json({ error: "invalid_grant" }, { status: 400, headers: { "cache-control": "no-store" } });
   if (!forBrowser) return libraryAnswer(call, path);
   if (path === "/logout")
     return fault || !call.context?.oidc?.params ? refusalPage(reference, path, account) : endSession(call, caller);

@@ -33,6 +33,8 @@ export interface Call {
   query: URLSearchParams;
   /** Made in one transaction before anything is answered. One that gives false undoes them all. */
   writes: ((tx: Sql) => Promise<boolean>)[];
+  /** The session and grant of the code or token that came. */
+  redeemed?: { sessionId: string; grantId: string };
   context?: KoaContextWithOIDC;
   /** The library's refusal, our own account of one, and a failure of ours. */
   error?: Error & { error?: string; error_description?: string; error_detail?: string };

@@ -9,7 +9,7 @@ import { parse } from "@/lib/core/validate";
 import type { Session } from "@/lib/sessions/sessions";
 import { census } from "@/lib/users/census";
 import { outcomesUnder } from "@/lib/users/census-roles";
-import { describeUser, isKeptOut } from "@/lib/users/describe";
+import { barrier, describeUser } from "@/lib/users/describe";
 import { userNamed } from "@/lib/users/users";
 
 export const CLAIMS = [
@@ -53,9 +53,10 @@ export async function previewClaims(
   const application = await getApplication(actor, id);
   const { username, provider } = parse(claimsQuerySchema, query);
   const row = await userNamed(actor, username, provider);
-  const user = await describeUser(await accountView(actor.accountId), row);
+  const account = await accountView(actor.accountId);
+  const user = await describeUser(account, row);
   const claims = claimsOf({ user, roles: user.roles, emailVerified: row.emailVerified });
-  return { mayEnter: !isKeptOut(user) && mayEnter(application, user.roles), claims };
+  return { mayEnter: !barrier(account, user) && mayEnter(application, user.roles), claims };
 }
 
 /** Many clients refuse someone who has no email address. */

@@ -1,7 +1,7 @@
 // Tells applications that a session has ended for them. Whatever can end one raises the account's revision, so this
 // watches that number, and no way of ending a session needs to know of it. A notice is a row until it has been sent.
 import { setImmediate } from "node:timers/promises";
-import { type AccountView, accountView, markStale } from "@/lib/accounts/view";
+import { type AccountView, accountView, epochHolds, markStale } from "@/lib/accounts/view";
 import { mayEnter } from "@/lib/applications/application";
 import { messageOf } from "@/lib/core/problem";
 import { runtime, shared } from "@/lib/core/runtime";
@@ -11,7 +11,7 @@ import type { Row } from "@/lib/db/client";
 import { logFailure } from "@/lib/db/failure";
 import { sql } from "@/lib/db/sql";
 import { sqlTransaction } from "@/lib/db/sql-transaction";
-import { describeUsers, isKeptOut } from "@/lib/users/describe";
+import { barrier, describeUsers } from "@/lib/users/describe";
 import { calls, clientOf } from "./call";
 import { providerOf } from "./provider";
 import { logRefusal } from "./refusals";
@@ -33,8 +33,8 @@ async function endedAmong(account: AccountView, logins: Login[]): Promise<string
   const users = new Map((await describeUsers(account, rows)).map((user) => [user.id, user]));
   const holds = ({ userId, applicationId, live, samlEpoch }: Login): boolean => {
     const [user, client] = [users.get(userId), clientOf(account, applicationId)];
-    if (!live || !user || !client || isKeptOut(user)) return false;
-    return (samlEpoch === null || samlEpoch >= account.samlEpoch) && mayEnter(client, user.roles);
+    if (!live || !user || !client || barrier(account, user)) return false;
+    return epochHolds(account, samlEpoch) && mayEnter(client, user.roles);
   };
   return logins.filter((login) => !holds(login)).map(({ id }) => id);
 }
@@ -106,15 +106,14 @@ async function send({ id, accountId, applicationId, userId, attempts }: Row.Oidc
     }
   } catch (error) {
     const last = attempts + 1 >= MAX_ATTEMPTS;
-    const then = last ? "Gatehouse has given up." : "Gatehouse tries again for about an hour and a half.";
-    const cause = `${application?.name} could not be told of a logout at ${quote(uri ?? "")}: ${messageOf((error as Error).cause ?? error) || "the connection failed"} ${then}`;
-    if (attempts === 0 || last)
-      await logRefusal(
-        accountId,
-        applicationId,
-        { check: "logout-notice", cause },
-        { requestId: "notice", address: "" },
-      );
+    const [user] = await sql().rows<Row.User>`SELECT "username" FROM "User" WHERE "id" = ${userId}`;
+    const who = user ? quote(user.username) : `a deleted user (sub ${userId})`;
+    const then = last
+      ? "Gatehouse has given up: end their session in the application itself."
+      : "Gatehouse tries again for about an hour and a half.";
+    const cause = `${application?.name} could not be told at ${quote(uri ?? "")} that ${who} is logged out: ${messageOf((error as Error).cause ?? error) || "the connection failed"} ${then}`;
+    const fault = { check: "logout-notice", cause, username: user?.username } as const;
+    if (attempts === 0 || last) await logRefusal(accountId, applicationId, fault, { requestId: "notice", address: "" });
     else runtime().log.debug({ cause }, "logout notice failed");
     const dueAt = fromNow(Math.min(SECOND * 2 ** attempts, LONGEST_WAIT));
     if (!last)

@@ -37,13 +37,16 @@ const lasting =
 /** Every use of a code or token comes through here, so none works without a live session and an allowed role. */
 const findAccount: Configuration["findAccount"] = async (context, accountId, token): Promise<Account | undefined> => {
   const call = currentCall();
-  const { sessionUid = "" } = (token ?? {}) as { sessionUid?: string };
+  const { sessionUid = "", grantId = "" } = (token ?? {}) as { sessionUid?: string; grantId?: string };
   const session = token ? await findSession({ accountId: call.account.id, id: sessionUid }) : call.session;
   if (!session) return undefined;
   const client = clientIn(context);
   call.fault = token && missingRole(client, session);
   if (call.fault) return undefined;
-  if (token) noteAsked(client, true);
+  if (token) {
+    call.redeemed = { sessionId: session.id, grantId };
+    noteAsked(client, true);
+  }
   sessionEnds.set(context, session.expiresAt);
   return { accountId, claims: () => ({ ...claimsOf(session), sid: sidOf(session.id, client.id) }) };
 };
@@ -63,6 +66,15 @@ function signInPolicy({ interactionPolicy: { Prompt, Check }, errors }: Library)
   policy[0]?.checks.add(new Check("session", "End-User authentication is required", "login_required", check));
   return { policy, url: signInUrl };
 }
+
+/** RFC 7009, 2.1. A public client is not told, since anyone could use it to try out tokens. */
+const mayRevoke =
+  ({ errors }: Library) =>
+  (context: KoaContextWithOIDC, _: unknown, token: { clientId?: string }): boolean => {
+    const { id, oidc } = clientIn(context);
+    if (token.clientId !== id && !oidc.public) throw new errors.InvalidRequest("client mismatch");
+    return token.clientId === id;
+  };
 
 /** Logout notices follow the address rules of every request of ours. */
 const sendNotice: Configuration["fetch"] = (url, options) => {
@@ -117,7 +129,7 @@ function configuration(account: AccountView, library: Library): Configuration {
     routes: { userinfo: "/userinfo", revocation: "/revoke", end_session: "/logout" },
     features: {
       backchannelLogout: { enabled: true },
-      revocation: { enabled: true, allowedPolicy: (_, client, token) => token.clientId === client.clientId },
+      revocation: { enabled: true, allowedPolicy: mayRevoke(library) },
       rpInitiatedLogout: { enabled: true, logoutSource: noPage, postLogoutSuccessSource: noPage },
       devInteractions: OFF,
       dPoP: OFF,

@@ -14,7 +14,7 @@ import type { Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
 import { csvResponse } from "@/lib/http/csv";
 import { reasonsOf } from "@/lib/roles/reasons";
-import { describeUser, describeUsers, type User } from "@/lib/users/describe";
+import { barrier, describeUser, describeUsers, type User } from "@/lib/users/describe";
 import { userNamed } from "@/lib/users/users";
 
 export interface Access extends Pick<User, "username" | "provider" | "displayName" | "email"> {
@@ -32,12 +32,6 @@ export const explainQuerySchema = z.object({
   provider: z.enum(["local", "saml"]).optional(),
   application: line(100),
 });
-
-function barrier({ provider }: AccountView, user: User): string | null {
-  if (user.disabled) return "They are disabled. Enable them on their page.";
-  if (user.provisioning?.active === false) return "The IdP has deactivated them by SCIM.";
-  return user.provider === "saml" && provider !== "saml" ? "SAML is off, so they cannot sign in." : null;
-}
 
 function accessTo(application: Application, { id, username, provider, displayName, email, roles }: User): Access[] {
   const held = roles.filter(({ name }) => application.roles.includes(name));

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { Actor } from "@/lib/accounts/actor";
 import { touchUsers } from "@/lib/accounts/change";
-import { type AccountView, accountView, markStale, stillHolds } from "@/lib/accounts/view";
+import { type AccountView, accountView, epochHolds, markStale, stillHolds } from "@/lib/accounts/view";
 import { newId, newSecret } from "@/lib/core/ids";
 import { shared } from "@/lib/core/runtime";
 import { HOUR } from "@/lib/core/time";
@@ -58,9 +58,9 @@ async function load(account: AccountView, id: string): Promise<Session | "ended"
 }
 
 function ifLive(account: AccountView, session: Session | "ended"): Session | null {
-  if (session === "ended" || session.expiresAt <= Date.now()) return null;
-  // A later epoch than the view's means only that this instance has not caught up yet.
-  return session.samlEpoch === null || session.samlEpoch >= account.samlEpoch ? session : null;
+  return session !== "ended" && session.expiresAt > Date.now() && epochHolds(account, session.samlEpoch)
+    ? session
+    : null;
 }
 
 /** With a view that has just been asked for. A cached session comes without a promise, for the session check's sake. */
