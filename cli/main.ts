@@ -1,18 +1,14 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { setFlagsFromString } from "node:v8";
 import { Command, Option } from "commander";
 import { lastLineOf } from "@/lib/core/problem";
 import { ROOT } from "@/server/root";
-import { keepTicksFast } from "@/server/steady-ticks";
+import { restartWithSmallHeap, tuneV8 } from "@/server/tune-v8";
 import * as admin from "./commands/admin";
 import { backup } from "./commands/backup";
 import { databaseCopy } from "./commands/database";
 
-// Optimising Prisma's WebAssembly costs 70 MB and gains nothing, since its plans are cached. And on a machine with
-// much memory, V8 would let garbage grow to four times the live heap.
-setFlagsFromString("--liftoff-only --heap-growing-percent=30");
-keepTicksFast();
+tuneV8();
 
 /** Prints what a command gives, and ends the process once that is written. */
 function printing<Args extends unknown[]>(
@@ -31,7 +27,10 @@ const account = new Option("--account <name>", "the account; may be left out whe
 program
   .command("serve")
   .description("Migrate the database and serve. It is configured by environment variables.")
-  .action(async () => (await import("@/server/serve")).serve());
+  .action(async () => {
+    restartWithSmallHeap();
+    await (await import("@/server/serve")).serve();
+  });
 
 group("token", "Manage API tokens.")
   .command("create")

@@ -27,6 +27,12 @@ function createLog(level: string, fd: number): Logger {
   );
 }
 
+export function requireSqliteFile(config: Config): void {
+  if (existsSync(sqliteFile(config))) return;
+  const message = `There is no database in ${config.dataDir}; use the server's environment.`;
+  throw invalid({ path: "GATEHOUSE_DATA_DIR", message });
+}
+
 export interface OpenOptions {
   env?: Record<string, string | undefined>;
   /** For the server, as against a command. */
@@ -38,12 +44,7 @@ export interface OpenOptions {
 /** Reads the environment, and opens and migrates the database. */
 export async function open({ env = process.env, serving = false, create = serving }: OpenOptions = {}): Promise<void> {
   const config = readConfig(env);
-  if (!create && !config.postgresUrl && !existsSync(sqliteFile(config))) {
-    throw invalid({
-      path: "GATEHOUSE_DATA_DIR",
-      message: `There is no database in ${config.dataDir}; use the server's environment.`,
-    });
-  }
+  if (!create && !config.postgresUrl) requireSqliteFile(config);
   makeDataDir(config);
   startRuntime({
     config,

@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { readConfig, secretSource } from "@/lib/core/config";
 import { invalid, isProblem, lastLineOf, Problem } from "@/lib/core/problem";
 import { count } from "@/lib/core/text";
 import { sqliteFile } from "@/lib/db/connect";
+import { requireSqliteFile } from "@/server/open";
 import { ROOT } from "@/server/root";
 
 export async function databaseCopy({ to }: { to: string }): Promise<string> {
@@ -11,12 +11,7 @@ export async function databaseCopy({ to }: { to: string }): Promise<string> {
   if (!/^postgres(ql)?:\/\//.test(to)) throw invalid({ path: "--to", message: "Use a postgresql:// URL." });
   if (config.postgresUrl && config.postgresUrl !== to)
     throw invalid({ path: "DATABASE_URL", message: "This command copies from SQLite; unset it." });
-  if (!existsSync(sqliteFile(config))) {
-    throw invalid({
-      path: "GATEHOUSE_DATA_DIR",
-      message: `There is no database in ${config.dataDir}; use the server's environment.`,
-    });
-  }
+  requireSqliteFile(config);
   const { copyToPostgres } = await import("@/lib/db/copy");
   const progress = (line: string): void => void process.stderr.write(`${line}\n`);
   const rows = await copyToPostgres(sqliteFile(config), to, join(ROOT, "prisma/migrations"), progress).catch(
