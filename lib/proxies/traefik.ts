@@ -4,23 +4,32 @@ import { checkPath, type ProxyInput, type ProxyText, type ReverseProxy } from ".
 
 /** Traefik's own priority is the length of a rule, so a site's longer one would go round the check. */
 const PRIORITY = 1_000_000;
+const TO_HTTP2 = "HeaderRegexp(`Upgrade`, `(?i)h2`)";
 
-const under = (path: string): string => `(Path(\`${path}\`) || PathPrefix(\`${path}/\`))`;
+/** In any letter case, since the site's own router may lead to a server that reads it so. */
+const under = (path: string): string => `PathRegexp(\`(?i)^${path.replaceAll(".", "[.]")}(/|$)\`)`;
 
 function text(input: ProxyInput): ProxyText {
   const { application, gatehouse, upstream, besideGatehouse } = input;
   const { hostname, protocol } = new URL(application.url);
   const [base, name] = [basePathOf(application), `${application.slug}-${tagOf(application)}`];
   const within = base ? ` && ${under(base)}` : besideGatehouse ? ` && !${under("/controller")}` : "";
-  const site = `# Dynamic configuration: a file of its own in the file provider's directory
+  const router = (suffix: string, condition: string, more: string): string => `    ${name}${suffix}:
+      rule: "Host(\`${hostname}\`)${within} && ${condition}"
+      priority: ${PRIORITY + base.length}${protocol === "https:" ? "\n      tls: {}" : ""}
+      middlewares: [${more}${name}-strip, ${name}-gatehouse]
+      service: ${name}`;
+  const site = `# Dynamic configuration for Traefik 3: a file of its own in the file provider's directory
 http:
   routers:
-    ${name}:
-      rule: "Host(\`${hostname}\`)${within}"
-      priority: ${PRIORITY + base.length}${protocol === "https:" ? "\n      tls: {}" : ""}
-      middlewares: [${name}-strip, ${name}-gatehouse]
-      service: ${name}
+${router("", `!${TO_HTTP2}`, "")}
+    # An upgrade to HTTP/2 would carry later requests past the check.
+${router("-h2c", TO_HTTP2, `${name}-no-upgrade, `)}
   middlewares:
+    ${name}-no-upgrade:
+      headers:
+        customRequestHeaders:
+          Upgrade: ""
     ${name}-strip:
       headers:
         customRequestHeaders:
@@ -43,8 +52,8 @@ export const traefik: ReverseProxy = {
   label: "Traefik",
   text,
   cautions: [
-    "This text is untested. Use Test protection before you rely on it.",
-    "Traefik takes any 2xx from Gatehouse's address for a yes. Give an address at which nothing else can answer.",
-    "A router of yours with a priority over 1,000,000 goes round the check. For a certificate from ACME, add your certResolver under tls.",
+    "Traefik takes any 2xx from Gatehouse's address for a yes. Give an address at which nothing else can answer, with no other proxy in between.",
+    "Traefik 2 cannot read these rules, and would leave the application to your own routers.",
+    "A router of yours with a priority over 1,000,000 goes round the check. For a certificate from ACME, add your certResolver under each tls.",
   ],
 };

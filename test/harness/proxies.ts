@@ -1,6 +1,8 @@
-// Debian's nginx and Caddy, each serving one site on a loopback port.
-import { mkdtempSync, writeFileSync } from "node:fs";
+// nginx, Caddy and Traefik, each serving one site on a loopback port.
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { freePort } from "@/demo/free-port";
 import type { KeyPair } from "@/lib/saml/outgoing";
 import { type Stop, startDaemon } from "./daemon";
 
@@ -41,5 +43,34 @@ export const PROXIES = {
       XDG_DATA_HOME: folder,
       XDG_CONFIG_HOME: folder,
     });
+  },
+  /** Each line of `text` that is just "http:" begins a file of the dynamic configuration. */
+  async Traefik(parent: string, port: number, text: string, { tls = null }: Site = {}): Promise<Stop> {
+    const [[folder, pem], ping] = [folderIn(parent, tls), await freePort()];
+    const files = [
+      ...text.split(/^(?=http:$)/m).filter((file) => file.startsWith("http:")),
+      "http: { routers: { loaded: { entryPoints: [ping], rule: 'PathPrefix(`/`)', priority: 9000000, service: ping@internal } } }",
+      ...(tls ? [`tls: { certificates: [{ certFile: ${pem}, keyFile: ${pem} }] }`] : []),
+    ];
+    const dynamic = join(folder, "dynamic");
+    mkdirSync(dynamic);
+    for (const [index, file] of files.entries()) writeFileSync(join(dynamic, `${index}.yml`), file);
+    const stop = await startDaemon(ping, "traefik", [
+      "--global.checkNewVersion=false",
+      `--entryPoints.site.address=127.0.0.1:${port}`,
+      `--entryPoints.ping.address=127.0.0.1:${ping}`,
+      "--ping.entryPoint=ping",
+      "--ping.manualRouting=true",
+      `--providers.file.directory=${dynamic}`,
+      "--providers.file.watch=false",
+      "--providers.providersThrottleDuration=10ms",
+    ]);
+    // It listens before it has read the files.
+    for (let waited = 0; waited < 30_000; waited += 25) {
+      if ((await fetch(`http://127.0.0.1:${ping}/`)).ok) return stop;
+      await setTimeout(25);
+    }
+    await stop();
+    throw new Error("Traefik did not load its configuration.");
   },
 };

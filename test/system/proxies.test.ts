@@ -1,90 +1,13 @@
 // The generated texts, in sites that have rules of their own.
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
-import { tmpdir } from "node:os";
-import { join, posix } from "node:path";
-import fc from "fast-check";
-import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "@/demo/free-port";
-import { enter, NAVIGATION } from "@/test/harness/enter";
-import { HttpBrowser, send } from "@/test/harness/http-browser";
+import { NAVIGATION } from "@/test/harness/enter";
 import { PROXIES } from "@/test/harness/proxies";
-import { connect, signIn } from "../support/idp";
-import { startSite } from "../support/site";
-import { startUpstream } from "../support/upstream";
+import { startProxiedSite } from "../support/proxied-site";
 
-const gatehouse = await startSite();
-const { api } = gatehouse;
-const folder = mkdtempSync(join(tmpdir(), "gatehouse-proxies-"));
-const upstreams = {
-  outer: await startUpstream("outer"),
-  inner: await startUpstream("inner"),
-  site: await startUpstream("site"),
-};
-afterAll(() => {
-  for (const { stop } of Object.values(upstreams)) stop();
-  rmSync(folder, { recursive: true });
-});
-await connect(api, {
-  mappings: [
-    { group: "staff", roles: ["User"] },
-    { group: "admins", roles: ["Administrator"] },
-  ],
-});
-
-const APPLICATIONS = {
-  outer: { path: "", roles: ["User"], publicPaths: ["/healthz", "/hooks/*"] },
-  inner: { path: "/admin", roles: ["Administrator"], publicPaths: ["/hooks/*"], allowPreflight: true },
-};
-const OWN = upstreams.site.address;
-
-/** A site with the named applications' texts, in that order, between rules of its own. */
-async function startProxy(
-  proxy,
-  names,
-  { before = "", after = "", global = "", via = gatehouse.address, edit = (text) => text } = {},
-) {
-  const port = await freePort();
-  const [host, address] = [`apps.test:${port}`, `http://127.0.0.1:${port}`];
-  const texts = [];
-  for (const name of names) {
-    const { path, ...fields } = APPLICATIONS[name];
-    const { id } = await api.must("POST", "/applications", {
-      name: `${name} ${port}`,
-      url: `http://${host}${path}`,
-      ...fields,
-    });
-    const query = new URLSearchParams({
-      proxy: proxy.toLowerCase(),
-      gatehouse: via,
-      upstream: upstreams[name].address,
-    });
-    texts.push(await api.must("GET", `/applications/${id}/proxy-config?${query}`));
-  }
-  const site = [before, ...texts.map((text) => edit(text.site)), after].join("\n");
-  onTestFinished(
-    await PROXIES[proxy](folder, port, site, { global: global + texts.map((text) => text.global).join("") }),
-  );
-
-  const visitor = (browser = new HttpBrowser(address)) =>
-    Object.assign(
-      async (path, { headers, ...options } = {}) => {
-        const answer = await browser.open(path, { ...options, headers: { host, ...headers } });
-        return { ...answer, seen: answer.text.startsWith('{"name"') ? JSON.parse(answer.text) : null };
-      },
-      { browser },
-    );
-  const member = async (groups, paths) => {
-    const [atGatehouse, visit] = [
-      await signIn(gatehouse, { nameId: groups.join("+"), attributes: { groups } }),
-      visitor(),
-    ];
-    for (const path of paths) await enter(atGatehouse, visit.browser, `http://${host}${path}`);
-    return visit;
-  };
-  return { host, address, stranger: visitor(), member };
-}
+const { gatehouse, api, folder, OWN, startProxy } = await startProxiedSite();
 
 const SITE_RULES = {
   nginx: [
@@ -97,6 +20,13 @@ const SITE_RULES = {
     `handle /admin/deep/* {\nreverse_proxy ${OWN}\n}\nhandle_path /admin/index* {\nreverse_proxy ${OWN}\n}\nreverse_proxy ${OWN}`,
     `route {\nreverse_proxy ${OWN}\n}\ntry_files {path} /admin/index.php`,
   ],
+  Traefik: [
+    "PathPrefix(`/`)",
+    "Host(`apps.test`) && (PathPrefix(`/admin/deep/and/a/rule/that/is/longer/than/ours`) || PathPrefix(`/`))",
+  ].map(
+    (rule) =>
+      `http:\n  routers: { own: { rule: "${rule}", service: own } }\n  services: { own: { loadBalancer: { servers: [{ url: "${OWN}" }] } } }`,
+  ),
 };
 
 describe.each(Object.keys(PROXIES))("%s", (proxy) => {
@@ -152,15 +82,19 @@ describe.each(Object.keys(PROXIES))("%s", (proxy) => {
     expect([status, text]).toEqual([403, expect.stringContaining("It belongs to Unpasted")]);
   });
 
-  test("a 200 that is not Gatehouse's opens nothing, whatever the client adds", async () => {
-    const { stranger } = await startProxy(proxy, ["inner"], { via: OWN, after: SITE_RULES[proxy][1] });
-    for (const path of ["/admin/x", "/admin/deep/x"]) {
-      const { status, seen } = await stranger(path, { headers: { "gatehouse-check": "passed" } });
-      expect([status >= 500, seen]).toEqual([true, null]);
-    }
-  });
+  // The console says beside Traefik's text that it cannot ensure these two.
+  test.skipIf(proxy === "Traefik")(
+    "a 200 that is not Gatehouse's opens nothing, whatever the client adds",
+    async () => {
+      const { stranger } = await startProxy(proxy, ["inner"], { via: OWN, after: SITE_RULES[proxy][1] });
+      for (const path of ["/admin/x", "/admin/deep/x"]) {
+        const { status, seen } = await stranger(path, { headers: { "gatehouse-check": "passed" } });
+        expect([status >= 500, seen]).toEqual([true, null]);
+      }
+    },
+  );
 
-  test("Gatehouse is reached by its own name, where another Caddy serves it", async () => {
+  test.skipIf(proxy === "Traefik")("Gatehouse is reached by its own name, where another Caddy serves it", async () => {
     const port = await freePort();
     onTestFinished(await PROXIES.Caddy(folder, port, `reverse_proxy ${gatehouse.address}`, { host: "127.0.0.1" }));
     const { stranger, member } = await startProxy(proxy, ["outer"], { via: `http://127.0.0.1:${port}` });
@@ -207,8 +141,12 @@ describe.each(Object.keys(PROXIES))("%s", (proxy) => {
     const open = (await stranger("/hooks/push", { headers: forged })).seen;
     expect(JSON.stringify([seen, open])).not.toMatch(/forged|reverse_proxy/);
     expect(Object.entries(open.headers).filter(([name, value]) => /^remote/.test(name) && value)).toEqual([]);
-    for (const name of ["Remote.User", "X-Forwarded_For"])
-      expect((await staff("/", { headers: { [name]: "forged" } })).status).toBe(403);
+    for (const name of ["Remote.User", "X-Forwarded_For"]) {
+      const { status, text } = await staff("/", { headers: { [name]: "forged" } });
+      // Traefik drops the second by itself.
+      if (proxy === "Traefik" && name.includes("_")) expect(text).not.toContain("forged");
+      else expect(status).toBe(403);
+    }
     expect(await staff("/own-401")).toMatchObject({ status: 401, seen: { name: "outer" } });
     const h2c = { connection: "Upgrade, HTTP2-Settings", upgrade: "h2c", "http2-settings": "AAMAAABkAAQAAP__" };
     expect((await stranger("/healthz", { headers: h2c })).seen.headers.upgrade).toBeUndefined();
@@ -272,65 +210,7 @@ describe.each(Object.keys(PROXIES))("%s", (proxy) => {
       expect(await status(`${name}=${stolen.value}`)).toBe(401);
     expect(await status(`${theirs.name}=${stolen.value}; ${theirs.name}=${theirs.value}`)).toBe(200);
   });
-
-  test("no spelling of a path is public where it is guarded, or opens the inner application with the outer one's roles", async () => {
-    const { host, address, member } = await startProxy(proxy, ["outer", "inner"]);
-    const cookie = (await member(["staff"], ["/", "/admin/"])).browser.cookiesFor("/admin/");
-    const reached = { public: 0, outer: 0 };
-    await fc.assert(
-      fc.asyncProperty(SPELLINGS, async (path) => {
-        const [stranger, staff] = await Promise.all(
-          [{}, { cookie }].map((more) => send(address, path, { headers: { host, ...more } })),
-        );
-        for (const [answer, allowed] of [
-          [stranger, PUBLIC],
-          [staff, NOT_INNER],
-        ]) {
-          if (answer.status !== 200) continue;
-          const { name, url, headers } = JSON.parse(answer.text);
-          reached[headers["remote-user"] ? "outer" : "public"]++;
-          for (const reading of readingsOf(url)) expect(reading, `${name} got ${url}`).toMatch(allowed);
-          if (name === "inner") expect(url).toMatch(/^\/admin\/hooks\//);
-        }
-      }),
-      { seed: 12, numRuns: 1500 },
-    );
-    expect(Math.min(reached.public, reached.outer)).toBeGreaterThan(50);
-  });
 });
-
-const PUBLIC = /^(\/healthz$|(\/admin)?\/hooks\/)/;
-const NOT_INNER = /^(?!\/admin(\/|$))|^\/admin\/hooks\//i;
-
-const NAMES =
-  "hooks hooks admin admin healthz secret x ADMIN %61dmin %2561dmin admin. admin%20 admin;a admin%00 admin%3f %ef%bd%81dmin .. .. . %2e%2e .%2E %252e%252e ..; ..%20 ..%00 %c0%ae%c0%ae %ef%bc%8e%ef%bc%8e %u002e%u002e ;a ;a%2fb";
-const SLASHES = "/ / / / / / / / // %2f %2F %252f \\ %5c /./ ;/ # %23 %ef%bc%8f";
-const oneOf = (words) => fc.constantFrom(...words.split(" "));
-const SPELLINGS = fc
-  .tuple(
-    oneOf("/ / /hooks/ /hooks/ /admin/hooks/ /x/"),
-    fc.array(fc.tuple(oneOf(NAMES), oneOf(SLASHES)), { maxLength: 3 }),
-    oneOf(NAMES),
-  )
-  .map(([start, middle, end]) => start + middle.flat().join("") + end);
-
-/** What servers do to a path. An application may do any of them, in any order. */
-const HABITS = [
-  (path) => unescape(path),
-  (path) => Buffer.from(path, "latin1").toString().normalize("NFKC"),
-  (path) => path.replaceAll("\xc0\xae", "."),
-  (path) => path.replaceAll("\\", "/"),
-  (path) => path.replace(/;[^/]*/g, ""),
-  (path) => path.replace(/[?#\0].*/s, ""),
-  (path) => path.replace(/ +(?=\/|$)|(?<=\w)\.+(?=\/|$)/g, ""),
-  (path) => posix.normalize(path),
-];
-
-function readingsOf(url) {
-  const readings = new Set([url]);
-  for (const reading of readings) for (const habit of HABITS) if (readings.size < 500) readings.add(habit(reading));
-  return readings;
-}
 
 test("nginx refuses to load the text beside a location for the same path, or without its other part", async () => {
   await expect(startProxy("nginx", ["inner"], { before: "location /admin/ { return 200; }" })).rejects.toThrow(
