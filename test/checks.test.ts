@@ -231,5 +231,7 @@ test.each([
 
 test("the docs have an entry for every check", () => {
   const headings = readFileSync("docs/troubleshooting.md", "utf8").match(/(?<=^## ).*/gm);
-  expect(headings).toEqual(expect.arrayContaining([...CHECK_IDS, "password", "throttle", "second-factor"]));
+  expect(headings).toEqual(
+    expect.arrayContaining([...CHECK_IDS, "logout", "password", "throttle", "second-factor", "passkey"]),
+  );
 });

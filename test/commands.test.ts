@@ -1,4 +1,4 @@
-import { rmSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { launch } from "@/demo/launch";
@@ -34,6 +34,14 @@ test("the secret is private, / redirects, and pages carry the security headers",
     `entityID="${gatehouse.url}/controller"`,
   );
 });
+
+test.runIf(process.platform === "linux")(
+  "the server bounds its young generation wherever Node.js can restart itself",
+  () => {
+    const bounded = readFileSync(`/proc/${gatehouse.process.pid}/cmdline`, "utf8").includes("--max-semi-space-size");
+    expect(bounded).toBe("execve" in process);
+  },
+);
 
 test("settings export and import, in any saved form; a failed import changes nothing", async () => {
   const settings = await connect(api, { mappings: [{ group: "Schüler", roles: ["User"] }] });

@@ -12,7 +12,7 @@ import { sqlTransaction } from "@/lib/db/sql-transaction";
 import { onwardPage } from "@/lib/http/plain-page";
 import { type Reply, redirectReply } from "@/lib/http/reply";
 import { findSession, type Session } from "@/lib/sessions/sessions";
-import { claimOnce } from "@/lib/sign-in/saml/checks";
+import { claimOnce } from "@/lib/sign-in/log/claim-once";
 import type { Jar } from "./cookies";
 import { countRound } from "./loop";
 import { notSetUp } from "./refusals";

@@ -9,7 +9,7 @@ import { runtime, shared } from "@/lib/core/runtime";
 type ReadHeaders = Pick<Headers, "get">;
 
 /** None of ours needs decoding, and a header full of broken escapes would throw once for each. */
-export function readCookies(header: string | null | undefined): Caller["cookies"] {
+function readCookies(header: string | null | undefined): Caller["cookies"] {
   return parseCookie(header ?? "", { decode: (value) => value });
 }
 

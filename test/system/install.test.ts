@@ -3,6 +3,7 @@ import { cpSync, linkSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rm
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { launch } from "@/demo/launch";
 
 function scratch() {
   const folder = mkdtempSync(join(tmpdir(), "gatehouse-install-"));
@@ -53,4 +54,13 @@ test.each(Object.keys(LINKED))("a shared store (%s) is never edited, and the mes
   });
   expect([status, stderr]).toEqual([1, expect.stringContaining("Use npm")]);
   expect(readFileSync(join(store, "build/src/libsaml.js"), "utf8")).not.toContain("Patch:");
+});
+
+test("on a terminal, the server says in plain words what to open", async () => {
+  // util-linux's script gives it one.
+  const gatehouse = await launch({
+    serve: ["script", "-qfec", `exec '${process.execPath}' dist/main.js serve`, "/dev/null"],
+  });
+  onTestFinished(() => gatehouse.remove());
+  await expect.poll(() => gatehouse.output).toContain(`Open ${gatehouse.url}/controller in a browser`);
 });

@@ -1,4 +1,5 @@
 // Passkeys for local users, by SimpleWebAuthn. One is a whole sign-in, so the device must verify its user.
+
 import type * as WebAuthn from "simplewebauthn-server";
 import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
@@ -15,6 +16,7 @@ import { parse, requiredLine } from "@/lib/core/validate";
 import { db, type Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
 import { fail, pass } from "@/lib/saml/terms/check";
+import { claimOnce } from "@/lib/sign-in/log/claim-once";
 import { userRow } from "@/lib/users/users";
 import { confirmationSchema, confirmedUser } from "./own-account";
 import { type LocalResult, openLocalSession, refuse } from "./password-login";
@@ -59,14 +61,7 @@ function expectations(purpose: string): {
 /** False the second time. */
 function spendChallenge(accountId: string, { response }: { response: { clientDataJSON: string } }): Promise<boolean> {
   const { challenge } = JSON.parse(Buffer.from(response.clientDataJSON, "base64url").toString());
-  const unused = { requestId: null, secretHash: null, handoff: null };
-  return sql().insert("UsedMessage", {
-    id: sha256(`passkey ${challenge}`),
-    accountId,
-    ...unused,
-    createdAt: new Date(),
-    expiresAt: fromNow(2 * LIFETIME),
-  });
+  return claimOnce(sql(), { id: sha256(`passkey ${challenge}`), accountId, expiresAt: fromNow(2 * LIFETIME) });
 }
 
 /** A password reset voids a set-up that is under way. */

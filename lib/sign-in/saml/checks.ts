@@ -5,8 +5,8 @@ import { sha256 } from "@/lib/core/ids";
 import { runtime } from "@/lib/core/runtime";
 import { SECOND } from "@/lib/core/time";
 import { serviceProviderUrls } from "@/lib/core/urls";
-import { db, type Row } from "@/lib/db/client";
-import { type Sql, sql } from "@/lib/db/sql";
+import { db } from "@/lib/db/client";
+import { sql } from "@/lib/db/sql";
 import { type Policy, toPolicy } from "@/lib/roles/resolve";
 import type { CheckedResponse } from "@/lib/saml/check-response";
 import { groupCaseTrouble, withTrouble } from "@/lib/saml/checks/groups";
@@ -110,18 +110,4 @@ const LATEST_DATE = Date.UTC(9999, 0);
 export function rememberUntil(assertion: VerifiedAssertion | null): Date {
   const expiry = Math.max(assertion ? lastExpiry(assertion) : 0, Date.now() + REQUEST_LIFETIME);
   return new Date(Math.min(expiry + 2 * MAX_CLOCK_SKEW_SECONDS * SECOND, LATEST_DATE));
-}
-
-/** The unique keys decide between instances: false when the message or its request has been used. */
-export function claimOnce(
-  client: Sql,
-  message: Pick<Row.UsedMessage, "id" | "accountId" | "expiresAt"> & Partial<Row.UsedMessage>,
-): Promise<boolean> {
-  return client.insert("UsedMessage", {
-    requestId: null,
-    secretHash: null,
-    handoff: null,
-    createdAt: new Date(),
-    ...message,
-  });
 }

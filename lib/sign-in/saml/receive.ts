@@ -13,17 +13,9 @@ import type { Cookie } from "@/lib/http/reply";
 import { instant } from "@/lib/saml/checks/time";
 import { samlTask } from "@/lib/saml/run-task";
 import { type Check, firstFailure } from "@/lib/saml/terms/check";
+import { claimOnce } from "@/lib/sign-in/log/claim-once";
 import { secondLookUrl } from "./answered-again";
-import {
-  allChecks,
-  claimOnce,
-  historyOf,
-  messageKey,
-  NO_HISTORY,
-  type Received,
-  rememberUntil,
-  runChecks,
-} from "./checks";
+import { allChecks, historyOf, messageKey, NO_HISTORY, type Received, rememberUntil, runChecks } from "./checks";
 import { COMPLETE_PATH, type Handoff, handoffCookie } from "./handoff";
 import { type Refused, refuse, refuseOutright } from "./refusal";
 import { readRequestId } from "./request-id";

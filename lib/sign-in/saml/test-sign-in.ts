@@ -12,11 +12,12 @@ import { db, type Row } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
 import { type SamlSettings, samlSchema, storedSaml } from "@/lib/saml/settings";
 import { REQUEST_LIFETIME } from "@/lib/saml/terms/limits";
-import { claimOnce, messageKey, rememberUntil, runChecks } from "./checks";
+import { claimOnce } from "@/lib/sign-in/log/claim-once";
+import { messageKey, rememberUntil, runChecks } from "./checks";
 import { type Report, reportOn } from "./report";
 import { newRequestId, type OwnRequest } from "./request-id";
 
-export const TEST_PATH = "/saml-test";
+const TEST_PATH = "/saml-test";
 export const newTestSchema = z.strictObject({ saml: samlSchema });
 
 export async function beginTest(actor: Actor, input: unknown): Promise<{ id: string; url: string }> {
