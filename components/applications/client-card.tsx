@@ -1,17 +1,13 @@
 "use client";
-import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
-import { api } from "@/components/ui/api";
-import { Button } from "@/components/ui/button";
 import { ActionRow, Card, Facts } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { Copyable } from "@/components/ui/copy";
-import { FieldError, Select } from "@/components/ui/field";
+import { Select } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { toHelp } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import { useHydrated } from "@/components/ui/use-hydrated";
-import { useTask } from "@/components/ui/use-task";
 import type { ShownApplication } from "@/lib/applications/applications";
 import { CLIENT_SETTINGS, type ClientSettings } from "./client-settings";
 import { NewSecret } from "./new-secret";
@@ -20,12 +16,7 @@ type Oidc = NonNullable<ShownApplication["oidc"]>;
 
 function Secret({ clientId, previousSecretUntil }: Oidc): ReactNode {
   const [secret, setSecret] = useState<string | null>(null);
-  const [task, router] = [useTask(), useRouter()];
   const path = `/applications/${clientId}/secret`;
-  const replace = async (): Promise<void> => {
-    setSecret((await api<{ clientSecret: string }>("POST", path)).clientSecret);
-    router.refresh();
-  };
   const actions = (
     <>
       {previousSecretUntil && (
@@ -38,9 +29,16 @@ function Secret({ clientId, previousSecretUntil }: Oidc): ReactNode {
           Nobody can sign in to the application until it has the new one.
         </Confirm>
       )}
-      <Button disabled={task.pending} onClick={() => task.run(replace)}>
-        New secret
-      </Button>
+      <Confirm<{ clientSecret: string }>
+        label="New secret"
+        title="Replace the client secret?"
+        action="Replace secret"
+        request={["POST", path]}
+        onDone={({ clientSecret }) => setSecret(clientSecret)}
+      >
+        The current one stops working in 24 hours{previousSecretUntil && ", and the previous one at once"}. Give the
+        application the new one before then.
+      </Confirm>
     </>
   );
   return (
@@ -52,7 +50,6 @@ function Secret({ clientId, previousSecretUntil }: Oidc): ReactNode {
       ) : (
         "Shown once. After a new one, the previous one works for 24 hours."
       )}
-      <FieldError>{task.error}</FieldError>
       {secret && <NewSecret secret={secret} onClose={() => setSecret(null)} />}
     </ActionRow>
   );

@@ -8,7 +8,7 @@ import { Notice } from "./notice";
 import { Opener, type OpenerProps } from "./opener";
 import { useTask } from "./use-task";
 
-interface ConfirmProps extends OpenerProps {
+interface ConfirmProps<Answer> extends OpenerProps {
   title: string;
   /** What will happen. */
   children: ReactNode;
@@ -16,14 +16,24 @@ interface ConfirmProps extends OpenerProps {
   request: [method: string, path: string, body?: object];
   /** Where to go afterwards, when this page will be gone. */
   leaveTo?: string;
+  onDone?(answer: Answer): void;
 }
 
 /** A button that says what a request will do, and makes it only when told again. */
-export function Confirm({ title, children, action, request, leaveTo, ...opener }: ConfirmProps): ReactNode {
+export function Confirm<Answer>({
+  title,
+  children,
+  action,
+  request,
+  leaveTo,
+  onDone,
+  ...opener
+}: ConfirmProps<Answer>): ReactNode {
   const router = useRouter();
   const task = useTask();
   const confirm = async (close: () => void): Promise<void> => {
-    await api(...request);
+    const answer = await api<Answer>(...request);
+    onDone?.(answer);
     if (leaveTo) return location.assign(leaveTo);
     router.refresh();
     close();

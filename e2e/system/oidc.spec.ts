@@ -37,6 +37,7 @@ test("an OpenID Connect application is set up in the console, and the demo's sig
   await admin.field("Application").selectOption("Grafana");
   await admin.sees("[auth.generic_oauth]");
   await admin.press("New secret");
+  await admin.press("Replace secret");
   await admin.press("Done");
   await admin.sees("The previous one works until");
   await admin.fill({ Username: "bruno" });
