@@ -14,7 +14,7 @@ export interface ClientSettings {
   callback: string;
   where: string;
   text(values: ClientValues): string;
-  /** Whether the tests run these settings. */
+  /** Whether these settings have been run in that application. */
   tested: boolean;
 }
 
@@ -83,7 +83,7 @@ oidc.config: |
   Gitea: {
     callback: "/user/oauth2/gatehouse/callback",
     where: "On Gitea's server",
-    tested: false,
+    tested: true,
     text: ({ issuer, clientId, url }) => `# ROOT_URL in app.ini must be ${url}/
 gitea admin auth add-oauth --name gatehouse --provider openidConnect \\
   --key ${clientId} --secret SECRET \\
@@ -95,7 +95,7 @@ gitea admin auth add-oauth --name gatehouse --provider openidConnect \\
   "oauth2-proxy": {
     callback: "/oauth2/callback",
     where: "In oauth2-proxy.cfg",
-    tested: false,
+    tested: true,
     text: ({ issuer, clientId, url, roles }) => `provider = "oidc"
 provider_display_name = "Gatehouse"
 oidc_issuer_url = "${issuer}"
@@ -106,7 +106,10 @@ code_challenge_method = "S256"
 # Each person needs an email address that came from the IdP.
 email_domains = ["*"]
 allowed_groups = ${JSON.stringify(roles)}
+# It keeps a session whose refresh fails, so only the cookie's end puts a leaver out.
 cookie_refresh = "1m"
+cookie_expire = "5m"
+skip_provider_button = true
 cookie_secure = ${!url.startsWith("http:")}
 # Fill in from: openssl rand -base64 32 | tr -- '+/' '-_'
 cookie_secret = ""
