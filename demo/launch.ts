@@ -1,7 +1,7 @@
 // Runs the production build in a process of its own, on throwaway data. For the demo, the tests and the benchmark.
 import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -17,6 +17,8 @@ export interface LaunchOptions {
   /** What stands for `gatehouse serve`. */
   serve?: string[];
   cwd?: string;
+  /** A data folder to start from a copy of. */
+  data?: string;
 }
 
 export interface Ran {
@@ -51,6 +53,7 @@ export class Gatehouse {
       GATEHOUSE_ADMIN_PASSWORD: newSecret(12),
       ...options.env,
     };
+    if (options.data) cpSync(options.data, join(this.folder, "data"), { recursive: true });
     this.address = `http://127.0.0.1:${options.port}`;
     this.url = this.env.GATEHOUSE_URL ?? `http://localhost:${options.port}`;
     this.password = this.env.GATEHOUSE_ADMIN_PASSWORD ?? "";

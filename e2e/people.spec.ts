@@ -101,7 +101,8 @@ test("roles are created, renamed and deleted, and deleting says what goes too", 
   await admin.looksRight("audit");
 });
 
-test("a token is shown once, works, and stops when revoked", async ({ admin, gatehouse }) => {
+test("a token is shown once, works, and stops when revoked", async ({ admin, api, gatehouse }) => {
+  await api.must("DELETE", `/tokens/${(await api.must("GET", "/tokens")).items[0].id}`);
   await admin.openTab("tokens");
   await admin.looksRight("tokens-empty");
   await admin.press("Create token");

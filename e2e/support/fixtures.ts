@@ -1,4 +1,5 @@
 import { test as base, expect } from "@playwright/test";
+import { apiClient } from "@/demo/api-client";
 import { startIdp } from "@/demo/idp";
 import { launch } from "@/demo/launch";
 import { PEOPLE, ROLE_SETTINGS } from "@/demo/people";
@@ -6,18 +7,34 @@ import { Visitor } from "./visitor";
 
 export { expect };
 
+const isFirstStart = (env) => env.GATEHOUSE_ADMIN_USERNAME === "";
+
 export const test = base.extend({
   env: [{}, { option: true }],
   serve: [undefined, { option: true }],
 
-  gatehouse: async ({ env, serve }, use) => {
-    const gatehouse = await launch({ env, serve: serve?.split(" ") });
+  /** Making keys and a token costs as much as many a test, so each starts from a copy of this one's data. */
+  installed: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+    async ({}, use) => {
+      const first = await launch();
+      const { credentials } = await first.api();
+      await first.stop();
+      await use({ data: first.env.GATEHOUSE_DATA_DIR, password: first.password, credentials });
+      await first.remove();
+    },
+    { scope: "worker" },
+  ],
+
+  gatehouse: async ({ env, serve, installed }, use) => {
+    const options = { env: { GATEHOUSE_ADMIN_PASSWORD: installed.password, ...env }, serve: serve?.split(" ") };
+    const gatehouse = await launch({ ...options, data: isFirstStart(env) ? undefined : installed.data });
     await use(gatehouse);
     await gatehouse.remove();
     expect(gatehouse.output).not.toMatch(/unexpected error|⨯/);
   },
 
-  api: async ({ gatehouse }, use) => use(await gatehouse.api()),
+  api: async ({ gatehouse, installed }, use) => use(apiClient(gatehouse.address, installed.credentials)),
 
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
   people: async ({}, use) => use(structuredClone(PEOPLE)),
