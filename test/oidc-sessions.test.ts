@@ -57,13 +57,16 @@ test.each([
   if (name !== "the session's end") expect(receiver.told(unaffected)).toBe(0);
 });
 
-test("tokens whose commit waited while the person was disabled are not handed out", async () => {
-  const browser = await member("overtaken");
+test.each([
+  ["was disabled", (id) => api.must("PATCH", `/users/${id}`, { disabled: true })],
+  ["lost their role", () => connect(api)],
+])("tokens whose commit waited while the person %s are not handed out", async (name, withdraw) => {
+  const browser = await member(name);
   const [{ id }, { code }] = [await me(browser), await app.authorize(browser)];
   const stall = stallTransactions();
   const redeeming = app.redeem(code);
   await stall.reached();
-  await api.must("PATCH", `/users/${id}`, { disabled: true });
+  await withdraw(id);
   stall.release();
   expect(await redeeming).toMatchObject({ status: 400, body: { error: "invalid_grant" } });
 });

@@ -151,6 +151,7 @@ describe("a code", () => {
     ];
     expect(answers.map(({ status }) => status)).toEqual([400, 400, 401, 401]);
     expect((await sibling.post("/revoke", { token: tokens.refresh_token })).status).toBe(400);
+    await (await addClient(api, address, { public: true })).post("/revoke", { token: tokens.refresh_token });
     expect((await app.refresh(tokens)).status).toBe(200);
     expect((await foreign.authorize(browser, { prompt: "none" })).error).toBe("login_required");
     travel(MINUTE + 1000);

@@ -149,6 +149,14 @@ describe("after a rename was refused because they had signed in under the new na
   });
 });
 
+test("a refused rename to a provisioned colleague's name does not dismiss the colleague too", async () => {
+  const [user] = [await add("grasping"), await add("colleague")];
+  const browser = await signIn("colleague");
+  expect((await tryPatch(user, rename("colleague"))).status).toBe(409);
+  await patch(user, DEACTIVATE);
+  expect(await me(browser)).not.toBeNull();
+});
+
 test("after a rename by sign-in, a soft delete under the new name reaches them, and not the old name's new holder", async () => {
   await connect(api, { attributes: { id: "uid" } });
   const as = (name, uid) => signIn(name, { attributes: { uid: [uid] } });
@@ -218,4 +226,12 @@ test("names that do not line up are pointed out, and matching by externalId join
   expect([await me(await signIn("E-500")), await me(await signIn("m.ray@example.org"))]).toEqual([null, null]);
   const early = await me(await signIn("E-501"));
   expect(await find('externalId eq "E-501"')).toEqual([early.id]);
+});
+
+test("a leaver cannot return under the name that they had before a change of matchBy", async () => {
+  await api.must("PUT", "/provisioning", { matchBy: "externalId" });
+  const user = await add("switched@example.org", { externalId: "E-600" });
+  await api.must("PUT", "/provisioning", { matchBy: "userName" });
+  await patch(user, DEACTIVATE);
+  expect(await me(await signIn("E-600"))).toBeNull();
 });
