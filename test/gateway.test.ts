@@ -64,6 +64,20 @@ describe("a code is no good", () => {
     expect(await isIn(host)).toBe(false);
   });
 
+  test.each([
+    ["at an application that has taken its address", { slug: "renamed" }, true],
+    ["after its application has moved", { url: "https://elsewhere.example.net/inner" }, false],
+  ])("%s", async (_, change, successor) => {
+    const [slug, url] = [`passing-${successor}`, `https://passing-${successor}.example.net`];
+    const { id } = await add(slug, url);
+    const options = { query: `app=${slug}&cookie=own&redirect=true` };
+    const { host, callback } = await withCode(`${url}/`, options);
+    await api.must("PATCH", `/applications/${id}`, change);
+    if (successor) await add(slug, url);
+    await ask(host, callback.replace(url, change.url ?? url), options);
+    expect([...host.jar.keys()].filter((name) => name.includes(".app-"))).toEqual([]);
+  });
+
   test("at another application", async () => {
     const { host, callback } = await withCode();
     await ask(host, callback.replace("wiki.example.net", "apps.example.com/board"), {
@@ -111,6 +125,31 @@ test("nginx's second question never answers 200, which would look like the appli
 
 test("without cookie=own nothing is public, since the old text lets a client say what it likes", async () => {
   expect((await ask(site.browser(), "https://wiki.example.net/healthz", { query: "app=wiki" })).status).toBe(401);
+});
+
+test("a mistyped cookie=own does not fall back to the shared cookie", async () => {
+  expect((await ask(await signIn(site), PAGE, { query: "app=wiki&cookie=Own" })).status).toBe(401);
+});
+
+test("a preflight with a body's type, or a method in its query, needs a session", async () => {
+  await add("Api", "https://api.example.net", { allowPreflight: true });
+  const preflight = {
+    "x-forwarded-method": "OPTIONS",
+    origin: "https://a.test",
+    "access-control-request-method": "PUT",
+  };
+  const status = async (path, more) =>
+    (
+      await ask(site.browser(), `https://api.example.net${path}`, {
+        query: "app=api&cookie=own",
+        headers: { ...preflight, ...more },
+      })
+    ).status;
+  expect([
+    await status("/"),
+    await status("/?_method=DELETE"),
+    await status("/", { "content-type": "text/plain" }),
+  ]).toEqual([200, 401, 401]);
 });
 
 test("a path is not public when the site rewrites it to one that is not", async () => {
@@ -197,6 +236,11 @@ describe("the protection test", () => {
       message: expect.stringContaining(message),
       url: "https://wiki.example.net/healthz",
     });
+  });
+
+  test("its path cannot lead out of the application", async () => {
+    const [{ id }] = (await api.must("GET", "/applications?q=board")).items;
+    expect((await api.call("POST", `/applications/${id}/protection`, { path: "/../other" })).status).toBe(400);
   });
 
   test("a forged or an old token reports nothing", async () => {

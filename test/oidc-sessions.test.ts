@@ -140,6 +140,14 @@ describe.each([{ prompt: "login" }, { max_age: "60" }, { max_age: "0" }])("%j", 
   });
 });
 
+test("the stamp of a forced sign-in does not satisfy prompt=login again for long", async () => {
+  const browser = await member("jdoe");
+  await throughIdp(browser, app.authUrl({ prompt: "login" }));
+  const stamped = browser.last.headers.location;
+  travel(21 * MINUTE);
+  expect((await browser.open(stamped)).headers.location).toContain("force=1");
+});
+
 test("a recent session satisfies max_age, and a made-up stamp does not satisfy prompt=login", async () => {
   const browser = await site.logIn((await site.addUser("stamper", { roles: ["User"] })).username);
   expect((await app.authorize(browser, { max_age: "600" })).code).toBeDefined();

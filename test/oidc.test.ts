@@ -198,6 +198,18 @@ test("after a new secret the previous one works for a day, or until it is revoke
   expect([await works(second), await works(third)]).toEqual([false, true]);
 });
 
+test("a client that becomes public, or stops being so, keeps no token and no secret", async () => {
+  const client = await addClient(api, address);
+  const { refresh_token } = await client.tokens(await member());
+  await api.must("POST", `/applications/${client.id}/secret`);
+  const become = (isPublic) => api.must("PATCH", `/applications/${client.id}`, { oidc: { public: isPublic } });
+  await become(true);
+  const refreshing = { grant_type: "refresh_token", refresh_token, client_secret: undefined };
+  expect((await client.post("/token", refreshing)).body.error).toBe("invalid_grant");
+  await become(false);
+  expect((await client.post("/revoke", { token: "x" })).status).toBe(401);
+});
+
 test("keys change only on request, and the last one stays published", async () => {
   const kids = async () => (await read("/jwks")).keys.map(({ kid, d }) => d ?? kid);
   const signer = async () => decoded((await app.tokens(await member())).id_token, 0).kid;

@@ -60,7 +60,7 @@ async function enrol(username) {
     const signature = text(sign("sha256", Buffer.concat([data, hash(client)]), key));
     return JSON.stringify(credential({ authenticatorData: text(data), clientDataJSON: text(client), signature }));
   }
-  return { user, own, answer };
+  return { user, own, answer, register };
 }
 const outcome = async (answer, at = account) =>
   (await signInByPasskey(at, await answer, site.callerOf(site.browser()))).kind;
@@ -94,4 +94,12 @@ test("nonsense is refused, as are a disabled user and a passkey that was removed
   await cy.own.must("DELETE", path);
   await site.api.must("PATCH", `/users/${di.user.id}`, { passkeys: false });
   for (const each of [bo, cy, di]) expect(await outcome(each.answer())).toBe("refused");
+});
+
+test("a change of password voids a set-up that is under way", async () => {
+  const { own, register } = await enrol("ed");
+  await own.must("DELETE", `/me/passkeys/${(await own.must("GET", "/me/passkeys")).items[0].id}`);
+  const { challenge } = await own.must("POST", "/me/passkeys/begin", { currentPassword: PASSWORD });
+  await own.must("PUT", "/me/password", { currentPassword: PASSWORD, password: `${PASSWORD}!` });
+  expect((await register(challenge)).status).toBe(400);
 });

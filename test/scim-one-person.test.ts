@@ -1,7 +1,9 @@
 // One person is one user, however they came first, are renamed, leave and return.
+
 import { describe, expect, test } from "vitest";
 import { connect, me, roleNames } from "./support/idp";
 import { DEACTIVATE, startProvisioned } from "./support/scim";
+import { stallTransactions } from "./support/stall";
 
 const { site, api, scim, signIn, add, find, patch, tryPatch } = await startProvisioned();
 const PERSISTENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent";
@@ -186,9 +188,10 @@ test("a deactivation beside a fault is refused whole, but signs them out and sho
   const { status, body } = await tryPatch(user, tooLong, DEACTIVATE);
   expect([status, await me(browser), await scim.must("GET", `/Users/${user.id}`)]).toEqual([400, null, user]);
   expect(body.detail).toMatch(/title is over the limit.*signed out everywhere/);
-  expect(JSON.stringify((await api.must("GET", "/overview")).attention)).toMatch(
-    /refused in the last day.*title is over/,
-  );
+  const attention = async () => JSON.stringify((await api.must("GET", "/overview")).attention);
+  expect(await attention()).toMatch(/refused in the last day.*title is over/);
+  await patch(user, DEACTIVATE);
+  expect(await attention()).not.toContain("title is over");
 });
 
 test("someone who is deleted here while provisioned does not return as a user that the IdP does not know", async () => {
@@ -211,12 +214,15 @@ test("names that do not line up are pointed out, and matching by externalId join
   const [user, withoutId] = [await add("m.ray@example.org", { externalId: "E-500" }), await add("eve")];
   const twin = await me(await signIn("E-500"));
   await api.must("PUT", `/users/${twin.id}/roles/User`);
+  await api.must("PATCH", `/users/${twin.id}`, { disabled: true });
   await scim.must("POST", "/Groups", { displayName: "Kept", members: [{ value: twin.id }] });
   expect((await api.must("GET", "/provisioning/status")).mismatch).toMatch(/"E-500" signed in.*Match by externalId/);
   expect(await api.must("PUT", "/provisioning", { matchBy: "externalId" })).toEqual({
     url: `${site.url}/controller/scim/v2`,
     matchBy: "externalId",
   });
+  expect(await me(await signIn("E-500"))).toBeNull();
+  await api.must("PATCH", `/users/${user.id}`, { disabled: false });
   expect(await me(await signIn("E-500"))).toMatchObject({ id: user.id, groups: ["Kept"], roles: [{ name: "User" }] });
   expect(await find('userName eq "m.ray@example.org"')).toEqual([user.id]);
   expect((await scim.call("POST", "/Users", { userName: "lacks" })).body.detail).toContain("Send externalId");
@@ -234,4 +240,13 @@ test("a leaver cannot return under the name that they had before a change of mat
   await api.must("PUT", "/provisioning", { matchBy: "userName" });
   await patch(user, DEACTIVATE);
   expect(await me(await signIn("E-600"))).toBeNull();
+});
+
+test("a request that was read under one matchBy is not stored under another", async () => {
+  const stall = stallTransactions();
+  const posting = scim.call("POST", "/Users", { userName: "overtaken", externalId: "E-700" });
+  await stall.reached();
+  await api.must("PUT", "/provisioning", { matchBy: "externalId" });
+  stall.release();
+  expect((await posting).status).toBe(503);
 });

@@ -238,7 +238,21 @@ test("SCIM reaches no local user and no other account, and its token opens nothi
   expect((await jsonClient(`${site.address}/controller/scim/v2`, api.credentials).call("GET", "/Users")).status).toBe(
     401,
   );
-  const passing = await scimClient(api, site.address);
+});
+
+test("a revoked token opens nothing, and its use is listed once a minute and shows on the Overview", async () => {
+  const passing = await scimClient(api, site.address, "Passing");
+  await passing.must("GET", "/Users");
   await api.must("DELETE", `/provisioning/tokens/${(await api.must("GET", "/provisioning/tokens")).items[0].id}`);
-  expect((await passing.call("GET", "/Users")).status).toBe(401);
+  for (const _ of [1, 2])
+    expect((await passing.call("GET", "/Users")).body).toMatchObject({
+      status: "401",
+      detail: expect.stringContaining("revoked"),
+    });
+  expect((await api.must("GET", "/provisioning/requests?q=revoked")).items).toMatchObject([{ client: "Passing" }]);
+  expect(JSON.stringify(await api.must("GET", "/provisioning/tokens"))).not.toContain("Passing");
+  const attention = async () => JSON.stringify((await api.must("GET", "/overview")).attention);
+  expect(await attention()).toContain("revoked");
+  await add("with the new token");
+  expect(await attention()).not.toContain("revoked");
 });

@@ -83,6 +83,13 @@ test("a session, a password and a list belong to one account", async () => {
   expect(last.headers.location).toBe(`${site.url}/controller`);
 });
 
+test("another account's session gets no code for an application, and is sent to sign in", async () => {
+  await site.api.must("POST", "/applications", { name: "Ours", url: "https://ours.example.org" });
+  const browser = await signIn(site, { query: "accountName=acme", ...claiming("acme") });
+  const { headers } = await browser.open("/controller/auth/enter?accountName=default&app=ours");
+  expect(headers.location).toContain("/controller/saml-login?accountName=default");
+});
+
 test("an unknown account is refused, and a name cannot be taken twice", async () => {
   expect(
     (await site.browser().post({ acsUrl: "/controller/saml-auth?accountName=nobody", relayState: "" }, "<x/>")).status,

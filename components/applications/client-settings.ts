@@ -106,14 +106,15 @@ code_challenge_method = "S256"
 # Each person needs an email address that came from the IdP.
 email_domains = ["*"]
 allowed_groups = ${JSON.stringify(roles)}
-# It keeps a session whose refresh fails, so only the cookie's end puts a leaver out.
+# It keeps a session whose refresh fails, so a leaver stays in until the cookie ends: 5 minutes.
 cookie_refresh = "1m"
 cookie_expire = "5m"
 skip_provider_button = true
 cookie_secure = ${!url.startsWith("http:")}
 # Fill in from: openssl rand -base64 32 | tr -- '+/' '-_'
 cookie_secret = ""
-# Change to the address of the application behind the proxy.
+# Change these to where it should listen, and to the application behind it.
+http_address = "127.0.0.1:4180"
 upstreams = ["http://127.0.0.1:8080/"]
 `,
   },

@@ -1,5 +1,5 @@
 "use client";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useEffect, useState } from "react";
 import { Card } from "@/components/ui/card";
 import { Copyable } from "@/components/ui/copy";
 import { Choice, Fieldset, TextField } from "@/components/ui/field";
@@ -9,16 +9,26 @@ import { useHydrated } from "@/components/ui/use-hydrated";
 import { isProxyOrigin, ORIGIN_RULE, PROXIES } from "@/lib/proxies/all";
 import type { ProxyInput } from "@/lib/proxies/text";
 
+const bare = (origin: string): string => origin.trim().replace(/\/$/, "");
+
 export function ProxyCard({ gatehouse, upstream, ...input }: ProxyInput): ReactNode {
   const [proxy, setProxy] = useState(PROXIES.nginx);
-  const [origins, setOrigins] = useState({ gatehouse, upstream });
+  const [typed, setTyped] = useState({ gatehouse, upstream });
+  // Gatehouse has no use for the addresses, so only this browser keeps them, for the next time the text is pasted.
+  const key = `gatehouse.proxy.${input.application.id}`;
+  useEffect(() => setTyped((now) => ({ ...now, ...JSON.parse(localStorage.getItem(key) ?? "{}") })), [key]);
+  const type = (next: typeof typed): void => {
+    setTyped(next);
+    localStorage.setItem(key, JSON.stringify(next));
+  };
+  const origins = { gatehouse: bare(typed.gatehouse), upstream: bare(typed.upstream) };
   const field = (name: keyof typeof origins, label: string): ReactNode => (
     <TextField
       label={label}
       help="As the proxy reaches it."
-      defaultValue={origins[name]}
+      value={typed[name]}
       error={isProxyOrigin(origins[name]) ? undefined : ORIGIN_RULE}
-      onChange={({ target }) => setOrigins({ ...origins, [name]: target.value.trim().replace(/\/$/, "") })}
+      onChange={({ target }) => type({ ...typed, [name]: target.value })}
     />
   );
   const description = (

@@ -22,3 +22,9 @@ test.each([
 test("adding a certificate or loosening access is no risk", () => {
   expect(risksOf(old, { ...old, certificates: ["AA\r\nAA BBBB"], access: null })).toEqual([]);
 });
+
+test("only removing every certificate warns of a lockout", () => {
+  const two = { ...old, certificates: ["AAAA", "BBBB"] };
+  const warns = (certificates) => risksOf(two, { ...two, certificates })[0].includes("SAML sign-ins fail");
+  expect([warns(["BBBB"]), warns(["CCCC"])]).toEqual([false, true]);
+});

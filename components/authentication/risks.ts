@@ -11,6 +11,9 @@ export function risksOf(old: SamlSettings | null, next: SamlSettings): string[] 
   const matched =
     "Existing users are matched by username, so whoever arrives with a known username gets that user's roles.";
   const pasted = pemBody(next.certificates.join(""));
+  const kept = old.certificates.filter((pem) => pasted.includes(pemBody(pem))).length;
+  const lockout =
+    kept > 0 ? "" : " None of today's remains, so SAML sign-ins fail unless the IdP has changed its key too.";
   const [before, after] = [old.access, next.access];
   const tighter =
     after &&
@@ -26,8 +29,8 @@ export function risksOf(old: SamlSettings | null, next: SamlSettings): string[] 
     next.authnContexts.length > 0 &&
       (old.authnContexts.length === 0 || old.authnContexts.some((name) => !next.authnContexts.includes(name))) &&
       "You are requiring another authentication context. It is checked at sign-in, so open sessions stay unless you end them.",
-    old.certificates.some((pem) => !pasted.includes(pemBody(pem))) &&
-      "You are removing a certificate. Sessions that it signed in stay open unless you end them.",
+    kept < old.certificates.length &&
+      `You are removing a certificate. Sessions that it signed in stay open unless you end them.${lockout}`,
     tighter &&
       "You are tightening the SAML Access Attribute. It is checked at sign-in, so open sessions stay unless you end them.",
   ].filter((risk) => typeof risk === "string");

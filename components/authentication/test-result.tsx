@@ -113,10 +113,16 @@ function Received({ report, roles }: { report: Report; roles: string[] }): React
   );
 }
 
+const useChangedSince = (run: TestRun): boolean => !wasTested(run, toSaml(useWatch() as Values));
+
+/** A component of its own, so that typing does not draw the whole result anew. */
+function TestVerdict({ run, report }: { run: TestRun; report: Report }): ReactNode {
+  return <Verdict report={report} stale={useChangedSince(run)} />;
+}
+
 function Tested({ run }: { run: TestRun }): ReactNode {
   const form = useFormContext<Values>();
-  const changed = !wasTested(run, toSaml(useWatch() as Values));
-  return changed ? (
+  return useChangedSince(run) ? (
     <>
       <span className="font-medium text-ink">The form has changed since this test. Test again to see the effect.</span>{" "}
       {run.past && (
@@ -168,7 +174,7 @@ export function TestResult({ run, roles, onDismiss }: { run: TestRun; roles: str
         )}
         {report && (
           <>
-            <Verdict report={report} />
+            <TestVerdict run={run} report={report} />
             {!report.accepted && checks}
             {report.issuer !== null && <Received report={report} roles={roles} />}
             {report.accepted && checks}

@@ -15,11 +15,19 @@ export function Part({ title, help, children }: { title: string; help?: string; 
   );
 }
 
-export function Verdict({ report: { accepted, checks, username } }: { report: Report }): ReactNode {
+/** `stale` says that the settings have changed since. */
+export function Verdict({
+  report: { accepted, checks, username },
+  stale,
+}: {
+  report: Report;
+  stale?: boolean;
+}): ReactNode {
   const failed = checks.filter(({ result }) => result === "fail").map(({ id }) => id);
   const warnings = checks.filter(({ result }) => result === "warn").length;
   return (
-    <Notice tone={accepted ? "good" : "bad"}>
+    <Notice tone={stale ? "neutral" : accepted ? "good" : "bad"}>
+      {stale && "With the tested settings: "}
       <strong className="font-semibold">
         {accepted ? `${username} would be signed in.` : "This sign-in would be refused."}
       </strong>{" "}

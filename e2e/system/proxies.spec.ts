@@ -25,8 +25,9 @@ for (const [name, start] of Object.entries(PROXIES)) {
     const url = `http://localhost:${port}/wiki`;
     const { id } = await api.must("POST", "/applications", { name: "Team wiki", url, roles: ["Dashboard Viewer"] });
     await admin.openTab(`applications/${id}`);
+    await admin.fill({ "The application's address": `http://127.0.0.1:${sample.port}/` });
+    await admin.page.reload();
     await admin.field(name).check();
-    await admin.fill({ "The application's address": `http://127.0.0.1:${sample.port}` });
     const texts = await admin.card("Proxy configuration").locator("code").allTextContents();
     const stop = await start(gatehouse.folder, port, texts.pop(), { global: texts.pop() });
 

@@ -36,11 +36,12 @@ test("oauth2-proxy signs in, and drops someone who is disabled, also if they kee
     file,
     settings
       .replace('cookie_secret = ""', `cookie_secret = "${randomBytes(32).toString("base64url")}"`)
+      .replace("127.0.0.1:4180", `127.0.0.1:${port}`)
       .replace("http://127.0.0.1:8080", upstream.address)
       .replace('"1m"', '"1s"')
       .replace('"5m"', '"5s"'),
   );
-  const stop = await startDaemon(port, "oauth2-proxy", ["--config", file, "--http-address", `127.0.0.1:${port}`]);
+  const stop = await startDaemon(port, "oauth2-proxy", ["--config", file]);
 
   const bruno = await visitor();
   await bruno.page.goto(`${url}/page`, { waitUntil: "commit" });

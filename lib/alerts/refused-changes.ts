@@ -3,22 +3,38 @@ import { clip, count } from "@/lib/core/text";
 import { DAY } from "@/lib/core/time";
 import { db } from "@/lib/db/client";
 
-/** A refused SCIM change may be a dismissal or a removal that did not happen. Null when the last day had none. */
+const MAX_LOOKED_AT = 200;
+
+/**
+ * A refused SCIM change may be a dismissal or a removal that did not happen. It counts for a day, or until the IdP has
+ * changed the same resource; a refused token, until it has changed any. Null when none counts.
+ */
 export async function refusedChanges(accountId: string): Promise<string | null> {
-  const where = {
-    accountId,
-    id: { gte: idAt(Date.now() - DAY) },
-    status: { gte: 400 },
-    method: { in: ["PUT", "PATCH", "DELETE"] },
-    // Clients repeat a deletion.
-    NOT: { method: "DELETE", status: 404 },
-  };
-  const last = await db().scimRequest.findFirst({ where, orderBy: { id: "desc" } });
-  if (!last) return null;
-  const changes = count(
-    await db().scimRequest.count({ where }),
-    "change from the IdP was",
-    "changes from the IdP were",
-  );
-  return `${changes} refused in the last day, so someone may have kept access. The last: ${clip(last.outcome, 200)}`;
+  const recent = { accountId, id: { gte: idAt(Date.now() - DAY) } };
+  const refused = await db().scimRequest.findMany({
+    where: {
+      ...recent,
+      OR: [{ status: 401 }, { status: { gte: 400 }, method: { in: ["PUT", "PATCH", "DELETE"] } }],
+      // Clients repeat a deletion.
+      NOT: { method: "DELETE", status: 404 },
+    },
+    orderBy: { id: "desc" },
+    take: MAX_LOOKED_AT,
+  });
+  if (refused.length === 0) return null;
+  const done = { ...recent, status: { lt: 400 } };
+  const lastDone = await db().scimRequest.findFirst({ where: done, orderBy: { id: "desc" } });
+  const byPath = await db().scimRequest.groupBy({
+    by: ["path"],
+    where: { ...done, path: { in: refused.map(({ path }) => path) } },
+    _max: { id: true },
+  });
+  const open = refused.filter(({ id, path, status }) => {
+    const doneId = status === 401 ? lastDone?.id : byPath.find((each) => each.path === path)?._max.id;
+    return id > (doneId ?? "");
+  });
+  const requests = count(open.length, "request from the IdP was", "requests from the IdP were");
+  return open[0]
+    ? `${requests} refused in the last day, so someone may have kept access. The last: ${clip(open[0].outcome, 300)}`
+    : null;
 }

@@ -59,7 +59,9 @@ export async function allConcerns(actor: Actor): Promise<Concern[]> {
   const alertError = await lastAlertError(actor);
   const refused = await refusedChanges(accountId);
   const mismatch =
-    (await db().scimToken.count({ where: { accountId } })) > 0 ? (await provisioningStatus(actor)).mismatch : null;
+    (await db().scimToken.count({ where: { accountId, revoked: false } })) > 0
+      ? (await provisioningStatus(actor)).mismatch
+      : null;
   return [
     ...(await urgentConcerns(actor)),
     ...when(

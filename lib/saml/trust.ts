@@ -35,6 +35,6 @@ export function unknownSigner(what: string, offered: string | null, configured: 
     : "is signed by some other key, and does not say which";
   return new Refusal(
     "signature",
-    `${what} ${came}; Gatehouse trusts ${expected}. If the IdP has rotated its certificate, get the new one from the IdP's console and add it under Certificate, or import its metadata again.`,
+    `${what} ${came}; Gatehouse trusts ${expected}. If the IdP has rotated its certificate, get the new one from the IdP's console and add it under Certificate, or import its metadata again. If it was changed here by mistake, undo that under History.`,
   );
 }

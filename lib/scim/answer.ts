@@ -2,7 +2,7 @@
 
 import { REQUEST_ID_HEADER } from "@/lib/core/caller";
 import { decodeJson } from "@/lib/core/json";
-import { PROBLEM_STATUS } from "@/lib/core/problem";
+import { messageOf, PROBLEM_STATUS } from "@/lib/core/problem";
 import { percentDecoded, quote } from "@/lib/core/text";
 import { logFailure, toProblem } from "@/lib/db/failure";
 import { type Sql, sql } from "@/lib/db/sql";
@@ -15,7 +15,7 @@ import { GROUPS } from "./groups";
 import { operationsIn, readPatch } from "./patch";
 import { readSearch, readSelection } from "./query";
 import { logRequest } from "./requests";
-import { clientWith } from "./tokens";
+import { requireClient } from "./tokens";
 import { USERS } from "./users";
 import { type Client, type Kind, scimUrl, write } from "./writing";
 
@@ -55,13 +55,9 @@ async function bodyOf(request: Request): Promise<unknown> {
   const bytes = await readBody(request, MAX_BODY);
   try {
     return decodeJson(bytes, MAX_JSON_PARTS);
-  } catch {
-    // The parser's own message quotes the body, which may hold a password.
-    throw new ScimError(
-      400,
-      `The body is not JSON, or has more than ${MAX_JSON_PARTS} objects and fields.`,
-      "invalidSyntax",
-    );
+  } catch (error) {
+    // The parser's own words quote the body, which may hold a password.
+    throw new ScimError(400, messageOf(error).replace(/^(This is not valid JSON[^:]*):.*/s, "$1."), "invalidSyntax");
   }
 }
 
@@ -133,6 +129,8 @@ async function route(call: Call): Promise<Response> {
   const { endpoint, id, path } = call;
   if (["bulk", "me", ".search"].includes(endpoint) || id === ".search")
     throw new ScimError(501, `Gatehouse does not offer ${quote(path)}.`);
+  if (!endpoint)
+    throw new ScimError(404, "This is the SCIM URL, and the token is good. Its endpoints are /Users and /Groups.");
   if (endpoint === "users") return answerFor(USERS, USER, call);
   if (endpoint === "groups") return answerFor(GROUPS, GROUP, call);
   if (endpoint === "serviceproviderconfig") return describe(call, null);
@@ -160,12 +158,8 @@ export async function answerScim(request: Request): Promise<Response> {
   const [endpoint = "", ...rest] = path.split("/").filter(Boolean);
   let client: Client | null = null;
   try {
-    client = await clientWith(/^Bearer +(\S+)/i.exec(request.headers.get("authorization") ?? "")?.[1] ?? "");
-    if (!client)
-      throw new ScimError(
-        401,
-        "Send a token from Gatehouse's Provisioning tab as a Bearer token. An API token does not work here.",
-      );
+    const token = /^Bearer +(\S+)/i.exec(request.headers.get("authorization") ?? "")?.[1];
+    client = await requireClient(token, { method: request.method, path });
     return await route({ client, request, path, endpoint: endpoint.toLowerCase(), id: rest.join("/") || undefined });
   } catch (error) {
     const { status, scimType, message: detail } = toScimError(error, request);

@@ -95,6 +95,12 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
         />
         {!oidc && protection.oldText && <Notice tone="warn">{OLD_TEXT}</Notice>}
         {warning && <Notice tone="warn">{warning}</Notice>}
+        {oidc && !oidc.backchannelLogoutUri && (
+          <Notice tone="neutral">
+            It has no back-channel logout URI, so a leaver stays in until it next asks Gatehouse. If it takes one, add
+            it; otherwise keep its own sessions short.
+          </Notice>
+        )}
         <Suspense>{oidc && <EmailWarning actor={actor} application={application} />}</Suspense>
       </Card>
       {oidc ? (

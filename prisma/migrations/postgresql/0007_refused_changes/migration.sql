@@ -1,0 +1,2 @@
+ALTER TABLE "User" ADD COLUMN "wantedKey" TEXT;
+ALTER TABLE "ScimToken" ADD COLUMN "revoked" BOOLEAN NOT NULL DEFAULT false;
