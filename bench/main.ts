@@ -27,12 +27,12 @@ const PARTS = {
 };
 
 const options = new Command("npm run bench --")
-  .addOption(new Option("--only <part>", "run one part").choices(Object.keys(PARTS)))
+  .addOption(new Option("--only <parts...>", "run only these parts").choices(Object.keys(PARTS)))
   .option("--postgres", "use a throwaway PostgreSQL in place of SQLite", false)
   .option("--instances <count>", "how many instances share that PostgreSQL", Number, 1)
   .option("--seconds <count>", "how long each round runs", Number, 4)
   .parse()
-  .opts<Storage & { only?: string; seconds: number }>();
+  .opts<Storage & { only?: string[]; seconds: number }>();
 const storage = { postgres: options.postgres || options.instances > 1, instances: options.instances };
 const { seconds } = options;
 
@@ -152,6 +152,6 @@ async function memory(): Promise<void> {
 const database = storage.postgres ? `PostgreSQL, ${storage.instances} instance(s)` : "SQLite";
 console.log(`${cpus().length} x ${cpus()[0]?.model}, Node ${process.version}, ${database}`);
 for (const [name, part] of Object.entries(PARTS)) {
-  if (!options.only || options.only === name) await part();
+  if (!options.only || options.only.includes(name)) await part();
 }
 process.exit(0);
