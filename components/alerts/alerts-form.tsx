@@ -15,7 +15,7 @@ const KINDS = {
   "The IdP's certificate nears its end": "At 60, 30 and 7 days, on the last day, and when it has expired.",
   "The metadata cannot be refreshed": "Once, until it works again.",
   "A burst of refusals": "20 or more in five minutes.",
-  "A change by SCIM is refused": "It may be a dismissal that did not happen. Again only after a day without one.",
+  "A change by SCIM is refused": "It may be a dismissal that did not happen. Once, until it has cleared.",
   "A local administrator signs in": "Each time, while SAML is on.",
 };
 
