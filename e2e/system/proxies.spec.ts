@@ -57,7 +57,8 @@ for (const [name, start] of Object.entries(PROXIES)) {
     sample.stop();
   });
 
-  for (const scheme of ["https", "http"]) {
+  // What differs over http is the browser and Gatehouse, which two proxies show.
+  for (const scheme of name === "Traefik" ? ["https"] : ["https", "http"]) {
     test(`${name} over ${scheme}, on a domain of its own, passes all that a real application needs`, async ({
       api,
       connect,

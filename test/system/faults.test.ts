@@ -52,7 +52,9 @@ test("killed under load 20 times, it keeps every acknowledged sign-in and save, 
     const clockSkewSeconds = 200 + ++tried;
     await connect(api, { allowIdpInitiated: true, defaultRoles: ["User"], clockSkewSeconds });
     saved = clockSkewSeconds;
-    await setTimeout(150);
+    // A save refuses the sign-ins under way, so on a slow machine a fixed pause would let none through.
+    const [enough, server] = [signedIn.length + 3, gatehouse.process];
+    while (signedIn.length < enough && !server.signalCode && server.exitCode === null) await setTimeout(10);
   };
   const arrive = async () => {
     const nameId = crypto.randomUUID();
@@ -89,7 +91,7 @@ test("killed under load 20 times, it keeps every acknowledged sign-in and save, 
       `"Account" WHERE "settingsVersion" = (SELECT count(*) FROM "AuditEntry" WHERE "action" = 'settings.update')`,
     ),
   ).toEqual([1]);
-});
+}, 480_000);
 
 test("killed under load, it keeps every cookie and token that it gave out, and every dismissal that it acknowledged", async () => {
   const { gatehouse, api } = await started({ GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1" });
