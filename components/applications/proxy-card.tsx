@@ -6,10 +6,8 @@ import { Choice, Fieldset, TextField } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { toHelp } from "@/components/ui/paths";
 import { useHydrated } from "@/components/ui/use-hydrated";
-import { isProxyOrigin, ORIGIN_RULE, PROXIES } from "@/lib/proxies/all";
+import { bareOrigin, isProxyOrigin, ORIGIN_RULE, PROXIES } from "@/lib/proxies/all";
 import type { ProxyInput } from "@/lib/proxies/text";
-
-const bare = (origin: string): string => origin.trim().replace(/\/$/, "");
 
 export function ProxyCard({ gatehouse, upstream, ...input }: ProxyInput): ReactNode {
   const [proxy, setProxy] = useState(PROXIES.nginx);
@@ -21,7 +19,7 @@ export function ProxyCard({ gatehouse, upstream, ...input }: ProxyInput): ReactN
     setTyped(next);
     localStorage.setItem(key, JSON.stringify(next));
   };
-  const origins = { gatehouse: bare(typed.gatehouse), upstream: bare(typed.upstream) };
+  const origins = { gatehouse: bareOrigin(typed.gatehouse), upstream: bareOrigin(typed.upstream) };
   const field = (name: keyof typeof origins, label: string): ReactNode => (
     <TextField
       label={label}

@@ -7,7 +7,7 @@ import { getApplication } from "@/lib/applications/applications";
 import { Problem } from "@/lib/core/problem";
 import { runtime } from "@/lib/core/runtime";
 import { parse } from "@/lib/core/validate";
-import { isProxyOrigin, ORIGIN_RULE, PROXIES, SAMPLE_UPSTREAM } from "@/lib/proxies/all";
+import { bareOrigin, isProxyOrigin, ORIGIN_RULE, PROXIES, SAMPLE_UPSTREAM } from "@/lib/proxies/all";
 import type { ProxyInput, ProxyText } from "@/lib/proxies/text";
 
 /** Where a proxy on this machine reaches Gatehouse. */
@@ -36,11 +36,7 @@ export async function proxyInput(actor: Actor, id: string): Promise<ProxyInput> 
   };
 }
 
-const origin = z
-  .string()
-  .max(300)
-  .transform((text) => text.trim().replace(/\/$/, ""))
-  .refine(isProxyOrigin, ORIGIN_RULE);
+const origin = z.string().max(300).transform(bareOrigin).refine(isProxyOrigin, ORIGIN_RULE);
 
 export const proxyQuerySchema = z.object({
   proxy: z.enum(["nginx", "caddy", "traefik"]),

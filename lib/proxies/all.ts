@@ -12,3 +12,6 @@ export const ORIGIN_RULE = `Enter an origin with no path, such as ${SAMPLE_UPSTR
 export function isProxyOrigin(text: string): boolean {
   return /^https?:\/\/[\w.:[\]-]+$/.test(text) && URL.canParse(text);
 }
+
+/** As typed, without the spaces and the closing slash that a paste brings along. */
+export const bareOrigin = (text: string): string => text.trim().replace(/\/$/, "");
