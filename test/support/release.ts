@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 
 /** The commit that released each data format. */
-const COMMITS = { 1: "52b3b29", 2: "6c83cf7" };
+const COMMITS = { 1: "52b3b29", 2: "6c83cf7", 3: "276889a" };
 
 const run = (command, cwd) => promisify(execFile)("sh", ["-ec", command], { cwd, maxBuffer: 2 ** 26 });
 
