@@ -139,7 +139,7 @@ export async function accountView(id: string): Promise<AccountView> {
   return entry.view;
 }
 
-/** Makes the next `accountView` start a new poll. Call it after a commit, so that this process sees the change at once. */
+/** Makes the next `accountView` start a new poll. */
 export function markStale(id: string): void {
   cache().set(id, { view: cache().get(id)?.view, confirmedAt: -Infinity });
 }

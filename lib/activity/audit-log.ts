@@ -1,7 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
-import { type AuditEvent, changeAccount } from "@/lib/accounts/change";
+import type { AuditEvent } from "@/lib/accounts/audit";
+import { changeAccount } from "@/lib/accounts/change";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";

@@ -21,13 +21,35 @@ const LIMITS = { maxWait: 10 * SECOND, timeout: 2 * MINUTE };
 /** SQLite has one writer, so a transaction may have to wait for several such requests. */
 const SQLITE_LIMITS = { ...LIMITS, maxWait: 30 * SECOND };
 
-const commitActions = (): WeakMap<Tx, (() => void)[]> => shared("commit-actions", () => new WeakMap());
+interface Hooks {
+  /** By the key that each was registered under. */
+  before: Map<string, { state: unknown; run(): Promise<void> }>;
+  after: (() => void)[];
+}
+
+const hooks = (): WeakMap<Tx, Hooks> => shared("commit-hooks", () => new WeakMap());
 
 /** Runs `action` once the transaction is durable, and never if it is rolled back. */
 export function afterCommit(tx: Tx, action: () => void): void {
-  const actions = commitActions().get(tx);
-  if (actions) actions.push(action);
+  const own = hooks().get(tx);
+  if (own) own.after.push(action);
   else action();
+}
+
+/**
+ * Runs `action` as the transaction's last step, once for each `key`. Returns the state that it will get: `initial` on
+ * the first call, and the same object on later ones. Throws if `tx` is not from `transaction()`.
+ */
+export function beforeCommit<State>(
+  tx: Tx,
+  key: string,
+  initial: State,
+  action: (state: State) => Promise<void>,
+): State {
+  const before = hooks().get(tx)?.before;
+  if (!before) throw new Error("This needs a transaction.");
+  if (!before.has(key)) before.set(key, { state: initial, run: () => action(initial) });
+  return before.get(key)?.state as State;
 }
 
 /** After this many ms of work the rest of a group gets a commit of its own, so that the first need not wait for it. */
@@ -91,12 +113,14 @@ function queueForGroupCommit<T>(work: Work<T>): Promise<T> {
  * Inside `work`, use only `tx`: on SQLite, a write through `db()` would wait for this transaction for ever.
  */
 export async function transaction<T>(work: Work<T>): Promise<T> {
-  const actions: (() => void)[] = [];
-  const run: Work<T> = (tx) => {
-    commitActions().set(tx, actions);
-    return work(tx);
+  const own: Hooks = { before: new Map(), after: [] };
+  const run: Work<T> = async (tx) => {
+    hooks().set(tx, own);
+    const value = await work(tx);
+    for (const hook of own.before.values()) await hook.run();
+    return value;
   };
   const result = await (runtime().config.postgresUrl ? db().$transaction(run, LIMITS) : queueForGroupCommit(run));
-  for (const action of actions) action();
+  for (const action of own.after) action();
   return result;
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { type Actor, operator } from "@/lib/accounts/actor";
-import { writeAudit } from "@/lib/accounts/change";
+import { writeAudit } from "@/lib/accounts/audit";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { KEY_USES, newKey } from "@/lib/accounts/keys";
 import { db, isUniqueViolation, type Tx } from "@/lib/database/client";

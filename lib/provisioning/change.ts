@@ -1,9 +1,10 @@
 // What every SCIM write has in common: the account's lock, one transaction, and its audit and request log entries.
 
 import type { Actor } from "@/lib/accounts/actor";
-import { lockAccount, writeAudit } from "@/lib/accounts/change";
+import { writeAudit } from "@/lib/accounts/audit";
 import type { IdpRef, MatchBy } from "@/lib/accounts/identity-provider";
-import { accountView, idpWithId, markStale } from "@/lib/accounts/view";
+import { lockAccount } from "@/lib/accounts/revision";
+import { accountView, idpWithId } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
 import { publicUrl } from "@/lib/platform/urls";
@@ -89,7 +90,7 @@ export async function applyChange<T>(
   work: (change: ScimChange) => Promise<T>,
 ): Promise<T> {
   const { policy } = idpWithId(await accountView(client.accountId), client.idp.id);
-  const result = await transaction(async (tx) => {
+  return transaction(async (tx) => {
     await lockForScim(tx, client);
     const summaries: string[] = [];
     const record: ScimChange["record"] = async (action, target, before, after, summary) => {
@@ -100,6 +101,4 @@ export async function applyChange<T>(
     await logRequest(tx, client, request, summaries.join(" ") || "Nothing changed.");
     return value;
   });
-  markStale(client.accountId);
-  return result;
 }

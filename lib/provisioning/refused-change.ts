@@ -1,8 +1,7 @@
 // A refused request stores nothing of the resource. But it may still say that a user is deactivated or renamed, and an
 // error in another attribute must not hide that.
 
-import { writeAudit } from "@/lib/accounts/change";
-import { markStale } from "@/lib/accounts/view";
+import { writeAudit } from "@/lib/accounts/audit";
 import { transaction } from "@/lib/database/transaction";
 import { withIdentity } from "@/lib/directory/identity/records";
 import { revokeAccess } from "@/lib/directory/identity/revoke";
@@ -28,11 +27,11 @@ function valueSent(name: string, operations: Operation[]): unknown {
 
 /** Ends the user's access or notes their new name, as the request asked. Returns a sentence to add to the error. */
 export async function applyDespiteRefusal(client: ScimClient, id: string, operations: Operation[]): Promise<string> {
-  const { accountId, idp, matchBy } = client;
+  const { idp, matchBy } = client;
   const deactivates = valueSent("active", operations) === false;
   const name = usernameSchema.safeParse(valueSent(matchBy, operations)).data;
   if (!deactivates && !name) return "";
-  const summary = await transaction(async (tx) => {
+  return transaction(async (tx) => {
     await lockForScim(tx, client);
     const user = await findScimUser(tx, idp, id);
     if (!user) return "";
@@ -45,6 +44,4 @@ export async function applyDespiteRefusal(client: ScimClient, id: string, operat
     await writeAudit(tx, scimActor(client), event);
     return ` ${quote(user.username)} is not deactivated yet, but has been signed out everywhere.`;
   });
-  markStale(accountId);
-  return summary;
 }

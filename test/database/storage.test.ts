@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { lockAccount } from "@/lib/accounts/change";
 import { requireAccount } from "@/lib/accounts/find";
+import { lockAccount } from "@/lib/accounts/revision";
 import { markStale } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { connect as connectDatabase, sqliteFile } from "@/lib/database/connect";

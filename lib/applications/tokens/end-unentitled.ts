@@ -3,8 +3,8 @@
 
 import { setImmediate } from "node:timers/promises";
 import { hasAllowedRole } from "@/lib/accounts/application";
-import { lockAccount } from "@/lib/accounts/change";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
+import { lockAccount } from "@/lib/accounts/revision";
 import type { AccountView } from "@/lib/accounts/view";
 import { accountView, idpOf, isEpochValid, markStale } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";

@@ -3,10 +3,11 @@
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { hasAllowedRole } from "@/lib/accounts/application";
-import { invalidateUsers, lockAccount, writeAudit } from "@/lib/accounts/change";
+import { writeAudit } from "@/lib/accounts/audit";
 import { applicationsOf, toApplication } from "@/lib/accounts/registered-applications";
+import { invalidateUsers, lockAccount } from "@/lib/accounts/revision";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, idpOf, isEpochValid, markStale } from "@/lib/accounts/view";
+import { accountView, idpOf, isEpochValid } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
@@ -84,20 +85,14 @@ function expiryFor(isSaml: boolean, given: string | null): Date | null {
 }
 
 /** Like `changeAccount`, but it empties no other user's cache, since anyone may call it. */
-async function changeTokensOf<T>(
-  actor: Actor,
-  userId: string,
-  work: (tx: Tx, user: UserRecord) => Promise<T>,
-): Promise<T> {
-  const result = await transaction(async (tx) => {
+function changeTokensOf<T>(actor: Actor, userId: string, work: (tx: Tx, user: UserRecord) => Promise<T>): Promise<T> {
+  return transaction(async (tx) => {
     await lockAccount(tx, actor.accountId);
     await actor.confirmRights?.(tx);
     const user = await requireUser(tx, actor, userId);
     await invalidateUsers(tx, actor.accountId, [userId]);
     return work(tx, user);
   });
-  markStale(actor.accountId);
-  return result;
 }
 
 /** The result is the only place where the token itself appears. Only its hash is stored. */

@@ -1,10 +1,11 @@
 // Acts on a matched assertion: creates its user, or stores their immutable ID or new username.
 
 import { operator } from "@/lib/accounts/actor";
-import { changeAccount, lockAccount, writeAudit } from "@/lib/accounts/change";
+import { writeAudit } from "@/lib/accounts/audit";
+import { changeAccount } from "@/lib/accounts/change";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
 import { loadIdp } from "@/lib/accounts/identity-provider";
-import { markStale } from "@/lib/accounts/view";
+import { lockAccount } from "@/lib/accounts/revision";
 import type { Tx } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
@@ -75,7 +76,7 @@ async function linkFromOldIdp(
   idp: IdentityProvider,
   migration: Migration,
   { identity: asserted, issued }: AcceptedAssertion,
-): Promise<(AssertionMatch & { changed?: boolean }) | null> {
+): Promise<AssertionMatch | null> {
   const isNew = (): Promise<boolean> => isNewAtIdp(tx, idp, asserted, issued);
   if (!(await isNew())) return null;
   await lockAccount(tx, idp.accountId);
@@ -95,15 +96,15 @@ async function linkFromOldIdp(
     before: { username: old.username },
     after,
   });
-  return { user, changed: true };
+  return { user };
 }
 
-/** Returns the user who signs in, or the fault. `changed` says that the caller must call `markStale` after the commit. */
+/** Returns the user who signs in, or the fault. */
 export async function linkAssertion(
   tx: Tx,
   idp: IdentityProvider,
   assertion: AcceptedAssertion,
-): Promise<AssertionMatch & { changed?: boolean }> {
+): Promise<AssertionMatch> {
   const { identity, issued } = assertion;
   const options = { createUsers: idp.saml?.createUsers ?? false, issued };
   const needsNoChange = ({ fault, user }: AssertionMatch): boolean =>
@@ -119,7 +120,7 @@ export async function linkAssertion(
   const match = await matchAssertion(tx, idp, identity, options);
   if (needsNoChange(match)) return match;
   if (!match.user) return { user: await createUser(tx, idp, assertion) };
-  return { user: await updateIdentifiers(tx, match.user, identity), changed: true };
+  return { user: await updateIdentifiers(tx, match.user, identity) };
 }
 
 /**
@@ -155,5 +156,4 @@ export async function recordAccessDenial(idp: IdpRef, asserted: AssertedIdentifi
     const event = { action: "user.end-sessions", target: user.username, before, after };
     await writeAudit(tx, operator(idp.accountId, "system"), event);
   });
-  markStale(idp.accountId);
 }

@@ -1,5 +1,5 @@
 // The one place that ends a user's access. Application cookies and OpenID Connect tokens end with their session.
-import { invalidateUsers } from "@/lib/accounts/change";
+import { invalidateUsers } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 
 /** Also invalidates their users, who need not be the one who is being changed. */

@@ -1,8 +1,8 @@
 // Every change to who a user is, or to whether they are locked out, goes through these functions. So a sign-in, a SCIM
 // request and an administrator's edit all reserve the same identifiers and end the same access.
-// The caller holds the account's lock, has checked that the names are free, and calls `markStale` after the commit.
+// The caller holds the account's lock, and has checked that the names are free.
 
-import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
+import { invalidateAccount, invalidateUsers } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { insertRow } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { responsibleUserId } from "@/lib/accounts/actor";
-import { writeAudit } from "@/lib/accounts/change";
+import { writeAudit } from "@/lib/accounts/audit";
 import { loadIdp } from "@/lib/accounts/identity-provider";
 import { roleFinder } from "@/lib/accounts/role-finder";
 import type { Tx } from "@/lib/database/client";

@@ -2,7 +2,8 @@
 
 import { z } from "zod";
 import { type Actor, responsibleUserId } from "@/lib/accounts/actor";
-import { changeAccount, invalidateUsers } from "@/lib/accounts/change";
+import { changeAccount } from "@/lib/accounts/change";
+import { invalidateUsers } from "@/lib/accounts/revision";
 import { accountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";

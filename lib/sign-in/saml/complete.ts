@@ -161,7 +161,7 @@ export async function openSession(
 
   const previous = await previousSession(caller);
   const secret = caller.cookies[pendingCookieName(row.id)];
-  const { session, changed, announce, user, health } = await transaction(async (tx) => {
+  const { session, announce, user, health } = await transaction(async (tx) => {
     if (!(await consumePendingSignIn(tx, row.id)))
       throw new Refusal("replay", `This sign-in was finished twice at once. ${START_AGAIN}`);
     const current = await currentIdpVersion(tx, idp.id);
@@ -170,14 +170,13 @@ export async function openSession(
       throw new Refusal("request", "The identity provider was turned off while this sign-in was under way.");
     const match = await linkAssertion(tx, idp, pending);
     if (match.fault || !match.user) throw new UserRefusal(match);
-    const profileChanged = await updateUserFromAssertion(tx, idp, match.user, pending);
+    await updateUserFromAssertion(tx, idp, match.user, pending);
     if (pending.facts && !isSuperseded(match.user, pending.issued))
       await upsertLastAssertion(tx, match.user.identity, pending.facts);
     const attempt = { ...origin, provider: "saml", username: identity.username, verified: true, checks } as const;
     return {
       user: match.user,
       health: toStoredHealth(current),
-      changed: profileChanged || match.changed,
       session: await insertSession(
         tx,
         {
@@ -195,7 +194,6 @@ export async function openSession(
       announce: await storeAttempt(tx, attempt, caller),
     };
   });
-  if (changed) markStale(account.id);
   announce();
   // The session is stored, so a failure here must not fail the sign-in.
   await recordAcceptance(idp, health, user, pending).catch(logFailure);

@@ -4,7 +4,7 @@ import { findAccount } from "@/lib/accounts/find";
 import { activeSaml } from "@/lib/accounts/identity-provider";
 import { decryptionKeys } from "@/lib/accounts/keys";
 import type { AccountView } from "@/lib/accounts/view";
-import { markStale, urlsFor, withIdpNamed } from "@/lib/accounts/view";
+import { urlsFor, withIdpNamed } from "@/lib/accounts/view";
 import { recordRefusal } from "@/lib/activity/sign-in-log";
 import type { Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -149,7 +149,6 @@ export async function endNamedSessions(request: ReceivedRequest, caller: Caller)
     await deleteSessions(tx, accountId, sessions);
     return sessions.length;
   });
-  markStale(accountId);
   if (ended === null)
     return refuseLogout(request.account, caller, "replay", "This logout request has been used before.");
   if (ended === 0) await logUnmatched(request, caller);

@@ -1,7 +1,7 @@
 // What a SAML sign-in stores for its user: the profile, the groups and, once, the Default Permissions.
 
-import { lockAccount } from "@/lib/accounts/change";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
+import { lockAccount } from "@/lib/accounts/revision";
 import type { CachedIdp } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
@@ -62,8 +62,7 @@ async function copyDefaults(tx: Tx, { id: userId, accountId }: SamlUser, roleNam
     await insertIfAbsent(tx, "RoleAssignment", { accountId, userId, roleId: role.id, source: "default" });
 }
 
-/** Returns whether anything changed. */
-async function storeProfile(tx: Tx, policy: Policy, user: SamlUser, assertion: AcceptedAssertion): Promise<boolean> {
+async function storeProfile(tx: Tx, policy: Policy, user: SamlUser, assertion: AcceptedAssertion): Promise<void> {
   const { identity: asserted } = assertion;
   // An IdP may send several values in any order, so the stored one stays while it is among them.
   const kept = (field: (typeof PROFILE_FIELDS)[number]): string | null =>
@@ -88,25 +87,21 @@ async function storeProfile(tx: Tx, policy: Policy, user: SamlUser, assertion: A
 
   const mayCopy = !user.defaultsCopied && policy.defaultRoles.length > 0 && !groups.groups.some(policy.rolesOf);
   const defaults = mayCopy ? defaultsToCopy(await roleInputsOf(tx, next), policy) : [];
-  if (!differs && defaults.length === 0) return false;
+  if (!differs && defaults.length === 0) return;
   await updateUserRecord(tx, user, next);
   if (defaults.length > 0) await copyDefaults(tx, user, defaults);
-  return true;
 }
 
-/**
- * Stores what the assertion says, unless a newer one has been stored. Throws a Refusal if the user has just lost access.
- * Returns whether the caller must call `markStale` after the commit.
- */
+/** Stores what the assertion says, unless a newer one has been stored. Throws a Refusal if the user has just lost access. */
 export async function updateUserFromAssertion(
   tx: Tx,
   idp: CachedIdp,
   user: SamlUser,
   assertion: AcceptedAssertion,
-): Promise<boolean> {
+): Promise<void> {
   const superseded = isSuperseded(user, assertion.issued);
-  const changed = !superseded && (await storeProfile(tx, idp.policy, user, assertion));
+  if (!superseded) await storeProfile(tx, idp.policy, user, assertion);
   const assertedAt = superseded ? user.identity.assertedAt : new Date(assertion.issued.issueInstant);
-  if (await recordSignInIfAllowed(tx, user, assertedAt)) return changed;
+  if (await recordSignInIfAllowed(tx, user, assertedAt)) return;
   throw new Refusal("username", "The user lost access while this sign-in was being stored.");
 }

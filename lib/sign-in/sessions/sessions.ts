@@ -1,8 +1,8 @@
 import { LRUCache } from "lru-cache";
 import type { Actor } from "@/lib/accounts/actor";
-import { invalidateUsers } from "@/lib/accounts/change";
 import { vouchesFor } from "@/lib/accounts/identity-provider";
-import { type AccountView, accountView, idpOf, isEpochValid, isUpToDate, markStale } from "@/lib/accounts/view";
+import { invalidateUsers } from "@/lib/accounts/revision";
+import { type AccountView, accountView, idpOf, isEpochValid, isUpToDate } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -176,7 +176,6 @@ export async function endSession(ref: SessionRef | null): Promise<Row.Session | 
   const row = ref && (await db().session.findUnique({ where: { id: ref.id } }));
   if (!row) return null;
   await transaction((tx) => deleteSessions(tx, row.accountId, [row]));
-  markStale(row.accountId);
   return row;
 }
 

@@ -1,0 +1,30 @@
+// An account's revision tells each instance what to drop from its caches. Incrementing it also locks the account's row.
+
+import type { Row, Tx } from "@/lib/database/client";
+import { inChunks } from "@/lib/database/sql";
+import { afterCommit } from "@/lib/database/transaction";
+import { markStale } from "./view";
+
+/** Locks the account's row until `tx` ends, without invalidating any cache. */
+export async function lockAccount(tx: Tx, id: string): Promise<void> {
+  await tx.account.updateMany({ where: { id }, data: { revision: { increment: 0 } } });
+}
+
+function incrementRevision(tx: Tx, id: string): Promise<Row.Account> {
+  // Other instances see the change at their next poll, and this one at once.
+  afterCommit(tx, () => markStale(id));
+  return tx.account.update({ where: { id }, data: { revision: { increment: 1 } } });
+}
+
+/** Makes every instance drop what it has cached of these users, and locks their rows and the account's. */
+export async function invalidateUsers(tx: Tx, accountId: string, userIds: string[]): Promise<void> {
+  const { revision } = await incrementRevision(tx, accountId);
+  await inChunks(userIds, (ids) => tx.user.updateMany({ where: { id: { in: ids } }, data: { revision } }));
+}
+
+/** Makes every instance reload the account and its sessions. */
+export async function invalidateAccount(tx: Tx, id: string): Promise<Row.Account> {
+  const account = await incrementRevision(tx, id);
+  await tx.account.updateMany({ where: { id }, data: { wideRevision: account.revision } });
+  return account;
+}
