@@ -10,12 +10,12 @@ import { Main } from "@/components/shell/frame";
 import { TopBar } from "@/components/shell/top-bar";
 import { Warnings } from "@/components/shell/warnings";
 import { OwnApplicationTokens } from "@/components/tokens/application-tokens";
+import { mayOpen } from "@/lib/accounts/access/decide";
 import { canRead } from "@/lib/accounts/actor";
-import { hasAllowedRole } from "@/lib/accounts/application";
 import { applicationsOf, tokenApplications } from "@/lib/accounts/registered-applications";
 import { accountView } from "@/lib/accounts/view";
 import { listApplicationTokens } from "@/lib/applications/tokens/manage";
-import { withGroupNames } from "@/lib/directory/users/describe";
+import { decisionOf, withGroupNames } from "@/lib/directory/users/describe";
 import { urgentAttentionItems } from "@/lib/reports/attention";
 import { ownUser } from "@/lib/sign-in/local/own-account";
 import { listPasskeys } from "@/lib/sign-in/local/passkeys";
@@ -36,7 +36,7 @@ export default async function HomePage(): Promise<ReactNode> {
         <Warnings warnings={canRead(actor) ? await urgentAttentionItems(actor) : []} />
         <Home
           user={withGroupNames(user, account)}
-          applications={applicationsOf(account).filter((each) => hasAllowedRole(each, user.roles))}
+          applications={applicationsOf(account).filter((each) => mayOpen(decisionOf(user), each))}
           suggestSaml={actor.admin && !account.idps.some(({ enabled }) => enabled)}
         />
         {user.provider === "local" && (
@@ -44,7 +44,7 @@ export default async function HomePage(): Promise<ReactNode> {
         )}
         <OwnApplicationTokens
           tokens={await listApplicationTokens(actor, user.id)}
-          applications={tokenApplications(account, user.roles)}
+          applications={tokenApplications(account, decisionOf(user))}
           isSaml={user.provider === "saml"}
         />
         <OwnSessions sessions={await listOwnSessions(actor)} />

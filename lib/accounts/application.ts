@@ -22,10 +22,6 @@ export interface Application {
   oidc: OidcSettings | null;
 }
 
-export function hasAllowedRole(application: Application, roles: readonly { name: string }[]): boolean {
-  return roles.some(({ name }) => application.roles.includes(name));
-}
-
 /** Which of these roles the application gets, under the names that it gets them by. */
 export function rolesSentTo({ sendRoles, roles, roleAliases }: Application, held: readonly string[]): string[] {
   const sent = sendRoles === "allowed" ? held.filter((name) => roles.includes(name)) : held;

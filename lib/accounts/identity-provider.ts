@@ -30,6 +30,9 @@ export interface IdentityProvider extends Omit<Row.IdentityProvider, "saml" | "m
 
 export type IdpRef = Pick<IdentityProvider, "id" | "accountId">;
 
+export const isEnabled = (accountProvider: string | undefined, idp: { switchedOn: boolean; saml: unknown }): boolean =>
+  accountProvider === "saml" && idp.switchedOn && idp.saml !== null;
+
 /** `previous` saves parsing the settings again, where their version is the same. The first IdP comes first. */
 export async function loadIdps(
   client: Tx,
@@ -44,7 +47,7 @@ export async function loadIdps(
   });
   return rows.map((row) => ({
     ...row,
-    enabled: provider === "saml" && row.switchedOn && row.saml !== null,
+    enabled: isEnabled(provider, row),
     provider: (row.slug === DEFAULT_IDP ? provider === "saml" : row.switchedOn && row.saml !== null) ? "saml" : "local",
     saml:
       previous.find(({ id, version }) => id === row.id && version === row.version)?.saml ??

@@ -1,9 +1,10 @@
 // The applications of an account, as its cached view holds them. lib/applications/ has the code that changes them.
 
+import type { CachedDecision } from "@/lib/accounts/access/decide";
+import { mayOpen } from "@/lib/accounts/access/decide";
 import type { Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import type { Application } from "./application";
-import { hasAllowedRole } from "./application";
 import type { AccountView } from "./view";
 
 export function toApplication(row: Row.Application): Application {
@@ -38,6 +39,6 @@ export function proxiedApplication(account: AccountView, slug: string | null): A
   return applicationsOf(account).find((each) => each.slug === slug && !each.oidc);
 }
 
-/** The applications that someone with these roles can have a token for. */
-export const tokenApplications = (account: AccountView, roles: { name: string }[]): Application[] =>
-  applicationsOf(account).filter((each) => each.allowTokens && !each.oidc && hasAllowedRole(each, roles));
+/** The applications that a user with this decision can have a token for. */
+export const tokenApplications = (account: AccountView, decision: CachedDecision): Application[] =>
+  applicationsOf(account).filter((each) => each.allowTokens && !each.oidc && mayOpen(decision, each));

@@ -1,7 +1,9 @@
 // Each process caches what it needs of an account, and polls the account's revision a few times a second while it has
 // requests. That keeps forward auth cheap, and makes a change take effect on every instance within a second.
 
-import type { Row } from "@/lib/database/client";
+import type { AccountRules, CachedIdp } from "@/lib/accounts/access/rules";
+import { loadRules } from "@/lib/accounts/access/rules";
+import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import type { Brand } from "@/lib/platform/brand";
@@ -9,30 +11,18 @@ import { NO_BRAND } from "@/lib/platform/brand";
 import { shared } from "@/lib/platform/runtime";
 import type { ServiceProviderUrls } from "@/lib/platform/urls";
 import { publicUrl, serviceProviderUrls } from "@/lib/platform/urls";
-import type { Policy } from "@/lib/role-mapping/policy";
 import type { SamlSettings } from "@/lib/saml/settings";
 import type { Actor } from "./actor";
-import type { IdentityProvider } from "./identity-provider";
-import { DEFAULT_IDP, idpParameter, loadIdps, noSuchIdp, policyOf } from "./identity-provider";
-
-/** An IdP with its mappings indexed. `testedAt` and the metadata state may be out of date here. */
-export interface CachedIdp extends IdentityProvider {
-  policy: Policy;
-  /** As of the last account-wide change. Creating a group counts as one only if the group is mapped. */
-  pushedGroups: Row.ScimGroup[];
-}
+import { DEFAULT_IDP, idpParameter, noSuchIdp, policyOf } from "./identity-provider";
 
 /** The cached copy of an account. */
-export interface AccountView {
+export interface AccountView extends AccountRules {
   id: string;
   name: string;
   /** The IdP that the request is about. It is the first, unless `withIdp` has chosen another. */
   idp: CachedIdp;
-  idps: CachedIdp[];
   brand: Brand;
   applications: Row.Application[];
-  /** The names of the roles that have read-only console access. */
-  readerRoles: Set<string>;
   /** Newest first. */
   keys: Row.Key[];
   revision: number;
@@ -61,18 +51,9 @@ export const storedBranding = ({ branding }: Row.Account): Brand => Json.Account
 async function load(id: string, previous: AccountView | undefined): Promise<AccountView> {
   const row = await db().account.findUniqueOrThrow({ where: { id } });
   // The rest is read after the account's row, so that it is at least as new as that row's revision.
-  const loaded = await loadIdps(db(), { accountId: id }, previous?.idps);
+  const { idps, readerRoles } = await loadRules(db(), id, previous?.idps);
   const applications = await db().application.findMany({ where: { accountId: id }, orderBy: { name: "asc" } });
   const keys = await db().key.findMany({ where: { accountId: id }, orderBy: { id: "desc" } });
-  const groups = await db().scimGroup.findMany({ where: { identityProvider: { accountId: id } } });
-  const idps = loaded.map((idp) => {
-    const withGroups = {
-      ...idp,
-      pushedGroups: groups.filter(({ identityProviderId }) => identityProviderId === idp.id),
-    };
-    return { ...withGroups, policy: policyOf(withGroups, idp.saml) };
-  });
-  const readerRoles = await db().role.findMany({ where: { accountId: id, consoleAccess: "read" } });
   const { name, revision } = row;
   const brand = storedBranding(row);
   return {
@@ -82,7 +63,7 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
     idps,
     brand: { ...brand, logo: brand.logo && publicUrl("/logo", { accountName: name, v: brand.logo }) },
     applications,
-    readerRoles: new Set(readerRoles.map((role) => role.name)),
+    readerRoles,
     keys,
     revision,
     loadedRevision: revision,
@@ -138,6 +119,10 @@ export async function accountView(id: string): Promise<AccountView> {
   if (now - entry.confirmedAt > POLL_AFTER_MS && !entry.poll) poll(id, entry).catch(() => {});
   return entry.view;
 }
+
+/** The account's rules as `tx` sees them, which may be newer than any cached view. */
+export const currentRules = (tx: Tx, id: string): Promise<AccountRules> =>
+  loadRules(tx, id, cache().get(id)?.view?.idps);
 
 /** Makes the next `accountView` start a new poll. */
 export function markStale(id: string): void {

@@ -1,6 +1,7 @@
 // The API's response schemas, for the OpenAPI document. `satisfies` keeps each in step with its TypeScript type.
 
 import { z } from "zod";
+import { ACCESS_REASONS } from "@/lib/accounts/access/decide";
 import type { OwnKey } from "@/lib/accounts/keys";
 import type { AuditEntry } from "@/lib/activity/audit-log";
 import type { SignIn } from "@/lib/activity/sign-in-log";
@@ -60,6 +61,7 @@ export const profile = z.object({
 }) satisfies z.ZodType<Profile>;
 
 export const user = profile.extend({
+  access: z.object({ allowed: flag, reason: z.enum(ACCESS_REASONS), identityProvider: optional }),
   disabled: flag,
   disabledReason: optional,
   heldRoles: texts,

@@ -209,6 +209,19 @@ const migration = z.object({
 export type Migration = z.output<typeof migration>;
 export type HealthState = z.output<typeof healthState>;
 
+/** A link from data format 3 has only `exact`. */
+const replaced = z
+  .object({
+    email: text.nullable(),
+    emailVerified: flag,
+    displayName: text.nullable(),
+    givenName: text.nullable(),
+    familyName: text.nullable(),
+    defaultsCopied: flag,
+  })
+  .partial()
+  .extend({ exact: flag });
+
 const conflict = identifiers.extend({
   /** The user who has the username, and their `immutableKey` at the time. */
   holderId: text,
@@ -295,6 +308,7 @@ const SCHEMAS = {
     attributes: dictionary(texts),
     scimResource: z.looseObject({ externalId: text.optional(), userName: text }),
     scimBaseline,
+    replaced,
   },
   IdpHealth: { state: healthState },
   LastAssertion: { facts: assertionFacts },

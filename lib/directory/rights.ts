@@ -1,79 +1,45 @@
-// A user's rights at this moment, read from the database and not from the session cache.
+// Turns an access decision into an Actor, and checks it again inside the transaction of each change.
 
-import { type Actor, actorName, requireAdmin } from "@/lib/accounts/actor";
-import { loadIdps, policyOf } from "@/lib/accounts/identity-provider";
-import type { AccountView, CachedIdp } from "@/lib/accounts/view";
-import type { Tx } from "@/lib/database/client";
-import { hasAccess } from "@/lib/directory/identity/access";
-import { findUser, isSamlUser } from "@/lib/directory/identity/records";
-import { rolesOfUser } from "@/lib/directory/roles/effective-roles";
-import type { Profile } from "@/lib/directory/users/describe";
+import type { AccessRules, ConsoleAccess } from "@/lib/accounts/access/decide";
+import { decideAccess } from "@/lib/accounts/access/decide";
+import { loadFacts } from "@/lib/accounts/access/facts";
+import type { Actor } from "@/lib/accounts/actor";
+import { actorName, requireAdmin } from "@/lib/accounts/actor";
+import { currentRules } from "@/lib/accounts/view";
+import type { Row, Tx } from "@/lib/database/client";
 import { Problem } from "@/lib/platform/problem";
-import { ADMIN_ROLE } from "@/lib/role-mapping/names";
-import { toPolicy } from "@/lib/role-mapping/policy";
-import type { SamlUser, UserRecord } from "./identity/records";
-import { findUserAt } from "./identity/records";
-
-export type Rights = "none" | "user" | "administrator";
-type Rules = Pick<CachedIdp, "enabled" | "policy">;
-
-const hasAdminRole = (roles: { name: string }[]): boolean => roles.some(({ name }) => name === ADMIN_ROLE);
-
-/** A local user's rights do not depend on any IdP. */
-const LOCAL_RULES: Rules = { enabled: false, policy: toPolicy(null) };
-
-async function loadRules(client: Tx, { accountId, identity }: SamlUser): Promise<Rules> {
-  const [idp] = await loadIdps(client, { accountId, id: identity.identityProviderId });
-  if (!idp) return LOCAL_RULES;
-  const pushedGroups = await client.scimGroup.findMany({
-    where: { identityProviderId: idp.id, externalId: { not: null } },
-    select: { name: true, externalId: true },
-  });
-  return { enabled: idp.enabled, policy: policyOf({ ...idp, pushedGroups }, idp.saml) };
-}
-
-/** Without `cachedRules`, the settings of the user's IdP are read from the database too. */
-export async function rightsOf(client: Tx, userId: string, cachedRules?: (user: SamlUser) => Rules): Promise<Rights> {
-  return rightsOfRecord(client, await findUser(client, { id: userId }), cachedRules);
-}
-
-async function rightsOfRecord(
-  client: Tx,
-  user: UserRecord | null,
-  cachedRules?: (user: SamlUser) => Rules,
-): Promise<Rights> {
-  if (!user) return "none";
-  const rules = isSamlUser(user) ? (cachedRules?.(user) ?? (await loadRules(client, user))) : LOCAL_RULES;
-  if (!hasAccess(rules, user)) return "none";
-  return hasAdminRole(await rolesOfUser(client, user, rules.policy)) ? "administrator" : "user";
-}
-
-export const hasReaderRole = ({ readerRoles }: AccountView, roles: { name: string }[]): boolean =>
-  roles.some(({ name }) => readerRoles.has(name));
 
 export function actorOf(
   accountId: string,
-  user: Pick<Profile, "id" | "username" | "provider">,
-  roles: { name: string }[],
-  reader: boolean,
+  user: Pick<Row.User, "id" | "username" | "provider">,
+  consoleAccess: ConsoleAccess,
 ): Actor {
-  return { accountId, userId: user.id, name: actorName(user), via: "api", admin: hasAdminRole(roles), reader };
+  const [admin, reader] = [consoleAccess === "full", consoleAccess === "read"];
+  return { accountId, userId: user.id, name: actorName(user), via: "api", admin, reader };
 }
 
-/** Adds `confirmRights` to the actor. `isLive` says whether the actor's session or token is still valid. A session gives its IdP, since a user has two during a migration. */
-export function withRightsCheck(
-  actor: Actor,
-  isLive: (tx: Tx) => Promise<boolean>,
-  idpId: string | null = null,
-): Actor {
-  const userId = actor.userId ?? "";
+/** A local user's decision depends on no IdP, and whether a role may read is not asked here. */
+const NO_RULES: AccessRules = { idps: [], readerRoles: new Set() };
+
+/** Whether the user has access, and is an administrator, going by the database and by no cache. */
+export async function currentRights(
+  tx: Tx,
+  accountId: string,
+  userId: string,
+): Promise<{ allowed: boolean; admin: boolean }> {
+  const facts = (await loadFacts(tx, [userId])).get(userId);
+  const decision =
+    facts && decideAccess(facts.provider === "saml" ? await currentRules(tx, accountId) : NO_RULES, facts);
+  return { allowed: decision?.allowed ?? false, admin: decision?.consoleAccess === "full" };
+}
+
+/** Adds `confirmRights` to the actor. `isLive` says whether the actor's session or token is still valid. */
+export function withRightsCheck(actor: Actor, isLive: (tx: Tx) => Promise<boolean>): Actor {
   const confirmRights = async (tx: Tx): Promise<void> => {
-    const rights = (await isLive(tx))
-      ? await rightsOfRecord(tx, await findUserAt(tx, actor.accountId, userId, idpId))
-      : "none";
-    if (rights === "none")
+    const rights = (await isLive(tx)) ? await currentRights(tx, actor.accountId, actor.userId ?? "") : null;
+    if (!rights?.allowed)
       throw new Problem("unauthenticated", "The session or token ended during this request, so nothing was changed.");
-    if (actor.admin) requireAdmin({ ...actor, admin: rights === "administrator" });
+    if (actor.admin) requireAdmin({ ...actor, admin: rights.admin });
   };
   return { ...actor, confirmRights };
 }

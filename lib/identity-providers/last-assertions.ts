@@ -1,6 +1,8 @@
 // Keeps the facts of people's last accepted assertions, sealed, so that new settings can be tried on them.
 
-import type { IdentityProvider } from "@/lib/accounts/identity-provider";
+import { decideForUsers } from "@/lib/accounts/access/facts";
+import { withIdpsOn } from "@/lib/accounts/access/rules";
+import type { AccountView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -36,19 +38,20 @@ export async function eraseOldAssertions(
   await client.lastAssertion.deleteMany({ where: { ...where, ...(saml?.replayDays ? older : {}) } });
 }
 
-/** The users who signed in last and are not locked out, newest first. */
-export async function recentlySignedIn({ id: identityProviderId, saml }: IdentityProvider): Promise<string[]> {
-  const user = {
-    disabled: false,
-    identities: { some: { identityProviderId, inactive: false, inactiveElsewhere: false } },
-  };
+/** The users who signed in last at the chosen IdP and still have access, newest first. */
+export async function recentlySignedIn(account: AccountView): Promise<string[]> {
+  const { id: identityProviderId, saml } = account.idp;
   const rows = await db().lastAssertion.findMany({
-    where: { identityProviderId, at: { gte: oldestKept(saml) }, user },
+    where: { identityProviderId, at: { gte: oldestKept(saml) } },
     orderBy: { at: "desc" },
-    take: MAX_REPLAYED,
+    take: MAX_KEPT,
     select: { userId: true },
   });
-  return rows.map(({ userId }) => userId);
+  const ids = rows.map(({ userId }) => userId);
+  const decisions = await decideForUsers(db(), withIdpsOn(account), ids);
+  // Someone who failed the SAML Access Attribute stays in, since the new settings may let them pass.
+  const counts = (id: string): boolean => ["allowed", "access-attribute"].includes(decisions.get(id)?.reason ?? "");
+  return ids.filter(counts).slice(0, MAX_REPLAYED);
 }
 
 /** By user id. */

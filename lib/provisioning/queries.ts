@@ -1,10 +1,10 @@
 // Plain SQL for the token check of every SCIM request, and for groups with tens of thousands of members.
 
+import type { JoinedRow } from "@/lib/accounts/access/queries";
 import type { IdpRef, MatchBy } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { execute, inChunks, select } from "@/lib/database/sql";
-import type { JoinedRow } from "@/lib/directory/identity/queries";
 import { toUserRecord } from "@/lib/directory/identity/queries";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { isSamlUser } from "@/lib/directory/identity/records";

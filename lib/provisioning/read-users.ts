@@ -1,12 +1,12 @@
 // Reads for the endpoint /Users. It shows all of the IdP's users, including those whom a sign-in created.
 
+import { entitlementsOf } from "@/lib/accounts/access/queries";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { usersNamed } from "@/lib/directory/identity/queries";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { findSamlUsers } from "@/lib/directory/identity/records";
-import { entitlementsOf } from "@/lib/directory/roles/queries";
 import type { Resource } from "@/lib/provisioning/scim/attributes";
 import { URN, USER } from "@/lib/provisioning/scim/attributes";
 import { requiredValues, termsOf, toTest } from "@/lib/provisioning/scim/filter";
@@ -26,7 +26,9 @@ export async function showUsers(
   const entitlements = wants("groups") ? await entitlementsOf(db(), users) : null;
   return users.map((user) => {
     const attributes = resourceOf(user, matchBy);
-    const groups = (entitlements?.get(user.id) ?? []).filter(({ source }) => source === "scim");
+    const groups = (entitlements?.get(user.id) ?? []).filter(
+      (each) => each.identityProviderId === user.identity.identityProviderId,
+    );
     return {
       schemas: URN.enterprise in attributes ? [URN.user, URN.enterprise] : [URN.user],
       id: user.id,

@@ -7,8 +7,8 @@ import { viewFor } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { findSamlUsers } from "@/lib/directory/identity/records";
-import type { MembershipIndex } from "@/lib/directory/roles/membership-index";
-import { membershipIndex, pushedGroupsOf, usersOfIdp } from "@/lib/directory/roles/membership-index";
+import type { IndexedIdentity, MembershipIndex } from "@/lib/directory/roles/membership-index";
+import { identityAt, membershipIndex, pushedGroupsOf, usersOfIdp } from "@/lib/directory/roles/membership-index";
 import { writeSettings } from "@/lib/identity-providers/settings";
 import { requireFound } from "@/lib/platform/problem";
 import { fold, quote } from "@/lib/platform/text";
@@ -76,7 +76,11 @@ const localPart = (name: string): string => fold(name).replace(/^.*\\|@.*$/g, ""
 /** Looks among the newest users whom a sign-in created for one who seems to duplicate a provisioned user. */
 async function findMismatch(actor: Actor, index: MembershipIndex): Promise<string | null> {
   const { idp } = await viewFor(actor);
-  const all = usersOfIdp(index, idp);
+  const all = usersOfIdp(index, idp).map((user) => ({
+    id: user.id,
+    email: user.email,
+    ...(identityAt(user, idp) as IndexedIdentity),
+  }));
   const unmanaged = all.filter(({ provisioned }) => !provisioned).slice(-SAMPLE_SIZE);
   if (unmanaged.length === 0) return null;
   const byName = new Map(
@@ -115,7 +119,8 @@ export async function provisioningStatus(actor: Actor): Promise<ProvisioningStat
   const index = await membershipIndex(actor.accountId);
   const { idp } = await viewFor(actor);
   const counts = { users: 0, inactive: 0, unmanaged: 0 };
-  for (const { provisioned, inactive } of usersOfIdp(index, idp)) {
+  for (const user of usersOfIdp(index, idp)) {
+    const { provisioned, inactive } = identityAt(user, idp) as IndexedIdentity;
     counts[provisioned ? "users" : "unmanaged"]++;
     if (inactive) counts.inactive++;
   }

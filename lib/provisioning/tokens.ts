@@ -1,13 +1,14 @@
 // SCIM tokens. Each belongs to an IdP and to no user, and is accepted only by the SCIM endpoints.
 
 import { z } from "zod";
+import { decideForUser } from "@/lib/accounts/access/facts";
+import { withIdpsOn } from "@/lib/accounts/access/rules";
 import { type Actor, actorName, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { loadIdp } from "@/lib/accounts/identity-provider";
-import { accountView, idpOf, viewFor } from "@/lib/accounts/view";
+import { accountView, viewFor } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import { usernamesOf } from "@/lib/directory/credentials/api-tokens";
-import { rightsOf } from "@/lib/directory/rights";
 import { logFailure } from "@/lib/platform/failure";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { requireFound } from "@/lib/platform/problem";
@@ -44,12 +45,8 @@ function toToken(row: Row.ScimToken, createdBy: string | null, needsRotation: bo
 /** Whether its creator is no longer an administrator. It is not revoked, because that would stop deprovisioning. */
 export async function needsRotation(accountId: string, { creatorId }: Row.ScimToken): Promise<boolean> {
   if (!creatorId) return false;
-  // Turning SAML off says nothing about the creator, so it is taken to be on.
-  const account = await accountView(accountId);
-  return (
-    (await rightsOf(db(), creatorId, (user) => ({ enabled: true, policy: idpOf(account, user).policy }))) !==
-    "administrator"
-  );
+  const creator = await decideForUser(db(), withIdpsOn(await accountView(accountId)), creatorId);
+  return creator?.consoleAccess !== "full";
 }
 
 /** The tokens of one IdP. With `creatorId`, those that this user created for any. */

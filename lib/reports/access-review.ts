@@ -2,22 +2,23 @@
 
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
+import type { AccessReason } from "@/lib/accounts/access/decide";
+import { mayOpen, reasonAt } from "@/lib/accounts/access/decide";
+import { refusalText } from "@/lib/accounts/access/reasons";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import type { Application } from "@/lib/accounts/application";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
-import { type AccountView, accountView, idpOf, withIdpNamed } from "@/lib/accounts/view";
+import { type AccountView, accountView, withIdpNamed } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
-import type { SignInBlock } from "@/lib/directory/identity/access";
-import { signInBlock } from "@/lib/directory/identity/access";
 import { findUsers } from "@/lib/directory/identity/records";
-import { describeUser, describeUsers, type User } from "@/lib/directory/users/describe";
+import { decisionOf, describeUser, describeUsers, type User } from "@/lib/directory/users/describe";
 import { userNamed } from "@/lib/directory/users/users";
 import { csvResponse } from "@/lib/platform/http/csv";
 import { usernameSchema } from "@/lib/platform/names";
 import { exportQuerySchema, type Page, toPage } from "@/lib/platform/paging";
 import { invalid } from "@/lib/platform/problem";
-import { quote, quoteAll, searchable } from "@/lib/platform/text";
+import { quote, searchable } from "@/lib/platform/text";
 import { line, parse } from "@/lib/platform/validate";
 import { reasonsOf } from "@/lib/role-mapping/reasons";
 
@@ -37,9 +38,10 @@ export const explainQuerySchema = z.object({
   application: line(100),
 });
 
-function accessTo(application: Application, { id, username, provider, displayName, email, roles }: User): Access[] {
+function accessTo(application: Application, user: User): Access[] {
+  if (!mayOpen(decisionOf(user), application)) return [];
+  const { id, username, provider, displayName, email, roles } = user;
   const held = roles.filter(({ name }) => application.roles.includes(name));
-  if (held.length === 0) return [];
   const grounds = { role: held.map(({ name }) => name).join(" | "), reason: held.map(reasonsOf).join(" | ") };
   return [
     {
@@ -80,10 +82,7 @@ async function* batches(
   ) {
     const where = { accountId: account.id, id: { gt: after }, search };
     const rows = await findUsers(db(), { where, orderBy: { id: "asc" }, take: BATCH_SIZE });
-    const users = await describeUsers(
-      account,
-      rows.filter((user) => !signInBlock(idpOf(account, user), user)),
-    );
+    const users = await describeUsers(account, rows);
     yield users
       .flatMap((user) => applications.flatMap((each) => accessTo(each, user)))
       .filter((access) => cursorOf(access) > cursor);
@@ -125,42 +124,29 @@ export async function accessCsv(actor: Actor, input: unknown): Promise<Response>
   return csvResponse("access-review", Object.values(COLUMNS), rows());
 }
 
-const BLOCKS: Record<SignInBlock, string> = {
-  disabled: "They are disabled. Enable them on their page.",
-  deactivated: "The IdP has deactivated them by SCIM.",
-  "saml-off": "SAML is off, so they cannot sign in.",
-};
-
-function whyNot(account: AccountView, { name, roles }: Application, user: User): string {
-  const saml = withIdpNamed(account, user.identityProvider)?.idp.saml;
-  if (roles.length === 0) return `${name} has no allowed roles yet. Choose some on its page.`;
-  const groups =
-    user.provider === "saml"
-      ? (saml?.mappings ?? []).filter((row) => row.roles.some((role) => roles.includes(role)))
-      : [];
-  const fix =
-    groups.length > 0
-      ? `Add them to one of the groups ${quoteAll(groups.map(({ group }) => group))} at the IdP, or assign`
-      : "Assign";
-  return `It needs one of the roles ${quoteAll(roles)}, and they have ${quoteAll(user.roles.map((role) => role.name))}. ${fix} them a role on their page.`;
+function whyNot(account: AccountView, application: Application, user: User, reason: AccessReason): string {
+  const idp = user.provider === "saml" ? withIdpNamed(account, user.access.identityProvider)?.idp : undefined;
+  const rows = idp?.saml?.mappings.filter(({ roles }) => roles.some((role) => application.roles.includes(role))) ?? [];
+  const groups = rows.map(({ group }) => group);
+  return refusalText(reason, "administrator", { ...user, application, idp: idp?.name, groups });
 }
 
-export async function explainAccess(actor: Actor, input: unknown): Promise<{ mayEnter: boolean; reason: string }> {
+export interface Explanation {
+  mayEnter: boolean;
+  code: AccessReason;
+  reason: string;
+}
+
+export async function explainAccess(actor: Actor, input: unknown): Promise<Explanation> {
   requireReader(actor);
   const { username, provider, ...query } = parse(explainQuerySchema, input);
   const account = await accountView(actor.accountId);
   const [application] = applicationsNamed(account, query.application || "?") as [Application];
-  const record = await userNamed(actor, username, provider);
-  const user = await describeUser(account, record);
+  const user = await describeUser(account, await userNamed(actor, username, provider));
   const userLabel = `The ${user.provider === "saml" ? "SAML" : "local"} user ${quote(user.username)}`;
-  const [[access], block] = [accessTo(application, user), signInBlock(idpOf(account, record), record)];
-  if (access && !block)
-    return {
-      mayEnter: true,
-      reason: `${userLabel} has access to ${application.name} as ${access.role}. ${access.reason}.`,
-    };
-  return {
-    mayEnter: false,
-    reason: `${userLabel} has no access to ${application.name}. ${block ? BLOCKS[block] : whyNot(account, application, user)}`,
-  };
+  const [[access], code] = [accessTo(application, user), reasonAt(decisionOf(user), application)];
+  const reason = access
+    ? `${userLabel} has access to ${application.name} as ${access.role}. ${access.reason}.`
+    : `${userLabel} has no access to ${application.name}. ${whyNot(account, application, user, code)}`;
+  return { mayEnter: code === "allowed", code, reason };
 }

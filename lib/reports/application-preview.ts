@@ -1,19 +1,23 @@
 // What an application would get for one user, and what could go wrong with what it gets for anyone.
 
 import { z } from "zod";
+import { mayOpen } from "@/lib/accounts/access/decide";
+import { usersWithIdentities } from "@/lib/accounts/access/queries";
+import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import type { Application } from "@/lib/accounts/application";
-import { hasAllowedRole, rolesSentTo } from "@/lib/accounts/application";
-import { accountView, idpOf } from "@/lib/accounts/view";
+import { rolesSentTo } from "@/lib/accounts/application";
+import { accountView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
 import { identityHeaders } from "@/lib/applications/forward-auth/identity-headers";
 import type { Claims } from "@/lib/applications/oidc/claims";
 import { claimsOf } from "@/lib/applications/oidc/claims";
-import { isLockedOut, signInBlock } from "@/lib/directory/identity/access";
-import { roleLookup } from "@/lib/directory/roles/indexed-roles";
+import { db } from "@/lib/database/client";
+import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { userNamed } from "@/lib/directory/users/users";
 import { usernameSchema } from "@/lib/platform/names";
+import { requireFound } from "@/lib/platform/problem";
 import { count, quoteAll } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 import { describeSession } from "@/lib/sign-in/sessions/sessions";
@@ -30,10 +34,11 @@ export interface ApplicationPreview {
 export async function previewClaims(actor: Actor, id: string, query: unknown): Promise<ApplicationPreview> {
   const application = await getApplication(actor, id);
   const { username, provider } = parse(claimsQuerySchema, query);
-  const user = await userNamed(actor, username, provider);
+  const [user] = await usersWithIdentities(db(), [(await userNamed(actor, username, provider)).id]);
   const account = await accountView(actor.accountId);
   const session = await describeSession(account, "", {
-    user,
+    user: requireFound(user, "user"),
+    idpId: null,
     samlEpoch: null,
     subject: null,
     signedInAt: new Date(),
@@ -44,7 +49,7 @@ export async function previewClaims(actor: Actor, id: string, query: unknown): P
     Buffer.from(value, "latin1").toString(),
   ]);
   return {
-    mayEnter: !signInBlock(idpOf(account, user), user) && hasAllowedRole(application, session.roles),
+    mayEnter: mayOpen(session, application),
     claims: claimsOf(session, application),
     headers: Object.fromEntries(headers),
   };
@@ -58,16 +63,16 @@ const tokenSize = (roles: string[]): number => 1100 + (2 * Buffer.byteLength(JSO
 
 export async function applicationWarnings({ accountId }: Actor, application: Application): Promise<string[]> {
   const index = await membershipIndex(accountId);
-  const rolesOf = roleLookup(index, await accountView(accountId));
+  const decisionOf = decisionLookup(index, withIdpsOn(await accountView(accountId)));
   const [withoutEmail, withLargeToken, sentRoles] = [
     [] as string[],
     [] as string[],
     new Set(rolesSentTo(application, application.roles)),
   ];
   for (const user of index.users.values()) {
-    const { roles } = rolesOf(user);
-    if (isLockedOut({ ...user, identity: user }) || !roles.some((name) => application.roles.includes(name))) continue;
-    const sent = rolesSentTo(application, roles);
+    const decision = decisionOf(user);
+    if (!mayOpen(decision, application)) continue;
+    const sent = rolesSentTo(application, decision.roleNames);
     for (const name of sent) sentRoles.add(name);
     if (!user.email) withoutEmail.push(user.username);
     if (tokenSize(sent) > LARGE_TOKEN_BYTES) withLargeToken.push(user.username);

@@ -1,9 +1,9 @@
 // The "Needs attention" list on the Overview.
 
+import type { CachedIdp } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import { idpPrefix } from "@/lib/accounts/identity-provider";
-import type { CachedIdp } from "@/lib/accounts/view";
 import { accountView } from "@/lib/accounts/view";
 import { lastAlertError } from "@/lib/activity/alert-webhook";
 import { db } from "@/lib/database/client";

@@ -1,15 +1,15 @@
 // The impact preview: whose roles would change if these settings were saved.
 
 import { setImmediate } from "node:timers/promises";
+import { withSettings } from "@/lib/accounts/access/rules";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
-import { policyOf } from "@/lib/accounts/identity-provider";
 import { viewFor } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
-import { roleLookupUnder } from "@/lib/directory/roles/indexed-roles";
+import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex, pushedGroupsOf, usersOfIdp } from "@/lib/directory/roles/membership-index";
 import { readSettings, withKnownRoles } from "@/lib/identity-providers/settings";
 import { parse } from "@/lib/platform/validate";
-import type { SamlSettings, Settings } from "@/lib/saml/settings";
+import type { Settings } from "@/lib/saml/settings";
 import { settingsSchema } from "@/lib/saml/settings";
 
 export interface People {
@@ -40,7 +40,7 @@ export interface RoleChange {
 export async function previewImpact(actor: Actor, input: unknown): Promise<Impact> {
   requireAdmin(actor);
   const { stored, next } = await proposedSettings(actor, input);
-  return (await roleChanges(actor, stored.saml, next.saml)).impact;
+  return (await roleChanges(actor, stored, next)).impact;
 }
 
 /** Validates a body for `PUT /authentication`. Returns the settings that it would store, and the stored ones. */
@@ -54,20 +54,20 @@ export async function proposedSettings(actor: Actor, input: unknown): Promise<{ 
 /** Goes by each user's stored groups, except where `replayedRoles` has the roles that their next sign-in would give. */
 export async function roleChanges(
   actor: Actor,
-  stored: SamlSettings | null,
-  next: SamlSettings | null,
+  stored: Settings,
+  next: Settings,
   replayedRoles = new Map<string, string[] | undefined>(),
 ): Promise<{ impact: Impact; changes: RoleChange[] }> {
   const changes: RoleChange[] = [];
   const index = await membershipIndex(actor.accountId);
-  const { idp } = await viewFor(actor);
-  const rules = { ...idp, pushedGroups: pushedGroupsOf(index, idp) };
+  const account = await viewFor(actor);
+  const idp = { ...account.idp, pushedGroups: pushedGroupsOf(index, account.idp) };
   const [before, after] = [
-    roleLookupUnder(index, policyOf(rules, stored)),
-    roleLookupUnder(index, policyOf(rules, next)),
+    decisionLookup(index, withSettings(account, idp, stored)),
+    decisionLookup(index, withSettings(account, idp, next)),
   ];
 
-  const defaultsGrow = next?.defaultRoles.some((name) => !stored?.defaultRoles.includes(name));
+  const defaultsGrow = next.saml?.defaultRoles.some((name) => !stored.saml?.defaultRoles.includes(name));
   const roles = new Map<string, Impact["roles"][number]>();
   const note = (name: string, side: "gain" | "lose", username: string): void => {
     const role = roles.get(name) ?? { name, gain: { count: 0, usernames: [] }, lose: { count: 0, usernames: [] } };
@@ -85,15 +85,23 @@ export async function roleChanges(
   for (const user of usersOfIdp(index, idp)) {
     // Yields to the event loop, so that session checks are not delayed.
     if (++impact.samlUsers % 5000 === 0) await setImmediate();
-    const { roles: rolesBefore, getsDefaults: gotDefaults } = before(user);
-    const { roles: byStoredGroups, getsDefaults } = after(user);
-    const rolesAfter = replayedRoles.get(user.id) ?? byStoredGroups;
+    const { roleNames: rolesBefore, getsDefaults: gotDefaults } = before(user);
+    const { roleNames: byStoredGroups, getsDefaults, identityProviderId } = after(user);
+    // A linked user's roles may come from their other IdP.
+    const counts = identityProviderId === idp.id;
+    const rolesAfter = (counts && replayedRoles.get(user.id)) || byStoredGroups;
     const gains = rolesAfter.filter((name) => !rolesBefore.includes(name));
     const loses = rolesBefore.filter((name) => !rolesAfter.includes(name));
     for (const name of gains) note(name, "gain", user.username);
     for (const name of loses) note(name, "lose", user.username);
     if (gains.length + loses.length > 0) changes.push({ userId: user.id, username: user.username, gains, loses });
-    if (rolesAfter === byStoredGroups && !user.defaultsCopied && getsDefaults && (!gotDefaults || defaultsGrow))
+    if (
+      counts &&
+      rolesAfter === byStoredGroups &&
+      !user.defaultsCopied &&
+      getsDefaults &&
+      (!gotDefaults || defaultsGrow)
+    )
       impact.defaultsAtNextSignIn++;
     if (user.id === actor.userId) impact.own = { gains, loses };
   }

@@ -1,24 +1,26 @@
 // How far a migration between two IdPs has come, and whose roles it changes.
 
+import type { CachedIdp } from "@/lib/accounts/access/rules";
+import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
-import type { AccountView, CachedIdp } from "@/lib/accounts/view";
+import type { AccountView } from "@/lib/accounts/view";
 import { idpWithId, viewFor } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks } from "@/lib/database/sql";
-import { isLockedOut } from "@/lib/directory/identity/access";
 import { requireMigration } from "@/lib/directory/identity/migration";
 import { findSamlUsers, withGroups, withIdentity, withUsername } from "@/lib/directory/identity/records";
-import { effectiveRoles, loadRoleInputs } from "@/lib/directory/roles/effective-roles";
+import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { membershipIndex, usersOfIdp } from "@/lib/directory/roles/membership-index";
+import { loadRoleInputs, rolesAfterSignIn } from "@/lib/directory/roles/sign-in-roles";
 import { fold } from "@/lib/platform/text";
 import { publicUrl } from "@/lib/platform/urls";
 import type { RoleInputs } from "@/lib/role-mapping/resolve";
-import { rolesAfterSignIn } from "@/lib/sign-in/saml/store-assertion";
+import { resolveRoles } from "@/lib/role-mapping/resolve";
 
 export interface MigrationReport extends Pick<Migration, "matchBy" | "state"> {
   /** Null if the old IdP has been deleted. */
@@ -62,7 +64,7 @@ async function roleChangesOf(
     });
     const [before, after] = [await loadRoleInputs(db(), users), await loadRoleInputs(db(), moved)];
     return users.map(({ username, defaultsCopied }, index) => {
-      const held = effectiveRoles("saml", before[index] as RoleInputs, from.policy).map(({ name }) => name);
+      const held = resolveRoles(before[index] as RoleInputs, from.policy).roles.map(({ name }) => name);
       const given = rolesAfterSignIn(after[index] as RoleInputs, idp.policy, defaultsCopied).map(({ name }) => name);
       return {
         username,
@@ -102,7 +104,8 @@ export async function migrationReport(actor: Actor, slug: string): Promise<Migra
   const unmatched = rehearsals.flatMap(({ username, reason }) =>
     reason && !arrived.has(fold(username)) ? [{ username, reason }] : [],
   );
-  const leftBehind = usersOfIdp(index, from).filter((user) => !isLockedOut({ ...user, identity: user }));
+  const decisionOf = decisionLookup(index, withIdpsOn(account));
+  const leftBehind = usersOfIdp(index, from).filter((user) => user.identities.length === 1 && decisionOf(user).allowed);
   const untried = leftBehind.filter(({ id }) => !matchedIds.has(id));
   const names = (users: IndexedUser[]): string[] => users.slice(0, MAX_LISTED).map(({ username }) => username);
   return {

@@ -1,8 +1,9 @@
 // Access that an administrator must review, because Gatehouse cannot end or confirm it automatically.
 
+import { decideForUsers } from "@/lib/accounts/access/facts";
+import { withIdpsOn } from "@/lib/accounts/access/rules";
+import { accountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
-import { inChunks } from "@/lib/database/sql";
-import { hasAccess } from "@/lib/directory/identity/access";
 import { findUsers } from "@/lib/directory/identity/records";
 import { quote, quoteAll } from "@/lib/platform/text";
 import { needsRotation } from "@/lib/provisioning/tokens";
@@ -51,10 +52,8 @@ async function passwords(accountId: string): Promise<Review[]> {
     select: { passwordSetBy: true, user: { select: { username: true } } },
   });
   const setterIds = [...new Set(credentials.flatMap(({ passwordSetBy }) => passwordSetBy ?? []))];
-  const setters = await inChunks(setterIds, (ids) => findUsers(db(), { where: { id: { in: ids } } }));
-  // Turning SAML off says nothing about who set a password, so it is taken to be on.
-  const current = new Set(setters.filter((user) => hasAccess({ enabled: true }, user)).map(({ id }) => id));
-  const former = setterIds.filter((id) => !current.has(id)).slice(0, MAX_REVIEWS);
+  const setters = await decideForUsers(db(), withIdpsOn(await accountView(accountId)), setterIds);
+  const former = setterIds.filter((id) => !setters.get(id)?.allowed).slice(0, MAX_REVIEWS);
   return former.map((setter) => {
     const names = credentials.filter(({ passwordSetBy }) => passwordSetBy === setter).map(({ user }) => user.username);
     return {

@@ -53,8 +53,8 @@ async function replayAgainst(actor: Actor, stored: Settings, next: Settings, res
   const replayed = active ? await replaySignIns(account, active) : [];
   const { impact, changes } = await roleChanges(
     actor,
-    stored.saml,
-    next.saml,
+    stored,
+    next,
     new Map(replayed.map(({ user, roles }) => [user.id, roles])),
   );
 

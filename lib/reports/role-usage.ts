@@ -1,7 +1,7 @@
 import type { Actor } from "@/lib/accounts/actor";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import { accountView } from "@/lib/accounts/view";
-import { roleLookup } from "@/lib/directory/roles/indexed-roles";
+import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { allRoles, type Role } from "@/lib/directory/roles/roles";
 
@@ -19,9 +19,9 @@ export async function roleUsage(actor: Actor): Promise<RoleUsage[]> {
   const mappings = account.idps.flatMap(({ saml }) => saml?.mappings ?? []);
   const holders = new Map<string, number>();
   const index = await membershipIndex(actor.accountId);
-  const rolesOf = roleLookup(index, account);
+  const decisionOf = decisionLookup(index, account);
   for (const user of index.users.values()) {
-    for (const name of rolesOf(user).roles) holders.set(name, (holders.get(name) ?? 0) + 1);
+    for (const name of decisionOf(user).roleNames) holders.set(name, (holders.get(name) ?? 0) + 1);
   }
   return roles.map((role) => ({
     ...role,

@@ -2,8 +2,8 @@ import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
-import { rolesByPosition } from "@/lib/directory/roles/indexed-roles";
-import { membershipIndex, pushedGroupsOf, usersOfIdp } from "@/lib/directory/roles/membership-index";
+import { rolesByPosition } from "@/lib/directory/roles/indexed-decisions";
+import { identityAt, membershipIndex, pushedGroupsOf } from "@/lib/directory/roles/membership-index";
 import { parse } from "@/lib/platform/validate";
 import { groupOfDn } from "@/lib/role-mapping/groups";
 import { MATCH_KINDS, toPolicy } from "@/lib/role-mapping/policy";
@@ -34,8 +34,9 @@ export async function seenGroups(actor: Actor): Promise<SeenGroup[]> {
   const entries = groups.map(
     ({ key, kind }): SeenGroup & { last?: string } => (kind !== "dn" && pushed.get(key)) || { group: key, people: 0 },
   );
-  for (const { id, groups: places } of usersOfIdp(index, idp)) {
-    for (const place of places) {
+  for (const user of index.users.values()) {
+    const { id } = user;
+    for (const place of identityAt(user, idp)?.groups ?? []) {
       const entry = entries[place];
       // A user who has the group both by assertion and by SCIM is counted once.
       if (entry && entry.last !== id) Object.assign(entry, { people: entry.people + 1, last: id });
@@ -72,6 +73,7 @@ export async function countMatches(actor: Actor, query: unknown): Promise<{ peop
   );
   const matched = rolesByPosition(index, policy);
   let people = 0;
-  for (const { groups } of usersOfIdp(index, idp)) if (groups.some((position) => matched[position])) people++;
+  for (const user of index.users.values())
+    if (identityAt(user, idp)?.groups.some((position) => matched[position])) people++;
   return { people };
 }

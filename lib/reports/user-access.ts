@@ -1,5 +1,7 @@
 // Everything that gives one user access, for their page and the Disable dialog.
 
+import { decideForUser, decideForUsers } from "@/lib/accounts/access/facts";
+import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
@@ -9,7 +11,6 @@ import type { ApplicationToken } from "@/lib/applications/tokens/manage";
 import { liveApplicationTokens } from "@/lib/applications/tokens/manage";
 import { db, type Row } from "@/lib/database/client";
 import { type ApiToken, toTokens } from "@/lib/directory/credentials/api-tokens";
-import { NOT_LOCKED_OUT } from "@/lib/directory/identity/access";
 import { usernamesEverHeld } from "@/lib/directory/identity/previous-identifiers";
 import { liveSessionsOf, requireUser } from "@/lib/directory/users/users";
 import { listScimTokens, type ScimToken } from "@/lib/provisioning/tokens";
@@ -66,12 +67,21 @@ export async function userAccess(actor: Actor, id: string): Promise<UserAccess> 
     where: { AND: [unexpired, { OR: [{ userId: id }, { creatorId: id }] }] },
     orderBy: { id: "desc" },
   });
-  const others = (where: Row.Prisma.UserWhereInput): Promise<OtherUser[]> =>
-    db().user.findMany({
-      where: { ...where, accountId, id: { not: id }, ...NOT_LOCKED_OUT },
+  const rules = withIdpsOn(await accountView(accountId));
+  const others = async (where: Row.Prisma.UserWhereInput): Promise<OtherUser[]> => {
+    const users = await db().user.findMany({
+      where: { ...where, accountId, id: { not: id } },
       select: { id: true, username: true, provider: true },
       orderBy: { usernameKey: "asc" },
     });
+    const ids = users.map((other) => other.id);
+    const decisions = await decideForUsers(db(), rules, ids);
+    return users.filter((other) => decisions.get(other.id)?.allowed);
+  };
+  const { identityProviderId } = (await decideForUser(db(), await accountView(accountId), id)) ?? {};
+  const identity = await db().identity.findFirst({
+    where: { userId: id, identityProviderId: identityProviderId ?? "" },
+  });
   const names = [user.identity?.pendingUsernameKey ?? [], await usernamesEverHeld(db(), user)].flat();
   return {
     sessionCount: await db().session.count({ where: await liveSessionsOf(accountId, id) }),
@@ -85,6 +95,6 @@ export async function userAccess(actor: Actor, id: string): Promise<UserAccess> 
       (await db().scimToken.count({ where: { identityProvider: { accountId }, creatorId: null, revoked: false } })),
     passwordsSet: await others({ provider: "local", credential: { passwordSetBy: id } }),
     sameNamedUsers: await others({ usernameKey: { in: names } }),
-    accessDeniedAt: user.identity?.accessDeniedAt?.toISOString() ?? null,
+    accessDeniedAt: identity?.accessDeniedAt?.toISOString() ?? null,
   };
 }

@@ -1,7 +1,8 @@
 // Which of an account's identity providers someone is sent to. It never looks at users, so it reveals none.
 
+import type { CachedIdp } from "@/lib/accounts/access/rules";
 import { hasDomainOf, idpParameter } from "@/lib/accounts/identity-provider";
-import type { AccountView, CachedIdp } from "@/lib/accounts/view";
+import type { AccountView } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { DAY } from "@/lib/platform/time";

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ACCESS_REASONS } from "@/lib/accounts/access/decide";
 import { brandingSchema, deleteLogo, readBranding, saveBranding, saveLogo } from "@/lib/accounts/branding";
 import { alertsSchema, readWebhook, saveWebhook, sendTestAlert } from "@/lib/activity/alert-webhook";
 import {
@@ -57,7 +58,7 @@ export const CONSOLE_ROUTES: Route[] = [
     path: "/access-review/explain",
     summary: "Why a person does or does not have access to an application",
     query: review.explainQuerySchema,
-    returns: z.object({ mayEnter: flag, reason: text }),
+    returns: z.object({ mayEnter: flag, code: z.enum(ACCESS_REASONS), reason: text }),
     handle: ({ actor, query }) => review.explainAccess(actor, query),
   },
   {

@@ -1,6 +1,6 @@
 // Forward auth with a separate cookie for each application. Current proxy configurations select it with `cookie=own`.
 
-import { hasAllowedRole } from "@/lib/accounts/application";
+import { mayOpen } from "@/lib/accounts/access/decide";
 import type { AccountView } from "@/lib/accounts/view";
 import { attributeHeader, PROOF_HEADER, TOKEN_HEADER } from "@/lib/applications/proxy-config/headers";
 import { applicationTokenIn, sessionOfToken } from "@/lib/applications/tokens/check";
@@ -121,7 +121,7 @@ export async function checkApplicationCookie(
 
   const session = await (token ? sessionOfToken(account, application, token) : site.cookies.session(jar, account));
   if (session)
-    return hasAllowedRole(application, session.roles)
+    return mayOpen(session, application)
       ? pass(identityHeaders(session, application))
       : refuseMissingRole(account, application, session, identify);
   if (!toBrowser) return SIGN_IN_FIRST;

@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import type { Application } from "@/lib/accounts/application";
 import type { AccountView } from "@/lib/accounts/view";
 import { recordRefusal } from "@/lib/activity/sign-in-log";
-import { missingRoleCause } from "@/lib/applications/missing-role";
+import { refusalAt } from "@/lib/applications/refusal-text";
 import type { Brand } from "@/lib/platform/brand";
 import type { Caller } from "@/lib/platform/caller";
 import { logFailure } from "@/lib/platform/failure";
@@ -12,7 +12,7 @@ import { pageReply } from "@/lib/platform/http/plain-page";
 import type { Reply } from "@/lib/platform/http/reply";
 import { sha256 } from "@/lib/platform/ids";
 import { shared } from "@/lib/platform/runtime";
-import { quote, quoteAll } from "@/lib/platform/text";
+import { quote } from "@/lib/platform/text";
 import { MINUTE } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
@@ -47,7 +47,7 @@ const LOG_INTERVAL = 5 * MINUTE;
 
 async function logMissingRole(application: Application, session: Session, identify: Identify): Promise<void> {
   const logged = shared("missing-roles", () => new LRUCache<string, number>({ max: 5000 }));
-  const cause = missingRoleCause(application, session);
+  const cause = refusalAt(application, session, "log");
   const key = sha256(`${session.user.id} ${application.id} ${cause}`);
   if (Math.abs(Date.now() - (logged.get(key) ?? 0)) < LOG_INTERVAL) return;
   logged.set(key, Date.now());
@@ -70,11 +70,10 @@ export async function refuseMissingRole(
   return missingRolePage(account, application, session);
 }
 
-export function missingRolePage({ brand }: AccountView, { name, roles }: Application, session: Session): Reply {
-  const needs = roles.length > 0 ? `It needs one of these roles: ${quoteAll(roles)}.` : "It has no allowed roles yet.";
+export function missingRolePage({ brand }: AccountView, application: Application, session: Session): Reply {
   return refuse(
-    `You do not have access to ${name}`,
-    `You are signed in as ${session.user.username}. ${needs} Ask an ${ADMIN_ROLE}.`,
+    `You do not have access to ${application.name}`,
+    `You are signed in as ${session.user.username}. ${refusalAt(application, session, "user")} Ask an ${ADMIN_ROLE}.`,
     403,
     brand,
   );

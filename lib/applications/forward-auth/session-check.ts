@@ -1,7 +1,7 @@
 // Forward auth: the session check that a reverse proxy makes before it passes on each request.
 
+import { mayOpen } from "@/lib/accounts/access/decide";
 import type { Application } from "@/lib/accounts/application";
-import { hasAllowedRole } from "@/lib/accounts/application";
 import { findAccount } from "@/lib/accounts/find";
 import { proxiedApplication } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
@@ -45,8 +45,7 @@ async function checkSharedCookie(
     const location = signInUrl(account, allowedReturnUrl(forwardedUrl(headers), account));
     return { status: redirect ? 302 : 401, headers: { location } };
   }
-  if (application && !hasAllowedRole(application, session.roles))
-    return refuseMissingRole(account, application, session, identify);
+  if (application && !mayOpen(session, application)) return refuseMissingRole(account, application, session, identify);
   return { status: 200, headers: identityHeaders(session, application) };
 }
 

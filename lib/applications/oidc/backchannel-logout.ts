@@ -2,15 +2,13 @@
 // watches that number, and no other code has to call it. An ended login stays in the database until its token is sent.
 
 import { setImmediate } from "node:timers/promises";
-import { hasAllowedRole } from "@/lib/accounts/application";
+import { mayOpen } from "@/lib/accounts/access/decide";
+import { decideForUsers } from "@/lib/accounts/access/facts";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, idpOf, isEpochValid, markStale } from "@/lib/accounts/view";
+import { accountView, isEpochValid, markStale } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
-import { signInBlock } from "@/lib/directory/identity/access";
-import { findUsers } from "@/lib/directory/identity/records";
-import { describeUsers } from "@/lib/directory/users/describe";
 import { logFailure } from "@/lib/platform/failure";
 import { messageOf } from "@/lib/platform/problem";
 import { runtime, shared } from "@/lib/platform/runtime";
@@ -34,13 +32,12 @@ const MAX_SENDING_PER_APPLICATION = 32;
 
 /** It reads the database, because loading every login's session would push the active ones out of the session cache. */
 async function endedAmong(account: AccountView, logins: OpenLogin[]): Promise<string[]> {
-  const users = await findUsers(db(), { where: { id: { in: logins.map(({ userId }) => userId) } } });
-  const admitted = users.filter((user) => !signInBlock(idpOf(account, user), user));
-  const rolesByUser = new Map((await describeUsers(account, admitted)).map(({ id, roles }) => [id, roles]));
+  const userIds = logins.map(({ userId }) => userId);
+  const decisions = await decideForUsers(db(), account, userIds);
   const isLive = (login: OpenLogin): boolean => {
     const { userId, applicationId, liveSessionId } = login;
-    const [roles, client] = [rolesByUser.get(userId), clientOf(account, applicationId)];
-    return Boolean(liveSessionId && roles && client && isEpochValid(account, login) && hasAllowedRole(client, roles));
+    const [decision, client] = [decisions.get(userId), clientOf(account, applicationId)];
+    return Boolean(liveSessionId && decision && client && isEpochValid(account, login) && mayOpen(decision, client));
   };
   return logins.filter((login) => !isLive(login)).map(({ id }) => id);
 }

@@ -1,9 +1,9 @@
 // Decides whether an authorization request needs a sign-in first. The request is carried through it as the return URL.
 
 import type { KoaContextWithOIDC } from "oidc-provider";
-import { hasAllowedRole } from "@/lib/accounts/application";
+import { mayOpen } from "@/lib/accounts/access/decide";
 import { idpWithId } from "@/lib/accounts/view";
-import { missingRoleCause } from "@/lib/applications/missing-role";
+import { refusalAt } from "@/lib/applications/refusal-text";
 import { sameSecret } from "@/lib/platform/ids";
 import { mac } from "@/lib/platform/seal";
 import { quote } from "@/lib/platform/text";
@@ -36,8 +36,8 @@ function wantsFresh({ oidc }: KoaContextWithOIDC, session: Session | null): bool
 }
 
 export function missingRole(client: Client, session: Session): Fault | undefined {
-  if (hasAllowedRole(client, session.roles)) return undefined;
-  return { check: "role", cause: missingRoleCause(client, session), username: session.user.username };
+  if (mayOpen(session, client)) return undefined;
+  return { check: "role", cause: refusalAt(client, session, "log"), username: session.user.username };
 }
 
 /** Returns true if the user must sign in first, or a fault that signing in would not fix. */

@@ -1,12 +1,12 @@
 // Finds the user behind an application token. Like a session, a token is cached until its user changes.
 
 import { LRUCache } from "lru-cache";
+import { usersWithIdentities } from "@/lib/accounts/access/queries";
 import type { Application } from "@/lib/accounts/application";
 import type { AccountView } from "@/lib/accounts/view";
 import { isUpToDate } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
-import { findUserAt } from "@/lib/directory/identity/records";
 import { logFailure } from "@/lib/platform/failure";
 import { sha256 } from "@/lib/platform/ids";
 import { shared } from "@/lib/platform/runtime";
@@ -29,8 +29,14 @@ const NEVER = new Date(Date.UTC(9999, 0));
 /** The token's user, in the form of a session. */
 export async function holderOf(account: AccountView, token: Row.ApplicationToken): Promise<Session | "ended"> {
   const { id, userId, identityProviderId, samlEpoch, createdAt, expiresAt } = token;
-  const user = await findUserAt(db(), account.id, userId, identityProviderId);
-  const row = { samlEpoch, subject: null, signedInAt: createdAt, expiresAt: expiresAt ?? NEVER };
+  const [user] = await usersWithIdentities(db(), [userId]);
+  const row = {
+    idpId: identityProviderId,
+    samlEpoch,
+    subject: null,
+    signedInAt: createdAt,
+    expiresAt: expiresAt ?? NEVER,
+  };
   return toSession(account, id, user ? { ...row, user } : undefined);
 }
 

@@ -2,16 +2,16 @@
 // The session check refuses such a token at once, without waiting for this job.
 
 import { setImmediate } from "node:timers/promises";
-import { hasAllowedRole } from "@/lib/accounts/application";
+import { mayOpen } from "@/lib/accounts/access/decide";
+import { decideForUser } from "@/lib/accounts/access/facts";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import { lockAccount } from "@/lib/accounts/revision";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, idpOf, isEpochValid, markStale } from "@/lib/accounts/view";
+import { accountView, isEpochValid, markStale } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
 import { deleteApplicationTokens } from "@/lib/directory/identity/revoke";
-import { rightsOf } from "@/lib/directory/rights";
 import { shared } from "@/lib/platform/runtime";
 import { holderOf } from "./check";
 
@@ -20,10 +20,8 @@ async function isEntitled(account: AccountView, token: Row.ApplicationToken): Pr
   const holder = await holderOf(account, token);
   if (holder === "ended" || !isEpochValid(account, holder)) return false;
   const application = applicationsOf(account).find(({ id }) => id === token.applicationId);
-  if (!application || !hasAllowedRole(application, holder.roles)) return false;
-  return (
-    !token.creatorId || (await rightsOf(db(), token.creatorId, (user) => idpOf(account, user))) === "administrator"
-  );
+  if (!application || !mayOpen(holder, application)) return false;
+  return !token.creatorId || (await decideForUser(db(), account, token.creatorId))?.consoleAccess === "full";
 }
 
 /** Returns false if the account changed meanwhile, as when a role is renamed, so that the token must be checked again. */

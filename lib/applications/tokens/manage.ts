@@ -1,20 +1,19 @@
 // Application tokens let a program such as git or curl through one application's proxy, as one user.
 
+import { mayOpen } from "@/lib/accounts/access/decide";
+import { decideForUser } from "@/lib/accounts/access/facts";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
-import { hasAllowedRole } from "@/lib/accounts/application";
 import { writeAudit } from "@/lib/accounts/audit";
 import { applicationsOf, toApplication } from "@/lib/accounts/registered-applications";
 import { invalidateUsers, lockAccount } from "@/lib/accounts/revision";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, idpOf, isEpochValid } from "@/lib/accounts/view";
+import { accountView, currentRules, isEpochValid } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
 import { newTokenSchema } from "@/lib/directory/credentials/api-tokens";
-import { isLockedOut } from "@/lib/directory/identity/access";
 import type { UserRecord } from "@/lib/directory/identity/records";
-import { rolesOfUser } from "@/lib/directory/roles/effective-roles";
 import { requireUser } from "@/lib/directory/users/users";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { invalid, Problem, requireFound } from "@/lib/platform/problem";
@@ -116,12 +115,13 @@ export async function createApplicationToken(
         "not_allowed",
         "You have moved to a new identity provider. Sign in through it to create a token.",
       );
-    if (isLockedOut(user)) throw new Problem("not_allowed", `${quote(user.username)} is disabled.`);
+    const decision = await decideForUser(tx, await currentRules(tx, account.id), userId);
+    if (!decision?.allowed) throw new Problem("not_allowed", `${quote(user.username)} is disabled.`);
     const row = await tx.application.findFirst({
       where: { accountId: account.id, slug, oidc: null, allowTokens: true },
     });
     if (!row) throw refuse(`There is no application ${quote(slug)} that allows tokens.`);
-    if (!hasAllowedRole(toApplication(row), await rolesOfUser(tx, user, idpOf(account, user).policy)))
+    if (!mayOpen(decision, toApplication(row)))
       throw refuse(`${quote(user.username)} has no role that ${row.name} allows.`);
     await tx.applicationToken.deleteMany({ where: { userId, expiresAt: { lte: new Date() } } });
     if ((await tx.applicationToken.count({ where: { userId } })) >= MAX_PER_USER)

@@ -1,11 +1,12 @@
 import { z } from "zod";
+import type { ConsoleAccess } from "@/lib/accounts/access/decide";
+import { decideForUser } from "@/lib/accounts/access/facts";
 import { type Actor, actorName, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
-import { type AccountView, accountView, idpOf } from "@/lib/accounts/view";
+import { accountView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db, type Row } from "@/lib/database/client";
-import { actorOf, hasReaderRole, rightsOf, withRightsCheck } from "@/lib/directory/rights";
-import { describeUser } from "@/lib/directory/users/describe";
+import { actorOf, currentRights, withRightsCheck } from "@/lib/directory/rights";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { usernameSchema } from "@/lib/platform/names";
 import { listQuerySchema, newestFirst, type Page, toPage } from "@/lib/platform/paging";
@@ -109,16 +110,10 @@ export async function revokeToken(actor: Actor, id: string): Promise<void> {
 
 /** A token for another user would otherwise keep the rights that its creator has lost. */
 async function requireCreatorRights(
-  client: Tx,
   { userId, creatorId }: Row.ApiToken,
-  account?: AccountView,
+  isAdministrator: (userId: string) => Promise<boolean>,
 ): Promise<void> {
-  if (
-    !creatorId ||
-    creatorId === userId ||
-    (await rightsOf(client, creatorId, account && ((user) => idpOf(account, user)))) === "administrator"
-  )
-    return;
+  if (!creatorId || creatorId === userId || (await isAdministrator(creatorId))) return;
   throw new Problem(
     "unauthenticated",
     `This API token is refused while the user who created it cannot sign in as an ${ADMIN_ROLE}. Create a new one.`,
@@ -131,19 +126,20 @@ export async function tokenActor(token: string): Promise<Actor> {
   if (!row || (row.expiresAt && row.expiresAt <= new Date()))
     throw new Problem("unauthenticated", "The API token is unknown, has expired or has ended.");
   const account = await accountView(row.accountId);
-  await requireCreatorRights(db(), row, account);
+  const accessOf = async (id: string): Promise<ConsoleAccess> =>
+    (await decideForUser(db(), account, id))?.consoleAccess ?? "none";
+  await requireCreatorRights(row, async (id) => (await accessOf(id)) === "full");
   if (!happenedAfter(row.lastUsedAt, Date.now() - MINUTE)) {
     // A failure is ignored, so that a full disk does not stop an administrator from reading.
     await db()
       .apiToken.updateMany({ where: { id: row.id }, data: { lastUsedAt: new Date() } })
       .catch(() => {});
   }
-  const user = await describeUser(account, { ...row.user, identity: null });
   const creator = row.creatorId && (await db().user.findUnique({ where: { id: row.creatorId } }));
   const tokenCreator = row.creatorId ? { id: row.creatorId, name: creator ? actorName(creator) : "" } : undefined;
-  const actor = actorOf(row.accountId, user, user.roles, hasReaderRole(account, user.roles));
+  const actor = actorOf(row.accountId, row.user, await accessOf(row.userId));
   return withRightsCheck({ ...actor, tokenCreator }, async (tx) => {
-    await requireCreatorRights(tx, row);
+    await requireCreatorRights(row, async (id) => (await currentRights(tx, row.accountId, id)).admin);
     return (await tx.apiToken.count({ where: { id: row.id } })) > 0;
   });
 }

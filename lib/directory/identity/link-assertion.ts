@@ -12,6 +12,7 @@ import { transaction } from "@/lib/database/transaction";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import type { IssueTime } from "./assertion-age";
 import { isSuperseded, withoutRemovedGroups } from "./assertion-age";
+import { withLatestAssertion } from "./linked";
 import type { AssertionMatch } from "./match-assertion";
 import { isNewAtIdp, matchAssertion, matchAtIdp } from "./match-assertion";
 import { matchMigration } from "./match-migration";
@@ -149,7 +150,7 @@ export async function recordAccessDenial(idp: IdpRef, asserted: AssertedIdentifi
     const user = match.user ?? match.owner;
     if (!user || isSuperseded(user, issued)) return;
     const denial = { accessDeniedAt: new Date(), assertedAt: new Date(issued.issueInstant) };
-    await updateUserRecord(tx, user, withIdentity(user, denial));
+    await updateUserRecord(tx, user, withLatestAssertion(withIdentity(user, denial)));
     const before = await revokeAccess(tx, user.id);
     if (before.sessions + before.apiTokens === 0) return;
     const after = { sessions: 0, apiTokens: 0, cause: "An assertion failed the SAML Access Attribute." };

@@ -2,14 +2,15 @@
 // The immutable ID decides. The username decides only for a user who has no immutable ID yet.
 // Below, the "owner" is the user who has the asserted immutable ID, and the "holder" the one who has the username.
 
+import { refusalText } from "@/lib/accounts/access/reasons";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
 import type { Conflict } from "@/lib/database/json-columns";
 import { fold, quote } from "@/lib/platform/text";
 import { happenedAfter } from "@/lib/platform/time";
-import { isLockedOut } from "./access";
 import type { IssueTime } from "./assertion-age";
 import { isSuperseded } from "./assertion-age";
+import { isNamedElsewhere } from "./linked";
 import {
   identifierKeys,
   immutableIdKey,
@@ -20,7 +21,7 @@ import {
 import type { PreviousHolder } from "./queries";
 import { previousHolders, usersWithNameOrId } from "./queries";
 import type { AssertedIdentifiers, SamlUser } from "./records";
-import { immutableIdColumns, isNamedElsewhere } from "./records";
+import { blockAtIdp, immutableIdColumns, isLockedOut } from "./records";
 import { assertedUsernameFault, otherIdpFault } from "./uniqueness";
 
 export interface AssertionMatch {
@@ -40,13 +41,10 @@ const HOW_TO_ENABLE = "To let them in, enable them on the Users tab.";
 const OUTDATED =
   "This assertion was issued before the user was renamed, disabled, deprovisioned or denied access. Start again from the login page.";
 
-function lockedOutFault({ id, username, disabled }: SamlUser, holder: SamlUser | undefined): string {
-  if (disabled) return `The user ${quote(username)} is disabled in Gatehouse. ${HOW_TO_ENABLE}`;
-  const fix =
-    holder && holder.id !== id
-      ? `If they are back as the user ${quote(holder.username)}, delete the deactivated user, which has their immutable ID.`
-      : "To let them in, activate them there, and assign them to this application.";
-  return `The IdP has deactivated ${quote(username)} by SCIM. ${fix}`;
+function lockedOutFault(user: SamlUser, holder: SamlUser | undefined): string {
+  if (user.disabled || !holder || holder.id === user.id)
+    return refusalText(blockAtIdp(user) ?? "disabled", "log", user);
+  return `The IdP has deactivated ${quote(user.username)} by SCIM. If they are back as the user ${quote(holder.username)}, delete the deactivated user, which has their immutable ID.`;
 }
 
 function conflictWith(asserted: AssertedIdentifiers, holder: SamlUser, owner: SamlUser | undefined): AssertionMatch {

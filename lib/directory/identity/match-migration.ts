@@ -1,5 +1,6 @@
 // Which user of the old IdP someone is, when they sign in at the new one during a migration.
 
+import { refusalText } from "@/lib/accounts/access/reasons";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import { loadIdps, vouchesFor } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
@@ -7,12 +8,11 @@ import type { Migration } from "@/lib/database/json-columns";
 import { sha256 } from "@/lib/platform/ids";
 import { fold, quote } from "@/lib/platform/text";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
-import { isLockedOut } from "./access";
 import { reservedFault } from "./match-assertion";
 import { identifierKeys, migrationKey } from "./previous-identifiers";
 import { previousHolders } from "./queries";
 import type { SamlUser } from "./records";
-import { findSamlUsers, immutableIdColumns } from "./records";
+import { blockAtIdp, findSamlUsers, immutableIdColumns } from "./records";
 import { findLookAlike } from "./uniqueness";
 
 export interface MigrationMatch {
@@ -65,7 +65,8 @@ export async function matchMigration(
   }
   const [old] = matchBy === "email" ? await loadIdps(client, from) : [];
   if (old && !vouchesFor(old, value)) return refuse(`The address ${quote(value)} is not in the old IdP's domains.`);
-  if (isLockedOut(user)) return refuse(`The user ${quote(user.username)} is disabled or deactivated.`);
+  const block = blockAtIdp(user);
+  if (block) return refuse(refusalText(block, "log", user));
   if (user.identity.movedAs !== null)
     return refuse(`The user ${quote(user.username)}, who has ${described}, is linked to someone else at the new IdP.`);
   const rivals = await client.rehearsal.count({

@@ -6,10 +6,11 @@ import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
 import { insertIfAbsent } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
+import { isNamedElsewhere } from "./linked";
 import { identifierKeys, inheritedDisableReason, keysNotIn, moveIdentifiers } from "./previous-identifiers";
 import { previousHolders, usersNamed } from "./queries";
 import type { SamlUser } from "./records";
-import { findSamlUsers, isNamedElsewhere, withIdentity } from "./records";
+import { findSamlUsers, withIdentity } from "./records";
 import { deleteUserRecord, updateUserRecord } from "./store";
 
 /**

@@ -137,7 +137,11 @@ async function unlink(tx: Tx, old: SamlUser): Promise<void> {
   const taken = await tx.user.count({
     where: { accountId, provider: "saml", usernameKey: fold(name), id: { not: id } },
   });
-  await updateUserRecord(tx, user, withIdentity(taken ? user : withUsername(user, name), { movedAs: null }));
+  await updateUserRecord(
+    tx,
+    user,
+    withIdentity(taken ? user : withUsername(user, name), { movedAs: null, replaced: null }),
+  );
   await markMoved(tx, user, false);
 }
 

@@ -1,28 +1,18 @@
 // Plain SQL for the look-ups of every sign-in and SCIM request, and for upserts of many rows, which Prisma lacks.
 // Alternatives are joined by UNION, because with OR SQLite would use no index and read all of the account's users.
 
+import type { JoinedRow } from "@/lib/accounts/access/queries";
+import { splitRow } from "@/lib/accounts/access/queries";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
-import { Prisma } from "@/lib/database/generated/sqlite/browser";
 import { execute, inChunks, select } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
 import type { SamlUser, UserRecord } from "./records";
 import { isSamlUser } from "./records";
 
-/** A row of "User" joined with "Identity". The two share no column name. */
-export type JoinedRow = Row.User & Row.Identity;
-
-/** The Identity columns are all null where a LEFT JOIN found no identity. */
 export function toUserRecord(row: JoinedRow): UserRecord {
-  const pick = <T>(columns: object): T => {
-    const picked: Record<string, unknown> = {};
-    for (const name in columns) picked[name] = row[name as keyof JoinedRow];
-    return picked as T;
-  };
-  return {
-    ...pick<Row.User>(Prisma.UserScalarFieldEnum),
-    identity: row.userId ? pick<Row.Identity>(Prisma.IdentityScalarFieldEnum) : null,
-  };
+  const { user, identity } = splitRow(row);
+  return { ...user, identity };
 }
 
 /** The IdP's users who have this username, in any letter case, or this immutable ID. */

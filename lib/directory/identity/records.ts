@@ -1,5 +1,6 @@
 // A user together with their identity at an IdP: the form in which the rest of lib/ handles users.
 
+import { blockOf } from "@/lib/accounts/access/decide";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -11,7 +12,21 @@ import type { AssertedIdentity } from "@/lib/saml/checks/username";
 export type UserRecord = Row.User & { identity: Row.Identity | null };
 export type SamlUser = Row.User & { identity: Row.Identity };
 
+type LocalState = Pick<Row.User, "disabled"> & { identity?: null };
+
 export const isSamlUser = (user: UserRecord): user is SamlUser => user.identity !== null;
+
+/** Why the user is kept out whatever the settings say, going by this identity. */
+export function blockAtIdp({ disabled, identity }: UserRecord | LocalState): ReturnType<typeof blockOf> {
+  const inactive = Boolean(identity?.inactive || identity?.inactiveElsewhere);
+  return blockOf({ disabled, identities: [{ inactive }] }, Boolean(identity?.accessDeniedAt));
+}
+
+/** Whether the user is disabled or deactivated. No sign-in ends that, unlike a failed SAML Access Attribute. */
+export function isLockedOut(user: UserRecord | LocalState): boolean {
+  const block = blockAtIdp(user);
+  return block === "disabled" || block === "deactivated";
+}
 
 type UserQuery = Pick<Row.Prisma.UserFindManyArgs, "where" | "orderBy" | "take">;
 type IdentityQuery = Pick<Row.Prisma.IdentityFindManyArgs, "where" | "skip" | "take">;
@@ -38,17 +53,6 @@ export async function findSamlUsers(client: Tx, idp: IdpRef, { where, ...page }:
     include: { user: true },
   });
   return rows.map(({ user, ...identity }) => ({ ...user, identity }));
-}
-
-/** The user with their identity at this IdP, since they have two during a migration. With no IdP, as `findUser` gives them. */
-export async function findUserAt(
-  client: Tx,
-  accountId: string,
-  userId: string,
-  idpId: string | null,
-): Promise<UserRecord | null> {
-  if (!idpId) return findUser(client, { id: userId });
-  return (await findSamlUsers(client, { id: idpId, accountId }, { where: { userId } }))[0] ?? null;
 }
 
 /** A copy of the user with these fields of their identity changed. */
@@ -142,6 +146,7 @@ export function newUser(accountId: string, username: string): UserRecord {
     defaultsCopied: false,
     revision: 0,
     lastSignInAt: null,
+    lastIdpId: null,
     createdAt: new Date(),
     identity: null,
   };
@@ -161,6 +166,7 @@ export function newSamlUser(idp: IdpRef, username: string): SamlUser {
     inactive: false,
     inactiveElsewhere: false,
     movedAs: null,
+    replaced: null,
     scimResource: null,
     scimUsernameKey: null,
     externalId: null,
@@ -176,7 +182,3 @@ export function newSamlUser(idp: IdpRef, username: string): SamlUser {
 export function withAssertedIdentifiers(user: SamlUser, asserted: AssertedIdentifiers): SamlUser {
   return withIdentity(withUsername(user, asserted.username, asserted.exact), immutableIdColumns(asserted));
 }
-
-/** Whether the user's name now comes from the IdP that they have moved to. At this one, it may be another person's. */
-export const isNamedElsewhere = ({ identity, usernameKey }: SamlUser): boolean =>
-  identity.movedAs !== null && fold(identity.movedAs) !== usernameKey;

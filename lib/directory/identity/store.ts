@@ -6,7 +6,7 @@ import { invalidateAccount, invalidateUsers } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { insertRow } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
-import { isLockedOut } from "./access";
+import { linkColumns } from "./linked";
 import {
   clearInheritedDisable,
   markMoved,
@@ -17,7 +17,7 @@ import {
   reserveReplaced,
 } from "./previous-identifiers";
 import type { SamlUser, UserRecord } from "./records";
-import { isSamlUser, searchText, withIdentity, withUsername } from "./records";
+import { isLockedOut, isSamlUser, searchText, withIdentity, withUsername } from "./records";
 import { deleteApplicationTokens, revokeAccess } from "./revoke";
 
 const derivedColumns = (user: Omit<UserRecord, "identity">): Pick<Row.User, "search" | "emailKey"> => ({
@@ -115,11 +115,11 @@ export async function deleteUserRecord(tx: Tx, user: UserRecord, deprovisioned?:
 /** Gives a user of the old IdP their identity at the new one. They keep their id, and take the new IdP's username. */
 export async function linkIdentity(tx: Tx, old: SamlUser, fresh: SamlUser): Promise<SamlUser> {
   const identity = { ...fresh.identity, userId: old.id };
-  const moved = await updateUserRecord(
-    tx,
-    old,
-    withIdentity(withUsername(old, fresh.username, fresh.exactName !== ""), { movedAs: old.username }),
-  );
+  const renamed = {
+    ...withUsername(old, fresh.username, fresh.exactName !== ""),
+    lastIdpId: identity.identityProviderId,
+  };
+  const moved = await updateUserRecord(tx, old, withIdentity(renamed, linkColumns(old, old.defaultsCopied)));
   await markMoved(tx, moved, true);
   // They would keep the roles of the old IdP's last assertion.
   await deleteApplicationTokens(tx, { userId: old.id });
@@ -137,6 +137,7 @@ export async function dropIdentity(tx: Tx, user: SamlUser, reason: string): Prom
     user,
     inactive && !user.disabled ? { ...user, disabled: true, disabledReason: reason } : user,
   );
+  await tx.user.updateMany({ where: { id: userId }, data: { lastIdpId: null } });
   const where = { userId, identityProviderId };
   await tx.session.deleteMany({ where });
   await deleteApplicationTokens(tx, where);

@@ -1,9 +1,14 @@
 // The role membership index. Roles are computed and not stored, so "who has this role?" needs every user. While the
 // console asks such questions, each process keeps a small record per user, and reloads only the users who have changed.
-// It serves counts and previews only. No access decision uses it.
+// It serves counts and previews only. The gate never uses it.
 
 import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
+import type { IdentityFacts } from "@/lib/accounts/access/decide";
+import type { NameAtIdp } from "@/lib/accounts/access/facts";
+import { nameAtIdp } from "@/lib/accounts/access/facts";
+import type { Entitlement } from "@/lib/accounts/access/queries";
+import { entitlementsOf } from "@/lib/accounts/access/queries";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -11,17 +16,20 @@ import { inChunks } from "@/lib/database/sql";
 import { shared } from "@/lib/platform/runtime";
 import { HOUR } from "@/lib/platform/time";
 import { namesOfHeldGroups } from "@/lib/role-mapping/groups";
-import type { Entitlement, IndexedColumns, IndexRow } from "./queries";
-import { entitlementsOf, indexRows, userIdsAfter } from "./queries";
+import type { IdentityColumns, IndexedColumns, IndexRow } from "./queries";
+import { indexRows, userIdsAfter } from "./queries";
 
-export interface IndexedUser extends IndexedColumns {
-  /** Null for a local user. Users of one IdP share the object. */
-  identity: { identityProviderId: string } | null;
-  /** Whether SCIM has deactivated the user, and whether it manages them. */
-  inactive: boolean;
+export interface IndexedIdentity
+  extends NameAtIdp,
+    Pick<IdentityFacts, "identityProviderId" | "inactive" | "accessDenied"> {
+  /** Whether SCIM manages it. */
   provisioned: boolean;
   /** Positions in the index's `groups`. */
   groups: number[];
+}
+
+export interface IndexedUser extends IndexedColumns {
+  identities: IndexedIdentity[];
   /** Users who have the same role assignments share one list. */
   assignments: Pick<Entitlement, "source" | "id">[];
 }
@@ -40,7 +48,8 @@ export interface MembershipIndex {
 interface CachedIndex extends MembershipIndex {
   positions: Record<GroupKind, Map<string, number>>;
   assignmentLists: Map<string, IndexedUser["assignments"]>;
-  identities: Map<string, IndexedUser["identity"]>;
+  /** So that 100,000 users share one string for their IdP. */
+  idpIds: Map<string, string>;
   revision: number;
   /** The highest user id that has been loaded. */
   lastId: string;
@@ -53,46 +62,59 @@ function positionOf(index: CachedIndex, key: string, kind: GroupKind): number {
   return position;
 }
 
-function identityOf({ identities }: CachedIndex, { identityProviderId }: IndexRow): IndexedUser["identity"] {
-  if (identityProviderId === null) return null;
-  if (!identities.has(identityProviderId)) identities.set(identityProviderId, { identityProviderId });
-  return identities.get(identityProviderId) ?? null;
+export const identityAt = ({ identities }: IndexedUser, { id }: { id: string }): IndexedIdentity | undefined =>
+  identities.find(({ identityProviderId }) => identityProviderId === id);
+
+/** The users who have an identity at this IdP. A linked user is among those of both IdPs. */
+export function usersOfIdp({ users }: MembershipIndex, idp: { id: string }): IndexedUser[] {
+  return [...users.values()].filter((user) => identityAt(user, idp));
 }
 
-/** The users whose current identity is at this IdP. */
-export function usersOfIdp({ users }: MembershipIndex, { id }: { id: string }): IndexedUser[] {
-  return [...users.values()].filter(({ identity }) => identity?.identityProviderId === id);
+function toIndexedIdentity(
+  index: CachedIndex,
+  row: IndexRow & IdentityColumns,
+  entitlements: Entitlement[],
+): IndexedIdentity {
+  const identityProviderId = index.idpIds.get(row.identityProviderId) ?? row.identityProviderId;
+  index.idpIds.set(identityProviderId, identityProviderId);
+  const groups = Json.Identity.groups.read(row.groups);
+  const asserted = groups.map((name) => positionOf(index, name, "asserted"));
+  const dns = namesOfHeldGroups(Json.Identity.distinguishedNames.read(row.distinguishedNames), groups).map((dn) =>
+    positionOf(index, dn, "dn"),
+  );
+  const pushed = entitlements
+    .filter((each) => each.identityProviderId === identityProviderId)
+    .map(({ id }) => positionOf(index, id, "pushed"));
+  const { username, exact } = nameAtIdp(row, row);
+  return {
+    identityProviderId,
+    username,
+    exact,
+    inactive: row.inactive,
+    accessDenied: row.accessDeniedAt !== null,
+    provisioned: row.scimUsernameKey !== null,
+    groups: asserted.concat(dns, pushed),
+  };
 }
 
 function toIndexedUser(index: CachedIndex, row: IndexRow, entitlements: Entitlement[]): IndexedUser {
-  const { id, username, usernameKey, exactName, email, disabled, shareRoles, defaultsCopied } = row;
+  const { id, username, usernameKey, email, disabled, shareRoles, defaultsCopied, lastIdpId } = row;
   const own = entitlements.filter(({ source }) => source !== "scim").map(({ source, id }) => ({ source, id }));
   const key = JSON.stringify(own);
   const assignments = index.assignmentLists.get(key) ?? own;
   index.assignmentLists.set(key, assignments);
-  const groups = Json.Identity.groups.read(row.groups) ?? [];
-  const asserted = groups.map((name) => positionOf(index, name, "asserted"));
-  const dns = namesOfHeldGroups(Json.Identity.distinguishedNames.read(row.distinguishedNames) ?? [], groups).map((dn) =>
-    positionOf(index, dn, "dn"),
-  );
-  const pushed = entitlements
-    .filter(({ source }) => source === "scim")
-    .map(({ id }) => positionOf(index, id, "pushed"));
   return {
     id,
     // A literal, so that 100,000 users share one string.
     provider: row.provider === "saml" ? "saml" : "local",
     username,
     usernameKey,
-    exactName,
     email,
     disabled,
     shareRoles,
     defaultsCopied,
-    identity: identityOf(index, row),
-    inactive: row.inactive === true || row.inactiveElsewhere === true,
-    provisioned: row.scimUsernameKey !== null,
-    groups: asserted.concat(dns, pushed),
+    lastIdpId,
+    identities: row.identityProviderId === null ? [] : [toIndexedIdentity(index, row, entitlements)],
     assignments,
   };
 }
@@ -100,11 +122,14 @@ function toIndexedUser(index: CachedIndex, row: IndexRow, entitlements: Entitlem
 async function loadUsers(index: CachedIndex, ids: string[]): Promise<void> {
   await inChunks(ids, async (chunk) => {
     const rows = await indexRows(chunk);
-    const entitlements = await entitlementsOf(
-      db(),
-      rows.map((row) => ({ id: row.id, identity: identityOf(index, row) })),
-    );
-    for (const row of rows) index.users.set(row.id, toIndexedUser(index, row, entitlements.get(row.id) ?? []));
+    const entitlements = await entitlementsOf(db(), rows);
+    let previous: IndexedUser | undefined;
+    for (const row of rows) {
+      const user = toIndexedUser(index, row, entitlements.get(row.id) ?? []);
+      if (previous?.id === user.id) user.identities = previous.identities.concat(user.identities);
+      index.users.set(user.id, user);
+      previous = user;
+    }
   });
 }
 
@@ -136,7 +161,7 @@ function emptyIndex(revision: number): CachedIndex {
     pushedGroups: new Map(),
     roleNames: new Map(),
     assignmentLists: new Map(),
-    identities: new Map(),
+    idpIds: new Map(),
   };
   return {
     ...maps,

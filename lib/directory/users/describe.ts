@@ -1,6 +1,9 @@
+import type { AccessDecision, CachedDecision, IdentityFacts } from "@/lib/accounts/access/decide";
+import { decideAccess } from "@/lib/accounts/access/decide";
+import { loadFacts } from "@/lib/accounts/access/facts";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
-import { idpOf, withIdpNamed } from "@/lib/accounts/view";
+import { idpOf, idpWithId, withIdpNamed } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -8,9 +11,9 @@ import { inChunks } from "@/lib/database/sql";
 import { immutableIdFields } from "@/lib/directory/identity/conflicts";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { isSamlUser } from "@/lib/directory/identity/records";
-import { effectiveRoles, loadRoleInputs } from "@/lib/directory/roles/effective-roles";
+import { requireFound } from "@/lib/platform/problem";
 import type { PushedGroup } from "@/lib/role-mapping/policy";
-import type { EffectiveRole, RoleInputs } from "@/lib/role-mapping/resolve";
+import type { EffectiveRole } from "@/lib/role-mapping/resolve";
 import { idScopeOf } from "@/lib/saml/checks/username";
 
 /** The response of /me. */
@@ -28,6 +31,8 @@ export interface Profile {
 }
 
 export interface User extends Profile {
+  /** The access decision, without an application. `identityProvider` is the slug of the IdP whose groups count. */
+  access: Pick<AccessDecision, "allowed" | "reason"> & { identityProvider: string | null };
   disabled: boolean;
   /** Set if Gatehouse disabled the user automatically. */
   disabledReason: string | null;
@@ -80,14 +85,21 @@ async function idsWithSecondFactor(users: UserRecord[]): Promise<Set<string>> {
   return new Set(rows.map(({ userId }) => userId));
 }
 
-/** The users as the API shows them, in the same order. */
+/** The users as the API shows them, in the same order. One who has just been deleted is left out. */
 export async function describeUsers(account: AccountView, users: UserRecord[]): Promise<User[]> {
-  const roleInputs = await loadRoleInputs(db(), users);
+  const factsById = await loadFacts(
+    db(),
+    users.map(({ id }) => id),
+  );
   const withSecondFactor = await idsWithSecondFactor(users);
-  return users.map((user, index) => {
-    const inputs = roleInputs[index] as RoleInputs;
-    const pushed = [...(inputs.pushedGroups ?? [])];
+  return users.flatMap((user) => {
+    const facts = factsById.get(user.id);
+    if (!facts) return [];
     const { id, username, displayName, email, disabled, disabledReason, shareRoles, identity } = user;
+    const { allowed, reason, roles, identityProviderId } = decideAccess(account, facts);
+    const at = (idpId: string | null): IdentityFacts | undefined =>
+      facts.identities.find((each) => each.identityProviderId === idpId);
+    const { groups = [], pushedGroups = [] } = at(identityProviderId) ?? {};
     const idp = idpOf(account, user);
     return {
       id,
@@ -97,23 +109,26 @@ export async function describeUsers(account: AccountView, users: UserRecord[]): 
       username,
       displayName,
       email,
-      groups: [...new Set([...inputs.groups, ...pushed.map(({ name }) => name)])],
-      roles: effectiveRoles(user.provider, inputs, idp.policy),
+      groups: [...new Set([...groups, ...pushedGroups.map(({ name }) => name)])],
+      roles,
+      access: { allowed, reason, identityProvider: identityProviderId && idpWithId(account, identityProviderId).slug },
       disabled,
       disabledReason,
-      heldRoles: (inputs.heldRoles ?? []).toSorted(),
+      heldRoles: (facts.heldRoles ?? []).toSorted(),
       shareRoles,
       secondFactor: withSecondFactor.has(id),
       lastSignInAt: user.lastSignInAt?.toISOString() ?? null,
       ...immutableIdFields(currentImmutableId(idp, identity)),
-      provisioning: identity && provisioningOf(identity, pushed),
+      provisioning: identity && provisioningOf(identity, [...(at(idp.id)?.pushedGroups ?? [])]),
     };
   });
 }
 
 export async function describeUser(account: AccountView, user: UserRecord): Promise<User> {
-  return (await describeUsers(account, [user]))[0] as User;
+  return requireFound((await describeUsers(account, [user]))[0], "user");
 }
+
+export const decisionOf = ({ access, roles }: User): CachedDecision => ({ reason: access.reason, roles });
 
 export function toProfile({
   id,
@@ -131,7 +146,7 @@ export function toProfile({
 
 /** For display: replaces a group's ID with the name that SCIM gave the group. */
 export function withGroupNames(user: User, account: AccountView): User {
-  const { policy } = (withIdpNamed(account, user.identityProvider) ?? account).idp;
+  const { policy } = (withIdpNamed(account, user.access.identityProvider) ?? account).idp;
   const own = new Map(user.provisioning?.groups.map(({ externalId, name }) => [externalId, name]));
   return { ...user, groups: [...new Set(user.groups.map((group) => own.get(group) ?? policy.nameOf(group) ?? group))] };
 }

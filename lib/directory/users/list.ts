@@ -7,7 +7,7 @@ import { db, type Row } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { findUsers } from "@/lib/directory/identity/records";
-import { roleLookup } from "@/lib/directory/roles/indexed-roles";
+import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { csvResponse } from "@/lib/platform/http/csv";
@@ -32,9 +32,9 @@ function whereOf({ accountId }: Actor, { q, provider, disabled, identityProvider
 /** Roles are not stored, so the database cannot filter by them. Their holders come from the role membership index. */
 async function holdersOf(account: AccountView, role: string): Promise<IndexedUser[]> {
   const index = await membershipIndex(account.id);
-  const rolesOf = roleLookup(index, account);
+  const decisionOf = decisionLookup(index, account);
   const wanted = [...index.roleNames.values()].find((name) => fold(name) === fold(role)) ?? "";
-  return [...index.users.values()].filter((user) => rolesOf(user).roles.includes(wanted));
+  return [...index.users.values()].filter((user) => decisionOf(user).roleNames.includes(wanted));
 }
 
 /** Returns the first `take` of these users that match `where`. */

@@ -8,7 +8,7 @@ import { type AccountView, accountView } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser } from "@/lib/directory/credentials/local-user";
-import { isLockedOut } from "@/lib/directory/identity/access";
+import { isLockedOut } from "@/lib/directory/identity/records";
 import type { Caller } from "@/lib/platform/caller";
 import { newId, sha256 } from "@/lib/platform/ids";
 import { invalid, messageOf, Problem, requireFound } from "@/lib/platform/problem";

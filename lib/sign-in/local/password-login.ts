@@ -10,7 +10,7 @@ import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { verifyPassword } from "@/lib/directory/credentials/password";
 import { consumeCode } from "@/lib/directory/credentials/second-factor";
-import { isLockedOut } from "@/lib/directory/identity/access";
+import { isLockedOut } from "@/lib/directory/identity/records";
 import { type Caller, describeCaller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { newId, sha256 } from "@/lib/platform/ids";

@@ -32,15 +32,15 @@ export async function currentIdpVersion(tx: Tx, id: string): Promise<IdpVersion 
   return row;
 }
 
-/** Stores the time of a sign-in. Returns false if the user has lost access since they were read, as PostgreSQL allows. */
+/** Stores the time of a sign-in. Returns false if the user has lost access or been linked since they were read. */
 export async function recordSignInIfAllowed(
   tx: Tx,
-  { id, identity }: SamlUser,
+  { id, identity, lastIdpId }: SamlUser,
   assertedAt: Date | null,
 ): Promise<boolean> {
-  const enabled = await execute(
-    tx,
-  )`UPDATE "User" SET "lastSignInAt" = ${new Date()} WHERE "id" = ${id} AND NOT "disabled"`;
+  const enabled = await execute(tx)`
+    UPDATE "User" SET "lastSignInAt" = ${new Date()}
+    WHERE "id" = ${id} AND NOT "disabled" AND COALESCE("lastIdpId", '') = ${lastIdpId ?? ""}`;
   const active = await execute(tx)`
     UPDATE "Identity" SET "assertedAt" = ${assertedAt}, "accessDeniedAt" = NULL
     WHERE "userId" = ${id} AND "identityProviderId" = ${identity.identityProviderId} AND NOT "inactive" AND NOT "inactiveElsewhere"

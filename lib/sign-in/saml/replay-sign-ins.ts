@@ -14,7 +14,7 @@ import {
   withAssertedIdentifiers,
   withGroups,
 } from "@/lib/directory/identity/records";
-import { loadRoleInputs } from "@/lib/directory/roles/effective-roles";
+import { loadRoleInputs, rolesAfterSignIn } from "@/lib/directory/roles/sign-in-roles";
 import { lastAssertionsOf, recentlySignedIn } from "@/lib/identity-providers/last-assertions";
 import { fold, quote } from "@/lib/platform/text";
 import type { RoleInputs } from "@/lib/role-mapping/resolve";
@@ -23,7 +23,6 @@ import type { ReplayedAssertion } from "@/lib/saml/replay-assertions";
 import { samlTask } from "@/lib/saml/run-task";
 import type { SamlSettings } from "@/lib/saml/settings";
 import { rulesFor } from "./checks";
-import { rolesAfterSignIn } from "./store-assertion";
 
 export interface ReplayedSignIn {
   user: SamlUser;
@@ -40,7 +39,7 @@ const BATCH_SIZE = 50;
 
 async function checkAll(account: AccountView, saml: SamlSettings): Promise<[SamlUser, ReplayedAssertion][]> {
   const { idp } = account;
-  const ids = await recentlySignedIn(idp);
+  const ids = await recentlySignedIn(account);
   const checked: [SamlUser, ReplayedAssertion][] = [];
   for (let from = 0; from < ids.length; from += BATCH_SIZE) {
     const batch = ids.slice(from, from + BATCH_SIZE);

@@ -1,14 +1,15 @@
 // What a SAML sign-in stores for its user: the profile, the groups and, once, the Default Permissions.
 
+import type { CachedIdp } from "@/lib/accounts/access/rules";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
-import type { CachedIdp } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks, insertIfAbsent } from "@/lib/database/sql";
 import { isSuperseded, withoutRemovedGroups } from "@/lib/directory/identity/assertion-age";
 import type { AcceptedAssertion } from "@/lib/directory/identity/link-assertion";
+import { asKnownAtIdp, fromKnownAtIdp, withLatestAssertion } from "@/lib/directory/identity/linked";
 import { matchAssertion } from "@/lib/directory/identity/match-assertion";
 import type { AssertedGroups, SamlUser } from "@/lib/directory/identity/records";
 import {
@@ -19,19 +20,14 @@ import {
   withIdentity,
 } from "@/lib/directory/identity/records";
 import { updateUserRecord } from "@/lib/directory/identity/store";
-import { roleInputsOf } from "@/lib/directory/roles/effective-roles";
+import { roleInputsOf, rolesAfterSignIn } from "@/lib/directory/roles/sign-in-roles";
 import type { Policy } from "@/lib/role-mapping/policy";
-import type { EffectiveRole, RoleInputs } from "@/lib/role-mapping/resolve";
-import { defaultsToCopy, resolveRoles } from "@/lib/role-mapping/resolve";
+import type { EffectiveRole } from "@/lib/role-mapping/resolve";
+import { defaultsToCopy } from "@/lib/role-mapping/resolve";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import { PROFILE_FIELDS } from "@/lib/saml/checks/username";
 import { Refusal } from "@/lib/saml/definitions/check";
 import { recordSignInIfAllowed } from "./queries";
-
-export function rolesAfterSignIn(inputs: RoleInputs, policy: Policy, defaultsCopied: boolean): EffectiveRole[] {
-  const copiedDefaults = defaultsCopied ? inputs.copiedDefaults : defaultsToCopy(inputs, policy);
-  return resolveRoles({ ...inputs, copiedDefaults }, policy).roles;
-}
 
 /** The roles that a sign-in would give. It stores nothing. */
 export async function previewRoles(
@@ -63,27 +59,26 @@ async function copyDefaults(tx: Tx, { id: userId, accountId }: SamlUser, roleNam
 }
 
 async function storeProfile(tx: Tx, policy: Policy, user: SamlUser, assertion: AcceptedAssertion): Promise<void> {
-  const { identity: asserted } = assertion;
+  const [{ identity: asserted }, known] = [assertion, asKnownAtIdp(user)];
   // An IdP may send several values in any order, so the stored one stays while it is among them.
   const kept = (field: (typeof PROFILE_FIELDS)[number]): string | null =>
-    asserted.otherValues[field]?.find((value) => value === user[field]) ?? asserted[field] ?? user[field];
+    asserted.otherValues[field]?.find((value) => value === known[field]) ?? asserted[field] ?? known[field];
   const profile = {
     displayName: kept("displayName"),
-    // The old IdP no longer gives the address of a user who has moved.
-    email: user.identity.movedAs === null ? kept("email") : user.email,
+    email: kept("email"),
     givenName: kept("givenName"),
     familyName: kept("familyName"),
-    emailVerified: (asserted.email !== null && user.identity.movedAs === null) || user.emailVerified,
+    emailVerified: asserted.email !== null || known.emailVerified,
   };
   const attributes = Json.Identity.attributes.write(assertion.attributes);
   const differs =
     attributes !== user.identity.attributes ||
     !hasGroups(user, assertion) ||
-    ([...PROFILE_FIELDS, "emailVerified"] as const).some((key) => profile[key] !== user[key]);
+    ([...PROFILE_FIELDS, "emailVerified"] as const).some((key) => profile[key] !== known[key]);
   // SCIM removes groups under this lock, so none can be removed between reading the removals and storing the groups.
   if (differs) await lockAccount(tx, user.accountId);
   const groups = differs ? await withoutRemovedGroups(tx, user.identity, assertion) : assertion;
-  const next = { ...withIdentity(withGroups(user, groups), { attributes }), ...profile };
+  const next = fromKnownAtIdp(user, { ...withIdentity(withGroups(known, groups), { attributes }), ...profile });
 
   const mayCopy = !user.defaultsCopied && policy.defaultRoles.length > 0 && !groups.groups.some(policy.rolesOf);
   const defaults = mayCopy ? defaultsToCopy(await roleInputsOf(tx, next), policy) : [];
@@ -101,7 +96,10 @@ export async function updateUserFromAssertion(
 ): Promise<void> {
   const superseded = isSuperseded(user, assertion.issued);
   if (!superseded) await storeProfile(tx, idp.policy, user, assertion);
+  const latest = withLatestAssertion(user);
+  // Either changes the access decision, which is cached.
+  if (latest.lastIdpId !== user.lastIdpId || user.identity.accessDeniedAt) await updateUserRecord(tx, user, latest);
   const assertedAt = superseded ? user.identity.assertedAt : new Date(assertion.issued.issueInstant);
-  if (await recordSignInIfAllowed(tx, user, assertedAt)) return;
-  throw new Refusal("username", "The user lost access while this sign-in was being stored.");
+  if (await recordSignInIfAllowed(tx, latest, assertedAt)) return;
+  throw new Refusal("username", "The user was changed, or lost access, while this sign-in was being stored.");
 }

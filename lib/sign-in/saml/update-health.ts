@@ -1,14 +1,14 @@
 // What a sign-in says about its IdP's health.
 
 import { isDeepStrictEqual } from "node:util";
-import type { CachedIdp } from "@/lib/accounts/view";
+import type { CachedIdp } from "@/lib/accounts/access/rules";
 import { db } from "@/lib/database/client";
 import type { HealthState } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
 import { isSuperseded } from "@/lib/directory/identity/assertion-age";
 import type { AssertedGroups, SamlUser } from "@/lib/directory/identity/records";
 import { hasGroups, storedGroups } from "@/lib/directory/identity/records";
-import { roleInputsOf } from "@/lib/directory/roles/effective-roles";
+import { roleInputsOf } from "@/lib/directory/roles/sign-in-roles";
 import type { GroupsSeen } from "@/lib/identity-providers/drift";
 import { driftSummary, nextLosses } from "@/lib/identity-providers/drift";
 import type { StoredHealth } from "@/lib/identity-providers/health";

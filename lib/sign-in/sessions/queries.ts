@@ -1,21 +1,24 @@
 // Plain SQL, because every sign-in is followed by a load of its session.
 
+import type { JoinedRow, UserWithIdentities } from "@/lib/accounts/access/queries";
+import { groupByUser } from "@/lib/accounts/access/queries";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { select } from "@/lib/database/sql";
-import type { JoinedRow } from "@/lib/directory/identity/queries";
-import { toUserRecord } from "@/lib/directory/identity/queries";
-import type { UserRecord } from "@/lib/directory/identity/records";
 
-type SessionColumns = Pick<Row.Session, "samlEpoch" | "expiresAt" | "subject"> & { signedInAt: Date };
+type SessionColumns = Pick<Row.Session, "samlEpoch" | "expiresAt" | "subject"> & {
+  signedInAt: Date;
+  /** Null for a local sign-in. */
+  idpId: string | null;
+};
 
-export type SessionRow = SessionColumns & { user: UserRecord };
+export type SessionRow = SessionColumns & { user: UserWithIdentities };
 
 export async function sessionWithUser(accountId: string, id: string): Promise<SessionRow | undefined> {
-  const [row] = await select<JoinedRow & SessionColumns>(db())`
-    SELECT u.*, i.*, s."samlEpoch", s."expiresAt", s."subject", s."createdAt" AS "signedInAt"
-    FROM "Session" s JOIN "User" u ON u."id" = s."userId"
-      LEFT JOIN "Identity" i ON i."userId" = s."userId" AND i."identityProviderId" = s."identityProviderId"
+  const rows = await select<JoinedRow & SessionColumns>(db())`
+    SELECT u.*, i.*, s."samlEpoch", s."expiresAt", s."subject", s."createdAt" AS "signedInAt", s."identityProviderId" AS "idpId"
+    FROM "Session" s JOIN "User" u ON u."id" = s."userId" LEFT JOIN "Identity" i ON i."userId" = s."userId"
     WHERE s."id" = ${id} AND u."accountId" = ${accountId}`;
-  return row && { ...row, user: toUserRecord(row) };
+  const [[row], [user]] = [rows, groupByUser(rows)];
+  return row && user && { ...row, user };
 }

@@ -1,17 +1,17 @@
 import { LRUCache } from "lru-cache";
+import type { AccessFacts, CachedDecision, ConsoleAccess } from "@/lib/accounts/access/decide";
+import { decideAccess } from "@/lib/accounts/access/decide";
+import { factsOf } from "@/lib/accounts/access/facts";
 import type { Actor } from "@/lib/accounts/actor";
 import { vouchesFor } from "@/lib/accounts/identity-provider";
 import { invalidateUsers } from "@/lib/accounts/revision";
-import { type AccountView, accountView, idpOf, isEpochValid, isUpToDate } from "@/lib/accounts/view";
+import { type AccountView, accountView, idpWithId, isEpochValid, isUpToDate, markStale } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { insertRow } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
-import { isLockedOut } from "@/lib/directory/identity/access";
-import { isSamlUser } from "@/lib/directory/identity/records";
-import { actorOf, hasReaderRole, withRightsCheck } from "@/lib/directory/rights";
-import { rolesOfUser } from "@/lib/directory/roles/effective-roles";
+import { actorOf, withRightsCheck } from "@/lib/directory/rights";
 import type { Profile } from "@/lib/directory/users/describe";
 import type { Caller } from "@/lib/platform/caller";
 import { newId, newSecret } from "@/lib/platform/ids";
@@ -25,16 +25,15 @@ import { sessionWithUser } from "./queries";
 export const SESSION_LIFETIME = 12 * HOUR;
 
 /** A session as it is cached. Groups are left out: there may be thousands, and a session check needs none. */
-export interface Session extends SessionRef {
+export interface Session extends SessionRef, CachedDecision {
   user: Omit<Profile, "groups" | "roles">;
-  roles: { name: string }[];
-  /** Whether one of those roles has read-only console access. */
-  reader: boolean;
+  consoleAccess: ConsoleAccess;
   emailVerified: boolean;
   givenName: string | null;
   familyName: string | null;
   /** The SAML attributes that applications ask for. */
   attributes: Record<string, string[]>;
+  /** The IdP that this session came through. */
   identityProviderId: string | null;
   samlEpoch: number | null;
   /** Whether the address is outside the domains of the user's IdP. */
@@ -59,19 +58,25 @@ export async function toSession(
   id: string,
   row: SessionRow | undefined,
 ): Promise<Session | "ended"> {
-  // A SAML user without an identity at the session's IdP could not be checked for deactivation.
-  if (!row || isLockedOut(row.user) || (row.user.provider === "saml" && !row.user.identity)) return "ended";
-  return describeSession(account, id, row);
+  const hasIdentity = row?.user.identities.some(({ identityProviderId }) => identityProviderId === row.idpId);
+  if (!row || (row.user.provider === "saml" && !hasIdentity)) return "ended";
+  const session = await describeSession(account, id, row);
+  if (session.reason === "allowed" || !isEpochValid(account, session)) return session;
+  // Another instance may have opened this session under settings that this one has not seen yet.
+  markStale(account.id);
+  return describeSession(await accountView(account.id), id, row);
 }
 
-/** It does not ask whether the user has access. */
+/** Without `row.idpId`, it describes a session through the IdP whose groups count. */
 export async function describeSession(account: AccountView, id: string, row: SessionRow): Promise<Session> {
   const { user } = row;
-  const { username, displayName, email, emailVerified, givenName, familyName } = user;
-  const provider = isSamlUser(user) ? "saml" : "local";
-  const idp = idpOf(account, user);
-  const foreignEmail = user.identity !== null && !vouchesFor(idp, email);
-  const roles = await rolesOfUser(db(), user, idp.policy);
+  const { username, displayName, email, emailVerified, givenName, familyName, identities } = user;
+  const decision = decideAccess(account, (await factsOf(db(), [user]))[0] as AccessFacts);
+  const idpId = row.idpId ?? decision.identityProviderId;
+  // A linked user's address is the new IdP's, whichever they came through.
+  const naming = identities.find(({ movedAs }) => movedAs === null);
+  const foreignEmail = naming !== undefined && !vouchesFor(idpWithId(account, naming.identityProviderId), email);
+  const counting = identities.find(({ identityProviderId }) => identityProviderId === decision.identityProviderId);
   const createdAt = row.signedInAt.getTime();
   const subject = Json.Session.subject.read(row.subject);
   return {
@@ -80,18 +85,19 @@ export async function describeSession(account: AccountView, id: string, row: Ses
     user: {
       id: user.id,
       account: account.name,
-      provider,
-      identityProvider: user.identity && idp.slug,
+      provider: user.provider === "saml" ? "saml" : "local",
+      identityProvider: idpId && idpWithId(account, idpId).slug,
       username,
       displayName,
       email,
     },
-    roles: roles.map(({ name }) => ({ name })),
-    reader: hasReaderRole(account, roles),
+    reason: decision.reason,
+    roles: decision.roles.map(({ name }) => ({ name })),
+    consoleAccess: decision.consoleAccess,
     emailVerified: emailVerified && !foreignEmail,
     foreignEmail,
-    identityProviderId: user.identity?.identityProviderId ?? null,
-    attributes: Json.Identity.attributes.read(user.identity?.attributes ?? null) ?? {},
+    identityProviderId: idpId,
+    attributes: Json.Identity.attributes.read(counting?.attributes ?? null) ?? {},
     givenName,
     familyName,
     samlEpoch: row.samlEpoch,
@@ -107,7 +113,7 @@ const load = async (account: AccountView, id: string): Promise<Session | "ended"
   toSession(account, id, await sessionWithUser(account.id, id));
 
 export function ifLive(account: AccountView, session: Session | "ended"): Session | null {
-  if (session === "ended") return null;
+  if (session === "ended" || session.reason !== "allowed") return null;
   const now = Date.now();
   // A session that began while the clock was far ahead would otherwise last until that time comes.
   const isCurrent = session.expiresAt > now && session.createdAt < now + SESSION_LIFETIME;
@@ -138,12 +144,8 @@ async function isLive(tx: Tx, { id }: SessionRef): Promise<boolean> {
 }
 
 export function sessionActor(session: Session): Actor {
-  const actor = actorOf(session.accountId, session.user, session.roles, session.reader);
-  return withRightsCheck(
-    { ...actor, via: "console", sessionId: session.id },
-    (tx) => isLive(tx, session),
-    session.identityProviderId,
-  );
+  const actor = actorOf(session.accountId, session.user, session.consoleAccess);
+  return withRightsCheck({ ...actor, via: "console", sessionId: session.id }, (tx) => isLive(tx, session));
 }
 
 export async function insertSession(

@@ -14,7 +14,7 @@ import { UserSignIn } from "@/components/users/user-sign-in";
 import { tokenApplications } from "@/lib/accounts/registered-applications";
 import { accountView, withIdpNamed } from "@/lib/accounts/view";
 import { roleNames } from "@/lib/directory/roles/roles";
-import { withGroupNames } from "@/lib/directory/users/describe";
+import { decisionOf, withGroupNames } from "@/lib/directory/users/describe";
 import { getUser } from "@/lib/directory/users/users";
 import { userAccess } from "@/lib/reports/user-access";
 import { listPasskeys } from "@/lib/sign-in/local/passkeys";
@@ -25,7 +25,7 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const user = await orNotFound(getUser(actor, (await params).id));
   const account = await accountView(actor.accountId);
-  const { policy } = (withIdpNamed(account, user.identityProvider) ?? account).idp;
+  const { policy } = (withIdpNamed(account, user.access.identityProvider) ?? account).idp;
   const access = await userAccess(actor, user.id);
   return (
     <ConsolePage
@@ -37,7 +37,7 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
       <UserProfile user={withGroupNames(user, account)} />
       <UserProvisioning user={user} />
       <UserRoles user={user} roles={await roleNames(actor)} defaultsAreOwn={policy.defaultRolesFor === "unmapped"} />
-      <UserAccess user={user} access={access} tokenApplications={tokenApplications(account, user.roles)} />
+      <UserAccess user={user} access={access} tokenApplications={tokenApplications(account, decisionOf(user))} />
       <UserSignIn user={user} access={access} passkeys={(await listPasskeys({ userId: user.id })).length} />
     </ConsolePage>
   );

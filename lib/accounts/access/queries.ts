@@ -1,0 +1,72 @@
+// Plain SQL for what every session load reads.
+
+import type { Row, Tx } from "@/lib/database/client";
+import { Prisma } from "@/lib/database/generated/sqlite/browser";
+import { select } from "@/lib/database/sql";
+import type { PushedGroup } from "@/lib/role-mapping/policy";
+
+/** A row of "User" joined with "Identity". The two share no column name. */
+export type JoinedRow = Row.User & Row.Identity;
+export type UserWithIdentities = Row.User & { identities: Row.Identity[] };
+
+/** The Identity columns are all null where a LEFT JOIN found no identity. */
+export function splitRow(row: JoinedRow): { user: Row.User; identity: Row.Identity | null } {
+  const pick = <T>(columns: object): T => {
+    const picked: Record<string, unknown> = {};
+    for (const name in columns) picked[name] = row[name as keyof JoinedRow];
+    return picked as T;
+  };
+  return {
+    user: pick<Row.User>(Prisma.UserScalarFieldEnum),
+    identity: row.userId ? pick<Row.Identity>(Prisma.IdentityScalarFieldEnum) : null,
+  };
+}
+
+export function groupByUser(rows: JoinedRow[]): UserWithIdentities[] {
+  const users = new Map<string, UserWithIdentities>();
+  for (const { user, identity } of rows.map(splitRow)) {
+    const identities = [...(users.get(user.id)?.identities ?? []), ...(identity ? [identity] : [])];
+    users.set(user.id, { ...user, identities });
+  }
+  return [...users.values()];
+}
+
+export async function usersWithIdentities(client: Tx, ids: string[]): Promise<UserWithIdentities[]> {
+  return groupByUser(
+    await select<JoinedRow>(
+      client,
+    )`SELECT * FROM "User" LEFT JOIN "Identity" ON "userId" = "id" WHERE "id" IN (${ids})`,
+  );
+}
+
+/** A role that is assigned to a user, or a pushed group that they are a member of. */
+export interface Entitlement extends PushedGroup {
+  /** "scim" for a group. For a role, it is the assignment's source: "manual", "held" or "default". */
+  source: string;
+  /** The role's or the group's. */
+  id: string;
+  /** The group's IdP. Null for a role. */
+  identityProviderId: string | null;
+}
+
+/** By user id. Users who have none are left out. */
+export async function entitlementsOf(client: Tx, users: { id: string }[]): Promise<Map<string, Entitlement[]>> {
+  const ids = users.map(({ id }) => id);
+  const rows = await select<Entitlement & { userId: string }>(client)`
+    SELECT "userId", 'scim' AS "source", "id", "name", "externalId", "identityProviderId"
+    FROM "Membership" JOIN "ScimGroup" ON "id" = "groupId" WHERE "userId" IN (${ids})
+    UNION ALL SELECT "userId", "source", "id", "name", NULL, NULL
+    FROM "RoleAssignment" JOIN "Role" ON "id" = "roleId" WHERE "userId" IN (${ids})`;
+  const byUser = new Map<string, Entitlement[]>();
+  for (const row of rows) byUser.get(row.userId)?.push(row) ?? byUser.set(row.userId, [row]);
+  return byUser;
+}
+
+type LocalUser = Pick<Row.User, "id" | "username" | "usernameKey">;
+
+/** The enabled local users with these names who share their roles with a SAML user of the same name. */
+export function localUsersSharingRoles(client: Tx, accountId: string, usernameKeys: string[]): Promise<LocalUser[]> {
+  return select<LocalUser>(client)`
+    SELECT "id", "username", "usernameKey" FROM "User" WHERE "accountId" = ${accountId} AND "provider" = 'local'
+      AND "usernameKey" IN (${usernameKeys}) AND "shareRoles" AND NOT "disabled"`;
+}

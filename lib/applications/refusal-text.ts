@@ -1,0 +1,10 @@
+import { reasonAt } from "@/lib/accounts/access/decide";
+import { refusalText } from "@/lib/accounts/access/reasons";
+import type { Application } from "@/lib/accounts/application";
+import type { Session } from "@/lib/sign-in/sessions/sessions";
+
+/** Why the application refuses this session, in words. Empty if it does not. */
+export function refusalAt(application: Application, session: Session, audience: "user" | "log"): string {
+  const context = { username: session.user.username, roles: session.roles, application };
+  return refusalText(reasonAt(session, application), audience, context);
+}
