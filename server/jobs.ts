@@ -6,14 +6,12 @@ import { logFailure } from "@/lib/platform/failure";
 import { MINUTE, SECOND } from "@/lib/platform/time";
 import { raiseAlerts } from "@/lib/reports/alert-conditions";
 import { publishNextKeys } from "../lib/applications/oidc/keys";
-import { endUnentitledTokens } from "../lib/applications/tokens/end-unentitled";
 
 /** Each background job, with the pause after it runs. */
 const JOBS: [() => Promise<void>, number][] = [
   [cleanUp, MINUTE],
   [refreshDueMetadata, MINUTE],
   [publishNextKeys, MINUTE],
-  [endUnentitledTokens, 0.5 * SECOND],
   [raiseAlerts, 5 * SECOND],
   [sendDueAlerts, SECOND],
   [sendLogoutTokens, 0.2 * SECOND],

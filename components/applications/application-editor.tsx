@@ -3,6 +3,7 @@ import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
 import { useWatch } from "react-hook-form";
 import { RolePicker } from "@/components/roles/role-picker";
+import { CountedTokens } from "@/components/tokens/ending-tokens";
 import { api } from "@/components/ui/api";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { Fieldset } from "@/components/ui/field";
@@ -135,6 +136,15 @@ function KindFields(): ReactNode {
   );
 }
 
+/** Says how many tokens a save would end, as soon as the form takes access away. */
+function TokenWarning({ application }: { application: Edited }): ReactNode {
+  const { roles = [], kind, allowTokens: ticked } = useWatch<Values>();
+  const allowTokens = kind === "proxy" && ticked;
+  const narrows = !allowTokens || application.roles.some((role) => !roles.includes(role));
+  if (!application.allowTokens || application.oidc || !narrows) return null;
+  return <CountedTokens request={["POST", `/applications/${application.id}/impact`, { roles, allowTokens }]} />;
+}
+
 /** Edits the application, or adds a new one if none is given. */
 export function ApplicationEditor({
   application = BLANK,
@@ -210,6 +220,7 @@ export function ApplicationEditor({
               help="Where people open it. A sign-in may return to any page under this."
             />
             <RolePicker roles={roles} legend="Allowed roles" />
+            <TokenWarning application={application} />
             <FormChoice
               name="onlyAllowedRoles"
               label="Send only the allowed roles"

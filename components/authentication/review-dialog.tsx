@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from "react";
+import { EndingTokens } from "@/components/tokens/ending-tokens";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
@@ -174,11 +175,12 @@ export function ReviewDialog({ review, restoring, onConfirm, onClose }: ReviewDi
         ))}
         <Renames changed={review.changed} />
         <ImpactView impact={review} />
+        <EndingTokens amount={review.applicationTokens} />
       </div>
       {review.warnings.length > 0 && !review.restoresWorkingVersion && (
         <Choice
           label="End all SAML sessions"
-          help="Everyone who came by SAML signs in again, you too if you did."
+          help="Everyone who came by SAML signs in again, you too if you did. Their application tokens end as well."
           checked={endSessions}
           onChange={({ target }) => setEndSessions(target.checked)}
         />

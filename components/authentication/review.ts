@@ -1,6 +1,7 @@
 import type { Replay } from "@/lib/reports/replay";
 
 /** Whether a replay found anything that an administrator should see before saving. */
-export function needsReview({ refusedCount, changedCount, defaultsAtNextSignIn, warnings }: Replay): boolean {
-  return refusedCount + changedCount + defaultsAtNextSignIn + warnings.length > 0;
+export function needsReview(replay: Replay): boolean {
+  const { refusedCount, changedCount, defaultsAtNextSignIn, applicationTokens, warnings } = replay;
+  return refusedCount + changedCount + defaultsAtNextSignIn + applicationTokens + warnings.length > 0;
 }

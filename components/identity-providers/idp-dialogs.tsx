@@ -3,14 +3,14 @@
 import { Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
-import { useEffect, useState } from "react";
-import { api, causeOf } from "@/components/ui/api";
+import { api } from "@/components/ui/api";
 import { Confirm } from "@/components/ui/confirm";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormArea, FormChoice, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useNavigate } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
+import { useAnswer } from "@/components/ui/use-answer";
 import type { IdpAccess, IdpDescription } from "@/lib/identity-providers/identity-providers";
 import { count } from "@/lib/platform/text";
 
@@ -123,12 +123,8 @@ export function EditIdp({ idp }: { idp: Omit<IdpDescription, "saml"> }): ReactNo
 
 /** Counts when the dialog opens, so that the numbers are current. */
 function WhatEnds({ idp, deleting = false }: { idp: NamedIdp; deleting?: boolean }): ReactNode {
-  const [access, setAccess] = useState<IdpAccess | string>("Counting its sessions and tokens…");
-  const path = `${pathOf(idp)}/access`;
-  useEffect(() => {
-    api<IdpAccess>("GET", path).then(setAccess, (error: unknown) => setAccess(causeOf(error)));
-  }, [path]);
-  if (typeof access === "string") return <p role="status">{access}</p>;
+  const { value: access, error } = useAnswer<IdpAccess>("GET", `${pathOf(idp)}/access`);
+  if (!access) return <p role="status">{error ?? "Counting its sessions and tokens…"}</p>;
   return (
     <p role="status">
       This ends {count(access.sessions, "session")} and {count(access.applicationTokens, "application token")}, and

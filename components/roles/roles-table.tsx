@@ -5,6 +5,7 @@ import type { Column } from "@/components/table/columns";
 import { ACTIONS, BESIDE_ACTIONS, byId, naturalOrder } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
+import { CountedTokens } from "@/components/tokens/ending-tokens";
 import { Badge, Badges } from "@/components/ui/badge";
 import { Confirm } from "@/components/ui/confirm";
 import { Link } from "@/components/ui/navigation";
@@ -41,6 +42,7 @@ function DeleteRole({ role }: { role: RoleUsage }): ReactNode {
           ))}
         </ul>
       )}
+      <CountedTokens request={["GET", `/roles/${role.id}/impact`]} />
     </Confirm>
   );
 }

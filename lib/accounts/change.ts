@@ -1,8 +1,9 @@
+import { recheckTokens } from "@/lib/accounts/access/lost-tokens";
 import type { Row, Tx } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
 import type { Actor } from "./actor";
 import { writeAudit } from "./audit";
-import { invalidateAccount } from "./revision";
+import { dropCachedAccount, dropCachedUsers } from "./revision";
 
 /** An administrative change in progress. */
 export interface Change {
@@ -27,6 +28,21 @@ export function changeAccount<T>(actor: Actor, work: (change: Change) => Promise
       writeAudit(tx, actor, { action, target, before, after });
     return work({ tx, actor, account, record });
   });
+}
+
+/**
+ * Call it whenever a user's name, state or roles change. It locks their rows and the account's, and makes every instance
+ * drop what it has cached of them. Their application tokens are checked before the commit.
+ */
+export async function invalidateUsers(tx: Tx, accountId: string, userIds: string[]): Promise<void> {
+  await dropCachedUsers(tx, accountId, userIds);
+  recheckTokens(tx, accountId, userIds);
+}
+
+/** The same for a change that may concern anyone in the account. */
+export async function invalidateAccount(tx: Tx, accountId: string): Promise<Row.Account> {
+  recheckTokens(tx, accountId, "everyone");
+  return dropCachedAccount(tx, accountId);
 }
 
 /** The same change, about the IdP with this slug. */

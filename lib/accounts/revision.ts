@@ -17,13 +17,13 @@ function incrementRevision(tx: Tx, id: string): Promise<Row.Account> {
 }
 
 /** Makes every instance drop what it has cached of these users, and locks their rows and the account's. */
-export async function invalidateUsers(tx: Tx, accountId: string, userIds: string[]): Promise<void> {
+export async function dropCachedUsers(tx: Tx, accountId: string, userIds: string[]): Promise<void> {
   const { revision } = await incrementRevision(tx, accountId);
   await inChunks(userIds, (ids) => tx.user.updateMany({ where: { id: { in: ids } }, data: { revision } }));
 }
 
 /** Makes every instance reload the account and its sessions. */
-export async function invalidateAccount(tx: Tx, id: string): Promise<Row.Account> {
+export async function dropCachedAccount(tx: Tx, id: string): Promise<Row.Account> {
   const account = await incrementRevision(tx, id);
   await tx.account.updateMany({ where: { id }, data: { wideRevision: account.revision } });
   return account;

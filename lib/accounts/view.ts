@@ -134,14 +134,6 @@ export function isUpToDate(view: AccountView, userId: string, revision: number):
   return revision <= view.revision && revision >= Math.max(view.loadedRevision, view.userRevisions.get(userId) ?? 0);
 }
 
-/** Local sessions have no epoch. An epoch above the view's only means that this instance has not seen it yet. */
-export function isEpochValid(
-  view: AccountView,
-  { identityProviderId, samlEpoch }: Pick<Row.Session, "identityProviderId" | "samlEpoch">,
-): boolean {
-  return samlEpoch === null || samlEpoch >= idpWithId(view, identityProviderId).epoch;
-}
-
 /** An IdP that has been deleted, or that this instance has not seen yet, counts as off and gives no role. */
 export function idpWithId({ idps, idp }: AccountView, id: string | null): CachedIdp {
   return (

@@ -19,6 +19,7 @@ import type { ScimToken } from "@/lib/provisioning/tokens";
 import type { Impact } from "@/lib/reports/impact";
 import type { Replay } from "@/lib/reports/replay";
 import type { RoleUsage } from "@/lib/reports/role-usage";
+import type { TokenImpact } from "@/lib/reports/token-impact";
 import type { UserAccess } from "@/lib/reports/user-access";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import type { IdpMetadata } from "@/lib/saml/idp-metadata";
@@ -202,9 +203,12 @@ export const impact = z.object({
   samlUsers: amount,
   changedUsers: amount,
   defaultsAtNextSignIn: amount,
+  applicationTokens: amount,
   roles: z.array(z.object({ name: text, gain: people, lose: people })),
   own: z.object({ gains: texts, loses: texts }),
 }) satisfies z.ZodType<Impact>;
+
+export const tokenImpact = z.object({ applicationTokens: amount }) satisfies z.ZodType<TokenImpact>;
 
 const checkId = z.enum(CHECK_IDS);
 

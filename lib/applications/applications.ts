@@ -1,3 +1,4 @@
+import { endApplicationTokens } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import type { Application } from "@/lib/accounts/application";
 import { type Change, changeAccount } from "@/lib/accounts/change";
@@ -98,7 +99,6 @@ async function store(change: Change, application: Application, old: Application 
   };
   const data = { ...application, ...lists, accountId: account.id, oidc: Json.Application.oidc.write(oidc) };
   const row = await tx.application.upsert({ where: { id }, create: data, update: data });
-  if (oidc || !application.allowTokens) await tx.applicationToken.deleteMany({ where: { applicationId: id } });
   const { id: _, ...fields } = toApplication(row);
   const { before, after } = old ? difference(old, { id, ...fields }) : { before: null, after: fields };
   await change.record(old ? "application.update" : "application.create", fields.name, before, after);
@@ -139,6 +139,7 @@ export async function deleteApplication(actor: Actor, id: string): Promise<void>
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, record }) => {
     const { id: _, ...fields } = toApplication(await ownRow(tx, actor, id));
+    await endApplicationTokens(tx, actor, { applicationId: id }, "Its application was deleted.");
     await tx.application.delete({ where: { id } });
     await record("application.delete", fields.name, fields, null);
   });

@@ -49,7 +49,8 @@ export async function insertIfAbsent<Name extends Table>(client: Tx, table: Name
   return (await insert(client, table, row, " ON CONFLICT DO NOTHING")) === 1;
 }
 
-const CHUNK = 500;
+/** How many values one statement binds in a list, and how many rows are handled between two turns of the event loop. */
+export const CHUNK = 500;
 
 /** For a list that may be longer than one statement can bind. Other requests run between the chunks. */
 export async function inChunks<T, Id = string>(ids: Id[], work: (chunk: Id[]) => Promise<T | T[]>): Promise<T[]> {

@@ -3,13 +3,17 @@
 import { randomInt } from "node:crypto";
 import { domainToASCII } from "node:url";
 import { z } from "zod";
+import { liveSessions } from "@/lib/accounts/access/epoch";
+import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
+import { endApiTokens, endApplicationTokens } from "@/lib/accounts/access/revoke";
+import { withChangedIdp } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin, requireReader } from "@/lib/accounts/actor";
 import type { Change } from "@/lib/accounts/change";
 import { aboutIdp, changeAccount } from "@/lib/accounts/change";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import { DEFAULT_IDP, idpParameter, loadIdp, loadIdps } from "@/lib/accounts/identity-provider";
-import { accountView } from "@/lib/accounts/view";
+import { accountView, viewFor } from "@/lib/accounts/view";
 import { difference } from "@/lib/activity/difference";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
@@ -159,29 +163,21 @@ export interface IdpAccess {
   scimTokens: number;
 }
 
-async function accessThrough(client: Tx, idp: IdentityProvider): Promise<IdpAccess> {
+async function accessThrough(client: Tx, idp: IdentityProvider): Promise<Omit<IdpAccess, "applicationTokens">> {
   const where = { identityProviderId: idp.id };
   return {
     users: await client.identity.count({ where: { ...where, movedAs: null } }),
-    sessions: await client.session.count({
-      where: { ...where, samlEpoch: { gte: idp.epoch }, expiresAt: { gt: new Date() } },
-    }),
+    sessions: await client.session.count({ where: { ...where, ...liveSessions({ idps: [idp] }) } }),
     apiTokens: await client.apiToken.count({ where: await tokensOfIdp(client, idp) }),
-    applicationTokens: await client.applicationToken.count({
-      where: {
-        OR: [
-          { ...where, samlEpoch: { gte: idp.epoch }, expiresAt: { gt: new Date() } },
-          await tokensOfIdp(client, idp),
-        ],
-      },
-    }),
     scimTokens: await client.scimToken.count({ where: { ...where, revoked: false } }),
   };
 }
 
 export async function idpAccess(actor: Actor, slug: string): Promise<IdpAccess> {
   requireReader(actor);
-  return accessThrough(db(), await loadIdp(db(), { ...actor, idp: slug }));
+  const account = await viewFor({ ...actor, idp: slug });
+  const whenOff = withChangedIdp(account, { ...account.idp, switchedOn: false });
+  return { ...(await accessThrough(db(), account.idp)), applicationTokens: await countLostTokens(account, whenOff) };
 }
 
 /** The IdP that this one's users are moving to or from, if any. */
@@ -201,8 +197,11 @@ export async function deleteIdp(actor: Actor, slug: string): Promise<void> {
     const partner = migrationPartner(await loadIdps(tx, { accountId: actor.accountId }), idp);
     if (partner)
       throw new Problem("not_allowed", `Finish or cancel the migration between it and ${quote(partner.name)} first.`);
-    await record("identity-provider.delete", slug, { ...optionsOf(idp), ...(await accessThrough(tx, idp)) }, null);
-    await tx.apiToken.deleteMany({ where: await tokensOfIdp(tx, idp) });
+    const cause = "Its identity provider was deleted.";
+    const applicationTokens = await endApplicationTokens(tx, actor, { identityProviderId: idp.id }, cause);
+    const before = { ...optionsOf(idp), ...(await accessThrough(tx, idp)), applicationTokens };
+    await record("identity-provider.delete", slug, before, null);
+    await endApiTokens(tx, await tokensOfIdp(tx, idp));
     await tx.user.deleteMany({ where: { identities: { some: { identityProviderId: idp.id } } } });
     await tx.identityProvider.delete({ where: { id: idp.id } });
   });

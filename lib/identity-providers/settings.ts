@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { z } from "zod";
+import { endApiTokens, endIdpSessions } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { type Change, changeAccount } from "@/lib/accounts/change";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
@@ -75,10 +76,12 @@ async function addToHistory(
 export const auditTarget = (idp: IdentityProvider): string =>
   idp.slug === DEFAULT_IDP ? "Authentication Provider" : `Authentication Provider ${idp.slug}`;
 
-/** A Prisma filter for the API or application tokens that this IdP's users have created. */
+/** A Prisma filter for the API tokens that this IdP's users have created. */
 export async function tokensOfIdp(client: Tx, { id, accountId }: IdpRef): Promise<{ creatorId: { in: string[] } }> {
-  const created = { where: { accountId, creatorId: { not: null } }, select: { creatorId: true } };
-  const tokens = [...(await client.apiToken.findMany(created)), ...(await client.applicationToken.findMany(created))];
+  const tokens = await client.apiToken.findMany({
+    where: { accountId, creatorId: { not: null } },
+    select: { creatorId: true },
+  });
   const creators = await inChunks([...new Set(tokens.flatMap(({ creatorId }) => creatorId ?? []))], (ids) =>
     client.identity.findMany({ where: { identityProviderId: id, movedAs: null, userId: { in: ids } } }),
   );
@@ -88,11 +91,10 @@ export async function tokensOfIdp(client: Tx, { id, accountId }: IdpRef): Promis
 /** Switching an IdP off ends its sessions, its sign-ins under way, and the API tokens that its users created. */
 export async function switchIdp(tx: Tx, idp: IdentityProvider, switchedOn: boolean): Promise<void> {
   if (switchedOn === idp.switchedOn) return;
-  await tx.identityProvider.updateMany({
-    where: { id: idp.id },
-    data: { switchedOn, epoch: { increment: switchedOn ? 0 : 1 } },
-  });
-  if (!switchedOn) await tx.apiToken.deleteMany({ where: await tokensOfIdp(tx, idp) });
+  await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { switchedOn } });
+  if (switchedOn) return;
+  await endIdpSessions(tx, { accountId: idp.accountId, id: idp.id });
+  await endApiTokens(tx, await tokensOfIdp(tx, idp));
 }
 
 /** Every change of the settings goes through here, so that each gets a version and an audit entry. */
@@ -108,16 +110,14 @@ export async function writeSettings(
   const isUnchanged = (key: "loginUrl" | "metadataUrl"): boolean => idp.saml?.[key] === settings.saml?.[key];
   if (idp.slug !== DEFAULT_IDP) await switchIdp(tx, idp, settings.provider === "saml");
   else await tx.account.updateMany({ where: { id: account.id }, data: { provider: settings.provider } });
-  if (turnsOff && idp.slug === DEFAULT_IDP) {
-    const further = { accountId: account.id, id: { not: idp.id } };
-    await tx.identityProvider.updateMany({ where: further, data: { epoch: { increment: 1 } } });
-  }
+  // Choosing Local for the first IdP turns them all off.
+  const ended = turnsOff && idp.slug === DEFAULT_IDP ? {} : { id: idp.id };
+  if (endsSessions) await endIdpSessions(tx, { accountId: account.id, ...ended });
   const saved = await tx.identityProvider.update({
     where: { id: idp.id },
     data: {
       saml: Json.IdentityProvider.saml.write(settings.saml),
       version: { increment: 1 },
-      epoch: { increment: endsSessions ? 1 : 0 },
       ...(isUnchanged("loginUrl") ? {} : { rememberedIssuer: null }),
       ...(isUnchanged("metadataUrl") ? {} : { metadataCheckedAt: null, metadataError: null }),
     },

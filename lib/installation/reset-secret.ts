@@ -1,3 +1,4 @@
+import { endAllSessions } from "@/lib/accounts/access/revoke";
 import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { canOpenKey, KEY_USES, newKey } from "@/lib/accounts/keys";
@@ -17,7 +18,7 @@ export async function resetSealedValues(): Promise<number> {
       await tx.key.deleteMany({ where: { accountId } });
       await tx.key.createMany({ data });
       await tx.account.updateMany({ where: { id: accountId }, data: { alerts: null } });
-      await tx.session.deleteMany({ where: { accountId } });
+      await endAllSessions(tx, accountId);
       await tx.lastAssertion.deleteMany({ where: { user: { accountId } } });
       await tx.credential.updateMany({ where: { user: { accountId } }, data: NO_SECOND_FACTOR });
       await record("secret.reset", account.name, null, {

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
+import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
-import { invalidateAccount, invalidateUsers } from "@/lib/accounts/revision";
 import { difference } from "@/lib/activity/difference";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";

@@ -1,8 +1,8 @@
 // Changes a group's members. The cost depends on the size of the change, and not of the group.
 
 import { setImmediate } from "node:timers/promises";
+import { invalidateUsers } from "@/lib/accounts/change";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
-import { invalidateUsers } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks } from "@/lib/database/sql";

@@ -1,7 +1,7 @@
 // Guards against a reactivation that is really a new person. Okta finds a deactivated user by userName, so it can
 // reactivate a former employee's user for a new one. The names and the externalId then change, at once or soon after.
 
-import { invalidateUsers } from "@/lib/accounts/revision";
+import { invalidateUsers } from "@/lib/accounts/change";
 import type { Row } from "@/lib/database/client";
 import type { ScimBaseline } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";

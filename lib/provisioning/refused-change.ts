@@ -1,10 +1,10 @@
 // A refused request stores nothing of the resource. But it may still say that a user is deactivated or renamed, and an
 // error in another attribute must not hide that.
 
+import { revokeAccess } from "@/lib/accounts/access/revoke";
 import { writeAudit } from "@/lib/accounts/audit";
 import { transaction } from "@/lib/database/transaction";
 import { withIdentity } from "@/lib/directory/identity/records";
-import { revokeAccess } from "@/lib/directory/identity/revoke";
 import { updateUserRecord } from "@/lib/directory/identity/store";
 import { usernameSchema } from "@/lib/platform/names";
 import { fold, quote } from "@/lib/platform/text";
@@ -38,7 +38,7 @@ export async function applyDespiteRefusal(client: ScimClient, id: string, operat
     const pendingUsernameKey = name && fold(name) !== user.usernameKey ? fold(name) : user.identity.pendingUsernameKey;
     await updateUserRecord(tx, user, withIdentity(user, { pendingUsernameKey }));
     if (!deactivates) return "";
-    const before = await revokeAccess(tx, id);
+    const before = await revokeAccess(tx, user);
     if (before.sessions + before.apiTokens === 0) return "";
     const event = { action: "user.end-sessions", target: user.username, before, after: { sessions: 0, apiTokens: 0 } };
     await writeAudit(tx, scimActor(client), event);

@@ -1,6 +1,7 @@
 // The impact preview: whose roles would change if these settings were saved.
 
 import { setImmediate } from "node:timers/promises";
+import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
 import { withSettings } from "@/lib/accounts/access/rules";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
@@ -24,6 +25,8 @@ export interface Impact {
   roles: { name: string; gain: People; lose: People }[];
   /** People whom this change gives Default Permissions at their next sign-in. */
   defaultsAtNextSignIn: number;
+  /** How many end with the save, because their users lose access. */
+  applicationTokens: number;
   /** What happens to the person who is saving. */
   own: { gains: string[]; loses: string[] };
 }
@@ -62,10 +65,8 @@ export async function roleChanges(
   const index = await membershipIndex(actor.accountId);
   const account = await viewFor(actor);
   const idp = { ...account.idp, pushedGroups: pushedGroupsOf(index, account.idp) };
-  const [before, after] = [
-    decisionLookup(index, withSettings(account, idp, stored)),
-    decisionLookup(index, withSettings(account, idp, next)),
-  ];
+  const nextRules = withSettings(account, idp, next);
+  const [before, after] = [decisionLookup(index, withSettings(account, idp, stored)), decisionLookup(index, nextRules)];
 
   const defaultsGrow = next.saml?.defaultRoles.some((name) => !stored.saml?.defaultRoles.includes(name));
   const roles = new Map<string, Impact["roles"][number]>();
@@ -79,6 +80,7 @@ export async function roleChanges(
     changedUsers: 0,
     roles: [],
     defaultsAtNextSignIn: 0,
+    applicationTokens: await countLostTokens(account, nextRules),
     own: { gains: [], loses: [] },
   };
 

@@ -150,6 +150,8 @@ const API = {
   "POST /roles": [{ name: "new" }, 201],
   "PATCH /roles/{id}": [{ name: "renamed" }, 404],
   "DELETE /roles/{id}": [undefined, 404],
+  "GET /roles/{id}/impact": [undefined, 404],
+  "POST /applications/{id}/impact": [{}, 404],
   "GET /role-usage": [undefined, 200],
   "GET /applications": [undefined, 200],
   "POST /applications": [{ name: "new", url: "https://example.org" }, 201],

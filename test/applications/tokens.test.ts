@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { apiClient } from "@/demo/api-client";
 import { scimClient } from "@/demo/scim-client";
-import { endUnentitledTokens } from "@/lib/applications/tokens/end-unentitled";
 import { db } from "@/lib/database/client";
 import { DAY } from "@/lib/platform/time";
 import { NAME_ID_FORMAT } from "@/lib/saml/definitions/uris";
@@ -97,7 +96,7 @@ test.each([
   ["revoking", ({ own, id }) => own.must("DELETE", `/me/application-tokens/${id}`)],
   ["an administrator's revoking", ({ user, id }) => api.must("DELETE", `/users/${user.id}/application-tokens/${id}`)],
   ["deprovisioning", async ({ user }) => (await scimClient(api, address)).patch(`/Users/${user.id}`, DEACTIVATE)],
-  ["the loss of the role", () => connect(api), () => endUnentitledTokens().then(() => connect(api, settings))],
+  ["the loss of the role", () => connect(api), () => connect(api, settings)],
   ["turning SAML off", () => api.must("PUT", "/authentication", { provider: "local" }), () => connect(api, settings)],
 ])("it ends for good with %s", async (_, end, undo) => {
   const made = await holder();
@@ -111,7 +110,6 @@ test("it outlives logout and the clean-up, but not the application's permission"
   const { id } = await add("once");
   const made = await holder({ application: "once" });
   await api.must("DELETE", `/users/${made.user.id}/sessions`);
-  await endUnentitledTokens();
   expect(await statusOf(made, { app: "once" })).toBe(200);
   for (const allowTokens of [false, true]) await api.must("PATCH", `/applications/${id}`, { allowTokens });
   expect(await statusOf(made, { app: "once" })).toBe(401);
@@ -163,10 +161,7 @@ test("who may create and revoke which", async () => {
 
 test.each([
   ["is disabled", ({ id }) => api.must("PATCH", `/users/${id}`, { disabled: true })],
-  [
-    "is no administrator any more",
-    ({ id }) => api.must("DELETE", `/users/${id}/roles/Account%20Administrator`).then(endUnentitledTokens),
-  ],
+  ["is no administrator any more", ({ id }) => api.must("DELETE", `/users/${id}/roles/Account%20Administrator`)],
 ])("one that was made for a local user ends when its creator %s", async (_, end) => {
   const [creator, probe] = [await holder(), await site.addUser(`probe-${people}`, { roles: ["User"] })];
   await api.must("PUT", `/users/${creator.user.id}/roles/Account%20Administrator`);
@@ -174,7 +169,6 @@ test.each([
     application: "git",
     name: "Probe",
   });
-  await endUnentitledTokens();
   expect([made.expiresAt, await statusOf(made)]).toEqual([null, 200]);
   await end(creator.user);
   expect(await statusOf(made)).toBe(401);

@@ -2,7 +2,6 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { sendDueAlerts } from "@/lib/activity/alert-webhook";
 import { trim } from "@/lib/activity/row-limits";
 import { whichSecret } from "@/lib/applications/client-secrets";
-import { endUnentitledTokens } from "@/lib/applications/tokens/end-unentitled";
 import { db } from "@/lib/database/client";
 import { cleanUp } from "@/lib/installation/cleanup";
 import { idAt, newId } from "@/lib/platform/ids";
@@ -112,7 +111,6 @@ test("a jump leaves application tokens alone, and does not prolong a replaced cl
     jumpBack();
     travel(jump);
     await api.must("POST", "/roles", { name: `Checks every token ${jump}` });
-    await endUnentitledTokens();
     expect(await db().applicationToken.count()).toBe(1);
   }
   await api.must("POST", `/applications/${client.id}/secret`);

@@ -13,6 +13,7 @@ import { keyQuerySchema, replaceTokenKey } from "@/lib/applications/oidc/keys";
 import { applicationPatchSchema, newApplicationSchema } from "@/lib/applications/schema";
 import { listQuerySchema } from "@/lib/platform/paging";
 import { claimsQuerySchema, previewClaims } from "@/lib/reports/application-preview";
+import { applicationImpact, applicationImpactSchema } from "@/lib/reports/token-impact";
 
 export const APPLICATION_ROUTES: Route[] = [
   {
@@ -57,6 +58,15 @@ export const APPLICATION_ROUTES: Route[] = [
     path: "/applications/{id}",
     summary: "Delete an application",
     handle: ({ actor, params }) => applications.deleteApplication(actor, params.id),
+  },
+  {
+    operationId: "previewApplicationImpact",
+    method: "POST",
+    path: "/applications/{id}/impact",
+    summary: "How many application tokens this change would end; it changes nothing",
+    body: applicationImpactSchema,
+    returns: shape.tokenImpact,
+    handle: ({ actor, params, body }) => applicationImpact(actor, params.id, body),
   },
   {
     operationId: "getProxyConfig",

@@ -17,6 +17,7 @@ import { newSamlUserSchema, newUserSchema, userPatchSchema, userQuerySchema } fr
 import { createUser, deleteUser, endUserSessions, getUser, updateUser } from "@/lib/directory/users/users";
 import { listQuerySchema } from "@/lib/platform/paging";
 import { roleUsage } from "@/lib/reports/role-usage";
+import { roleDeletionImpact } from "@/lib/reports/token-impact";
 import { userAccess } from "@/lib/reports/user-access";
 
 export const USER_ROUTES: Route[] = [
@@ -167,6 +168,14 @@ export const ROLE_ROUTES: Route[] = [
     path: "/roles/{id}",
     summary: "Delete a role, with its grants and its place in mappings and applications",
     handle: ({ actor, params }) => deleteRole(actor, params.id),
+  },
+  {
+    operationId: "previewRoleDeletion",
+    method: "GET",
+    path: "/roles/{id}/impact",
+    summary: "How many application tokens would end if the role were deleted",
+    returns: shape.tokenImpact,
+    handle: ({ actor, params }) => roleDeletionImpact(actor, params.id),
   },
   {
     operationId: "listRoleUsage",

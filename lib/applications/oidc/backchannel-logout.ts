@@ -3,9 +3,10 @@
 
 import { setImmediate } from "node:timers/promises";
 import { mayOpen } from "@/lib/accounts/access/decide";
+import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { decideForUsers } from "@/lib/accounts/access/facts";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, isEpochValid, markStale } from "@/lib/accounts/view";
+import { accountView, markStale } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";

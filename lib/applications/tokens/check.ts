@@ -27,7 +27,7 @@ export function applicationTokenIn(authorization: string | undefined): string | 
 const NEVER = new Date(Date.UTC(9999, 0));
 
 /** The token's user, in the form of a session. */
-export async function holderOf(account: AccountView, token: Row.ApplicationToken): Promise<Session | "ended"> {
+async function holderOf(account: AccountView, token: Row.ApplicationToken): Promise<Session | "ended"> {
   const { id, userId, identityProviderId, samlEpoch, createdAt, expiresAt } = token;
   const [user] = await usersWithIdentities(db(), [userId]);
   const row = {

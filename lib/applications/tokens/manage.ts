@@ -1,14 +1,16 @@
 // Application tokens let a program such as git or curl through one application's proxy, as one user.
 
 import { mayOpen } from "@/lib/accounts/access/decide";
+import { liveTokens } from "@/lib/accounts/access/epoch";
 import { decideForUser } from "@/lib/accounts/access/facts";
+import { endApplicationTokens } from "@/lib/accounts/access/revoke";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
 import { applicationsOf, toApplication } from "@/lib/accounts/registered-applications";
-import { invalidateUsers, lockAccount } from "@/lib/accounts/revision";
+import { lockAccount } from "@/lib/accounts/revision";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, currentRules, isEpochValid } from "@/lib/accounts/view";
+import { accountView, currentRules } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
@@ -16,7 +18,7 @@ import { newTokenSchema } from "@/lib/directory/credentials/api-tokens";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { requireUser } from "@/lib/directory/users/users";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
-import { invalid, Problem, requireFound } from "@/lib/platform/problem";
+import { invalid, Problem } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import { DAY, fromNow } from "@/lib/platform/time";
 import { parse, requiredLine } from "@/lib/platform/validate";
@@ -63,10 +65,11 @@ export async function liveApplicationTokens(
   where: Row.Prisma.ApplicationTokenWhereInput,
 ): Promise<ApplicationToken[]> {
   const account = await accountView(accountId);
-  const rows = await db().applicationToken.findMany({ where: { ...where, accountId }, orderBy: { id: "desc" } });
-  return rows
-    .filter((row) => isEpochValid(account, row) && (!row.expiresAt || row.expiresAt > new Date()))
-    .map((row) => describe(account, row));
+  const rows = await db().applicationToken.findMany({
+    where: { ...where, accountId, ...liveTokens(account) },
+    orderBy: { id: "desc" },
+  });
+  return rows.map((row) => describe(account, row));
 }
 
 export async function listApplicationTokens(actor: Actor, userId: string): Promise<ApplicationToken[]> {
@@ -89,7 +92,6 @@ function changeTokensOf<T>(actor: Actor, userId: string, work: (tx: Tx, user: Us
     await lockAccount(tx, actor.accountId);
     await actor.confirmRights?.(tx);
     const user = await requireUser(tx, actor, userId);
-    await invalidateUsers(tx, actor.accountId, [userId]);
     return work(tx, user);
   });
 }
@@ -123,8 +125,7 @@ export async function createApplicationToken(
     if (!row) throw refuse(`There is no application ${quote(slug)} that allows tokens.`);
     if (!mayOpen(decision, toApplication(row)))
       throw refuse(`${quote(user.username)} has no role that ${row.name} allows.`);
-    await tx.applicationToken.deleteMany({ where: { userId, expiresAt: { lte: new Date() } } });
-    if ((await tx.applicationToken.count({ where: { userId } })) >= MAX_PER_USER)
+    if ((await tx.applicationToken.count({ where: { userId, ...liveTokens(account) } })) >= MAX_PER_USER)
       throw new Problem("not_allowed", `A user can have at most ${MAX_PER_USER} application tokens. Revoke one first.`);
     const creatorId = responsibleUserId(actor);
     const stored = await tx.applicationToken.create({
@@ -149,14 +150,8 @@ export async function createApplicationToken(
 
 export async function revokeApplicationToken(actor: Actor, userId: string, id: string): Promise<void> {
   if (!isOwn(actor, userId)) requireAdmin(actor);
-  return changeTokensOf(actor, userId, async (tx, { username }) => {
-    const { name } = requireFound(await tx.applicationToken.findFirst({ where: { id, userId } }), "token");
-    await tx.applicationToken.delete({ where: { id } });
-    await writeAudit(tx, actor, {
-      action: "application-token.revoke",
-      target: name,
-      before: { name, username },
-      after: null,
-    });
+  return changeTokensOf(actor, userId, async (tx) => {
+    if ((await endApplicationTokens(tx, actor, { id, userId })) === 0)
+      throw new Problem("not_found", "There is no such token.");
   });
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { ConsoleAccess } from "@/lib/accounts/access/decide";
 import { decideForUser } from "@/lib/accounts/access/facts";
+import { endApiTokens } from "@/lib/accounts/access/revoke";
 import { type Actor, actorName, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
@@ -103,7 +104,7 @@ export async function revokeToken(actor: Actor, id: string): Promise<void> {
   await changeAccount(actor, async ({ tx, record }) => {
     const where = { id, accountId: actor.accountId };
     const { name, user } = requireFound(await tx.apiToken.findFirst({ where, include: { user: true } }), "token");
-    await tx.apiToken.delete({ where: { id } });
+    await endApiTokens(tx, { id });
     await record("token.revoke", name, { name, username: user.username }, null);
   });
 }

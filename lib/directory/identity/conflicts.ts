@@ -1,6 +1,7 @@
 // What an administrator can do about immutable IDs: resolve a conflict, or reset everyone's.
 
 import { z } from "zod";
+import { endSessions, revokeAccess } from "@/lib/accounts/access/revoke";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin } from "@/lib/accounts/actor";
 import type { Change } from "@/lib/accounts/change";
@@ -26,7 +27,6 @@ import {
   withIdentity,
   withUsername,
 } from "./records";
-import { revokeAccess } from "./revoke";
 import { deleteUserRecord, insertUser, updateUserRecord } from "./store";
 
 export const resolutionSchema = z.strictObject({ person: z.enum(["same", "new"]) });
@@ -109,7 +109,7 @@ export async function resolveConflict(actor: Actor, signInId: string, input: unk
       throw invalid({ path: "person", message: "This ID belongs to another user, and two people never merge." });
 
     await (person === "new" ? resolveAsNewPerson : resolveAsSamePerson)(change, holder, conflict);
-    await (person === "new" ? revokeAccess(tx, holder.id) : tx.session.deleteMany({ where: { userId: holder.id } }));
+    await (person === "new" ? revokeAccess(tx, holder) : endSessions(tx, accountId, [holder.id]));
     await tx.signIn.updateMany({
       where: { accountId, outcome: "refused", conflict: entry.conflict },
       data: { conflict: null },

@@ -1,5 +1,6 @@
 // Acts on a matched assertion: creates its user, or stores their immutable ID or new username.
 
+import { revokeAccess } from "@/lib/accounts/access/revoke";
 import { operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
 import { changeAccount } from "@/lib/accounts/change";
@@ -25,7 +26,6 @@ import {
   withGroups,
   withIdentity,
 } from "./records";
-import { revokeAccess } from "./revoke";
 import { insertUserAtSignIn, linkIdentity, updateUserRecord } from "./store";
 
 export interface AcceptedAssertion extends AssertedGroups {
@@ -151,7 +151,7 @@ export async function recordAccessDenial(idp: IdpRef, asserted: AssertedIdentifi
     if (!user || isSuperseded(user, issued)) return;
     const denial = { accessDeniedAt: new Date(), assertedAt: new Date(issued.issueInstant) };
     await updateUserRecord(tx, user, withLatestAssertion(withIdentity(user, denial)));
-    const before = await revokeAccess(tx, user.id);
+    const before = await revokeAccess(tx, user);
     if (before.sessions + before.apiTokens === 0) return;
     const after = { sessions: 0, apiTokens: 0, cause: "An assertion failed the SAML Access Attribute." };
     const event = { action: "user.end-sessions", target: user.username, before, after };

@@ -2,7 +2,10 @@
 // request and an administrator's edit all reserve the same identifiers and end the same access.
 // The caller holds the account's lock, and has checked that the names are free.
 
-import { invalidateAccount, invalidateUsers } from "@/lib/accounts/revision";
+import { endApplicationTokens, endSessions, revokeAccess } from "@/lib/accounts/access/revoke";
+import { operator } from "@/lib/accounts/actor";
+import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
+import { dropCachedAccount } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { insertRow } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
@@ -18,7 +21,6 @@ import {
 } from "./previous-identifiers";
 import type { SamlUser, UserRecord } from "./records";
 import { isLockedOut, isSamlUser, searchText, withIdentity, withUsername } from "./records";
-import { deleteApplicationTokens, revokeAccess } from "./revoke";
 
 const derivedColumns = (user: Omit<UserRecord, "identity">): Pick<Row.User, "search" | "emailKey"> => ({
   search: searchText(user),
@@ -90,7 +92,7 @@ export async function updateUserRecord<User extends UserRecord>(tx: Tx, old: Use
     }
   }
   // Also when a lock-out ends, for a session that an earlier release stored during it.
-  if (isLockedOut(old) || isLockedOut(next)) await revokeAccess(tx, old.id);
+  if (isLockedOut(old) || isLockedOut(next)) await revokeAccess(tx, old);
   return next;
 }
 
@@ -107,9 +109,10 @@ export async function deleteUserRecord(tx: Tx, user: UserRecord, deprovisioned?:
     : [];
   if (deprovisioned ?? atEachIdp.some(isKnownToScim)) for (const each of atEachIdp) await reserveForDeleted(tx, each);
   else await releaseIdentifiers(tx, user.id);
-  await invalidateAccount(tx, user.accountId);
+  await revokeAccess(tx, user);
+  // A deleted row has no revision to tell other instances by. A local user's roles may have been shared.
+  await (isSamlUser(user) ? dropCachedAccount : invalidateAccount)(tx, user.accountId);
   await tx.user.deleteMany({ where: { id: user.id } });
-  await revokeAccess(tx, user.id);
 }
 
 /** Gives a user of the old IdP their identity at the new one. They keep their id, and take the new IdP's username. */
@@ -121,8 +124,8 @@ export async function linkIdentity(tx: Tx, old: SamlUser, fresh: SamlUser): Prom
   };
   const moved = await updateUserRecord(tx, old, withIdentity(renamed, linkColumns(old, old.defaultsCopied)));
   await markMoved(tx, moved, true);
-  // They would keep the roles of the old IdP's last assertion.
-  await deleteApplicationTokens(tx, { userId: old.id });
+  const cause = "Its user moved to another identity provider.";
+  await endApplicationTokens(tx, operator(old.accountId, "system"), { userId: old.id }, cause);
   await insertRow(tx, "Identity", identity);
   await recordUsernameTaken(tx, { ...moved, identity });
   return { ...moved, identity };
@@ -139,8 +142,7 @@ export async function dropIdentity(tx: Tx, user: SamlUser, reason: string): Prom
   );
   await tx.user.updateMany({ where: { id: userId }, data: { lastIdpId: null } });
   const where = { userId, identityProviderId };
-  await tx.session.deleteMany({ where });
-  await deleteApplicationTokens(tx, where);
+  await endSessions(tx, user.accountId, [userId], where);
   await tx.membership.deleteMany({ where: { userId, group: { identityProviderId } } });
   await tx.lastAssertion.deleteMany({ where });
   await tx.identity.deleteMany({ where });

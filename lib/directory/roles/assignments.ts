@@ -1,6 +1,5 @@
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
-import { changeAccount } from "@/lib/accounts/change";
-import { invalidateUsers } from "@/lib/accounts/revision";
+import { changeAccount, invalidateUsers } from "@/lib/accounts/change";
 import type { Row, Tx } from "@/lib/database/client";
 import type { User } from "@/lib/directory/users/describe";
 import { requireLocalAdministrator } from "@/lib/directory/users/last-administrator";

@@ -2,8 +2,7 @@
 
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
-import { changeAccount } from "@/lib/accounts/change";
-import { invalidateUsers } from "@/lib/accounts/revision";
+import { changeAccount, invalidateUsers } from "@/lib/accounts/change";
 import type { Tx } from "@/lib/database/client";
 import { insertIfAbsent } from "@/lib/database/sql";
 import type { User } from "@/lib/directory/users/describe";

@@ -1,3 +1,5 @@
+import { liveSessions } from "@/lib/accounts/access/epoch";
+import { endSessions, revokeAfterPasswordChange } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { type Change, changeAccount } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
@@ -15,7 +17,6 @@ import {
   withIdentity,
   withUsername,
 } from "@/lib/directory/identity/records";
-import { revokeAfterPasswordChange } from "@/lib/directory/identity/revoke";
 import { deleteUserRecord, updateUserRecord } from "@/lib/directory/identity/store";
 import { requireFreeUsername, requireNotAnotherIdps } from "@/lib/directory/identity/uniqueness";
 import { invalid, requireFound } from "@/lib/platform/problem";
@@ -62,7 +63,7 @@ const LOCAL_ONLY = ["password", "shareRoles"] as const;
 async function resetPassword({ tx, actor, account }: Change, user: UserRecord, passwordHash: string): Promise<void> {
   const data = { passwordHash, passwordSetBy: responsibleUserId(actor) };
   await tx.credential.update({ where: { userId: user.id }, data });
-  await revokeAfterPasswordChange(tx, user.id, actor.sessionId);
+  await revokeAfterPasswordChange(tx, actor, user.id);
   // The counts by address are cleared too, because behind a proxy the user may share an address with an attacker.
   await tx.throttle.deleteMany({
     where: { accountId: account.id, OR: [{ userKey: user.usernameKey }, { userKey: null }] },
@@ -122,21 +123,16 @@ export async function deleteUser(actor: Actor, id: string): Promise<void> {
   });
 }
 
-/** A Prisma filter for the user's sessions that have neither expired nor been invalidated by a new epoch. */
+/** A Prisma filter for the user's sessions that have not ended. */
 export async function liveSessionsOf(accountId: string, userId: string): Promise<Row.Prisma.SessionWhereInput> {
-  const { idps } = await accountView(accountId);
-  const OR = [
-    { samlEpoch: null },
-    ...idps.map(({ id, epoch }) => ({ identityProviderId: id, samlEpoch: { gte: epoch } })),
-  ];
-  return { accountId, userId, expiresAt: { gt: new Date() }, OR };
+  return { accountId, userId, ...liveSessions(await accountView(accountId)) };
 }
 
 export async function endUserSessions(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, record }) => {
     const { username } = await requireUser(tx, actor, id);
-    const { count } = await tx.session.deleteMany({ where: { userId: id } });
+    const count = await endSessions(tx, actor.accountId, [id]);
     await record("user.end-sessions", username, { sessions: count }, { sessions: 0 });
   });
 }

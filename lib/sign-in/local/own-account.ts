@@ -1,16 +1,15 @@
 // A user's own profile, password and second factor.
 
 import { z } from "zod";
+import { revokeAfterPasswordChange } from "@/lib/accounts/access/revoke";
 import { type Actor, responsibleUserId } from "@/lib/accounts/actor";
-import { changeAccount } from "@/lib/accounts/change";
-import { invalidateUsers } from "@/lib/accounts/revision";
+import { changeAccount, invalidateUsers } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser, NO_SECOND_FACTOR } from "@/lib/directory/credentials/local-user";
 import { hashPassword, verifyPassword } from "@/lib/directory/credentials/password";
 import { newRecoveryCodes, newTotp, timeStepOf } from "@/lib/directory/credentials/second-factor";
-import { revokeAfterPasswordChange } from "@/lib/directory/identity/revoke";
 import { describeUser, type User } from "@/lib/directory/users/describe";
 import { requireUser } from "@/lib/directory/users/users";
 import { passwordSchema } from "@/lib/platform/names";
@@ -63,7 +62,7 @@ export async function changeOwnPassword(actor: Actor, input: unknown): Promise<v
       data: { passwordHash, passwordSetBy: responsibleUserId(actor) },
     });
     if (count === 0) throw new Problem("edit_conflict", "Your password has just been reset by someone else.");
-    await revokeAfterPasswordChange(tx, user.id, actor.sessionId);
+    await revokeAfterPasswordChange(tx, actor, user.id);
     await record("user.update", user.username, null, { password: "changed" });
   });
 }

@@ -1,11 +1,12 @@
 import { LRUCache } from "lru-cache";
 import type { AccessFacts, CachedDecision, ConsoleAccess } from "@/lib/accounts/access/decide";
 import { decideAccess } from "@/lib/accounts/access/decide";
+import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { factsOf } from "@/lib/accounts/access/facts";
+import { endSessions } from "@/lib/accounts/access/revoke";
 import type { Actor } from "@/lib/accounts/actor";
 import { vouchesFor } from "@/lib/accounts/identity-provider";
-import { invalidateUsers } from "@/lib/accounts/revision";
-import { type AccountView, accountView, idpWithId, isEpochValid, isUpToDate, markStale } from "@/lib/accounts/view";
+import { type AccountView, accountView, idpWithId, isUpToDate, markStale } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -138,9 +139,9 @@ export async function findSession(ref: SessionRef | null): Promise<Session | nul
 async function isLive(tx: Tx, { id }: SessionRef): Promise<boolean> {
   const row = await tx.session.findUnique({
     where: { id },
-    include: { identityProvider: { select: { epoch: true } } },
+    include: { identityProvider: { select: { id: true, epoch: true } } },
   });
-  return row !== null && (row.samlEpoch ?? 0) >= (row.identityProvider?.epoch ?? 0);
+  return row !== null && isEpochValid({ idps: row.identityProvider ? [row.identityProvider] : [] }, row);
 }
 
 export function sessionActor(session: Session): Actor {
@@ -163,14 +164,8 @@ export const browserOf = ({ id, browserKey }: Row.Session): string => browserKey
 /** Also ends the other sessions that each user has in the same browser. */
 export async function deleteSessions(tx: Tx, accountId: string, sessions: Row.Session[]): Promise<void> {
   if (sessions.length === 0) return;
-  await invalidateUsers(
-    tx,
-    accountId,
-    sessions.map(({ userId }) => userId),
-  );
-  const keys = { in: sessions.map(browserOf) };
-  const userId = { in: sessions.map((session) => session.userId) };
-  await tx.session.deleteMany({ where: { userId, OR: [{ id: keys }, { browserKey: keys }] } });
+  const [keys, userIds] = [{ in: sessions.map(browserOf) }, sessions.map(({ userId }) => userId)];
+  await endSessions(tx, accountId, userIds, { OR: [{ id: keys }, { browserKey: keys }] });
 }
 
 /** Returns the row that it ended, if there still was one. */

@@ -1,7 +1,6 @@
 // What must hold after every command.
 
 import { expect } from "vitest";
-import { endUnentitledTokens } from "@/lib/applications/tokens/end-unentitled";
 import { me } from "../idp";
 import { ADMIN, APP_ROLE } from "./model";
 
@@ -59,6 +58,4 @@ export async function checkInvariants(model, real) {
   ]);
   const failure = results.find(({ status }) => status === "rejected");
   if (failure) throw failure.reason;
-  // The server runs this twice a second.
-  await endUnentitledTokens();
 }

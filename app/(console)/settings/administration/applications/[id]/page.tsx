@@ -8,6 +8,7 @@ import { ClaimsCard } from "@/components/applications/claims-card";
 import { ClientCard, ExampleConfiguration } from "@/components/applications/client-card";
 import { ProtectionCard } from "@/components/applications/protection-card";
 import { ProxyCard } from "@/components/applications/proxy-card";
+import { CountedTokens } from "@/components/tokens/ending-tokens";
 import { Badge, Badges } from "@/components/ui/badge";
 import { Card, Facts } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -73,6 +74,9 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
         {oidc
           ? "Its secret and its tokens stop working at once."
           : "A proxy that still asks about it will let nobody through."}
+        {application.allowTokens && (
+          <CountedTokens request={["POST", `/applications/${id}/impact`, { allowTokens: false }]} />
+        )}
       </Confirm>
       <ApplicationEditor application={application} roles={await roleNames(actor)} />
     </>

@@ -1,0 +1,28 @@
+"use client";
+
+import type { ReactNode } from "react";
+import { Notice } from "@/components/ui/notice";
+import { useAnswer } from "@/components/ui/use-answer";
+import { count } from "@/lib/platform/text";
+import type { TokenImpact } from "@/lib/reports/token-impact";
+
+export function EndingTokens({ amount }: { amount: number }): ReactNode {
+  if (amount === 0) return null;
+  return (
+    <Notice tone="warn">
+      This ends {count(amount, "application token")}. Undoing the change does not bring {amount === 1 ? "it" : "them"}{" "}
+      back.
+    </Notice>
+  );
+}
+
+/** Counts when it appears, so that the number is current. */
+export function CountedTokens({ request }: { request: [method: string, path: string, body?: object] }): ReactNode {
+  const { value, error } = useAnswer<TokenImpact>(...request);
+  if (value) return <EndingTokens amount={value.applicationTokens} />;
+  return (
+    <p role="status" className="text-soft">
+      {error ?? "Counting the application tokens that this ends…"}
+    </p>
+  );
+}

@@ -1,0 +1,44 @@
+// How many application tokens a change to an application or a role would end.
+
+import { z } from "zod";
+import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
+import type { Actor } from "@/lib/accounts/actor";
+import { requireAdmin } from "@/lib/accounts/actor";
+import { applicationsOf } from "@/lib/accounts/registered-applications";
+import { roleFinder } from "@/lib/accounts/role-finder";
+import { accountView } from "@/lib/accounts/view";
+import { getApplication } from "@/lib/applications/applications";
+import { db } from "@/lib/database/client";
+import { allRoles } from "@/lib/directory/roles/roles";
+import { roleNamesSchema } from "@/lib/platform/names";
+import { requireFound } from "@/lib/platform/problem";
+import { parse } from "@/lib/platform/validate";
+
+export interface TokenImpact {
+  applicationTokens: number;
+}
+
+export const applicationImpactSchema = z.strictObject({ roles: roleNamesSchema, allowTokens: z.boolean() }).partial();
+
+export async function applicationImpact(actor: Actor, id: string, input: unknown): Promise<TokenImpact> {
+  requireAdmin(actor);
+  const stored = await getApplication(actor, id);
+  const { roles: names = stored.roles, allowTokens = stored.allowTokens } = parse(applicationImpactSchema, input);
+  const roles = (await roleFinder(db(), actor.accountId))(names, "roles").map(({ name }) => name);
+  const account = await accountView(actor.accountId);
+  const applications = applicationsOf(account).map((each) => (each.id === id ? { ...each, roles, allowTokens } : each));
+  return { applicationTokens: await countLostTokens(account, { applications }) };
+}
+
+export async function roleDeletionImpact(actor: Actor, id: string): Promise<TokenImpact> {
+  const { name } = requireFound(
+    (await allRoles(actor)).find((role) => role.id === id),
+    "role",
+  );
+  const account = await accountView(actor.accountId);
+  const applications = applicationsOf(account).map((each) => ({
+    ...each,
+    roles: each.roles.filter((role) => role !== name),
+  }));
+  return { applicationTokens: await countLostTokens(account, { applications }) };
+}
