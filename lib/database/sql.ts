@@ -49,6 +49,31 @@ export async function insertIfAbsent<Name extends Table>(client: Tx, table: Name
   return (await insert(client, table, row, " ON CONFLICT DO NOTHING")) === 1;
 }
 
+/** Runs `before`, a VALUES list with these rows, and `after` as one statement. Every value is a bound parameter. */
+export function executeWithRows(client: Tx, before: string, rows: Value[][], after: string): Promise<number> {
+  const parts = [`${before} VALUES (`, ...rows.slice(1).map(() => "),("), `) ${after}`];
+  return plainSqlOf(client).execute(...withListsExpanded(parts, rows));
+}
+
+/** Inserts the rows, which must differ in `key`. One that exists already gets only the columns in `update`. */
+export async function upsertRows<Name extends Table>(
+  client: Tx,
+  table: Name,
+  rows: RowOf<Name>[],
+  { key, update }: Record<"key" | "update", (keyof RowOf<Name> & string)[]>,
+): Promise<void> {
+  const columns = Object.keys(rows[0] ?? {}) as (keyof RowOf<Name> & string)[];
+  const set = update.map((name) => `"${name}" = excluded."${name}"`).join();
+  await inChunks(rows, (chunk) =>
+    executeWithRows(
+      client,
+      `INSERT INTO "${table}" ("${columns.join('","')}")`,
+      chunk.map((row) => columns.map((name) => row[name] as Value)),
+      `ON CONFLICT ("${key.join('","')}") DO ${set ? `UPDATE SET ${set}` : "NOTHING"}`,
+    ),
+  );
+}
+
 /** How many values one statement binds in a list, and how many rows are handled between two turns of the event loop. */
 export const CHUNK = 500;
 

@@ -5,7 +5,6 @@ import { domainToASCII } from "node:url";
 import { z } from "zod";
 import { liveSessions } from "@/lib/accounts/access/epoch";
 import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
-import { endApiTokens, endApplicationTokens } from "@/lib/accounts/access/revoke";
 import { withChangedIdp } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin, requireReader } from "@/lib/accounts/actor";
@@ -63,7 +62,7 @@ export interface IdpDescription
   extends Pick<IdentityProvider, "slug" | "name" | "enabled" | "hidden" | "domains" | "shareLocalRoles" | "saml">,
     Omit<ServiceProviderUrls, "logoutUrl"> {}
 
-const optionsOf = ({
+export const optionsOf = ({
   name,
   switchedOn,
   hidden,
@@ -163,7 +162,7 @@ export interface IdpAccess {
   scimTokens: number;
 }
 
-async function accessThrough(client: Tx, idp: IdentityProvider): Promise<Omit<IdpAccess, "applicationTokens">> {
+export async function accessThrough(client: Tx, idp: IdentityProvider): Promise<Omit<IdpAccess, "applicationTokens">> {
   const where = { identityProviderId: idp.id };
   return {
     users: await client.identity.count({ where: { ...where, movedAs: null } }),
@@ -185,24 +184,4 @@ export function migrationPartner(idps: IdentityProvider[], idp: IdentityProvider
   const movesFrom = ({ migration }: IdentityProvider, { id }: IdentityProvider): boolean =>
     migration?.fromId === id && migration.state !== "done";
   return idps.find((other) => movesFrom(other, idp) || movesFrom(idp, other));
-}
-
-/** Also deletes its users, since nobody could sign in as them again. */
-export async function deleteIdp(actor: Actor, slug: string): Promise<void> {
-  requireAdmin(actor);
-  await changeAccount(actor, async ({ tx, record }) => {
-    const idp = await loadIdp(tx, { ...actor, idp: slug });
-    if (slug === DEFAULT_IDP)
-      throw new Problem("not_allowed", "The first identity provider cannot be deleted. Disable it instead.");
-    const partner = migrationPartner(await loadIdps(tx, { accountId: actor.accountId }), idp);
-    if (partner)
-      throw new Problem("not_allowed", `Finish or cancel the migration between it and ${quote(partner.name)} first.`);
-    const cause = "Its identity provider was deleted.";
-    const applicationTokens = await endApplicationTokens(tx, actor, { identityProviderId: idp.id }, cause);
-    const before = { ...optionsOf(idp), ...(await accessThrough(tx, idp)), applicationTokens };
-    await record("identity-provider.delete", slug, before, null);
-    await endApiTokens(tx, await tokensOfIdp(tx, idp));
-    await tx.user.deleteMany({ where: { identities: { some: { identityProviderId: idp.id } } } });
-    await tx.identityProvider.delete({ where: { id: idp.id } });
-  });
 }

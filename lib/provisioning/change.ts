@@ -6,7 +6,9 @@ import type { IdpRef, MatchBy } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
 import { accountView, idpWithId } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
+import { Json } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
+import type { ArrivalIdp } from "@/lib/directory/identity/reservations";
 import { publicUrl } from "@/lib/platform/urls";
 import type { Resource } from "@/lib/provisioning/scim/attributes";
 import { ScimError } from "@/lib/provisioning/scim/error";
@@ -33,6 +35,8 @@ export interface ScimClient {
 /** A SCIM write in progress. */
 export interface ScimChange extends ScimClient {
   tx: Tx;
+  /** With its migration as it is under the lock. */
+  idp: ArrivalIdp;
   policy: Policy;
   /** Adds a sentence to the request's entry on the Provisioning tab. */
   note(summary: string): void;
@@ -41,7 +45,7 @@ export interface ScimChange extends ScimClient {
 }
 
 /** The part of it that a change of group members needs. An administrator who deletes a group supplies it too. */
-export type MembershipChange = Pick<ScimChange, "tx" | "accountId" | "idp" | "note" | "record">;
+export type MembershipChange = Pick<ScimChange, "tx" | "accountId" | "note" | "record"> & { idp: IdpRef };
 
 /** The operations of the endpoint /Users or /Groups. */
 export interface ResourceType<Row extends { id: string }> {
@@ -76,11 +80,12 @@ export const NEW_TOKEN = "Create one on Gatehouse's Provisioning tab, and enter 
 export const REVOKED = `This token has been revoked. ${NEW_TOKEN}`;
 
 /** Takes the account's lock. Throws if the token or the settings have changed since the request was authenticated. */
-export async function lockForScim(tx: Tx, { accountId, tokenId, matchBy }: ScimClient): Promise<void> {
+export async function lockForScim(tx: Tx, { accountId, idp, tokenId, matchBy }: ScimClient): Promise<ArrivalIdp> {
   await lockAccount(tx, accountId);
   const now = await tokenState(tx, tokenId);
   if (!now || now.revoked) throw new ScimError(401, REVOKED);
   if (now.matchBy !== matchBy) throw new ScimError(503, "The provisioning settings have just changed. Try again.");
+  return { ...idp, migration: Json.IdentityProvider.migration.read(now.migration) };
 }
 
 /** Runs a write under the account's lock, so that none acts on data that another is about to change. */
@@ -91,13 +96,13 @@ export async function applyChange<T>(
 ): Promise<T> {
   const { policy } = idpWithId(await accountView(client.accountId), client.idp.id);
   return transaction(async (tx) => {
-    await lockForScim(tx, client);
+    const idp = await lockForScim(tx, client);
     const summaries: string[] = [];
     const record: ScimChange["record"] = async (action, target, before, after, summary) => {
       summaries.push(summary);
       await writeAudit(tx, scimActor(client), { action, target, before, after });
     };
-    const value = await work({ ...client, tx, policy, record, note: (summary) => summaries.push(summary) });
+    const value = await work({ ...client, tx, idp, policy, record, note: (summary) => summaries.push(summary) });
     await logRequest(tx, client, request, summaries.join(" ") || "Nothing changed.");
     return value;
   });

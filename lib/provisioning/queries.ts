@@ -25,11 +25,11 @@ export async function tokenWithHash(hash: string): Promise<TokenRow | undefined>
   return row;
 }
 
-type TokenState = Pick<TokenRow, "matchBy" | "revoked">;
+type TokenState = Pick<TokenRow, "matchBy" | "revoked"> & Pick<Row.IdentityProvider, "migration">;
 
 export async function tokenState(tx: Tx, id: string): Promise<TokenState | undefined> {
   const [row] = await select<TokenState>(tx)`
-    SELECT "matchBy", "revoked" FROM "ScimToken" t JOIN "IdentityProvider" p ON p."id" = "identityProviderId" WHERE t."id" = ${id}`;
+    SELECT "matchBy", "revoked", "migration" FROM "ScimToken" t JOIN "IdentityProvider" p ON p."id" = "identityProviderId" WHERE t."id" = ${id}`;
   return row;
 }
 

@@ -69,8 +69,12 @@ async function requireUnique(tx: Tx, next: SamlUser, old: SamlUser | null, other
   );
 }
 
-async function disableIfInherited({ tx, record }: ScimChange, user: SamlUser, old: SamlUser | null): Promise<void> {
-  const disabledReason = await inheritDisable(tx, user, old);
+async function disableIfInherited(
+  { tx, idp, record }: ScimChange,
+  user: SamlUser,
+  old: SamlUser | null,
+): Promise<void> {
+  const disabledReason = await inheritDisable(tx, idp, user, old);
   if (!disabledReason) return;
   const summary = `Disabled ${quote(user.username)}. ${disabledReason}`;
   await record("user.update", user.username, { disabled: false }, { disabled: true, disabledReason }, summary);
@@ -142,7 +146,7 @@ async function applyResource(change: ScimChange, user: SamlUser, resource: UserR
   await change.record(action, next.username, before, after, summary);
   const tracked = await trackReactivation(change, { user, oldResource, resource, inactive, currentName });
   const stored = await updateUserRecord(tx, user, withIdentity(next, tracked));
-  if (stored.identity.movedAs !== user.identity.movedAs) await markMoved(tx, stored, true);
+  if (stored.identity.movedAs !== user.identity.movedAs) await markMoved(tx, change.idp.id, [stored], true);
   await disableIfInherited(change, stored, user);
   return stored;
 }

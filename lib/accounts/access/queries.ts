@@ -3,6 +3,7 @@
 import type { Row, Tx } from "@/lib/database/client";
 import { Prisma } from "@/lib/database/generated/sqlite/browser";
 import { select } from "@/lib/database/sql";
+import { groupBy } from "@/lib/platform/collections";
 import type { PushedGroup } from "@/lib/role-mapping/policy";
 
 /** A row of "User" joined with "Identity". The two share no column name. */
@@ -57,9 +58,7 @@ export async function entitlementsOf(client: Tx, users: { id: string }[]): Promi
     FROM "Membership" JOIN "ScimGroup" ON "id" = "groupId" WHERE "userId" IN (${ids})
     UNION ALL SELECT "userId", "source", "id", "name", NULL, NULL
     FROM "RoleAssignment" JOIN "Role" ON "id" = "roleId" WHERE "userId" IN (${ids})`;
-  const byUser = new Map<string, Entitlement[]>();
-  for (const row of rows) byUser.get(row.userId)?.push(row) ?? byUser.set(row.userId, [row]);
-  return byUser;
+  return groupBy(rows, ({ userId }) => userId);
 }
 
 type LocalUser = Pick<Row.User, "id" | "username" | "usernameKey">;

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Route } from "@/lib/api/route";
 import * as shape from "@/lib/api/shapes";
+import { deleteIdp } from "@/lib/directory/identity/delete-idp";
 import {
   advanceMigration,
   cancelMigration,
@@ -10,7 +11,6 @@ import {
 } from "@/lib/directory/identity/migration";
 import {
   createIdp,
-  deleteIdp,
   getIdp,
   idpAccess,
   idpUpdateSchema,

@@ -125,16 +125,20 @@ export async function linkAssertion(
 }
 
 /**
- * Disables a user whose first sign-in brought the immutable ID of a disabled user.
- * The ID is stored with them, so that their next sign-in does not undo an administrator's Enable.
+ * Disables a user whose first sign-in brought the immutable ID or address of a disabled user.
+ * Both are stored with them, so that their next sign-in does not undo an administrator's Enable.
  */
-export function disableReturningUser(matched: SamlUser, asserted: AssertedIdentifiers, reason: string): Promise<void> {
+export function disableReturningUser(matched: SamlUser, asserted: AssertedIdentity, reason: string): Promise<void> {
   return changeAccount(operator(matched.accountId, "system"), async ({ tx, record }) => {
     const idp = { id: matched.identity.identityProviderId, accountId: matched.accountId };
     const [user] = await findSamlUsers(tx, idp, { where: { userId: matched.id } });
     if (!user || user.identity.immutableKey !== matched.identity.immutableKey) return;
     const state = { disabled: true, disabledReason: reason };
-    await updateUserRecord(tx, user, { ...withIdentity(user, immutableIdColumns(asserted)), ...state });
+    await updateUserRecord(tx, user, {
+      ...withIdentity(user, immutableIdColumns(asserted)),
+      email: asserted.email ?? user.email,
+      ...state,
+    });
     await record("user.update", user.username, { disabled: false }, state);
   });
 }

@@ -10,18 +10,23 @@ import { fold, quote } from "@/lib/platform/text";
 import { happenedAfter } from "@/lib/platform/time";
 import type { IssueTime } from "./assertion-age";
 import { isSuperseded } from "./assertion-age";
-import { isNamedElsewhere } from "./linked";
-import {
-  identifierKeys,
-  immutableIdKey,
-  inheritedDisableReason,
-  isUsernameKey,
-  keysEverHeld,
-} from "./previous-identifiers";
-import type { PreviousHolder } from "./queries";
+import { immutableIdKey, keysAtIdp } from "./identifier-keys";
+import { asKnownAtIdp, isNamedElsewhere } from "./linked";
+import { keysEverHeld } from "./previous-identifiers";
+import type { Holder } from "./queries";
 import { previousHolders, usersWithNameOrId } from "./queries";
 import type { AssertedIdentifiers, SamlUser } from "./records";
 import { blockAtIdp, immutableIdColumns, isLockedOut } from "./records";
+import type { ArrivalIdp } from "./reservations";
+import {
+  assertedArrival,
+  holdersInAccount,
+  inheritedDisableReason,
+  inheritedFromElsewhere,
+  reservedElsewhereFault,
+  reservedFault,
+  storedArrival,
+} from "./reservations";
 import { assertedUsernameFault, otherIdpFault } from "./uniqueness";
 
 export interface AssertionMatch {
@@ -32,7 +37,7 @@ export interface AssertionMatch {
   /** Why the sign-in is refused. */
   fault?: string;
   conflict?: Conflict;
-  /** Set where the immutable ID is a disabled user's, so that `user` must be disabled too. */
+  /** Set where an identifier is a disabled user's, so that `user` must be disabled too. */
   disabledReason?: string;
 }
 
@@ -65,7 +70,7 @@ function conflictWith(asserted: AssertedIdentifiers, holder: SamlUser, owner: Sa
 }
 
 /** Whether, since the assertion was issued, its username or ID has moved to another user or its user has lost access. */
-function isOutdated(previous: PreviousHolder[], issued: IssueTime, userId: string | undefined, byId: boolean): boolean {
+function isOutdated(previous: Holder[], issued: IssueTime, userId: string | undefined, byId: boolean): boolean {
   const latest = Math.max(issued.issueInstant, issued.earliest);
   // Signing in as another person is the worse mistake, so that case assumes the earliest possible issue time.
   return previous.some((holder) =>
@@ -73,41 +78,23 @@ function isOutdated(previous: PreviousHolder[], issued: IssueTime, userId: strin
   );
 }
 
-/** Why no user may be created under this username or immutable ID, if so. */
-export function reservedFault(asserted: AssertedIdentifiers, previous: PreviousHolder[]): string | undefined {
-  const name = quote(asserted.username);
-  const moved = previous.find((holder) => holder.moved && holder.username !== null);
-  if (moved)
-    return `${name} has moved to another identity provider, as ${quote(moved.username ?? "")}. Have them sign in there.`;
-  if (previous.some(({ username, inactive }) => username === null || inactive))
-    return `${name} was provisioned by SCIM, and has since been deactivated or deleted. To let them in, provision them again from the IdP, or create a SAML user of that name on the Users tab.`;
-  const hasOtherId = ({ key, immutableKey, idScope }: PreviousHolder): boolean =>
-    isUsernameKey(key) && asserted.immutableId !== null && immutableKey !== null && idScope === asserted.idScope;
-  const disabled = previous.find((holder) => holder.disabled && !hasOtherId(holder));
-  return (
-    disabled &&
-    `${name} has a previous username or immutable ID of the disabled user ${quote(disabled.username ?? "")}. If this is someone else, create a SAML user of that name on the Users tab.`
-  );
-}
-
 /**
  * Why `user` must be disabled, if `previousOwners` show that the asserted immutable ID was a disabled user's.
  * A deleted owner does not count if an administrator has already enabled a user under an identifier that both have had.
  */
-async function disabledByImmutableId(
-  client: Tx,
-  user: SamlUser,
-  previousOwners: PreviousHolder[],
-): Promise<string | null> {
+async function disabledByImmutableId(client: Tx, user: SamlUser, previousOwners: Holder[]): Promise<string | null> {
   if (!inheritedDisableReason(previousOwners, user.id)) return null;
   const shared = await previousHolders(client, user.identity.identityProviderId, await keysEverHeld(client, user));
-  const wasEnabled = ({ userId }: PreviousHolder): boolean =>
+  const wasEnabled = ({ userId }: Holder): boolean =>
     shared.some((row) => row.userId === userId && row.username === null && !row.disabledWhenDeleted);
   return inheritedDisableReason(
     previousOwners.filter((owner) => !wasEnabled(owner)),
     user.id,
   );
 }
+
+const disabling = (user: SamlUser, disabledReason: string | null): AssertionMatch =>
+  disabledReason ? { user, disabledReason, fault: `${disabledReason} ${HOW_TO_ENABLE}` } : { user };
 
 function findHolder(users: SamlUser[], { username, exact }: AssertedIdentifiers): SamlUser | undefined {
   const sameLetters = users.filter(({ usernameKey }) => usernameKey === fold(username));
@@ -131,13 +118,22 @@ export interface MatchOptions {
 /** It changes nothing. */
 export async function matchAssertion(
   client: Tx,
-  idp: IdpRef,
+  idp: ArrivalIdp,
   asserted: AssertedIdentifiers & { email?: string | null },
   options: MatchOptions,
 ): Promise<AssertionMatch> {
   const match = await matchAtIdp(client, idp, asserted, options);
-  const fault = match.fault ?? (await otherIdpFault(client, idp, asserted, match.user));
-  return fault ? { ...match, fault } : match;
+  const { user } = match;
+  const fault = match.fault ?? (await otherIdpFault(client, idp, asserted, user && asKnownAtIdp(user)));
+  if (fault) return { ...match, fault };
+  const person = assertedArrival(asserted);
+  if (!user) {
+    const [holders = []] = await holdersInAccount(client, idp, [person]);
+    return { user, fault: reservedElsewhereFault(idp, person, holders) };
+  }
+  // A first sign-in may show more of who a provisioned user is than SCIM did.
+  if (user.lastSignInAt || !user.identity.scimResource) return match;
+  return disabling(user, await inheritedFromElsewhere(client, idp, user.id, person, storedArrival(user)));
 }
 
 /** Looks only at the IdP's own users. */
@@ -153,14 +149,16 @@ export async function matchAtIdp(
   const owner = users.find(({ identity }) => immutableKey !== null && identity.immutableKey === immutableKey);
   const holder = findHolder(users, asserted);
   const user = owner ?? holder;
-  const previous = await previousHolders(client, idp.id, identifierKeys({ usernameKey, identity: { immutableKey } }));
+  const previous = await previousHolders(client, idp.id, keysAtIdp({ username, immutableKey }));
   const outdated = issued && isOutdated(previous, issued, user?.id, owner !== undefined) ? OUTDATED : undefined;
   const candidate = { accountId: idp.accountId, provider: "saml", username, id: user?.id };
 
   if (!user) {
     const unknown = `There is no SAML user ${quote(username)}, and "Create users at first sign-in" (createUsers) is off. Create them on the Users tab.`;
-    const reserved = ignoreMoved ? previous.map((each) => ({ ...each, moved: false })) : previous;
-    const fault = reservedFault(asserted, reserved) ?? outdated ?? (await assertedUsernameFault(client, candidate));
+    const fault =
+      reservedFault(asserted, previous, { ignoreMoved }) ??
+      outdated ??
+      (await assertedUsernameFault(client, candidate));
     return { user: null, fault: fault ?? (createUsers ? undefined : unknown) };
   }
 
@@ -179,8 +177,7 @@ export async function matchAtIdp(
   if (!holder && user.usernameKey !== usernameKey)
     return { user, fault: await assertedUsernameFault(client, candidate) };
   const previousOwners = previous.filter(({ key }) => immutableKey && key === immutableIdKey(immutableKey));
-  const disabledReason = !owner && (await disabledByImmutableId(client, user, previousOwners));
-  return disabledReason ? { user, disabledReason, fault: `${disabledReason} ${HOW_TO_ENABLE}` } : { user };
+  return disabling(user, owner ? null : await disabledByImmutableId(client, user, previousOwners));
 }
 
 /** Whether the IdP has no user for this person, and nothing against creating one. */

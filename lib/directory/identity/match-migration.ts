@@ -8,11 +8,11 @@ import type { Migration } from "@/lib/database/json-columns";
 import { sha256 } from "@/lib/platform/ids";
 import { fold, quote } from "@/lib/platform/text";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
-import { reservedFault } from "./match-assertion";
-import { identifierKeys, migrationKey } from "./previous-identifiers";
+import { addressKey, bareIdKey, usernameKeys } from "./identifier-keys";
 import { previousHolders } from "./queries";
 import type { SamlUser } from "./records";
 import { blockAtIdp, findSamlUsers, immutableIdColumns } from "./records";
+import { reservedFault } from "./reservations";
 import { findLookAlike } from "./uniqueness";
 
 export interface MigrationMatch {
@@ -55,11 +55,11 @@ export async function matchMigration(
       `Several users of the old IdP have ${described}, so nobody is linked. Correct it there, or on the Users tab.`,
     );
   if (!user) {
-    // Someone whom the old IdP has deprovisioned must not return as a new user.
-    const names = [asserted.username, value].flatMap((name) => identifierKeys({ usernameKey: fold(name) }));
+    const keys = [asserted.username, value].flatMap(usernameKeys);
+    const key = matchBy === "email" ? addressKey(value) : bareIdKey(value);
     const fault = reservedFault(
       { ...asserted, immutableId: null },
-      await previousHolders(client, fromId, [...names, migrationKey(matchBy, value)]),
+      await previousHolders(client, fromId, [...keys, key]),
     );
     return fault ? refuse(fault) : { reason: `No user of the old IdP has ${described}.` };
   }

@@ -6,11 +6,14 @@ import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
 import { insertIfAbsent } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
+import { identifiersOf, keysAtIdp, usernameKeys } from "./identifier-keys";
 import { isNamedElsewhere } from "./linked";
-import { identifierKeys, inheritedDisableReason, keysNotIn, moveIdentifiers } from "./previous-identifiers";
+import { moveIdentifiers } from "./previous-identifiers";
 import { previousHolders, usersNamed } from "./queries";
 import type { SamlUser } from "./records";
 import { findSamlUsers, withIdentity } from "./records";
+import type { ArrivalIdp } from "./reservations";
+import { inheritedDisableReason, inheritedFromElsewhere, storedArrival } from "./reservations";
 import { deleteUserRecord, updateUserRecord } from "./store";
 
 /**
@@ -37,7 +40,7 @@ export async function findMoved(
   idp: IdpRef,
   username: string,
 ): Promise<{ username: string; adoptable?: SamlUser } | null> {
-  const holders = await previousHolders(tx, idp.id, identifierKeys({ usernameKey: fold(username) }));
+  const holders = await previousHolders(tx, idp.id, usernameKeys(username));
   const moved = holders.find((holder) => holder.moved && holder.username !== null);
   if (!moved) return null;
   const users = await findSamlUsers(tx, idp, { where: { userId: moved.userId, scimResource: null, inactive: false } });
@@ -65,11 +68,7 @@ export async function findDuplicates(tx: Tx, idp: IdpRef, user: SamlUser, curren
 /** Whether the user has this username now, has had it, or was about to be given it. */
 export async function wasKnownAs(client: Tx, { id, usernameKey, identity }: SamlUser, name: string): Promise<boolean> {
   if ([usernameKey, identity.scimUsernameKey, identity.pendingUsernameKey].includes(fold(name))) return true;
-  const holders = await previousHolders(
-    client,
-    identity.identityProviderId,
-    identifierKeys({ usernameKey: fold(name) }),
-  );
+  const holders = await previousHolders(client, identity.identityProviderId, usernameKeys(name));
   return holders.some(({ userId }) => userId === id);
 }
 
@@ -77,12 +76,19 @@ export async function wasKnownAs(client: Tx, { id, usernameKey, identity }: Saml
  * Disables a user who was given an identifier of a disabled user, so that deleting and provisioning someone again does
  * not undo Disable. `old` is null for a new user. Returns the reason, or null if nothing changed.
  */
-export async function inheritDisable(tx: Tx, user: SamlUser, old: SamlUser | null): Promise<string | null> {
+export async function inheritDisable(
+  tx: Tx,
+  idp: ArrivalIdp,
+  user: SamlUser,
+  old: SamlUser | null,
+): Promise<string | null> {
   // A user who has signed in is known to be a different person, whatever name they are given.
   if (user.disabled || user.lastSignInAt) return null;
-  const keys = old ? keysNotIn(user, old) : identifierKeys(user);
-  const holders = await previousHolders(tx, user.identity.identityProviderId, keys);
-  const disabledReason = inheritedDisableReason(holders, user.id);
+  const had = old ? keysAtIdp(identifiersOf(old)) : [];
+  const keys = keysAtIdp(identifiersOf(user)).filter((key) => !had.includes(key));
+  const disabledReason =
+    inheritedDisableReason(await previousHolders(tx, idp.id, keys), user.id) ??
+    (await inheritedFromElsewhere(tx, idp, user.id, storedArrival(user), old && storedArrival(old)));
   if (disabledReason) await updateUserRecord(tx, user, { ...user, disabled: true, disabledReason });
   return disabledReason;
 }

@@ -142,7 +142,7 @@ async function unlink(tx: Tx, old: SamlUser): Promise<void> {
     user,
     withIdentity(taken ? user : withUsername(user, name), { movedAs: null, replaced: null }),
   );
-  await markMoved(tx, user, false);
+  await markMoved(tx, user.identity.identityProviderId, [user], false);
 }
 
 export async function cancelMigration(actor: Actor, slug: string): Promise<void> {

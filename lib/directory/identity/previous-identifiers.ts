@@ -1,70 +1,53 @@
-// The usernames, immutable IDs and externalIds that SAML users have had. They are reserved, so that someone who is
-// disabled or deprovisioned cannot come back as a new user under any of them.
+// Records the usernames, addresses, immutable IDs and externalIds that SAML users have had. They are reserved, so that
+// someone who is disabled or deprovisioned cannot come back as a new user under any of them. reservations.ts reads them.
 
+import { setImmediate } from "node:timers/promises";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
-import { insertIfAbsent } from "@/lib/database/sql";
-import { sha256 } from "@/lib/platform/ids";
-import { fold, quote, visibleKey } from "@/lib/platform/text";
-import type { PreviousHolder } from "./queries";
-import { copyImmutableKeys } from "./queries";
+import { CHUNK, upsertRows } from "@/lib/database/sql";
+import { fold } from "@/lib/platform/text";
+import { allKeys, identifiersOf, isIdKey, isUsernameKey, usernameIn, usernameKeys } from "./identifier-keys";
 import type { SamlUser, UserRecord } from "./records";
-import { isSamlUser } from "./records";
+import { findSamlUsers, isLockedOut, isSamlUser } from "./records";
 
-export interface Identifiers {
-  usernameKey: string;
-  identity?: Partial<Pick<Row.Identity, "scimUsernameKey" | "immutableKey" | "externalId">>;
-}
+type Reserved = Row.PreviousIdentifier;
 
-const NAME_PREFIX = "name ";
-
-export const isUsernameKey = (key: string): boolean => key.startsWith(NAME_PREFIX);
-export const immutableIdKey = (immutableKey: string): string => `id ${immutableKey}`;
-
-/** Each identifier as PreviousIdentifier stores it: its kind, a space and its value. */
-export function identifierKeys({ usernameKey, identity = {} }: Identifiers): string[] {
-  const { scimUsernameKey, immutableKey, externalId } = identity;
-  const names = [usernameKey, scimUsernameKey ?? usernameKey].flatMap((name) => [name, visibleKey(name)]);
-  return [
-    ...new Set(names.map((name) => NAME_PREFIX + name)),
-    ...(immutableKey ? [immutableIdKey(immutableKey)] : []),
-    ...(externalId ? [`externalId ${fold(externalId)}`] : []),
-  ];
-}
-
-/** The keys that `user` has and `other` lacks. */
-export function keysNotIn(user: Identifiers, other: Identifiers): string[] {
-  const shared = identifierKeys(other);
-  return identifierKeys(user).filter((key) => !shared.includes(key));
-}
-
-async function reserve(tx: Tx, { identity }: SamlUser, keys: string[]): Promise<void> {
+function rowsFor({ accountId, identity }: SamlUser, keys: string[], at: Date | null = new Date()): Reserved[] {
   const { identityProviderId, userId } = identity;
-  const at = new Date();
-  for (const key of keys) {
-    const id = { identityProviderId, key, userId };
-    await tx.previousIdentifier.upsert({
-      where: { identityProviderId_key_userId: id },
-      create: { ...id, at },
-      update: { at },
-    });
-  }
+  return [...new Set(keys)].map((key) => ({
+    accountId,
+    identityProviderId,
+    key,
+    userId,
+    at,
+    disabled: false,
+    moved: false,
+  }));
 }
 
-/** Reserves all of the user's identifiers, and a new username from a refused SCIM request. */
-export function reserveIdentifiers(tx: Tx, user: SamlUser): Promise<void> {
-  const { pendingUsernameKey } = user.identity;
-  const pending = pendingUsernameKey ? keysNotIn({ usernameKey: pendingUsernameKey }, user) : [];
-  return reserve(tx, user, [...identifierKeys(user), ...pending]);
+function store(tx: Tx, rows: Reserved[], update: (keyof Reserved)[] = ["at"]): Promise<void> {
+  return upsertRows(tx, "PreviousIdentifier", rows, { key: ["identityProviderId", "key", "userId"], update });
+}
+
+/** Reserves all of each user's identifiers at their identity's IdP, and a new username from a refused SCIM request. */
+export function reserveIdentifiers(tx: Tx, users: SamlUser[]): Promise<void> {
+  const rows = users.flatMap((user) => {
+    const { pendingUsernameKey } = user.identity;
+    return rowsFor(user, [
+      ...allKeys(identifiersOf(user)),
+      ...(pendingUsernameKey ? usernameKeys(pendingUsernameKey) : []),
+    ]);
+  });
+  return store(tx, rows);
 }
 
 /** Records when the user got their username, so that an older assertion for that name does not sign anyone in as them. */
-export async function recordUsernameTaken(tx: Tx, { id, usernameKey, identity }: SamlUser): Promise<void> {
+export async function recordUsernameTaken(tx: Tx, user: SamlUser): Promise<void> {
   await tx.previousIdentifier.updateMany({
     where: {
-      identityProviderId: identity.identityProviderId,
-      key: { in: identifierKeys({ usernameKey }) },
-      userId: { not: id },
+      identityProviderId: user.identity.identityProviderId,
+      key: { in: usernameKeys(identifiersOf(user).username) },
+      userId: { not: user.id },
     },
     data: { at: new Date() },
   });
@@ -72,80 +55,92 @@ export async function recordUsernameTaken(tx: Tx, { id, usernameKey, identity }:
 
 /** Reserves the identifiers that `old` has and `next` no longer has. */
 export async function reserveReplaced(tx: Tx, old: SamlUser, next: SamlUser): Promise<void> {
-  const renamed = next.usernameKey !== old.usernameKey;
+  const [was, is] = [identifiersOf(old), identifiersOf(next)];
+  const renamed = fold(is.username) !== fold(was.username);
+  const kept = allKeys(is);
   // Sign-ins do not look at SCIM's userName, so an old username counts as replaced even if it is still the userName.
-  const oldUsername = renamed ? identifierKeys({ usernameKey: old.usernameKey }) : [];
-  await reserve(tx, old, [...new Set([...keysNotIn(old, next), ...oldUsername])]);
+  const oldUsername = renamed ? usernameKeys(was.username) : [];
+  await store(tx, rowsFor(old, [...allKeys(was).filter((key) => !kept.includes(key)), ...oldUsername]));
   if (renamed) await recordUsernameTaken(tx, next);
 }
 
+/** Calls `work` with the IdP's users who match `where`, a batch at a time. */
+async function inBatches(
+  tx: Tx,
+  idp: IdpRef,
+  where: Row.Prisma.IdentityWhereInput,
+  work: (users: SamlUser[]) => Promise<void>,
+): Promise<void> {
+  for (let after: string | undefined = ""; after !== undefined; await setImmediate()) {
+    const users = await findSamlUsers(tx, idp, { where: { ...where, userId: { gt: after } }, take: CHUNK });
+    await work(users);
+    after = users.at(-1)?.id;
+  }
+}
+
 export function reserveAllImmutableIds(tx: Tx, idp: IdpRef): Promise<void> {
-  return copyImmutableKeys(tx, idp.id, immutableIdKey(""));
+  const idRows = (user: SamlUser): Reserved[] => rowsFor(user, allKeys(identifiersOf(user)).filter(isIdKey), null);
+  return inBatches(tx, idp, { immutableKey: { not: null } }, (users) => store(tx, users.flatMap(idRows), []));
 }
 
-/** What a migration matches by, where that means something at another IdP too. It is hashed, because it outlasts the user. */
-export const migrationKey = (matchBy: string, value: string): string =>
-  `${matchBy} ${sha256(matchBy === "email" ? fold(value) : value)}`;
-
-/** Reserves the identifiers of a user who is about to be deleted, and records whether they were disabled. */
-export async function reserveForDeleted(tx: Tx, user: SamlUser): Promise<void> {
-  await reserveIdentifiers(tx, user);
-  const matchable = Object.entries({ email: user.email, immutableId: user.identity.immutableId });
-  await reserve(
-    tx,
-    user,
-    matchable.flatMap(([matchBy, value]) => (value ? migrationKey(matchBy, value) : [])),
-  );
-  await tx.previousIdentifier.updateMany({ where: { userId: user.id }, data: { disabled: user.disabled } });
+/** Reserves the identifiers of users who are about to be deleted, and records whether each was disabled. */
+export async function reserveForDeleted(tx: Tx, users: SamlUser[]): Promise<void> {
+  await reserveIdentifiers(tx, users);
+  for (const disabled of [true, false]) {
+    const userId = { in: users.filter((user) => user.disabled === disabled).map(({ id }) => id) };
+    await tx.previousIdentifier.updateMany({ where: { userId }, data: { disabled } });
+  }
 }
 
-export async function releaseIdentifiers(tx: Tx, userId: string): Promise<void> {
-  await tx.previousIdentifier.deleteMany({ where: { userId } });
+export async function releaseIdentifiers(tx: Tx, userIds: string[]): Promise<void> {
+  await tx.previousIdentifier.deleteMany({ where: { userId: { in: userIds } } });
 }
 
-/** Returns one user's previous identifiers to the user whom they are merged into. */
+/** Before an IdP is deleted with its users: those who are locked out stay out at the other IdPs. */
+export function reserveForDeletedIdp(tx: Tx, idp: IdpRef): Promise<void> {
+  return inBatches(tx, idp, {}, async (users) => {
+    await reserveForDeleted(tx, users.filter(isLockedOut));
+    await releaseIdentifiers(
+      tx,
+      users.filter((user) => !isLockedOut(user)).map(({ id }) => id),
+    );
+  });
+}
+
+/** Gives one user's previous identifiers to the user whom they are merged into. */
 export async function moveIdentifiers(tx: Tx, from: SamlUser, to: SamlUser): Promise<void> {
-  for (const row of await tx.previousIdentifier.findMany({ where: { userId: from.id } }))
-    await insertIfAbsent(tx, "PreviousIdentifier", { ...row, userId: to.id });
-  await releaseIdentifiers(tx, from.id);
+  const rows = await tx.previousIdentifier.findMany({ where: { userId: from.id } });
+  await store(
+    tx,
+    rows.map((row) => ({ ...row, userId: to.id })),
+    [],
+  );
+  await releaseIdentifiers(tx, [from.id]);
 }
 
 /** The keys of the user's current and previous identifiers. */
 export async function keysEverHeld(client: Tx, user: SamlUser): Promise<string[]> {
   const rows = await client.previousIdentifier.findMany({ where: { userId: user.id } });
-  return [...identifierKeys(user), ...rows.map(({ key }) => key)];
+  return [...allKeys(identifiersOf(user)), ...rows.map(({ key }) => key)];
 }
 
 /** The usernames that the user has or has had, in lower case. */
 export async function usernamesEverHeld(client: Tx, user: UserRecord): Promise<string[]> {
   if (!isSamlUser(user)) return [user.usernameKey];
-  return (await keysEverHeld(client, user)).filter(isUsernameKey).map((key) => key.slice(NAME_PREFIX.length));
-}
-
-const KIND_NAMES: Record<string, string> = { name: "username", id: "immutable ID", externalId: "externalId" };
-
-/** Why a user who takes these holders' identifiers must be disabled too. Null if none of the holders is disabled. */
-export function inheritedDisableReason(holders: PreviousHolder[], userId: string): string | null {
-  const holder = holders.find((each) => each.userId !== userId && (each.disabled ?? each.disabledWhenDeleted));
-  if (!holder) return null;
-  const userLabel =
-    holder.username === null ? "a disabled user who was deleted" : `the disabled user ${quote(holder.username)}`;
-  return `This user has the ${KIND_NAMES[holder.key.split(" ", 1)[0] ?? ""]} of ${userLabel}, and may be the same person.`;
+  return (await keysEverHeld(client, user)).filter(isUsernameKey).map(usernameIn);
 }
 
 /** Once an administrator enables the user, their identifiers no longer count as those of a disabled, deleted user. */
 export async function clearInheritedDisable(tx: Tx, user: SamlUser): Promise<void> {
   await tx.previousIdentifier.updateMany({
-    where: { identityProviderId: user.identity.identityProviderId, key: { in: await keysEverHeld(tx, user) } },
+    where: { accountId: user.accountId, key: { in: await keysEverHeld(tx, user) } },
     data: { disabled: false },
   });
 }
 
-/** While this is set, the old IdP cannot create a second user under any identifier that the user had there. */
-export async function markMoved(tx: Tx, user: SamlUser, moved: boolean): Promise<void> {
-  if (moved) await reserveIdentifiers(tx, user);
-  await tx.previousIdentifier.updateMany({
-    where: { userId: user.id, identityProviderId: user.identity.identityProviderId },
-    data: { moved },
-  });
+/** While this is set, the IdP cannot create a second user under any identifier that these users have had there. */
+export async function markMoved(tx: Tx, identityProviderId: string, users: SamlUser[], moved: boolean): Promise<void> {
+  if (moved) await reserveIdentifiers(tx, users);
+  const userId = { in: users.map(({ id }) => id) };
+  await tx.previousIdentifier.updateMany({ where: { userId, identityProviderId }, data: { moved } });
 }

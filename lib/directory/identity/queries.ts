@@ -1,12 +1,14 @@
 // Plain SQL for the look-ups of every sign-in and SCIM request, and for upserts of many rows, which Prisma lacks.
 // Alternatives are joined by UNION, because with OR SQLite would use no index and read all of the account's users.
 
+import { blockOf } from "@/lib/accounts/access/decide";
 import type { JoinedRow } from "@/lib/accounts/access/queries";
 import { splitRow } from "@/lib/accounts/access/queries";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
 import { execute, inChunks, select } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
+import { addressKey, bareIdKey } from "./identifier-keys";
 import type { SamlUser, UserRecord } from "./records";
 import { isSamlUser } from "./records";
 
@@ -60,7 +62,7 @@ export function usersWithVisibleKey(
 }
 
 /** A user who has had an identifier. The fields that describe the user today are null once they are deleted. */
-export interface PreviousHolder extends Pick<Row.PreviousIdentifier, "key" | "userId" | "at" | "moved"> {
+export interface Holder extends Pick<Row.PreviousIdentifier, "key" | "userId" | "at" | "moved"> {
   username: string | null;
   disabled: boolean | null;
   inactive: boolean | null;
@@ -69,9 +71,9 @@ export interface PreviousHolder extends Pick<Row.PreviousIdentifier, "key" | "us
   disabledWhenDeleted: boolean;
 }
 
-/** `keys` come from `identifierKeys`. */
-export function previousHolders(client: Tx, identityProviderId: string, keys: string[]): Promise<PreviousHolder[]> {
-  return select<PreviousHolder>(client)`
+/** Those who had one of these keys at this IdP. */
+export function previousHolders(client: Tx, identityProviderId: string, keys: string[]): Promise<Holder[]> {
+  return select<Holder>(client)`
     SELECT p."key", p."userId", p."at", p."moved", p."disabled" AS "disabledWhenDeleted",
       u."username", u."disabled", i."inactive", i."immutableKey", i."idScope"
     FROM "PreviousIdentifier" p LEFT JOIN "User" u ON u."id" = p."userId"
@@ -79,12 +81,50 @@ export function previousHolders(client: Tx, identityProviderId: string, keys: st
     WHERE p."identityProviderId" = ${identityProviderId} AND p."key" IN (${keys})`;
 }
 
-/** Copies every immutable ID of the IdP to the previous identifiers, each with `prefix` before it. */
-export async function copyImmutableKeys(tx: Tx, identityProviderId: string, prefix: string): Promise<void> {
-  await execute(tx)`
-    INSERT INTO "PreviousIdentifier" ("identityProviderId", "key", "userId")
-    SELECT "identityProviderId", ${prefix} || "immutableKey", "userId" FROM "Identity"
-    WHERE "identityProviderId" = ${identityProviderId} AND "immutableKey" IS NOT NULL ON CONFLICT DO NOTHING`;
+/** A holder at any IdP of the account. `inactive`, `immutableKey` and `idScope` are from the IdP that was asked about. */
+export interface AccountHolder extends Omit<Holder, "at"> {
+  /** Where they have or had the identifier. */
+  identityProviderId: string;
+  /** Whether they have an identity at the IdP that was asked about. */
+  isAtIdp: boolean;
+  /** Whether they are disabled or deactivated. */
+  block: ReturnType<typeof blockOf>;
+}
+
+type HolderRow = Omit<AccountHolder, "isAtIdp" | "block"> & {
+  address: string | null;
+  bareId: string | null;
+  here: string | null;
+  deactivations: bigint;
+};
+
+/** Current addresses and IDs are looked up too, since data format 3 did not reserve those of a disabled user. */
+export async function holdersOfKeys(
+  client: Tx,
+  { id, accountId }: IdpRef,
+  { keys, addresses, immutableIds }: Record<"keys" | "addresses" | "immutableIds", string[]>,
+): Promise<AccountHolder[]> {
+  const rows = await select<HolderRow>(client)`
+    SELECT h.*, u."username", u."disabled", i."userId" AS "here", i."inactive", i."immutableKey", i."idScope",
+      (SELECT COUNT(*) FROM "Identity" d WHERE d."userId" = h."userId" AND d."inactive") AS "deactivations"
+    FROM (
+      SELECT "identityProviderId", "userId", "key", NULL AS "address", NULL AS "bareId", "moved", "disabled" AS "disabledWhenDeleted"
+      FROM "PreviousIdentifier" WHERE "accountId" = ${accountId} AND "key" IN (${keys})
+      UNION ALL SELECT "identityProviderId", "userId", '', "emailKey", NULL, FALSE, FALSE FROM "User" CROSS JOIN "Identity"
+      WHERE "userId" = "id" AND "accountId" = ${accountId} AND "emailKey" IN (${addresses})
+      UNION ALL SELECT "identityProviderId", "userId", '', NULL, "immutableId", FALSE, FALSE FROM "Identity" CROSS JOIN "User"
+      WHERE "userId" = "id" AND "accountId" = ${accountId} AND "immutableId" IN (${immutableIds})
+    ) h LEFT JOIN "User" u ON u."id" = h."userId"
+      LEFT JOIN "Identity" i ON i."userId" = h."userId" AND i."identityProviderId" = ${id}`;
+  return rows.map(({ address, bareId, here, deactivations, ...holder }) => ({
+    ...holder,
+    key: address ? addressKey(address) : bareId ? bareIdKey(bareId) : holder.key,
+    // SQLite gives these as numbers, since a UNION has no column types.
+    moved: Boolean(holder.moved),
+    disabledWhenDeleted: Boolean(holder.disabledWhenDeleted),
+    isAtIdp: here !== null,
+    block: blockOf({ disabled: Boolean(holder.disabled), identities: [{ inactive: deactivations > 0 }] }, false),
+  }));
 }
 
 export function groupRemovalsSince(

@@ -37,7 +37,7 @@ export async function insertUser(tx: Tx, user: UserRecord): Promise<void> {
   await insertUserAtSignIn(tx, user);
   if (!isSamlUser(user)) return;
   await recordUsernameTaken(tx, user);
-  if (user.identity.inactive) await reserveIdentifiers(tx, user);
+  if (isLockedOut(user)) await reserveIdentifiers(tx, [user]);
 }
 
 /** Only these are written, so that a sign-in that is stored at the same moment keeps its own columns. */
@@ -55,7 +55,7 @@ async function updateIdentity(tx: Tx, old: SamlUser, next: SamlUser): Promise<vo
   await reserveReplaced(tx, old, next);
   // A reactivation counts too, because an assertion from before it may be a former employee's.
   if ((next.disabled && !old.disabled) || inactive || next.identity.inactive || next.identity.inactiveElsewhere)
-    await reserveIdentifiers(tx, next);
+    await reserveIdentifiers(tx, [next]);
   if (old.disabledReason && !next.disabled) await clearInheritedDisable(tx, next);
 }
 
@@ -79,10 +79,7 @@ export async function updateUserRecord<User extends UserRecord>(tx: Tx, old: Use
   await tx.user.updateMany({ where: { id: old.id }, data });
   if (isSamlUser(old) && isSamlUser(next)) {
     await updateIdentity(tx, old, next);
-    const concernsAll =
-      old.usernameKey !== next.usernameKey ||
-      old.disabled !== next.disabled ||
-      old.identity.inactive !== next.identity.inactive;
+    const concernsAll = old.disabled !== next.disabled || old.identity.inactive !== next.identity.inactive;
     for (const identity of concernsAll ? await otherIdentities(tx, old) : []) {
       await updateIdentity(
         tx,
@@ -107,8 +104,8 @@ export async function deleteUserRecord(tx: Tx, user: UserRecord, deprovisioned?:
   const atEachIdp = isSamlUser(user)
     ? [user, ...(await otherIdentities(tx, user)).map((identity) => ({ ...user, identity }))]
     : [];
-  if (deprovisioned ?? atEachIdp.some(isKnownToScim)) for (const each of atEachIdp) await reserveForDeleted(tx, each);
-  else await releaseIdentifiers(tx, user.id);
+  if (deprovisioned ?? atEachIdp.some(isKnownToScim)) await reserveForDeleted(tx, atEachIdp);
+  else await releaseIdentifiers(tx, [user.id]);
   await revokeAccess(tx, user);
   // A deleted row has no revision to tell other instances by. A local user's roles may have been shared.
   await (isSamlUser(user) ? dropCachedAccount : invalidateAccount)(tx, user.accountId);
@@ -123,10 +120,11 @@ export async function linkIdentity(tx: Tx, old: SamlUser, fresh: SamlUser): Prom
     lastIdpId: identity.identityProviderId,
   };
   const moved = await updateUserRecord(tx, old, withIdentity(renamed, linkColumns(old, old.defaultsCopied)));
-  await markMoved(tx, moved, true);
+  await markMoved(tx, old.identity.identityProviderId, [moved], true);
   const cause = "Its user moved to another identity provider.";
   await endApplicationTokens(tx, operator(old.accountId, "system"), { userId: old.id }, cause);
   await insertRow(tx, "Identity", identity);
+  await markMoved(tx, identity.identityProviderId, [moved], false);
   await recordUsernameTaken(tx, { ...moved, identity });
   return { ...moved, identity };
 }
@@ -140,6 +138,7 @@ export async function dropIdentity(tx: Tx, user: SamlUser, reason: string): Prom
     user,
     inactive && !user.disabled ? { ...user, disabled: true, disabledReason: reason } : user,
   );
+  await markMoved(tx, identityProviderId, [user], true);
   await tx.user.updateMany({ where: { id: userId }, data: { lastIdpId: null } });
   const where = { userId, identityProviderId };
   await endSessions(tx, user.accountId, [userId], where);

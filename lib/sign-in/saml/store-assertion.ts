@@ -1,7 +1,7 @@
 // What a SAML sign-in stores for its user: the profile, the groups and, once, the Default Permissions.
 
 import type { CachedIdp } from "@/lib/accounts/access/rules";
-import type { IdpRef } from "@/lib/accounts/identity-provider";
+import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
@@ -31,7 +31,7 @@ import { recordSignInIfAllowed } from "./queries";
 
 /** The roles that a sign-in would give. It stores nothing. */
 export async function previewRoles(
-  idp: IdpRef,
+  idp: IdentityProvider,
   policy: Policy,
   asserted: AssertedIdentity | null,
   groups: AssertedGroups,

@@ -1,0 +1,31 @@
+import { endApiTokens, endApplicationTokens } from "@/lib/accounts/access/revoke";
+import type { Actor } from "@/lib/accounts/actor";
+import { requireAdmin } from "@/lib/accounts/actor";
+import { changeAccount } from "@/lib/accounts/change";
+import { DEFAULT_IDP, loadIdp, loadIdps } from "@/lib/accounts/identity-provider";
+import { accessThrough, migrationPartner, optionsOf } from "@/lib/identity-providers/identity-providers";
+import { tokensOfIdp } from "@/lib/identity-providers/settings";
+import { Problem } from "@/lib/platform/problem";
+import { quote } from "@/lib/platform/text";
+import { reserveForDeletedIdp } from "./previous-identifiers";
+
+/** Deletes an IdP with its users, since nobody could sign in as them again. */
+export async function deleteIdp(actor: Actor, slug: string): Promise<void> {
+  requireAdmin(actor);
+  await changeAccount(actor, async ({ tx, record }) => {
+    const idp = await loadIdp(tx, { ...actor, idp: slug });
+    if (slug === DEFAULT_IDP)
+      throw new Problem("not_allowed", "The first identity provider cannot be deleted. Disable it instead.");
+    const partner = migrationPartner(await loadIdps(tx, { accountId: actor.accountId }), idp);
+    if (partner)
+      throw new Problem("not_allowed", `Finish or cancel the migration between it and ${quote(partner.name)} first.`);
+    const cause = "Its identity provider was deleted.";
+    const applicationTokens = await endApplicationTokens(tx, actor, { identityProviderId: idp.id }, cause);
+    const before = { ...optionsOf(idp), ...(await accessThrough(tx, idp)), applicationTokens };
+    await record("identity-provider.delete", slug, before, null);
+    await endApiTokens(tx, await tokensOfIdp(tx, idp));
+    await reserveForDeletedIdp(tx, idp);
+    await tx.user.deleteMany({ where: { identities: { some: { identityProviderId: idp.id } } } });
+    await tx.identityProvider.delete({ where: { id: idp.id } });
+  });
+}

@@ -1,0 +1,66 @@
+// The form in which PreviousIdentifier stores an identifier: its kind, a space and its value.
+
+import type { Row } from "@/lib/database/client";
+import { sha256 } from "@/lib/platform/ids";
+import { fold, visibleKey } from "@/lib/platform/text";
+import { asKnownAtIdp } from "./linked";
+import type { SamlUser } from "./records";
+
+const NAME_PREFIX = "name ";
+
+export const isUsernameKey = (key: string): boolean => key.startsWith(NAME_PREFIX);
+export const usernameIn = (key: string): string => key.slice(NAME_PREFIX.length);
+
+/** With and without its invisible characters. */
+export const usernameKeys = (name: string): string[] => [
+  ...new Set([NAME_PREFIX + fold(name), NAME_PREFIX + visibleKey(name)]),
+];
+
+/** An immutable ID together with its Issuer and attribute. */
+export const immutableIdKey = (immutableKey: string): string => `id ${immutableKey}`;
+
+// These two count only at other IdPs. They are hashed, because they outlast the user.
+export const addressKey = (email: string): string => `email ${sha256(fold(email))}`;
+export const bareIdKey = (immutableId: string): string => `immutableId ${sha256(immutableId)}`;
+
+export const isIdKey = (key: string): boolean => /^(id|immutableId) /.test(key);
+
+export type Identifiers = Pick<Row.User, "username"> &
+  Partial<
+    Pick<Row.User, "email"> & Pick<Row.Identity, "scimUsernameKey" | "immutableId" | "immutableKey" | "externalId">
+  >;
+
+/** The identifiers that this identity's IdP gives the user. */
+export function identifiersOf(user: SamlUser): Identifiers {
+  const { username, email } = asKnownAtIdp(user);
+  return { ...user.identity, username, email };
+}
+
+/** The keys that tell an IdP's own users apart. An address does not, since several of them may share it. */
+export function keysAtIdp({ username, scimUsernameKey, immutableKey, externalId }: Identifiers): string[] {
+  return [
+    ...new Set([username, scimUsernameKey ?? username].flatMap(usernameKeys)),
+    ...(immutableKey ? [immutableIdKey(immutableKey)] : []),
+    ...(externalId ? [`externalId ${fold(externalId)}`] : []),
+  ];
+}
+
+export function allKeys(identifiers: Identifiers): string[] {
+  const { email, immutableId } = identifiers;
+  return [
+    ...keysAtIdp(identifiers),
+    ...(email ? [addressKey(email)] : []),
+    ...(immutableId ? [bareIdKey(immutableId)] : []),
+  ];
+}
+
+const KINDS: Record<string, string> = {
+  name: "username",
+  email: "email address",
+  id: "immutable ID",
+  immutableId: "immutable ID",
+  externalId: "externalId",
+};
+
+/** The kind of identifier, in words. */
+export const kindOf = (key: string): string => KINDS[key.split(" ", 1)[0] ?? ""] ?? "identifier";
