@@ -1,5 +1,6 @@
 import { sendDueAlerts } from "@/lib/activity/alert-webhook";
 import { sendLogoutTokens } from "@/lib/applications/oidc/backchannel-logout";
+import { resumeMigrations } from "@/lib/directory/migration/complete";
 import { refreshDueMetadata } from "@/lib/identity-providers/metadata";
 import { cleanUp } from "@/lib/installation/cleanup";
 import { logFailure } from "@/lib/platform/failure";
@@ -12,6 +13,7 @@ const JOBS: [() => Promise<void>, number][] = [
   [cleanUp, MINUTE],
   [refreshDueMetadata, MINUTE],
   [publishNextKeys, MINUTE],
+  [resumeMigrations, SECOND],
   [raiseAlerts, 5 * SECOND],
   [sendDueAlerts, SECOND],
   [sendLogoutTokens, 0.2 * SECOND],

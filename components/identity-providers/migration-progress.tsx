@@ -16,6 +16,8 @@ const STAGES = {
     "Live",
     "Each person's first sign-in at the new IdP links to their user. Until then, the old IdP still works for them.",
   ],
+  finishing: ["Finishing", "The old identities are being dropped."],
+  cancelling: ["Cancelling", "Linked users are going back to the old IdP."],
   done: ["Done", "The old identities of everyone who moved are gone. Disable the old IdP when nobody needs it."],
 } as const;
 
@@ -38,7 +40,7 @@ function Usernames({ names, total }: { names: string[]; total: number }): ReactN
 
 function NextStage({ slug, from, report }: ProgressProps): ReactNode {
   const path = `/identity-providers/${slug}/migration`;
-  if (report.state === "done") return null;
+  if (report.state !== "rehearsal" && report.state !== "live") return null;
   return (
     <>
       <Confirm
@@ -103,7 +105,7 @@ export function MigrationProgress(props: ProgressProps): ReactNode {
   const { state, people, roleChanges } = report;
   const [stage, meaning] = STAGES[state];
   const waiting = state === "rehearsal" ? "untried" : "leftBehind";
-  const waitingLabel = { rehearsal: "Not tried yet", live: "Not linked yet", done: "Left behind" }[state];
+  const waitingLabel = state === "rehearsal" ? "Not tried yet" : state === "done" ? "Left behind" : "Not linked yet";
   return (
     <>
       <Card

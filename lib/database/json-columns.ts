@@ -197,11 +197,15 @@ const healthState = z.object({
     .default([]),
 });
 
+export const MIGRATION_STATES = ["rehearsal", "live", "finishing", "cancelling", "done"] as const;
+
 const migration = z.object({
+  /** Tells it from an earlier one between the same IdPs. Empty in data format 3. */
+  id: text.default(""),
   /** The id of the old IdP. */
   fromId: text,
   matchBy: z.enum(["username", "email", "immutableId"]),
-  state: z.enum(["rehearsal", "live", "done"]),
+  state: z.enum(MIGRATION_STATES),
   /** Whether the new IdP had users of its own at the start. They must still find it on the login page. */
   hadUsers: flag,
 });

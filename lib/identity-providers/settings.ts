@@ -10,6 +10,7 @@ import type { FlatFields } from "@/lib/activity/difference";
 import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks } from "@/lib/database/sql";
+import { matchesEtag } from "@/lib/platform/etag";
 import { Problem } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
@@ -136,9 +137,7 @@ export async function writeSettings(
 }
 
 export function requireUnchanged(ifMatch: string | null | undefined, version: number): void {
-  // Proxies that compress a response weaken its ETag.
-  const offered = ifMatch?.split(",").map((tag) => tag.trim().replace(/^W\//, ""));
-  if (!offered || offered.includes("*") || offered.includes(etagOf(version))) return;
+  if (matchesEtag(ifMatch, etagOf(version))) return;
   throw new Problem(
     "edit_conflict",
     "Someone else changed these settings after you loaded them, so nothing was saved. Load theirs and make your change again.",

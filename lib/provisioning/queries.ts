@@ -43,7 +43,7 @@ export function candidatesFor(tx: Tx, group: Row.ScimGroup, userIds: Iterable<st
     (ids) => select<Candidate>(tx)`
       SELECT u."id", u."username", i."groups", m."groupId"
       FROM "Identity" i JOIN "User" u ON u."id" = i."userId" LEFT JOIN "Membership" m ON m."userId" = u."id" AND m."groupId" = ${group.id}
-      WHERE i."userId" IN (${ids}) AND i."identityProviderId" = ${group.identityProviderId}`,
+      WHERE i."userId" IN (${ids}) AND i."identityProviderId" = ${group.identityProviderId} AND NOT i."scimDeleted"`,
   );
 }
 

@@ -40,7 +40,7 @@ export async function showUsers(
 }
 
 export async function findScimUser(client: Tx, idp: IdpRef, userId: string): Promise<SamlUser | null> {
-  return (await findSamlUsers(client, idp, { where: { userId } }))[0] ?? null;
+  return (await findSamlUsers(client, idp, { where: { userId, scimDeleted: false } }))[0] ?? null;
 }
 
 /** Returns a function that loads the next batch of users who might match. The filter itself is applied afterwards. */
@@ -59,13 +59,13 @@ export async function searchUsers(client: ScimClient, search: Search): Promise<F
   const { idp } = client;
   const { filter, skip, take } = search;
   if (!filter) {
-    const total = await db().identity.count({ where: { identityProviderId: idp.id } });
-    return { total, rows: await findSamlUsers(db(), idp, { skip, take }) };
+    const total = await db().identity.count({ where: { identityProviderId: idp.id, scimDeleted: false } });
+    return { total, rows: await findSamlUsers(db(), idp, { where: { scimDeleted: false }, skip, take }) };
   }
   const test = toTest(filter, USER);
   const wants = (name: string): boolean => termsOf(filter).some(({ path }) => path.steps[0] === name);
   return pageOfMatches(search, candidates(idp, filter), async (users) => {
     const resources = await showUsers(client, users, { wants });
-    return users.filter((_, index) => test(resources[index] as Resource));
+    return users.filter(({ identity }, index) => !identity.scimDeleted && test(resources[index] as Resource));
   });
 }

@@ -3,6 +3,7 @@
 import type { MatchBy } from "@/lib/accounts/identity-provider";
 import type { Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { asKnownAtIdp } from "@/lib/directory/identity/linked";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { withIdentity, withUsername } from "@/lib/directory/identity/records";
 import { isVisible, MAX_PROFILE_FIELD, usernameSchema } from "@/lib/platform/names";
@@ -70,10 +71,8 @@ export const scimColumns = (resource: UserResource): ScimColumns => ({
 });
 
 /** The writable attributes of a user. For one whom SCIM has never sent, they are made from the profile. */
-export function resourceOf(
-  { username, displayName, email, identity }: SamlUser,
-  matchBy: MatchBy,
-): Resource & { userName: string } {
+export function resourceOf(user: SamlUser, matchBy: MatchBy): Resource & { userName: string } {
+  const { username, displayName, email, identity } = asKnownAtIdp(user);
   return (
     Json.Identity.scimResource.read(identity.scimResource) ?? {
       ...(matchBy === "externalId" && { externalId: username }),

@@ -3,14 +3,15 @@
 import { difference } from "@/lib/activity/difference";
 import type { Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { asKnownAtIdp, fromKnownAtIdp } from "@/lib/directory/identity/linked";
 import {
   findAdoptable,
   findDuplicates,
   findMoved,
   inheritDisable,
+  usersKnownAs,
   wasKnownAs,
 } from "@/lib/directory/identity/match-scim";
-import { markMoved } from "@/lib/directory/identity/previous-identifiers";
 import { usersNamed } from "@/lib/directory/identity/queries";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { findSamlUsers, newSamlUser, withIdentity, withUsername } from "@/lib/directory/identity/records";
@@ -18,6 +19,7 @@ import { deleteUserRecord, insertUser, updateUserRecord } from "@/lib/directory/
 import type { IdentifierClash } from "@/lib/directory/identity/uniqueness";
 import { findIdentifierClash, findLookAlike, otherIdpFault } from "@/lib/directory/identity/uniqueness";
 import { quote } from "@/lib/platform/text";
+import type { Resource } from "@/lib/provisioning/scim/attributes";
 import { USER } from "@/lib/provisioning/scim/attributes";
 import { scimError } from "@/lib/provisioning/scim/error";
 import type { Operation } from "@/lib/provisioning/scim/patch";
@@ -39,6 +41,19 @@ import {
 /** The users who have the resource's userName or externalId as any of their names. */
 function usersNamedLike({ tx, idp }: ScimChange, { userName, externalId }: UserResource): Promise<SamlUser[]> {
   return usersNamed(tx, idp, [userName, externalId ?? userName]);
+}
+
+/** The users whose identifiers `next` might take. Both names of a linked user count, as Cancel restores the old one. */
+async function rivalsOf(
+  change: ScimChange,
+  user: SamlUser,
+  next: SamlUser,
+  resource: UserResource,
+): Promise<SamlUser[]> {
+  const named = await usersNamedLike(change, resource);
+  const isRenamed = next.usernameKey !== asKnownAtIdp(user).usernameKey;
+  const linked = isRenamed ? await usersKnownAs(change.tx, change.idp, next.username) : [];
+  return [...(user.identity.movedAs === null ? named : named.map(asKnownAtIdp)), ...linked.map(asKnownAtIdp)];
 }
 
 function howToFix({ holder: { identity }, attribute }: IdentifierClash): string {
@@ -122,13 +137,12 @@ async function applyResource(change: ScimChange, user: SamlUser, resource: UserR
   const inactive = !resource.active || (await isSoftDeleted(tx, user, resource));
   if (inactive && wasInactive) requireSameExternalId(user, resource);
 
-  let next = withIdentity(withResource(user, oldResource, resource, matchBy), { inactive });
-  if (user.identity.movedAs !== null && !inactive)
-    next = withIdentity(next, { movedAs: usernameOf(resource, matchBy) });
-  // The old IdP no longer names a user who has moved, and no IdP may take the name or address of another's user.
-  if (user.identity.movedAs !== null || (inactive && (await otherIdpFault(tx, change.idp, next, user))))
-    next = { ...withUsername(next, user.username), email: user.email, emailVerified: user.emailVerified };
-  const others = await usersNamedLike(change, resource);
+  const known = asKnownAtIdp(user);
+  let next = withIdentity(withResource(known, oldResource, resource, matchBy), { inactive });
+  // No IdP may take the name or address of another's user, but that must not block a deactivation.
+  if (inactive && (await otherIdpFault(tx, change.idp, next, known)))
+    next = { ...withUsername(next, known.username), email: known.email, emailVerified: known.emailVerified };
+  const others = await rivalsOf(change, user, next, resource);
   const currentName = withoutSoftDeletePrefix(usernameOf(resource, matchBy));
   if (inactive || wasInactive) {
     await setDuplicatesInactive(change, user, currentName, inactive);
@@ -136,17 +150,16 @@ async function applyResource(change: ScimChange, user: SamlUser, resource: UserR
     const heldByDuplicate = others.some(
       ({ id, identity, usernameKey }) => id !== user.id && !identity.scimResource && usernameKey === next.usernameKey,
     );
-    if (heldByDuplicate || (inactive && (await findLookAlike(tx, next)))) next = withUsername(next, user.username);
+    if (heldByDuplicate || (inactive && (await findLookAlike(tx, next)))) next = withUsername(next, known.username);
   }
-  await requireUnique(tx, next, user, others);
-  if (!inactive && next.usernameKey !== user.usernameKey) next = withIdentity(next, { pendingUsernameKey: null });
+  await requireUnique(tx, next, known, others);
+  if (!inactive && next.usernameKey !== known.usernameKey) next = withIdentity(next, { pendingUsernameKey: null });
 
   const { before, after } = difference(oldResource, resource);
-  const [action, summary] = describeUpdate(user, next, Object.keys(after));
+  const [action, summary] = describeUpdate(known, next, Object.keys(after));
   await change.record(action, next.username, before, after, summary);
   const tracked = await trackReactivation(change, { user, oldResource, resource, inactive, currentName });
-  const stored = await updateUserRecord(tx, user, withIdentity(next, tracked));
-  if (stored.identity.movedAs !== user.identity.movedAs) await markMoved(tx, change.idp.id, [stored], true);
+  const stored = await updateUserRecord(tx, user, fromKnownAtIdp(user, withIdentity(next, tracked)));
   await disableIfInherited(change, stored, user);
   return stored;
 }
@@ -162,6 +175,22 @@ async function releaseExternalId({ tx, idp, matchBy, record }: ScimChange, exter
   }
 }
 
+/** The IdP may have given the name to someone else, so the user waits for an administrator's Enable. */
+async function provisionAgain(change: ScimChange, user: SamlUser, resource: UserResource): Promise<SamlUser> {
+  const disabledReason =
+    "The IdP deleted this user during a migration, and then provisioned their name again, perhaps for another person.";
+  const after = { disabled: true, disabledReason };
+  const stored = await updateUserRecord(change.tx, user, { ...withIdentity(user, { scimDeleted: false }), ...after });
+  await change.record(
+    "user.update",
+    user.username,
+    { disabled: user.disabled },
+    after,
+    `Disabled ${quote(user.username)}.`,
+  );
+  return applyResource(change, stored, resource);
+}
+
 /** A POST never reactivates, because someone with a deactivated user's identifiers may be another person. */
 async function create(change: ScimChange, operations: Operation[]): Promise<SamlUser> {
   const { tx, idp, matchBy } = change;
@@ -174,14 +203,17 @@ async function create(change: ScimChange, operations: Operation[]): Promise<Saml
   }
   const adoptable = findAdoptable(others, username);
   if (adoptable) return applyResource(change, adoptable, resource);
+  const known = await usersKnownAs(tx, idp, username);
+  const deleted = known.find(({ identity }) => identity.scimDeleted);
+  if (deleted) return provisionAgain(change, deleted, resource);
   // A second user under the old name would take the deactivation that is meant for the person.
-  const moved = await findMoved(tx, idp, username);
-  if (moved?.adoptable) return applyResource(change, moved.adoptable, resource);
-  if (moved)
-    throw scimError(
-      "uniqueness",
-      `${quote(username)} has moved to another identity provider, as ${quote(moved.username)}.`,
-    );
+  const linked = known.find(
+    ({ identity }) => identity.movedAs !== null && !identity.scimResource && !identity.inactive,
+  );
+  if (linked) return applyResource(change, linked, resource);
+  const movedAs = await findMoved(tx, idp, username);
+  if (movedAs !== null)
+    throw scimError("uniqueness", `${quote(username)} has moved to another identity provider, as ${quote(movedAs)}.`);
 
   const profile = profileOf(resource);
   const blank = { ...newSamlUser(idp, username), ...profile, emailVerified: profile.email !== null };
@@ -206,10 +238,20 @@ async function update(change: ScimChange, user: SamlUser, operations: Operation[
   return applyResource(change, user, resource);
 }
 
+/** One IdP may not erase a user who also belongs to another. They are locked out, as by deactivation. */
+async function removeLinked({ tx, idp, record }: ScimChange, user: SamlUser, old: Resource): Promise<void> {
+  const unprovisioned = { scimResource: null, scimUsernameKey: null, externalId: null, scimUpdatedAt: new Date() };
+  await updateUserRecord(tx, user, withIdentity(user, { ...unprovisioned, inactive: true, scimDeleted: true }));
+  await tx.membership.deleteMany({ where: { userId: user.id, group: { identityProviderId: idp.id } } });
+  const summary = `Locked out ${quote(user.username)}, whose user stays because they are in a migration.`;
+  await record("user.deactivate", user.username, old, { active: false }, summary);
+}
+
 async function remove(change: ScimChange, user: SamlUser): Promise<void> {
   const { tx, matchBy, record } = change;
   const old = resourceOf(user, matchBy);
   await setDuplicatesInactive(change, user, withoutSoftDeletePrefix(usernameOf(old, matchBy)), true);
+  if (user.lastIdpId !== null) return removeLinked(change, user, old);
   await deleteUserRecord(tx, user, true);
   await record("user.delete", user.username, old, null, `Deleted ${quote(user.username)}.`);
 }

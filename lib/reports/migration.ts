@@ -11,8 +11,8 @@ import { db } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks } from "@/lib/database/sql";
-import { requireMigration } from "@/lib/directory/identity/migration";
 import { findSamlUsers, withGroups, withIdentity, withUsername } from "@/lib/directory/identity/records";
+import { etagOfMigration, requireMigration } from "@/lib/directory/migration/stored";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { membershipIndex, usersOfIdp } from "@/lib/directory/roles/membership-index";
@@ -23,6 +23,8 @@ import type { RoleInputs } from "@/lib/role-mapping/resolve";
 import { resolveRoles } from "@/lib/role-mapping/resolve";
 
 export interface MigrationReport extends Pick<Migration, "matchBy" | "state"> {
+  /** For If-Match. */
+  etag: string;
   /** Null if the old IdP has been deleted. */
   from: string | null;
   /** People who have been linked, or who would be going by their rehearsal. */
@@ -109,6 +111,7 @@ export async function migrationReport(actor: Actor, slug: string): Promise<Migra
   const untried = leftBehind.filter(({ id }) => !matchedIds.has(id));
   const names = (users: IndexedUser[]): string[] => users.slice(0, MAX_LISTED).map(({ username }) => username);
   return {
+    etag: etagOfMigration(requireMigration(account.idp)),
     from: from.slug || null,
     matchBy,
     state,

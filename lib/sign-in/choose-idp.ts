@@ -3,6 +3,7 @@
 import type { CachedIdp } from "@/lib/accounts/access/rules";
 import { hasDomainOf, idpParameter } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
+import type { Migration } from "@/lib/database/json-columns";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { DAY } from "@/lib/platform/time";
@@ -10,15 +11,17 @@ import type { Query } from "@/lib/platform/urls";
 import { publicUrl } from "@/lib/platform/urls";
 import { cookie, cookieName } from "./sessions/cookies";
 
-/** An IdP that is only being rehearsed would sign nobody in. */
+const hasGoneLive = ({ state }: Migration): boolean => state !== "rehearsal" && state !== "cancelling";
+
+/** An IdP that is only being rehearsed, or whose migration is being cancelled, would sign nobody in. */
 export const usableIdps = ({ idps }: AccountView): CachedIdp[] =>
-  idps.filter(({ enabled, migration }) => enabled && (migration?.state !== "rehearsal" || migration.hadUsers));
+  idps.filter(({ enabled, migration }) => enabled && (!migration || hasGoneLive(migration) || migration.hadUsers));
 
 /** Where two IdPs have the domain, the one that people are moving to wins. */
 export function idpForAddress(account: AccountView, email: string | null | undefined): CachedIdp | undefined {
   const matching = usableIdps(account).filter((idp) => hasDomainOf(idp, email ?? ""));
   const isLeft = ({ id }: CachedIdp): boolean =>
-    matching.some(({ migration }) => migration?.fromId === id && migration.state !== "rehearsal");
+    matching.some(({ migration }) => migration?.fromId === id && hasGoneLive(migration));
   return matching.find((idp) => !isLeft(idp)) ?? matching[0];
 }
 

@@ -1,14 +1,15 @@
 import { z } from "zod";
-import type { Route } from "@/lib/api/route";
+import type { Call, Route } from "@/lib/api/route";
 import * as shape from "@/lib/api/shapes";
+import { MIGRATION_STATES } from "@/lib/database/json-columns";
 import { deleteIdp } from "@/lib/directory/identity/delete-idp";
 import {
-  advanceMigration,
   cancelMigration,
   migrationPatchSchema,
   newMigrationSchema,
   startMigration,
-} from "@/lib/directory/identity/migration";
+  updateMigration,
+} from "@/lib/directory/migration/transitions";
 import {
   createIdp,
   getIdp,
@@ -40,7 +41,8 @@ const idp = z.object({
 const migration = z.object({
   from: text.nullable(),
   matchBy: newMigrationSchema.shape.matchBy,
-  state: migrationPatchSchema.shape.state,
+  state: z.enum(MIGRATION_STATES),
+  etag: text,
   matched: amount,
   unmatched: amount,
   untried: amount,
@@ -54,6 +56,12 @@ const migration = z.object({
   }),
   link: text,
 }) satisfies z.ZodType<MigrationReport>;
+
+async function reportWithEtag({ actor, params, response }: Call): Promise<MigrationReport> {
+  const report = await migrationReport(actor, params.id);
+  response.set("etag", report.etag);
+  return report;
+}
 
 export const IDP_ROUTES: Route[] = [
   {
@@ -118,7 +126,7 @@ export const IDP_ROUTES: Route[] = [
     path: "/identity-providers/{slug}/migration",
     summary: "How far the migration to this identity provider has come",
     returns: migration,
-    handle: ({ actor, params }) => migrationReport(actor, params.id),
+    handle: reportWithEtag,
   },
   {
     operationId: "beginMigration",
@@ -128,24 +136,25 @@ export const IDP_ROUTES: Route[] = [
     body: newMigrationSchema,
     returns: migration,
     created: true,
-    handle: ({ actor, params, body }) =>
-      startMigration(actor, params.id, body).then(() => migrationReport(actor, params.id)),
+    handle: (call) => startMigration(call.actor, call.params.id, call.body).then(() => reportWithEtag(call)),
   },
   {
     operationId: "advanceMigration",
     method: "PATCH",
     path: "/identity-providers/{slug}/migration",
-    summary: "Go from rehearsal to live, or from live to done",
+    summary: "Go from rehearsal to live, or from live to done; honours If-Match",
     body: migrationPatchSchema,
     returns: migration,
-    handle: ({ actor, params, body }) =>
-      advanceMigration(actor, params.id, body).then(() => migrationReport(actor, params.id)),
+    handle: (call) =>
+      updateMigration(call.actor, call.params.id, call.body, call.request.get("if-match")).then(() =>
+        reportWithEtag(call),
+      ),
   },
   {
     operationId: "cancelMigration",
     method: "DELETE",
     path: "/identity-providers/{slug}/migration",
-    summary: "Cancel the migration, and remove its links",
-    handle: ({ actor, params }) => cancelMigration(actor, params.id),
+    summary: "Cancel the migration, and remove its links; honours If-Match",
+    handle: ({ actor, params, request }) => cancelMigration(actor, params.id, request.get("if-match")),
   },
 ];

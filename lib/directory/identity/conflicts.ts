@@ -12,22 +12,14 @@ import { resolutionsFor } from "@/lib/activity/sign-in-log";
 import type { Tx } from "@/lib/database/client";
 import type { Conflict } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
-import { MAX_USERNAME } from "@/lib/platform/names";
 import { invalid, Problem, requireFound } from "@/lib/platform/problem";
-import { clip, fold } from "@/lib/platform/text";
+import { fold } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 import { reserveAllImmutableIds } from "./previous-identifiers";
 import { usersWithNameOrId } from "./queries";
 import type { SamlUser } from "./records";
-import {
-  immutableIdColumns,
-  NO_IMMUTABLE_ID,
-  newSamlUser,
-  withAssertedIdentifiers,
-  withIdentity,
-  withUsername,
-} from "./records";
-import { deleteUserRecord, insertUser, updateUserRecord } from "./store";
+import { immutableIdColumns, NO_IMMUTABLE_ID, newSamlUser, withAssertedIdentifiers, withIdentity } from "./records";
+import { deleteUserRecord, insertUser, renameAsFormer, updateUserRecord } from "./store";
 
 export const resolutionSchema = z.strictObject({ person: z.enum(["same", "new"]) });
 
@@ -39,28 +31,17 @@ export function immutableIdFields(immutableId: string | null): {
   return { immutableId, lastingId: immutableId }; // deprecated
 }
 
-/** Renames the user to "NAME (former)". They keep their immutable ID and their roles. */
-async function renameAsFormer({ tx, account, record }: Change, holder: SamlUser): Promise<void> {
-  const nameFor = (n: number): string => `${clip(holder.username, MAX_USERNAME - 20)} (former${n > 1 ? ` ${n}` : ""})`;
-  let n = 1;
-  while (await tx.user.count({ where: { accountId: account.id, provider: "saml", usernameKey: fold(nameFor(n)) } }))
-    n++;
-  const username = nameFor(n);
-  await updateUserRecord(tx, holder, withUsername(holder, username, false));
-  await record("user.rename", username, { username: holder.username }, { username });
-}
-
 /** Frees the username for the person who was refused, and creates their user unless they have one. */
 async function resolveAsNewPerson(change: Change, holder: SamlUser, conflict: Conflict): Promise<void> {
-  const { tx, record } = change;
-  if (conflict.ownerId) return renameAsFormer(change, holder);
+  const { tx, actor, record } = change;
+  if (conflict.ownerId) return renameAsFormer(tx, actor, holder);
   if (holder.identity.scimResource) {
     // The IdP may use this id for the new person, and would later deprovision the wrong user. A 404 makes it look again.
     await deleteUserRecord(tx, holder);
     const before = { provider: "saml", ...immutableIdFields(holder.identity.immutableId) };
     await record("user.delete", holder.username, before, null);
   } else {
-    await renameAsFormer(change, holder);
+    await renameAsFormer(tx, actor, holder);
   }
   const idp = { id: holder.identity.identityProviderId, accountId: holder.accountId };
   await insertUser(tx, withAssertedIdentifiers(newSamlUser(idp, conflict.username), conflict));

@@ -13,7 +13,7 @@ import { transaction } from "@/lib/database/transaction";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import type { IssueTime } from "./assertion-age";
 import { isSuperseded, withoutRemovedGroups } from "./assertion-age";
-import { withLatestAssertion } from "./linked";
+import { asKnownAtIdp, fromKnownAtIdp, withLatestAssertion } from "./linked";
 import type { AssertionMatch } from "./match-assertion";
 import { isNewAtIdp, matchAssertion, matchAtIdp } from "./match-assertion";
 import { matchMigration } from "./match-migration";
@@ -38,21 +38,25 @@ export interface AcceptedAssertion extends AssertedGroups {
 /** Without an immutable ID, a change of letter case alone is no rename. */
 function hasIdentifiers(user: SamlUser, asserted: AssertedIdentifiers): boolean {
   const { immutableKey } = immutableIdColumns(asserted);
-  // The old IdP no longer names a user who has moved.
   return (
-    !immutableKey ||
-    user.identity.movedAs !== null ||
-    (user.identity.immutableKey === immutableKey && user.username === asserted.username)
+    !immutableKey || (user.identity.immutableKey === immutableKey && asKnownAtIdp(user).username === asserted.username)
   );
 }
 
 async function updateIdentifiers(tx: Tx, user: SamlUser, asserted: AssertedIdentifiers): Promise<SamlUser> {
-  if (user.username === asserted.username)
+  const known = asKnownAtIdp(user);
+  if (known.username === asserted.username)
     return updateUserRecord(tx, user, withIdentity(user, immutableIdColumns(asserted)));
-  const [before, after] = [{ username: user.username }, { username: asserted.username }];
-  const event = { action: "user.rename", target: asserted.username, before, after };
-  await writeAudit(tx, operator(user.accountId, "system"), event);
-  return updateUserRecord(tx, user, withAssertedIdentifiers(user, asserted));
+  const next = fromKnownAtIdp(user, withAssertedIdentifiers(known, asserted));
+  const field = user.identity.movedAs === null ? "username" : "usernameAtOldIdp";
+  const [before, after] = [{ [field]: known.username }, { [field]: asserted.username }];
+  await writeAudit(tx, operator(user.accountId, "system"), {
+    action: "user.rename",
+    target: next.username,
+    before,
+    after,
+  });
+  return updateUserRecord(tx, user, next);
 }
 
 async function createUser(tx: Tx, idp: IdpRef, assertion: AcceptedAssertion): Promise<SamlUser> {
@@ -84,7 +88,7 @@ async function linkFromOldIdp(
   if (!(await isNew())) return null;
   // The migration may have been cancelled since the caller read it.
   const current = await loadIdp(tx, { accountId: idp.accountId, idp: idp.slug }, [idp]);
-  if (current.migration?.state !== "live") return null;
+  if (current.migration?.state !== "live") return { user: null, fault: "The migration is ending. Try again." };
 
   const { user: old, reason, refused } = await matchMigration(tx, idp, migration, asserted);
   if (refused) return { user: null, fault: reason };
@@ -111,7 +115,8 @@ export async function linkAssertion(
   const needsNoChange = ({ fault, user }: AssertionMatch): boolean =>
     Boolean(fault) || (user !== null && (hasIdentifiers(user, identity) || isSuperseded(user, issued)));
 
-  const linked = idp.migration?.state === "live" && (await linkFromOldIdp(tx, idp, idp.migration, assertion));
+  const linked =
+    idp.migration && idp.migration.state !== "done" && (await linkFromOldIdp(tx, idp, idp.migration, assertion));
   if (linked) return linked;
   const unlocked = await matchAssertion(tx, idp, identity, options);
   if (needsNoChange(unlocked)) return unlocked;

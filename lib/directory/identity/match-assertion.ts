@@ -147,7 +147,9 @@ export async function matchAtIdp(
   const [usernameKey, { immutableKey }] = [fold(username), immutableIdColumns(asserted)];
   const users = await usersWithNameOrId(client, idp, usernameKey, immutableKey);
   const owner = users.find(({ identity }) => immutableKey !== null && identity.immutableKey === immutableKey);
-  const holder = findHolder(users, asserted);
+  const named = findHolder(users, asserted);
+  // A linked user whom the new IdP has given this name is no rival for another linked user's name at the old.
+  const holder = owner?.identity.movedAs && named && isNamedElsewhere(named) ? undefined : named;
   const user = owner ?? holder;
   const previous = await previousHolders(client, idp.id, keysAtIdp({ username, immutableKey }));
   const outdated = issued && isOutdated(previous, issued, user?.id, owner !== undefined) ? OUTDATED : undefined;
@@ -174,7 +176,7 @@ export async function matchAtIdp(
   if (outdated) return { user: null, owner, fault: outdated };
   if (holder && (hasOtherId || holder.id !== user.id)) return conflictWith(asserted, holder, owner);
   if (issued && identity.accessDeniedAt && isSuperseded(user, issued)) return { user, fault: OUTDATED };
-  if (!holder && user.usernameKey !== usernameKey)
+  if (!holder && asKnownAtIdp(user).usernameKey !== usernameKey)
     return { user, fault: await assertedUsernameFault(client, candidate) };
   const previousOwners = previous.filter(({ key }) => immutableKey && key === immutableIdKey(immutableKey));
   return disabling(user, owner ? null : await disabledByImmutableId(client, user, previousOwners));

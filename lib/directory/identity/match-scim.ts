@@ -7,7 +7,7 @@ import type { Tx } from "@/lib/database/client";
 import { insertIfAbsent } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
 import { identifiersOf, keysAtIdp, usernameKeys } from "./identifier-keys";
-import { isNamedElsewhere } from "./linked";
+import { asKnownAtIdp, isNamedElsewhere } from "./linked";
 import { moveIdentifiers } from "./previous-identifiers";
 import { previousHolders, usersNamed } from "./queries";
 import type { SamlUser } from "./records";
@@ -31,23 +31,17 @@ export function findAdoptable(users: SamlUser[], username: string): SamlUser | u
   return adoptable.find((user) => user.username === username) ?? adoptable[0];
 }
 
-/**
- * The person who had this username at the IdP, and has since moved to another under a new one. `adoptable` is their
- * user, while the IdP still has an identity for them that SCIM does not manage yet.
- */
-export async function findMoved(
-  tx: Tx,
-  idp: IdpRef,
-  username: string,
-): Promise<{ username: string; adoptable?: SamlUser } | null> {
+/** The person who had this username at the IdP, and has since moved to another. Returns their username there. */
+export async function findMoved(tx: Tx, idp: IdpRef, username: string): Promise<string | null> {
   const holders = await previousHolders(tx, idp.id, usernameKeys(username));
-  const moved = holders.find((holder) => holder.moved && holder.username !== null);
-  if (!moved) return null;
-  const users = await findSamlUsers(tx, idp, { where: { userId: moved.userId, scimResource: null, inactive: false } });
-  return {
-    username: moved.username ?? "",
-    adoptable: users.find(({ identity }) => fold(identity.movedAs ?? "") === fold(username)),
-  };
+  return holders.find((holder) => holder.moved && holder.username !== null)?.username ?? null;
+}
+
+/** The linked or locked-out users who have this username at the IdP. A linked user's own may be the new IdP's. */
+export async function usersKnownAs(tx: Tx, idp: IdpRef, username: string): Promise<SamlUser[]> {
+  const userIds = (await previousHolders(tx, idp.id, usernameKeys(username))).map(({ userId }) => userId);
+  const users = userIds.length > 0 ? await findSamlUsers(tx, idp, { where: { userId: { in: userIds } } }) : [];
+  return users.filter((user) => asKnownAtIdp(user).usernameKey === fold(username));
 }
 
 const haveDifferentImmutableIds = ({ identity: a }: SamlUser, { identity: b }: SamlUser): boolean =>
@@ -66,7 +60,8 @@ export async function findDuplicates(tx: Tx, idp: IdpRef, user: SamlUser, curren
 }
 
 /** Whether the user has this username now, has had it, or was about to be given it. */
-export async function wasKnownAs(client: Tx, { id, usernameKey, identity }: SamlUser, name: string): Promise<boolean> {
+export async function wasKnownAs(client: Tx, user: SamlUser, name: string): Promise<boolean> {
+  const { id, usernameKey, identity } = asKnownAtIdp(user);
   if ([usernameKey, identity.scimUsernameKey, identity.pendingUsernameKey].includes(fold(name))) return true;
   const holders = await previousHolders(client, identity.identityProviderId, usernameKeys(name));
   return holders.some(({ userId }) => userId === id);

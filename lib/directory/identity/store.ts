@@ -2,13 +2,16 @@
 // request and an administrator's edit all reserve the same identifiers and end the same access.
 // The caller holds the account's lock, and has checked that the names are free.
 
-import { endApplicationTokens, endSessions, revokeAccess } from "@/lib/accounts/access/revoke";
+import { endApplicationTokens, revokeAccess } from "@/lib/accounts/access/revoke";
+import type { Actor } from "@/lib/accounts/actor";
 import { operator } from "@/lib/accounts/actor";
+import { writeAudit } from "@/lib/accounts/audit";
 import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
 import { dropCachedAccount } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { insertRow } from "@/lib/database/sql";
-import { fold } from "@/lib/platform/text";
+import { MAX_USERNAME } from "@/lib/platform/names";
+import { clip, fold } from "@/lib/platform/text";
 import { linkColumns } from "./linked";
 import {
   clearInheritedDisable,
@@ -22,7 +25,7 @@ import {
 import type { SamlUser, UserRecord } from "./records";
 import { isLockedOut, isSamlUser, searchText, withIdentity, withUsername } from "./records";
 
-const derivedColumns = (user: Omit<UserRecord, "identity">): Pick<Row.User, "search" | "emailKey"> => ({
+export const derivedColumns = (user: Omit<UserRecord, "identity">): Pick<Row.User, "search" | "emailKey"> => ({
   search: searchText(user),
   emailKey: user.email && fold(user.email),
 });
@@ -53,6 +56,8 @@ async function updateIdentity(tx: Tx, old: SamlUser, next: SamlUser): Promise<vo
   const data = changedColumns(old.identity, next.identity);
   await tx.identity.updateMany({ where: { userId, identityProviderId }, data });
   await reserveReplaced(tx, old, next);
+  const { movedAs } = next.identity;
+  if (movedAs !== null && movedAs !== old.identity.movedAs) await markMoved(tx, identityProviderId, [next], true);
   // A reactivation counts too, because an assertion from before it may be a former employee's.
   if ((next.disabled && !old.disabled) || inactive || next.identity.inactive || next.identity.inactiveElsewhere)
     await reserveIdentifiers(tx, [next]);
@@ -120,7 +125,6 @@ export async function linkIdentity(tx: Tx, old: SamlUser, fresh: SamlUser): Prom
     lastIdpId: identity.identityProviderId,
   };
   const moved = await updateUserRecord(tx, old, withIdentity(renamed, linkColumns(old, old.defaultsCopied)));
-  await markMoved(tx, old.identity.identityProviderId, [moved], true);
   const cause = "Its user moved to another identity provider.";
   await endApplicationTokens(tx, operator(old.accountId, "system"), { userId: old.id }, cause);
   await insertRow(tx, "Identity", identity);
@@ -129,21 +133,26 @@ export async function linkIdentity(tx: Tx, old: SamlUser, fresh: SamlUser): Prom
   return { ...moved, identity };
 }
 
-/** Removes one of a user's two identities, with its sessions and pushed groups. `user` has the one that goes. */
-export async function dropIdentity(tx: Tx, user: SamlUser, reason: string): Promise<void> {
-  const { userId, identityProviderId, inactive } = user.identity;
-  // Otherwise, dropping the identity would let a deactivated person back in.
-  await updateUserRecord(
-    tx,
-    user,
-    inactive && !user.disabled ? { ...user, disabled: true, disabledReason: reason } : user,
-  );
-  await markMoved(tx, identityProviderId, [user], true);
-  await tx.user.updateMany({ where: { id: userId }, data: { lastIdpId: null } });
-  const where = { userId, identityProviderId };
-  await endSessions(tx, user.accountId, [userId], where);
-  await tx.membership.deleteMany({ where: { userId, group: { identityProviderId } } });
-  await tx.lastAssertion.deleteMany({ where });
-  await tx.identity.deleteMany({ where });
-  await tx.identity.updateMany({ where: { userId }, data: { inactiveElsewhere: false } });
+/** A free username of the form "NAME (former)", for a user whose own is now someone else's. */
+export async function formerName(
+  client: Tx,
+  { accountId, username }: Row.User,
+  isClaimed: (name: string) => boolean = () => false,
+): Promise<string> {
+  for (let n = 1; ; n++) {
+    const name = `${clip(username, MAX_USERNAME - 20)} (former${n > 1 ? ` ${n}` : ""})`;
+    const holders = await client.user.count({ where: { accountId, provider: "saml", usernameKey: fold(name) } });
+    if (holders === 0 && !isClaimed(name)) return name;
+  }
+}
+
+/** Renames the user to "NAME (former)". They keep their immutable ID and their roles. */
+export async function renameAsFormer(tx: Tx, actor: Actor, holder: SamlUser): Promise<void> {
+  const username = await formerName(tx, holder);
+  const renamed = withUsername(holder, username, false);
+  // Otherwise, cancelling a migration would give the name back to them.
+  const { movedAs } = holder.identity;
+  await updateUserRecord(tx, holder, withIdentity(renamed, { movedAs: movedAs && username }));
+  const event = { action: "user.rename", target: username, before: { username: holder.username }, after: { username } };
+  await writeAudit(tx, actor, event);
 }

@@ -18,7 +18,7 @@ import { isSuperseded } from "@/lib/directory/identity/assertion-age";
 import { disableReturningUser, linkAssertion } from "@/lib/directory/identity/link-assertion";
 import type { AssertionMatch } from "@/lib/directory/identity/match-assertion";
 import { isNewAtIdp } from "@/lib/directory/identity/match-assertion";
-import { recordRehearsal } from "@/lib/directory/identity/migration";
+import { recordRehearsal } from "@/lib/directory/migration/attempts";
 import { toStoredHealth } from "@/lib/identity-providers/health";
 import { auditTarget } from "@/lib/identity-providers/settings";
 import type { Caller } from "@/lib/platform/caller";

@@ -4,8 +4,9 @@ import { isDeepStrictEqual } from "node:util";
 import { policyOf } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
+import { asKnownAtIdp, fromKnownAtIdp } from "@/lib/directory/identity/linked";
 import { matchAssertion } from "@/lib/directory/identity/match-assertion";
-import type { SamlUser } from "@/lib/directory/identity/records";
+import type { AssertedIdentifiers, SamlUser } from "@/lib/directory/identity/records";
 import {
   findSamlUsers,
   hasGroups,
@@ -55,6 +56,9 @@ async function checkAll(account: AccountView, saml: SamlSettings): Promise<[Saml
 
 const identitySource = ({ attributes: { id, username } }: SamlSettings): unknown => [id, username];
 
+const renamed = (user: SamlUser, asserted: AssertedIdentifiers): SamlUser =>
+  fromKnownAtIdp(user, withAssertedIdentifiers(asKnownAtIdp(user), asserted));
+
 export async function replaySignIns(account: AccountView, saml: SamlSettings): Promise<ReplayedSignIn[]> {
   const { idp } = account;
   // Where a reading is unchanged, the stored result is newer than the assertion: SCIM may have changed it since.
@@ -86,9 +90,7 @@ export async function replaySignIns(account: AccountView, saml: SamlSettings): P
     }
     const matched = earlier ?? match.user;
     const becomes = grouped(
-      matched && !identity.immutableId
-        ? matched
-        : withAssertedIdentifiers(matched ?? newSamlUser(idp, identity.username), identity),
+      matched && !identity.immutableId ? matched : renamed(matched ?? newSamlUser(idp, identity.username), identity),
     );
     nameHolders.set(key, becomes);
     return { user, becomes, otherUser: becomes.id === user.id ? undefined : matched ? "existing" : "new" };

@@ -1,0 +1,102 @@
+// What an administrator does to a migration. Each step is one short transaction; complete.ts does the long work.
+
+import { z } from "zod";
+import type { Actor } from "@/lib/accounts/actor";
+import { requireAdmin } from "@/lib/accounts/actor";
+import type { Change } from "@/lib/accounts/change";
+import { changeAccount } from "@/lib/accounts/change";
+import type { IdentityProvider } from "@/lib/accounts/identity-provider";
+import { loadIdp, loadIdps } from "@/lib/accounts/identity-provider";
+import type { Migration } from "@/lib/database/json-columns";
+import { migrationPartner } from "@/lib/identity-providers/identity-providers";
+import { matchesEtag } from "@/lib/platform/etag";
+import { newId } from "@/lib/platform/ids";
+import { invalid, Problem } from "@/lib/platform/problem";
+import { quote } from "@/lib/platform/text";
+import { parse, requiredLine } from "@/lib/platform/validate";
+import { completeMigration } from "./complete";
+import { etagOfMigration, requireMigration, storeMigration } from "./stored";
+
+export const newMigrationSchema = z.strictObject({
+  from: requiredLine(100),
+  matchBy: z.enum(["username", "email", "immutableId"]),
+});
+export const migrationPatchSchema = z.strictObject({ state: z.enum(["rehearsal", "live", "done"]) });
+
+export async function startMigration(actor: Actor, slug: string, input: unknown): Promise<void> {
+  requireAdmin(actor);
+  await changeAccount(actor, async (change) => {
+    const { tx } = change;
+    const idp = await loadIdp(tx, { ...actor, idp: slug });
+    const { from: fromSlug, ...options } = parse(newMigrationSchema, input);
+    const idps = await loadIdps(tx, { accountId: actor.accountId });
+    const from = idps.find((other) => other.slug === fromSlug && other.id !== idp.id);
+    if (!from) throw invalid({ path: "from", message: `There is no other identity provider ${quote(fromSlug)}.` });
+    const busy = [idp, from].find((each) => migrationPartner(idps, each));
+    if (busy)
+      throw new Problem("not_allowed", `${quote(busy.name)} is in a migration already. Finish or cancel that first.`);
+    await tx.rehearsal.deleteMany({ where: { identityProviderId: idp.id } });
+    const hadUsers = (await tx.identity.findFirst({ where: { identityProviderId: idp.id } })) !== null;
+    const migration: Migration = { id: newId(), fromId: from.id, state: "rehearsal", hadUsers, ...options };
+    await storeMigration(change, idp, migration, { from: fromSlug, ...options });
+  });
+}
+
+/** Runs `work` under the account's lock, unless the migration is no longer the one that the caller saw. */
+export function changeMigration<T>(
+  actor: Actor,
+  slug: string,
+  ifMatch: string | null | undefined,
+  work: (change: Change, idp: IdentityProvider, migration: Migration) => Promise<T>,
+): Promise<T> {
+  requireAdmin(actor);
+  return changeAccount(actor, async (change) => {
+    const idp = await loadIdp(change.tx, { ...actor, idp: slug });
+    if (!matchesEtag(ifMatch, idp.migration && etagOfMigration(idp.migration)))
+      throw new Problem(
+        "edit_conflict",
+        "Someone else changed this migration after you loaded it, so nothing was done. Look at it again first.",
+      );
+    return work(change, idp, requireMigration(idp));
+  });
+}
+
+const TOO_LATE = {
+  finishing: "This migration is being finished, which cannot be stopped.",
+  cancelling: "This migration is being cancelled, which cannot be stopped.",
+  done: "This migration is done, and the old identities are gone. To go back, migrate in the other direction.",
+};
+
+function nextState({ state }: Migration, wanted: Migration["state"]): Migration["state"] {
+  if (wanted === state || (wanted === "done" && state === "finishing")) return state;
+  if (state !== "rehearsal" && state !== "live") throw new Problem("not_allowed", TOO_LATE[state]);
+  if (wanted === "cancelling" || wanted === "live") return wanted;
+  if (wanted === "done" && state === "live") return "finishing";
+  throw new Problem("not_allowed", `A migration goes from rehearsal to live to done, and this one is at ${state}.`);
+}
+
+/** For the state "done", it resolves when the work is complete. */
+export async function updateMigration(
+  actor: Actor,
+  slug: string,
+  input: unknown,
+  ifMatch?: string | null,
+): Promise<void> {
+  const idp = await changeMigration(actor, slug, ifMatch, async (change, idp, migration) => {
+    const { state: wanted } = parse(migrationPatchSchema, input);
+    const state = nextState(migration, wanted);
+    if (state !== migration.state) await storeMigration(change, idp, { ...migration, state });
+    return idp;
+  });
+  await completeMigration(idp);
+}
+
+/** Resolves when every linked user is back at the old IdP. */
+export async function cancelMigration(actor: Actor, slug: string, ifMatch?: string | null): Promise<void> {
+  const idp = await changeMigration(actor, slug, ifMatch, async (change, idp, migration) => {
+    const state = nextState(migration, "cancelling");
+    if (state !== migration.state) await storeMigration(change, idp, { ...migration, state });
+    return idp;
+  });
+  await completeMigration(idp);
+}
