@@ -1,15 +1,21 @@
-// Imports and exports group mappings as CSV, in the dialects that spreadsheets write.
+// Imports and exports group mappings as CSV.
 
-import { pipeline } from "node:stream/promises";
 import { setImmediate } from "node:timers/promises";
-import { parse } from "csv-parse";
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { db } from "@/lib/database/client";
-import { decodeSpreadsheet } from "@/lib/platform/decode";
 import { csvResponse, unescapeFormula } from "@/lib/platform/http/csv";
-import { type FieldError, invalid, type Problem } from "@/lib/platform/problem";
-import { tooLarge } from "@/lib/platform/read-body";
+import { type FieldError, invalid } from "@/lib/platform/problem";
+import type { Line } from "@/lib/platform/spreadsheet";
+import {
+  fileError,
+  findTable,
+  HEADER_WITHIN,
+  linesIn,
+  MAX_LINES,
+  plainCell,
+  spreadsheetText,
+} from "@/lib/platform/spreadsheet";
 import { count, fold, quote } from "@/lib/platform/text";
 import { parse as parseInput } from "@/lib/platform/validate";
 import { dnKey } from "@/lib/role-mapping/dn";
@@ -18,63 +24,10 @@ import { mappingKey } from "@/lib/role-mapping/policy";
 import { groupNameSchema, MAX_MAPPINGS, NOT_A_DN } from "@/lib/saml/settings";
 import { readSettings } from "./settings";
 
-const MAX_FILE = 2 * 1024 * 1024;
-const MAX_ROWS = 50_000;
-const HEADER_WITHIN = 20;
 const MAX_NOTES = 50;
-const PART_BYTES = 1024;
 const ROWS_PER_TURN = 500;
 
-/** Text that was copied from a chat or a wiki may come with these lines around it. */
-const CODE_FENCE = /^`{3}\w*$/;
-
-interface Line {
-  line: number;
-  cells: string[];
-}
-
-const refuse = (message: string): Problem => invalid({ path: "", message });
-const plain = (cell: string): string => fold(cell).replace(/\s+/g, " ").trim();
-
-/** The parser is slow on rows of uneven length, so other requests run between small parts of the text. */
-async function* inParts(text: string, wantsMore: () => boolean): AsyncGenerator<Buffer> {
-  const bytes = Buffer.from(text);
-  for (let at = 0; at < bytes.length && wantsMore(); at += PART_BYTES)
-    yield await setImmediate(bytes.subarray(at, at + PART_BYTES));
-}
-
-/** It counts lines itself, because the parser counts a CRLF inside a cell as two. */
-async function linesIn(text: string, delimiter: string, to: number): Promise<Line[]> {
-  const lines: Line[] = [];
-  let [line, records] = [1, 0];
-  const keep = (cells: string[]): null => {
-    if (++records > to) return null;
-    if (cells.some((cell) => cell.trim()) && !CODE_FENCE.test(cells.join().trim()))
-      lines.push({ line, cells: cells.map((cell) => cell.trim()) });
-    line += cells.join().split(/\r\n|\n|\r/).length;
-    return null;
-  };
-  try {
-    const parser = parse({
-      delimiter,
-      record_delimiter: ["\r\n", "\n", "\r"],
-      relax_column_count: true,
-      relax_quotes: true,
-      ltrim: delimiter !== "\t",
-      on_record: keep,
-    });
-    // The parser's own option `to` would leave the pipeline waiting.
-    await pipeline(
-      inParts(text, () => records < to),
-      parser.resume(),
-    );
-  } catch {
-    if (to > HEADER_WITHIN) throw refuse(`Line ${line} opens a quotation mark that is never closed.`);
-  }
-  return lines;
-}
-
-interface Table {
+interface MappingTable {
   rows: Line[];
   /** The positions of the columns. */
   group: number;
@@ -83,37 +36,13 @@ interface Table {
   width: number;
 }
 
-/** Rows that were copied from a spreadsheet without its header: a group, and then any number of cells with roles. */
-async function headerlessTable(text: string): Promise<Table> {
-  return { rows: await linesIn(text, "\t", MAX_ROWS), group: 0, roles: 1, width: Infinity };
-}
-
-async function findTable(text: string, headerOptional: boolean): Promise<Table> {
-  for (const delimiter of [",", ";", "\t"]) {
-    for (const { line, cells } of await linesIn(text, delimiter, HEADER_WITHIN)) {
-      const [group = [], roles = [], match = []] = [/^(saml )?groups?$/, /^roles?$/, /^match$/].map((name) =>
-        cells.flatMap((cell, at) => (name.test(plain(cell)) ? at : [])),
-      );
-      if (group[0] === undefined || roles[0] === undefined) continue;
-      if (group.length + roles.length > 2)
-        throw refuse(`Line ${line} has more than one column for groups or for roles. Keep one of each.`);
-      const rows = (await linesIn(text, delimiter, MAX_ROWS + HEADER_WITHIN)).filter((row) => row.line > line);
-      return { rows, group: group[0], roles: roles[0], match: match[0], width: cells.length };
-    }
-  }
-  if (headerOptional) return headerlessTable(text);
-  throw refuse(`No row in the first ${HEADER_WITHIN} lines names the columns Group and Roles. Add that header.`);
-}
-
-function textOf(bytes: Uint8Array, warnings: string[]): string {
-  if (bytes.length > MAX_FILE) throw tooLarge("The file", MAX_FILE);
-  if (/^(504b0304|d0cf11e0)/.test(Buffer.from(bytes.subarray(0, 4)).toString("hex")))
-    throw refuse("This is a workbook. Save it as CSV, and choose that file.");
-  const { text, guessed } = decodeSpreadsheet(bytes);
-  if (text.split(/\r\n|\n|\r/, MAX_ROWS + 1).length > MAX_ROWS)
-    throw refuse(`The file has more than the limit of ${count(MAX_ROWS, "line")}.`);
-  if (guessed) warnings.push("The file is not UTF-8, so it was read as Windows-1252. Check the accented letters.");
-  return text;
+async function mappingTable(text: string, headerOptional: boolean): Promise<MappingTable> {
+  const table = await findTable(text, [/^(saml )?groups?$/, /^roles?$/], [/^match$/], "groups or for roles");
+  const [group = 0, roles = 1, match] = table?.columns ?? [];
+  if (table) return { rows: table.rows, group, roles, match, width: table.width };
+  // Rows that were copied from a spreadsheet without its header: a group, and then any number of cells with roles.
+  if (headerOptional) return { rows: await linesIn(text, "\t", MAX_LINES), group, roles, width: Infinity };
+  throw fileError(`No row in the first ${HEADER_WITHIN} lines names the columns Group and Roles. Add that header.`);
 }
 
 /** Returns a function that finds a role by its name in any letter case, or else with any spacing. */
@@ -122,8 +51,8 @@ async function roleMatcher({ accountId }: Actor): Promise<(name: string) => stri
   const byCase = new Map(names.map((name) => [fold(name), name]));
   const bySpacing = new Map<string, string | undefined>();
   // Where two roles differ only in spacing, a third spelling matches neither.
-  for (const name of names) bySpacing.set(plain(name), bySpacing.has(plain(name)) ? undefined : name);
-  return (name) => byCase.get(fold(name.trim())) ?? bySpacing.get(plain(name));
+  for (const name of names) bySpacing.set(plainCell(name), bySpacing.has(plainCell(name)) ? undefined : name);
+  return (name) => byCase.get(fold(name.trim())) ?? bySpacing.get(plainCell(name));
 }
 
 const MATCH_WORDS = new Map<string, Mapping["match"]>([
@@ -151,7 +80,7 @@ export async function readMappings(
   const findRole = await roleMatcher(actor);
   const savedGroups = new Set((await readSettings(actor)).settings.saml?.mappings.map(({ group }) => group));
   const [errors, warnings]: [FieldError[], string[]] = [[], []];
-  const table = await findTable(textOf(bytes, warnings), header === "optional");
+  const table = await mappingTable(spreadsheetText(bytes, warnings), header === "optional");
   const byGroup = new Map<string, Mapping>();
 
   for (const [index, { line, cells }] of table.rows.entries()) {
@@ -162,7 +91,7 @@ export async function readMappings(
     // A saved group keeps its no-break space, because the IdP may really send one.
     const spaced = savedGroups.has(name) ? name : name.replace(NO_BREAK_SPACES, " ");
     const group = groupNameSchema.safeParse(spaced).data;
-    const matchText = plain(cells[table.match ?? -1] ?? "");
+    const matchText = plainCell(cells[table.match ?? -1] ?? "");
     const match = MATCH_WORDS.get(matchText);
     if (errors.length >= MAX_NOTES) break;
     if (cells.slice(table.width).some(Boolean))
@@ -192,7 +121,8 @@ export async function readMappings(
     }
   }
   if (errors.length > 0) throw invalid(...errors.slice(0, MAX_NOTES));
-  if (byGroup.size > MAX_MAPPINGS) throw refuse(`The file has more than the limit of ${count(MAX_MAPPINGS, "group")}.`);
+  if (byGroup.size > MAX_MAPPINGS)
+    throw fileError(`The file has more than the limit of ${count(MAX_MAPPINGS, "group")}.`);
   const mappings = [...byGroup.values()];
   for (const { group, roles } of mappings)
     if (roles.length === 0)
