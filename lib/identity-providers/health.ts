@@ -4,8 +4,9 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
-import type { IdentityProvider } from "@/lib/accounts/identity-provider";
+import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
+import { lockAccount } from "@/lib/accounts/revision";
 import { accountView, viewFor } from "@/lib/accounts/view";
 import type { Alert } from "@/lib/activity/alert-queue";
 import { queueAlert } from "@/lib/activity/alert-queue";
@@ -47,6 +48,12 @@ export function toStoredHealth(row: { workingVersion: number | null; state: stri
 
 export async function loadHealth(client: Tx, identityProviderId: string): Promise<StoredHealth> {
   return toStoredHealth(await client.idpHealth.findUnique({ where: { identityProviderId } }));
+}
+
+/** Takes the account's lock, so that the IdP stays until `tx` ends. Returns false if it has been deleted. */
+export async function lockIfPresent(tx: Tx, { id, accountId }: IdpRef): Promise<boolean> {
+  await lockAccount(tx, accountId);
+  return (await tx.identityProvider.count({ where: { id } })) > 0;
 }
 
 /** Applies `change` under the row's lock, so that instances do not overwrite each other. Returns both states. */
@@ -111,6 +118,7 @@ export async function recordConfigurationRefusal(
   // During an outage every sign-in comes here, and one write a minute says as much.
   if (isFailing(known) && known.check === latest.check && known.version === version && at - known.at < MINUTE) return;
   await transaction(async (tx) => {
+    if (!(await lockIfPresent(tx, idp))) return;
     const [old, { refusals }] = await updateHealth(tx, idp.id, (health) => {
       const { count = 0, since = at } = health.refusals ?? {};
       return {

@@ -14,6 +14,7 @@ import { driftSummary, nextLosses } from "@/lib/identity-providers/drift";
 import type { StoredHealth } from "@/lib/identity-providers/health";
 import {
   isFailing,
+  lockIfPresent,
   queueHealthAlert,
   queueRecoveryAlert,
   recordConfigurationRefusal,
@@ -114,6 +115,7 @@ export async function recordAcceptance(
   if (isDeepStrictEqual(change(known), known)) return;
 
   await transaction(async (tx) => {
+    if (!(await lockIfPresent(tx, idp))) return;
     const [old, next] = await updateHealth(tx, idp.id, change);
     if (isFailing(old.refusals)) await queueRecoveryAlert(tx, idp, old.refusals, "works again");
     const [before, text] = [old, next].map(({ losses }) => driftSummary(losses, idp.saml?.groups.attribute ?? null));
