@@ -20,7 +20,15 @@ import { needsFirstAdmin } from "@/lib/installation/first-start";
 import { callerOf } from "@/lib/platform/http/request";
 import { runtime } from "@/lib/platform/runtime";
 import { publicUrl } from "@/lib/platform/urls";
-import { idpForAddress, lastIdpIn, signInUrlFor, soleIdp, usableIdps } from "@/lib/sign-in/choose-idp";
+import {
+  idpForAddress,
+  lastIdpIn,
+  offeredIdps,
+  replacedIdps,
+  signInUrlFor,
+  soleIdp,
+  usableIdps,
+} from "@/lib/sign-in/choose-idp";
 import { anyPasskeyIn } from "@/lib/sign-in/local/passkeys";
 import { logIn } from "./actions";
 
@@ -64,7 +72,7 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
     );
 
   const here = { accountName: multiTenant ? account.name : null, next: query.next, force: query.force };
-  const idps = usableIdps(account);
+  const idps = offeredIdps(account);
   const saml = idps.length > 0;
   const bySaml = saml && !query.local;
   const urlOf = (idp: CachedIdp): string => signInUrlFor(account, idp, { next: query.next, force: query.force });
@@ -110,11 +118,17 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
       {bySaml && !direct && (
         <IdpChoiceForm
           buttons={buttons}
-          byAddress={idps.some(({ domains }) => domains.length > 0)}
+          byAddress={usableIdps(account).some(({ domains }) => domains.length > 0)}
           unknownAddress={query.login_hint}
           query={here}
         />
       )}
+      {bySaml &&
+        replacedIdps(account).map((idp) => (
+          <a key={idp.id} className="link justify-self-center wrap-anywhere" href={urlOf(idp)}>
+            Use the previous sign-in ({idp.name})
+          </a>
+        ))}
       {!bySaml && (
         <PasswordForm
           greeting={notices}

@@ -6,7 +6,7 @@ import { toAdmin } from "@/components/ui/paths";
 import { Actions, Table } from "@/components/ui/table";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import type { IdpDescription } from "@/lib/identity-providers/identity-providers";
-import type { MigrationReport } from "@/lib/reports/migration";
+import type { MigrationReport } from "@/lib/reports/migration/report";
 import { DeleteIdp, DisableIdp, EditIdp, EnableIdp } from "./idp-dialogs";
 
 export interface ListedIdp extends Omit<IdpDescription, "saml"> {

@@ -6,7 +6,7 @@ import { Copyable } from "@/components/ui/copy";
 import { Stats } from "@/components/ui/stats";
 import { Table } from "@/components/ui/table";
 import { count } from "@/lib/platform/text";
-import type { MigrationReport } from "@/lib/reports/migration";
+import type { MigrationReport } from "@/lib/reports/migration/report";
 
 const MATCHED_BY = { email: "email address", username: "username", immutableId: "immutable ID" };
 

@@ -82,9 +82,12 @@ export const activeSaml = ({ enabled, saml }: IdentityProvider): SamlSettings | 
 export const idpParameter = ({ slug }: Pick<IdentityProvider, "slug">): string | null =>
   slug === DEFAULT_IDP ? null : slug;
 
-export function hasDomainOf({ domains }: Pick<IdentityProvider, "domains">, email: string): boolean {
-  return email.includes("@") && domains.includes(domainToASCII(email.slice(email.lastIndexOf("@") + 1).trim()));
-}
+/** In lower-case ASCII, as domains are stored. Empty for text that is no address. */
+export const domainOf = (email: string): string =>
+  email.includes("@") ? domainToASCII(email.slice(email.lastIndexOf("@") + 1).trim()) : "";
+
+export const hasDomainOf = ({ domains }: Pick<IdentityProvider, "domains">, email: string): boolean =>
+  domains.includes(domainOf(email));
 
 /** Whether the IdP may speak for this address. One without domains may speak for any. */
 export const vouchesFor = (idp: Pick<IdentityProvider, "domains">, email: string | null): boolean =>

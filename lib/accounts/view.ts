@@ -120,9 +120,11 @@ export async function accountView(id: string): Promise<AccountView> {
   return entry.view;
 }
 
+/** For `loadIdps`, which then need not parse unchanged settings again. */
+export const cachedIdps = (id: string): CachedIdp[] | undefined => cache().get(id)?.view?.idps;
+
 /** The account's rules as `tx` sees them, which may be newer than any cached view. */
-export const currentRules = (tx: Tx, id: string): Promise<AccountRules> =>
-  loadRules(tx, id, cache().get(id)?.view?.idps);
+export const currentRules = (tx: Tx, id: string): Promise<AccountRules> => loadRules(tx, id, cachedIdps(id));
 
 /** Makes the next `accountView` start a new poll. */
 export function markStale(id: string): void {

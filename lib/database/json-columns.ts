@@ -202,12 +202,21 @@ export const MIGRATION_STATES = ["rehearsal", "live", "finishing", "cancelling",
 const migration = z.object({
   /** Tells it from an earlier one between the same IdPs. Empty in data format 3. */
   id: text.default(""),
+  /** Incremented by every step, and by every change of its options or pairs. */
+  version: number.default(0),
   /** The id of the old IdP. */
   fromId: text,
   matchBy: z.enum(["username", "email", "immutableId"]),
   state: z.enum(MIGRATION_STATES),
   /** Whether the new IdP had users of its own at the start. They must still find it on the login page. */
   hadUsers: flag,
+  /** By email domain at the old IdP, the domain that it becomes at the new one. */
+  domainMap: dictionary(text).default({}),
+  /** Whether the login page and the old IdP's domains lead to the new IdP while the migration is live. */
+  routeSignIns: flag.default(false),
+  /** The domains that an administrator has taken from the old IdP since the start, and whether they have hidden it. */
+  formerDomains: texts.default([]),
+  hidOld: flag.default(false),
 });
 
 export type Migration = z.output<typeof migration>;
@@ -304,7 +313,7 @@ const SCHEMAS = {
     }),
   },
   IdentityProvider: { saml: samlSettings, domains: texts, migration },
-  Rehearsal: { groups: z.object({ groups: texts, distinguishedNames: texts }) },
+  MigrationAttempt: { groups: z.object({ groups: texts, distinguishedNames: texts }) },
   Identity: {
     idScope: z.tuple([text.nullable(), text.nullable()]),
     groups: texts,

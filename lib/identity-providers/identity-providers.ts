@@ -32,7 +32,7 @@ const MAX_IDPS = 50;
 /** A request's ID has two base-36 digits for the IdP's number. */
 const NUMBERS = 36 ** 2;
 
-const domainSchema = requiredLine(253)
+export const domainSchema = requiredLine(253)
   .transform((text) => domainToASCII(text.replace(/^@/, "")))
   .refine((text) => /^([a-z\d_-]+\.)+[a-z\d-]+$/.test(text), "Use a domain such as example.org, without a wildcard.");
 
@@ -93,6 +93,24 @@ export async function getIdp(actor: Actor, slug: string): Promise<IdpDescription
   return describe(name, await loadIdp(db(), { ...actor, idp: slug }, idps));
 }
 
+/** A migration remembers what its old IdP loses, so that it matches as before and Cancel can offer to put that back. */
+async function noteRoutingChange(tx: Tx, old: IdentityProvider, { domains, hidden }: IdentityProvider): Promise<void> {
+  const lost = old.domains.filter((domain) => !domains.includes(domain));
+  if (lost.length === 0 && hidden === old.hidden) return;
+  const partner = migrationPartner(await loadIdps(tx, { accountId: old.accountId }), old);
+  if (partner?.migration?.fromId !== old.id || partner.migration.state === "done") return;
+  const { formerDomains, hidOld } = partner.migration;
+  const migration = {
+    ...partner.migration,
+    formerDomains: [...new Set([...formerDomains, ...lost])],
+    hidOld: hidden && (hidOld || !old.hidden),
+  };
+  await tx.identityProvider.updateMany({
+    where: { id: partner.id },
+    data: { migration: Json.IdentityProvider.migration.write(migration) },
+  });
+}
+
 /** `change` is about the IdP to update. */
 export async function applyIdp(change: Change, given: z.output<typeof idpUpdateSchema>, isNew = false): Promise<void> {
   const { tx, actor, record } = change;
@@ -108,7 +126,9 @@ export async function applyIdp(change: Change, given: z.output<typeof idpUpdateS
   });
   await switchIdp(tx, old, enabled);
   if (!enabled) await updateHealthForSettings(tx, old, { provider: "local", saml: old.saml });
-  const options = optionsOf(await loadIdp(tx, actor, [old]));
+  const stored = await loadIdp(tx, actor, [old]);
+  await noteRoutingChange(tx, old, stored);
+  const options = optionsOf(stored);
   const { before, after } = difference(optionsOf(old), options);
   if (isNew) await record("identity-provider.create", old.slug, null, options);
   else if (Object.keys(after).length > 0) await record("identity-provider.update", old.slug, before, after);

@@ -127,7 +127,7 @@ export async function writeSettings(
   // Otherwise each person's earlier rehearsal, under their old name or ID, would count as someone else's.
   const naming = (saml: SamlSettings | null): unknown => [saml?.attributes, saml?.nameIdFormat, saml?.idpEntityId];
   if (idp.migration && !isDeepStrictEqual(naming(idp.saml), naming(settings.saml)))
-    await tx.rehearsal.deleteMany({ where: { identityProviderId: idp.id } });
+    await tx.migrationAttempt.deleteMany({ where: { identityProviderId: idp.id } });
   await updateHealthForSettings(tx, idp, settings);
   await eraseOldAssertions(tx, idp.id, settings.saml);
   const { before, after } = settingsDifference(settingsOf(idp), settings);

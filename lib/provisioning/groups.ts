@@ -15,6 +15,7 @@ import type { Filter } from "@/lib/provisioning/scim/syntax";
 import { type MembershipChange, metaOf, type ResourceType, type ScimChange, scimUrl } from "./change";
 import { changeMembers, groupsNamed, isAboutMembers } from "./members";
 import { membersAfter } from "./queries";
+import { scimIdsOf } from "./scim-ids";
 
 type Group = Row.ScimGroup;
 
@@ -36,12 +37,15 @@ function toResource(group: Group, members: object[]): Resource {
   };
 }
 
-async function membersOf({ id }: Group): Promise<object[]> {
+async function membersOf({ id, identityProviderId }: Group): Promise<object[]> {
+  const { toScimId } = await scimIdsOf(db(), identityProviderId);
   const members: object[] = [];
   for (let after = "", more = true; more; ) {
     const rows = await membersAfter(id, after, BATCH_SIZE);
-    for (const user of rows)
-      members.push({ value: user.id, display: user.username, $ref: scimUrl(`/Users/${user.id}`) });
+    for (const { id: userId, username: display } of rows) {
+      const value = toScimId(userId);
+      members.push({ value, display, $ref: scimUrl(`/Users/${value}`) });
+    }
     [after, more] = [rows.at(-1)?.id ?? "", rows.length === BATCH_SIZE];
     await setImmediate();
   }
@@ -61,7 +65,7 @@ function candidates(idp: IdpRef, filter: Filter | null): (afterId: string) => Pr
 }
 
 /** Returns a function that filters groups. It loads only the members whom the filter names. */
-function matching(filter: Filter): (groups: Group[]) => Promise<Group[]> {
+function matching(idp: IdpRef, filter: Filter): (groups: Group[]) => Promise<Group[]> {
   const test = toTest(filter, GROUP);
   const memberIds = termsOf(filter).flatMap((term) => {
     const ids = term.path.steps[0] === "members" ? requiredValues(term, "members") : [];
@@ -69,10 +73,11 @@ function matching(filter: Filter): (groups: Group[]) => Promise<Group[]> {
     return ids;
   });
   return async (groups) => {
-    const where = { userId: { in: memberIds }, groupId: { in: groups.map(({ id }) => id) } };
+    const { toUserId, toScimId } = await scimIdsOf(db(), idp.id);
+    const where = { userId: { in: memberIds.map(toUserId) }, groupId: { in: groups.map(({ id }) => id) } };
     const rows = memberIds.length > 0 ? await db().membership.findMany({ where }) : [];
     const members = ({ id }: Group): object[] =>
-      rows.filter(({ groupId }) => groupId === id).map(({ userId }) => ({ value: userId }));
+      rows.filter(({ groupId }) => groupId === id).map(({ userId }) => ({ value: toScimId(userId) }));
     return groups.filter((group) => test(toResource(group, members(group))));
   };
 }
@@ -171,7 +176,7 @@ export const GROUPS: ResourceType<Group> = {
     pageOfMatches(
       search,
       candidates(idp, search.filter),
-      search.filter ? matching(search.filter) : async (groups) => groups,
+      search.filter ? matching(idp, search.filter) : async (groups) => groups,
     ),
   async show(_, groups, { wants }) {
     const resources: Resource[] = [];

@@ -16,6 +16,8 @@ import { BATCH_SIZE } from "@/lib/provisioning/scim/query";
 import type { MembershipChange } from "./change";
 import type { Candidate } from "./queries";
 import { addMembers, candidatesFor } from "./queries";
+import type { ScimIds } from "./scim-ids";
+import { scimIdsOf } from "./scim-ids";
 
 /** The net effect of a request's operations. */
 interface Plan {
@@ -35,7 +37,7 @@ function idOf(member: unknown): string {
   return printable(clip(id, 100));
 }
 
-async function plan(operations: Operation[], whole: boolean): Promise<Plan> {
+async function plan(operations: Operation[], whole: boolean, { toUserId }: ScimIds): Promise<Plan> {
   const planned: Plan = { clear: whole, add: new Set(), remove: new Set() };
   for (const { op, path, value } of operations) {
     const { steps, filter, after } = path;
@@ -56,7 +58,7 @@ async function plan(operations: Operation[], whole: boolean): Promise<Plan> {
     }
     const [into, outOf] = op === "remove" ? [planned.remove, planned.add] : [planned.add, planned.remove];
     await inChunks([namedMembers || (value ?? [])].flat(), async (entries) => {
-      for (const id of entries.map(idOf)) {
+      for (const id of entries.map(idOf).map(toUserId)) {
         into.add(id);
         outOf.delete(id);
       }
@@ -190,7 +192,7 @@ export async function changeMembers(
   extent: "some" | "whole" | "deleted",
 ): Promise<boolean> {
   const { tx, accountId, idp } = change;
-  const { clear, add, remove } = await plan(operations, extent !== "some");
+  const { clear, add, remove } = await plan(operations, extent !== "some", await scimIdsOf(tx, idp.id));
   const emptied = clear && add.size === 0;
   const members = clear ? await memberIds(tx, group.id) : [];
   for (const userId of members) if (!add.delete(userId)) remove.add(userId);

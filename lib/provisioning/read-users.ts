@@ -16,6 +16,7 @@ import type { Filter } from "@/lib/provisioning/scim/syntax";
 import type { ScimClient } from "./change";
 import { metaOf, scimUrl } from "./change";
 import { usersMatchingText } from "./queries";
+import { scimIdsOf } from "./scim-ids";
 import { resourceOf } from "./user-resource";
 
 export async function showUsers(
@@ -25,22 +26,24 @@ export async function showUsers(
 ): Promise<Resource[]> {
   const entitlements = wants("groups") ? await entitlementsOf(db(), users) : null;
   return users.map((user) => {
-    const attributes = resourceOf(user, matchBy);
+    const [attributes, id] = [resourceOf(user, matchBy), user.identity.scimId ?? user.id];
     const groups = (entitlements?.get(user.id) ?? []).filter(
       (each) => each.identityProviderId === user.identity.identityProviderId,
     );
     return {
       schemas: URN.enterprise in attributes ? [URN.user, URN.enterprise] : [URN.user],
-      id: user.id,
+      id,
       ...attributes,
       groups: groups.map(({ id, name }) => ({ value: id, display: name, $ref: scimUrl(`/Groups/${id}`) })),
-      meta: metaOf("User", user.id, user.createdAt, user.identity.scimUpdatedAt),
+      meta: metaOf("User", id, user.createdAt, user.identity.scimUpdatedAt),
     };
   });
 }
 
-export async function findScimUser(client: Tx, idp: IdpRef, userId: string): Promise<SamlUser | null> {
-  return (await findSamlUsers(client, idp, { where: { userId, scimDeleted: false } }))[0] ?? null;
+export async function findScimUser(client: Tx, idp: IdpRef, id: string): Promise<SamlUser | null> {
+  const find = async (userId: string): Promise<SamlUser | undefined> =>
+    (await findSamlUsers(client, idp, { where: { userId, scimDeleted: false } }))[0];
+  return (await find(id)) ?? (await find((await scimIdsOf(client, idp.id)).toUserId(id))) ?? null;
 }
 
 /** Returns a function that loads the next batch of users who might match. The filter itself is applied afterwards. */
@@ -48,7 +51,9 @@ function candidates(idp: IdpRef, filter: Filter): (afterId: string) => Promise<S
   const ids = requiredValues(filter, "id");
   const names = requiredValues(filter, "username") ?? requiredValues(filter, "externalid");
   const [email = "", ...others] = requiredValues(filter, "emails") ?? [];
-  if (ids) return () => findSamlUsers(db(), idp, { where: { userId: { in: ids } } });
+  if (ids)
+    return async () =>
+      findSamlUsers(db(), idp, { where: { userId: { in: ids.map((await scimIdsOf(db(), idp.id)).toUserId) } } });
   if (names) return async (afterId) => (await usersNamed(db(), idp, names)).filter(({ id }) => id > afterId);
   // SQLite's LOWER knows only ASCII, and PostgreSQL's turns I into a dotless i under a Turkish locale.
   const part = others.length === 0 && /^[\w.@+-]+$/.test(email) ? email.toLowerCase().replaceAll("i", "_") : "";

@@ -18,6 +18,7 @@ import { findSamlUsers, newSamlUser, withIdentity, withUsername } from "@/lib/di
 import { deleteUserRecord, insertUser, updateUserRecord } from "@/lib/directory/identity/store";
 import type { IdentifierClash } from "@/lib/directory/identity/uniqueness";
 import { findIdentifierClash, findLookAlike, otherIdpFault } from "@/lib/directory/identity/uniqueness";
+import { findCandidates, personOf } from "@/lib/directory/migration/candidates";
 import { quote } from "@/lib/platform/text";
 import type { Resource } from "@/lib/provisioning/scim/attributes";
 import { USER } from "@/lib/provisioning/scim/attributes";
@@ -175,6 +176,18 @@ async function releaseExternalId({ tx, idp, matchBy, record }: ScimChange, exter
   }
 }
 
+/** Only a sign-in links. A second user would take that sign-in, and the old user's Disable would miss it. */
+async function requireNotMoving({ tx, idp }: ScimChange, { username, email }: SamlUser): Promise<void> {
+  if (!idp.migration) return;
+  const person = personOf({ username, exact: false, email, immutableId: null, idScope: "" });
+  const [old] = (await findCandidates(tx, idp, idp.migration, [person]))[0]?.users ?? [];
+  if (!old) return;
+  throw scimError(
+    "uniqueness",
+    `${quote(username)} matches ${quote(old.username)}, a user of the old IdP of a migration. Provision them once a sign-in has linked them.`,
+  );
+}
+
 /** The IdP may have given the name to someone else, so the user waits for an administrator's Enable. */
 async function provisionAgain(change: ScimChange, user: SamlUser, resource: UserResource): Promise<SamlUser> {
   const disabledReason =
@@ -219,6 +232,7 @@ async function create(change: ScimChange, operations: Operation[]): Promise<Saml
   const blank = { ...newSamlUser(idp, username), ...profile, emailVerified: profile.email !== null };
   const user = withIdentity(blank, { ...scimColumns(resource), inactive: !resource.active });
   await requireUnique(tx, user, null, others);
+  await requireNotMoving(change, user);
   await insertUser(tx, user);
   await change.record("user.create", username, null, resource, `Created ${quote(username)}.`);
   await disableIfInherited(change, user, null);

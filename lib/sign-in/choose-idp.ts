@@ -2,8 +2,8 @@
 
 import type { CachedIdp } from "@/lib/accounts/access/rules";
 import { hasDomainOf, idpParameter } from "@/lib/accounts/identity-provider";
+import { hasGoneLive, routedDomains, successorOf } from "@/lib/accounts/migration-routing";
 import type { AccountView } from "@/lib/accounts/view";
-import type { Migration } from "@/lib/database/json-columns";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { DAY } from "@/lib/platform/time";
@@ -11,23 +11,43 @@ import type { Query } from "@/lib/platform/urls";
 import { publicUrl } from "@/lib/platform/urls";
 import { cookie, cookieName } from "./sessions/cookies";
 
-const hasGoneLive = ({ state }: Migration): boolean => state !== "rehearsal" && state !== "cancelling";
-
 /** An IdP that is only being rehearsed, or whose migration is being cancelled, would sign nobody in. */
 export const usableIdps = ({ idps }: AccountView): CachedIdp[] =>
   idps.filter(({ enabled, migration }) => enabled && (!migration || hasGoneLive(migration) || migration.hadUsers));
 
 /** Where two IdPs have the domain, the one that people are moving to wins. */
 export function idpForAddress(account: AccountView, email: string | null | undefined): CachedIdp | undefined {
-  const matching = usableIdps(account).filter((idp) => hasDomainOf(idp, email ?? ""));
+  const usable = usableIdps(account);
+  // A disabled old IdP's domains still lead to the new one.
+  const matching = account.idps.flatMap((idp) => {
+    const successor = successorOf(usable, idp);
+    const domains = successor?.migration ? routedDomains(idp, successor.migration) : idp.domains;
+    return hasDomainOf({ domains }, email ?? "") ? (successor ?? usable.filter((each) => each === idp)) : [];
+  });
   const isLeft = ({ id }: CachedIdp): boolean =>
     matching.some(({ migration }) => migration?.fromId === id && hasGoneLive(migration));
   return matching.find((idp) => !isLeft(idp)) ?? matching[0];
 }
 
+/** The IdPs that people are sent to. One that a migration routes to takes the old one's place, hidden or not. */
+export function offeredIdps(account: AccountView): CachedIdp[] {
+  const usable = usableIdps(account);
+  const replacesShown = (idp: CachedIdp): boolean =>
+    account.idps.some((old) => !old.hidden && successorOf(usable, old) === idp);
+  return usable
+    .filter((idp) => !successorOf(usable, idp))
+    .map((idp) => (idp.hidden && replacesShown(idp) ? { ...idp, hidden: false } : idp));
+}
+
+/** The IdPs that a live migration leads away from. The login page keeps a link to each. */
+export function replacedIdps(account: AccountView): CachedIdp[] {
+  const usable = usableIdps(account);
+  return usable.filter((idp) => !idp.hidden && successorOf(usable, idp));
+}
+
 /** The IdP to go to without asking, if there is only one. */
 export function soleIdp(account: AccountView): CachedIdp | undefined {
-  const [only, another] = usableIdps(account);
+  const [only, another] = offeredIdps(account);
   return another ? undefined : only;
 }
 

@@ -2,7 +2,7 @@
 // of a file share one account.
 import { beforeEach } from "vitest";
 import { scimClient } from "@/demo/scim-client";
-import { lastChecks, me, samlSettings } from "./idp";
+import { answer, lastChecks, me, samlSettings } from "./idp";
 import { severalIdps } from "./several-idps";
 import { startSite } from "./site";
 import { everyWayIn } from "./ways-in";
@@ -33,6 +33,14 @@ export async function startTwoIdps() {
     return idps.signInAt(slug(side), named(name), { ...more, attributes: { ...attributes, ...more.attributes } });
   }
 
+  /** Stops after the ACS. Opening `completion` does the rest. */
+  async function halfSignIn(side, name) {
+    const browser = site.browser();
+    const asked = await browser.begin(`idp=${slug(side)}`);
+    const xml = answer(asked, { nameId: named(name), attributes: { email: [named(`${name}@example.org`)] } });
+    return { browser, completion: (await browser.post(asked, xml)).headers.location };
+  }
+
   const migration = {
     start: (fields) => api.must("POST", path(), { from: slug("old"), matchBy: "email", ...fields }),
     advance: (state, fields) => api.must("PATCH", path(), { state, ...fields }),
@@ -52,6 +60,7 @@ export async function startTwoIdps() {
     path,
     migration,
     signInAt,
+    halfSignIn,
     /** The id of the user that a sign-in gets, or null if it is refused. */
     idAt: async (...signIn) => (await me(await signInAt(...signIn)))?.id ?? null,
     refusal: async () => Object.values(await lastChecks(api)).join(" "),

@@ -10,6 +10,7 @@ import { APPLICATION_ROUTES } from "./applications";
 import { CONSOLE_ROUTES } from "./console";
 import { IDP_ROUTES } from "./identity-providers";
 import { OWN_ROUTES } from "./me";
+import { MIGRATION_ROUTES } from "./migration";
 import { PROVISIONING_ROUTES } from "./provisioning";
 import { SAML_ROUTES, SETTINGS_ROUTES } from "./saml";
 import { ROLE_ROUTES, USER_ROUTES } from "./users";
@@ -19,6 +20,7 @@ export const ROUTES: Route[] = [
   ...SETTINGS_ROUTES,
   ...SAML_ROUTES,
   ...IDP_ROUTES,
+  ...MIGRATION_ROUTES,
   ...USER_ROUTES,
   ...ROLE_ROUTES,
   ...APPLICATION_ROUTES,

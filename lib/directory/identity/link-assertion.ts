@@ -5,18 +5,18 @@ import { operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
 import { changeAccount } from "@/lib/accounts/change";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
-import { loadIdp } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
 import type { Tx } from "@/lib/database/client";
-import type { Migration } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
+import { forgetAttempt } from "@/lib/directory/migration/attempts";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import type { IssueTime } from "./assertion-age";
 import { isSuperseded, withoutRemovedGroups } from "./assertion-age";
 import { asKnownAtIdp, fromKnownAtIdp, withLatestAssertion } from "./linked";
+import { lockIdp } from "./lock-idp";
 import type { AssertionMatch } from "./match-assertion";
-import { isNewAtIdp, matchAssertion, matchAtIdp } from "./match-assertion";
-import { matchMigration } from "./match-migration";
+import { checkOtherIdps, matchAtIdp } from "./match-assertion";
+import { matchSignIn } from "./match-sign-in";
 import type { AssertedGroups, AssertedIdentifiers, SamlUser } from "./records";
 import {
   findSamlUsers,
@@ -34,6 +34,8 @@ export interface AcceptedAssertion extends AssertedGroups {
   /** Those that some application asks for. */
   attributes: Record<string, string[]>;
 }
+
+const START_AGAIN = "Start again from the login page.";
 
 /** Without an immutable ID, a change of letter case alone is no rename. */
 function hasIdentifiers(user: SamlUser, asserted: AssertedIdentifiers): boolean {
@@ -75,58 +77,43 @@ async function createUser(tx: Tx, idp: IdpRef, assertion: AcceptedAssertion): Pr
   return user;
 }
 
-/** Links a person's first sign-in at the new IdP to their user of the old one. Returns null if there is nothing to link. */
-async function linkFromOldIdp(
-  tx: Tx,
-  idp: IdentityProvider,
-  migration: Migration,
-  { identity: asserted, issued }: AcceptedAssertion,
-): Promise<AssertionMatch | null> {
-  const isNew = (): Promise<boolean> => isNewAtIdp(tx, idp, asserted, issued);
-  if (!(await isNew())) return null;
-  await lockAccount(tx, idp.accountId);
-  if (!(await isNew())) return null;
-  // The migration may have been cancelled since the caller read it.
-  const current = await loadIdp(tx, { accountId: idp.accountId, idp: idp.slug }, [idp]);
-  if (current.migration?.state !== "live") return { user: null, fault: "The migration is ending. Try again." };
-
-  const { user: old, reason, refused } = await matchMigration(tx, idp, migration, asserted);
-  if (refused) return { user: null, fault: reason };
-  if (!old) return null;
+/** Links a person's first sign-in at the new IdP to their user of the old one. */
+async function linkUser(tx: Tx, idp: IdentityProvider, old: SamlUser, asserted: AssertedIdentity): Promise<SamlUser> {
   const user = await linkIdentity(tx, old, withAssertedIdentifiers(newSamlUser(idp, asserted.username), asserted));
-  const after = { username: user.username, identityProvider: idp.slug, matchBy: migration.matchBy };
   await writeAudit(tx, operator(idp.accountId, "system"), {
     action: "user.link",
     target: user.username,
     before: { username: old.username },
-    after,
+    after: { username: user.username, identityProvider: idp.slug, matchBy: idp.migration?.matchBy },
   });
-  return { user };
+  return user;
 }
 
 /** Returns the user who signs in, or the fault. */
 export async function linkAssertion(
   tx: Tx,
-  idp: IdentityProvider,
+  known: IdentityProvider,
   assertion: AcceptedAssertion,
 ): Promise<AssertionMatch> {
   const { identity, issued } = assertion;
-  const options = { createUsers: idp.saml?.createUsers ?? false, issued };
-  const needsNoChange = ({ fault, user }: AssertionMatch): boolean =>
+  const options = { createUsers: known.saml?.createUsers ?? false, issued };
+  const isSettled = ({ fault, user }: AssertionMatch): boolean =>
     Boolean(fault) || (user !== null && (hasIdentifiers(user, identity) || isSuperseded(user, issued)));
-
-  const linked =
-    idp.migration && idp.migration.state !== "done" && (await linkFromOldIdp(tx, idp, idp.migration, assertion));
-  if (linked) return linked;
-  const unlocked = await matchAssertion(tx, idp, identity, options);
-  if (needsNoChange(unlocked)) return unlocked;
+  const unlocked = await matchAtIdp(tx, known, identity, options);
+  const checked = unlocked.user && isSettled(unlocked) && (await checkOtherIdps(tx, known, identity, unlocked));
+  if (checked) return checked;
 
   // Usernames and IDs are assigned only under the account's lock, so the match is repeated under it.
-  await lockAccount(tx, idp.accountId);
-  const match = await matchAssertion(tx, idp, identity, options);
-  if (needsNoChange(match)) return match;
-  if (!match.user) return { user: await createUser(tx, idp, assertion) };
-  return { user: await updateIdentifiers(tx, match.user, identity) };
+  const idp = await lockIdp(tx, known);
+  if (!idp)
+    return { user: null, fault: `The identity provider was changed or deleted during this sign-in. ${START_AGAIN}` };
+  const match = await matchSignIn(tx, idp, identity, options);
+  if (isSettled(match)) return match;
+  if (match.user) return { user: await updateIdentifiers(tx, match.user, identity) };
+  if (idp.migration?.state === "rehearsal")
+    return { user: null, fault: `A rehearsal began during this sign-in. ${START_AGAIN}` };
+  if (idp.migration) await forgetAttempt(tx, idp, identity);
+  return { user: await (match.linksTo ? linkUser(tx, idp, match.linksTo, identity) : createUser(tx, idp, assertion)) };
 }
 
 /**

@@ -10,7 +10,7 @@ import { withIdentity, withUsername } from "./records";
 
 type Profile = Pick<Row.User, "email" | "emailVerified" | "displayName" | "givenName" | "familyName">;
 
-function profileColumns({ email, emailVerified, displayName, givenName, familyName }: Profile): Profile {
+export function profileColumns({ email, emailVerified, displayName, givenName, familyName }: Profile): Profile {
   return { email, emailVerified, displayName, givenName, familyName };
 }
 
@@ -18,6 +18,16 @@ function profileColumns({ email, emailVerified, displayName, givenName, familyNa
 export function linkColumns(known: Row.User, defaultsCopied?: boolean): Pick<Row.Identity, "movedAs" | "replaced"> {
   const replaced = { exact: known.exactName !== "", ...profileColumns(known), defaultsCopied };
   return { movedAs: known.username, replaced: Json.Identity.replaced.write(replaced) };
+}
+
+/** The user `old` with the identity and the username of `fresh`, who is the same person at the new IdP. */
+export function asLinked(old: SamlUser, fresh: SamlUser): SamlUser {
+  const identity = { ...fresh.identity, userId: old.id, inactiveElsewhere: old.identity.inactive };
+  return {
+    ...withUsername(old, fresh.username, fresh.exactName !== ""),
+    lastIdpId: identity.identityProviderId,
+    identity,
+  };
 }
 
 /** The user with the username and profile that this identity's IdP gives them. */

@@ -122,7 +122,16 @@ export async function matchAssertion(
   asserted: AssertedIdentifiers & { email?: string | null },
   options: MatchOptions,
 ): Promise<AssertionMatch> {
-  const match = await matchAtIdp(client, idp, asserted, options);
+  return checkOtherIdps(client, idp, asserted, await matchAtIdp(client, idp, asserted, options));
+}
+
+/** The second half of `matchAssertion`: what the account's other IdPs have against a match from `matchAtIdp`. */
+export async function checkOtherIdps(
+  client: Tx,
+  idp: ArrivalIdp,
+  asserted: AssertedIdentifiers & { email?: string | null },
+  match: AssertionMatch,
+): Promise<AssertionMatch> {
   const { user } = match;
   const fault = match.fault ?? (await otherIdpFault(client, idp, asserted, user && asKnownAtIdp(user)));
   if (fault) return { ...match, fault };

@@ -4,17 +4,15 @@
 
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
-import { insertIfAbsent } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
 import { identifiersOf, keysAtIdp, usernameKeys } from "./identifier-keys";
 import { asKnownAtIdp, isNamedElsewhere } from "./linked";
-import { moveIdentifiers } from "./previous-identifiers";
 import { previousHolders, usersNamed } from "./queries";
 import type { SamlUser } from "./records";
 import { findSamlUsers, withIdentity } from "./records";
 import type { ArrivalIdp } from "./reservations";
 import { inheritedDisableReason, inheritedFromElsewhere, storedArrival } from "./reservations";
-import { deleteUserRecord, updateUserRecord } from "./store";
+import { absorbUser, updateUserRecord } from "./store";
 
 /**
  * The user whom a POST adopts: one of this name that a sign-in or an administrator created.
@@ -93,19 +91,7 @@ export async function inheritDisable(
  * Returns that user with the duplicate's sign-in state, for the caller to store.
  */
 export async function mergeDuplicate(tx: Tx, user: SamlUser, duplicate: SamlUser): Promise<SamlUser> {
-  const where = { userId: duplicate.id };
-  for (const assignment of await tx.roleAssignment.findMany({ where }))
-    await insertIfAbsent(tx, "RoleAssignment", { ...assignment, userId: user.id });
-  for (const { groupId } of await tx.membership.findMany({ where }))
-    await insertIfAbsent(tx, "Membership", { groupId, userId: user.id });
-  const creator = { where: { creatorId: duplicate.id }, data: { creatorId: user.id } };
-  await tx.apiToken.updateMany(creator);
-  await tx.scimToken.updateMany(creator);
-  await tx.applicationToken.updateMany(creator);
-  await tx.credential.updateMany({ where: { passwordSetBy: duplicate.id }, data: { passwordSetBy: user.id } });
-  await moveIdentifiers(tx, duplicate, user);
-  await deleteUserRecord(tx, duplicate, false);
-
+  await absorbUser(tx, user, duplicate);
   const { exactName, defaultsCopied, lastSignInAt, givenName, familyName } = duplicate;
   const { immutableId, idScope, immutableKey, groups, distinguishedNames, attributes, assertedAt, accessDeniedAt } =
     duplicate.identity;

@@ -154,16 +154,25 @@ export async function upsertGroupRemovals(
   );
 }
 
-type ForeignUser = Pick<Row.User, "username" | "usernameKey" | "emailKey"> & { idpName: string; domains: string };
+export type ForeignUser = Pick<Row.User, "username" | "usernameKey" | "emailKey"> &
+  Pick<Row.IdentityProvider, "domains" | "migration"> & { idpName: string };
 
 /** The SAML users who are not this IdP's, and have one of these as username or email address. `keys` are in lower case. */
 export async function usersOfOtherIdps(client: Tx, idp: IdpRef, keys: string[]): Promise<ForeignUser[]> {
   return select<ForeignUser>(client)`
-    SELECT u."username", u."usernameKey", u."emailKey", p."name" AS "idpName", p."domains" FROM (
+    SELECT u."username", u."usernameKey", u."emailKey", p."name" AS "idpName", p."domains", p."migration" FROM (
       SELECT "id", "username", "usernameKey", "emailKey" FROM "User"
       WHERE "accountId" = ${idp.accountId} AND "provider" = 'saml' AND "usernameKey" IN (${keys})
       UNION ALL SELECT "id", "username", "usernameKey", "emailKey" FROM "User"
       WHERE "accountId" = ${idp.accountId} AND "emailKey" IN (${keys})
     ) u JOIN "Identity" i ON i."userId" = u."id" JOIN "IdentityProvider" p ON p."id" = i."identityProviderId"
     WHERE NOT EXISTS (SELECT 1 FROM "Identity" o WHERE o."userId" = u."id" AND o."identityProviderId" = ${idp.id})`;
+}
+
+export type IdpState = Pick<Row.IdentityProvider, "version" | "epoch" | "migration">;
+
+export async function idpState(client: Tx, id: string): Promise<IdpState | undefined> {
+  return (
+    await select<IdpState>(client)`SELECT "version", "epoch", "migration" FROM "IdentityProvider" WHERE "id" = ${id}`
+  )[0];
 }

@@ -171,6 +171,7 @@ export function newSamlUser(idp: IdpRef, username: string): SamlUser {
     scimUsernameKey: null,
     externalId: null,
     scimUpdatedAt: null,
+    scimId: null,
     scimDeleted: false,
     scimBaseline: null,
     reactivatedAt: null,

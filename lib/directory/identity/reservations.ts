@@ -3,6 +3,7 @@
 
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
+import { withOldNames } from "@/lib/directory/migration/old-names";
 import { groupBy } from "@/lib/platform/collections";
 import { fold, quote } from "@/lib/platform/text";
 import type { Identifiers } from "./identifier-keys";
@@ -61,12 +62,12 @@ export function reservedFault(
 /** One IdP's username is often another's address, so each is looked up as both. */
 const eitherKind = (name: string): string[] => [...usernameKeys(name), addressKey(name)];
 
-/** For up to 500 people. Gives, for each, everyone in the account who has or has had one of their identifiers. */
+/** For up to 200 people. Gives, for each, everyone in the account who has or has had one of their identifiers. */
 export async function holdersInAccount(client: Tx, idp: ArrivalIdp, people: Arrival[]): Promise<AccountHolder[][]> {
-  const names = people.map(({ username, email }) => [username, email ?? username]);
+  const names = await withOldNames(client, idp, people);
   const keys = people.map((person, at) => new Set([...allKeys(person), ...(names[at] ?? []).flatMap(eitherKind)]));
   const holders = await holdersOfKeys(client, idp, {
-    keys: keys.flatMap((each) => [...each]),
+    keys: [...new Set(keys.flatMap((each) => [...each]))],
     addresses: [...new Set(names.flat().map(fold))],
     immutableIds: people.flatMap(({ immutableId }) => immutableId ?? []),
   });
@@ -77,6 +78,13 @@ export async function holdersInAccount(client: Tx, idp: ArrivalIdp, people: Arri
 /** Those who had the identifier at another IdP, or who are no longer at this one. */
 const ofOtherIdps = (idp: ArrivalIdp, holders: AccountHolder[]): AccountHolder[] =>
   holders.filter((holder) => holder.identityProviderId !== idp.id || (holder.username !== null && !holder.isAtIdp));
+
+/** Those from a migration's old IdP. Two IdPs may number people alike, so an ID counts only if it is matched by. */
+export const ofOldIdp = ({ migration }: ArrivalIdp, holders: AccountHolder[]): AccountHolder[] =>
+  holders.filter(
+    ({ identityProviderId, key }) =>
+      identityProviderId === migration?.fromId && (!isIdKey(key) || migration.matchBy === "immutableId"),
+  );
 
 /** A holder from another IdP who is disabled or deactivated, or was disabled when they were deleted. */
 export function lockedOutElsewhere(
@@ -101,9 +109,7 @@ export function reservedElsewhereFault(idp: ArrivalIdp, person: Arrival, holders
   if (holder)
     return `${quote(person.username)} has a current or previous ${kindOf(holder.key)} of ${describeHolder(holder)}, at another identity provider. ${IF_SOMEONE_ELSE}`;
   // Someone whom the old IdP of a migration has deprovisioned must not return as a new user either.
-  const deleted = holders.some(
-    ({ username, identityProviderId }) => username === null && identityProviderId === idp.migration?.fromId,
-  );
+  const deleted = ofOldIdp(idp, holders).some(({ username }) => username === null);
   return deleted ? deprovisionedFault(person.username) : undefined;
 }
 

@@ -9,13 +9,14 @@ import { writeAudit } from "@/lib/accounts/audit";
 import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
 import { dropCachedAccount } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
-import { insertRow } from "@/lib/database/sql";
+import { insertIfAbsent, insertRow } from "@/lib/database/sql";
 import { MAX_USERNAME } from "@/lib/platform/names";
 import { clip, fold } from "@/lib/platform/text";
-import { linkColumns } from "./linked";
+import { asLinked, linkColumns } from "./linked";
 import {
   clearInheritedDisable,
   markMoved,
+  moveIdentifiers,
   recordUsernameTaken,
   releaseIdentifiers,
   reserveForDeleted,
@@ -119,12 +120,9 @@ export async function deleteUserRecord(tx: Tx, user: UserRecord, deprovisioned?:
 
 /** Gives a user of the old IdP their identity at the new one. They keep their id, and take the new IdP's username. */
 export async function linkIdentity(tx: Tx, old: SamlUser, fresh: SamlUser): Promise<SamlUser> {
-  const identity = { ...fresh.identity, userId: old.id };
-  const renamed = {
-    ...withUsername(old, fresh.username, fresh.exactName !== ""),
-    lastIdpId: identity.identityProviderId,
-  };
-  const moved = await updateUserRecord(tx, old, withIdentity(renamed, linkColumns(old, old.defaultsCopied)));
+  const { identity, ...linked } = asLinked(old, fresh);
+  const link = { ...linkColumns(old, old.defaultsCopied), inactiveElsewhere: identity.inactive };
+  const moved = await updateUserRecord(tx, old, { ...linked, identity: { ...old.identity, ...link } });
   const cause = "Its user moved to another identity provider.";
   await endApplicationTokens(tx, operator(old.accountId, "system"), { userId: old.id }, cause);
   await insertRow(tx, "Identity", identity);
@@ -155,4 +153,20 @@ export async function renameAsFormer(tx: Tx, actor: Actor, holder: SamlUser): Pr
   await updateUserRecord(tx, holder, withIdentity(renamed, { movedAs: movedAs && username }));
   const event = { action: "user.rename", target: username, before: { username: holder.username }, after: { username } };
   await writeAudit(tx, actor, event);
+}
+
+/** Deletes a duplicate, and gives `user` its assigned roles, pushed groups and previous identifiers, and what it created. */
+export async function absorbUser(tx: Tx, user: SamlUser, duplicate: SamlUser): Promise<void> {
+  const where = { userId: duplicate.id };
+  for (const assignment of await tx.roleAssignment.findMany({ where }))
+    await insertIfAbsent(tx, "RoleAssignment", { ...assignment, userId: user.id });
+  for (const { groupId } of await tx.membership.findMany({ where }))
+    await insertIfAbsent(tx, "Membership", { groupId, userId: user.id });
+  const creator = { where: { creatorId: duplicate.id }, data: { creatorId: user.id } };
+  await tx.apiToken.updateMany(creator);
+  await tx.scimToken.updateMany(creator);
+  await tx.applicationToken.updateMany(creator);
+  await tx.credential.updateMany({ where: { passwordSetBy: duplicate.id }, data: { passwordSetBy: user.id } });
+  await moveIdentifiers(tx, duplicate, user);
+  await deleteUserRecord(tx, duplicate, false);
 }

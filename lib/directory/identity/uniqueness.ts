@@ -7,7 +7,7 @@ import { Json } from "@/lib/database/json-columns";
 import { isVisible, lookAlikeNote, NOT_VISIBLE } from "@/lib/platform/names";
 import { invalid, taken } from "@/lib/platform/problem";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
-import type { NamedUser } from "./queries";
+import type { ForeignUser, NamedUser } from "./queries";
 import { usersOfOtherIdps, usersWithVisibleKey } from "./queries";
 import type { SamlUser, UserRecord } from "./records";
 
@@ -74,9 +74,31 @@ export function findIdentifierClash(next: SamlUser, old: SamlUser | null, others
   return null;
 }
 
+/** The username and the address, in lower case. Applications take either for the person. */
+export const personKeys = ({ username, email }: { username: string; email?: string | null }): string[] =>
+  [username, email ?? username].map(fold);
+
+/** Why no user of an IdP may have these `personKeys`, if one of `others`, from `usersOfOtherIdps`, has one. */
+export function foreignUserFault(keys: string[], others: ForeignUser[]): string | undefined {
+  // An address outside its IdP's domains is not that IdP's to claim, but a migration may route more domains to it.
+  const isClaimed = ({ emailKey, domains, migration }: ForeignUser): boolean => {
+    const { routeSignIns = false, state } = Json.IdentityProvider.migration.read(migration) ?? {};
+    return (
+      (routeSignIns && state !== "done") ||
+      vouchesFor({ domains: Json.IdentityProvider.domains.read(domains) }, emailKey)
+    );
+  };
+  const other = others.find(
+    (each) => keys.includes(each.usernameKey) || (keys.includes(each.emailKey ?? "") && isClaimed(each)),
+  );
+  if (!other) return undefined;
+  const value = keys.find((key) => key === other.usernameKey || key === other.emailKey) ?? "";
+  return `${quote(value)} belongs to ${quote(other.username)}, a user of the identity provider ${quote(other.idpName)}, and users are never linked automatically. If this is the same person, move them with a migration. If not, change the name or address at one IdP.`;
+}
+
 /**
- * Why the IdP cannot give a user this name or address, if another IdP's user has it. Applications take either for the
- * person, so one IdP could otherwise speak for another's people. Values that `old` has already are not checked.
+ * Why the IdP cannot give a user this name or address, if another IdP's user has it. One IdP could otherwise speak for
+ * another's people. Values that `old` has already are not checked.
  */
 export async function otherIdpFault(
   client: Tx,
@@ -84,16 +106,8 @@ export async function otherIdpFault(
   next: { username: string; email?: string | null },
   old?: Pick<Row.User, "username" | "email"> | null,
 ): Promise<string | undefined> {
-  const keysOf = ({ username, email }: typeof next): string[] => [username, email ?? username].map(fold);
-  const keys = keysOf(next).filter((key) => !(old && keysOf(old).includes(key)));
-  // An address outside its IdP's domains is not that IdP's to claim.
-  const other = (keys.length > 0 ? await usersOfOtherIdps(client, idp, keys) : []).find(
-    ({ usernameKey, emailKey, domains }) =>
-      keys.includes(usernameKey) || vouchesFor({ domains: Json.IdentityProvider.domains.read(domains) }, emailKey),
-  );
-  if (!other) return undefined;
-  const value = keys.find((key) => key === other.usernameKey || key === other.emailKey) ?? "";
-  return `${quote(value)} belongs to ${quote(other.username)}, a user of the identity provider ${quote(other.idpName)}, and users are never linked automatically. If this is the same person, move them with a migration. If not, change the name or address at one IdP.`;
+  const keys = personKeys(next).filter((key) => !(old && personKeys(old).includes(key)));
+  return keys.length > 0 ? foreignUserFault(keys, await usersOfOtherIdps(client, idp, keys)) : undefined;
 }
 
 /** The same for what an administrator enters. */

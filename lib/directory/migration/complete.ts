@@ -17,6 +17,7 @@ import { logFailure } from "@/lib/platform/failure";
 import { shared } from "@/lib/platform/runtime";
 import { dropOldIdentities } from "./drop-identities";
 import { returnToOldIdp } from "./restore";
+import { applyRouting, permanentRouting } from "./routing";
 import { isEnding, storeMigration } from "./stored";
 
 /** Few enough that one batch delays no session check, and that only its own users' tokens are checked. */
@@ -58,8 +59,12 @@ function close(ref: IdpRef, ended: Migration): Promise<void> {
     const migration = idp?.migration;
     // Another instance may have closed it.
     if (!idp || migration?.id !== ended.id || migration.state !== ended.state) return;
-    await change.tx.rehearsal.deleteMany({ where: { identityProviderId: idp.id } });
-    await storeMigration(change, idp, migration.state === "finishing" ? { ...migration, state: "done" } : null);
+    const [where, isDone] = [{ identityProviderId: idp.id }, migration.state === "finishing"];
+    await change.tx.migrationAttempt.deleteMany({ where });
+    // After Done, the pairs still say who was left behind.
+    if (isDone) await applyRouting(change, idp, migration, permanentRouting);
+    else await change.tx.migrationPair.deleteMany({ where });
+    await storeMigration(change, idp, isDone ? { ...migration, state: "done" } : null);
   });
 }
 

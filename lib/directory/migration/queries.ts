@@ -1,13 +1,17 @@
-// Plain SQL for many users at once, each with values of their own, which Prisma cannot express.
+// Plain SQL for many users at once. Alternatives are joined by UNION, so that each uses an index.
 
 import type { JoinedRow, UserWithIdentities } from "@/lib/accounts/access/queries";
 import { groupByUser } from "@/lib/accounts/access/queries";
-import type { Tx } from "@/lib/database/client";
+import type { IdpRef } from "@/lib/accounts/identity-provider";
+import type { Row, Tx } from "@/lib/database/client";
+import { db } from "@/lib/database/client";
 import { execute, executeWithRows, select } from "@/lib/database/sql";
+import { toUserRecord } from "@/lib/directory/identity/queries";
 import type { SamlUser } from "@/lib/directory/identity/records";
+import { isSamlUser } from "@/lib/directory/identity/records";
 import { derivedColumns } from "@/lib/directory/identity/store";
 
-/** The SAML users who have one of these usernames or addresses, both in lower case. */
+/** The SAML users who have one of these usernames, with or without invisible characters, or addresses. All are in lower case. */
 export async function usersWithNames(
   client: Tx,
   accountId: string,
@@ -18,8 +22,40 @@ export async function usersWithNames(
     await select<JoinedRow>(client)`
       SELECT * FROM "User" CROSS JOIN "Identity" WHERE "userId" = "id" AND "id" IN (
         SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "provider" = 'saml' AND "usernameKey" IN (${usernameKeys})
+        UNION ALL SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "visibleKey" IN (${usernameKeys})
         UNION ALL SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "emailKey" IN (${emailKeys}))`,
   );
+}
+
+export type Lookup = Record<"usernameKey" | "emailKey" | "immutableId" | "id", string[]>;
+
+/** The IdP's users who have any of these values. */
+export async function usersOfIdpWith(client: Tx, { id, accountId }: IdpRef, values: Lookup): Promise<SamlUser[]> {
+  // Appending '' keeps the database from reading all of the IdP's users by that column's index.
+  const rows = await select<JoinedRow>(client)`
+    SELECT * FROM "User" CROSS JOIN "Identity" WHERE "userId" = "id" AND "identityProviderId" || '' = ${id} AND "id" IN (
+      SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "provider" = 'saml' AND "usernameKey" IN (${values.usernameKey})
+      UNION ALL SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "emailKey" IN (${values.emailKey})
+      UNION ALL SELECT "userId" FROM "Identity" WHERE "immutableId" IN (${values.immutableId})
+      UNION ALL SELECT "id" FROM "User" WHERE "id" IN (${values.id}))`;
+  return rows.map(toUserRecord).filter(isSamlUser);
+}
+
+/** The pairs that name one of these users of the old IdP. */
+export function pairsOfUsers(client: Tx, idp: IdpRef, users: SamlUser[]): Promise<Row.MigrationPair[]> {
+  return select<Row.MigrationPair>(client)`
+    SELECT * FROM "MigrationPair" WHERE "identityProviderId" = ${idp.id} AND "userId" IN (${users.map(({ id }) => id)})
+    UNION ALL SELECT * FROM "MigrationPair" WHERE "identityProviderId" = ${idp.id}
+      AND "fromKey" IN (${users.map(({ usernameKey }) => usernameKey)})`;
+}
+
+/** A batch of the ids of users who have moved from one IdP to another, in order. */
+export async function movedUserIds(fromId: string, toId: string, afterId: string, limit: number): Promise<string[]> {
+  const rows = await select<{ userId: string }>(db())`
+    SELECT "userId" FROM "Identity" i WHERE "identityProviderId" = ${toId} AND "userId" > ${afterId} AND "movedAs" IS NULL
+      AND EXISTS (SELECT 1 FROM "PreviousIdentifier" p WHERE p."userId" = i."userId" AND p."identityProviderId" || '' = ${fromId} AND p."moved")
+    ORDER BY "userId" LIMIT ${limit}`;
+  return rows.map(({ userId }) => userId);
 }
 
 /** Takes these users out of the unique index on usernames, so that they can swap names. Call `writeProfiles` next. */

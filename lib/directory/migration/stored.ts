@@ -4,10 +4,10 @@
 //        └───────┴──→ cancelling → (none)
 
 import type { Change } from "@/lib/accounts/change";
-import type { IdentityProvider } from "@/lib/accounts/identity-provider";
+import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
+import type { Tx } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
-import { sha256 } from "@/lib/platform/ids";
 import { requireFound } from "@/lib/platform/problem";
 
 export const requireMigration = ({ migration }: IdentityProvider): Migration => requireFound(migration, "migration");
@@ -16,21 +16,22 @@ export const requireMigration = ({ migration }: IdentityProvider): Migration => 
 export const isEnding = (migration: Migration | null): boolean =>
   migration?.state === "finishing" || migration?.state === "cancelling";
 
-/** It changes with whatever changes the effects of Finish or Cancel, other than the people. */
-export const etagOfMigration = ({ id, state }: Migration): string =>
-  `"${sha256(JSON.stringify([id, state])).slice(0, 16)}"`;
+export const etagOfMigration = ({ id, version }: Migration): string => `"${id}-${version}"`;
 
 /** The caller holds the account's lock. `next` is null for a migration that has been cancelled. */
+export async function writeMigration(tx: Tx, { id }: IdpRef, next: Migration | null): Promise<void> {
+  const migration = Json.IdentityProvider.migration.write(next && { ...next, version: next.version + 1 });
+  await tx.identityProvider.updateMany({ where: { id }, data: { migration } });
+}
+
+/** The same, with an audit entry. */
 export async function storeMigration(
   { tx, record }: Change,
   idp: IdentityProvider,
   next: Migration | null,
   details: object = {},
 ): Promise<void> {
-  await tx.identityProvider.updateMany({
-    where: { id: idp.id },
-    data: { migration: Json.IdentityProvider.migration.write(next) },
-  });
+  await writeMigration(tx, idp, next);
   const [before, after] = [{ state: idp.migration?.state ?? null }, { state: next?.state ?? "cancelled", ...details }];
   await record("identity-provider.migrate", idp.slug, before, after);
 }

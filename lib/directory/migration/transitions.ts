@@ -7,21 +7,50 @@ import type { Change } from "@/lib/accounts/change";
 import { changeAccount } from "@/lib/accounts/change";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import { loadIdp, loadIdps } from "@/lib/accounts/identity-provider";
+import { difference } from "@/lib/activity/difference";
 import type { Migration } from "@/lib/database/json-columns";
-import { migrationPartner } from "@/lib/identity-providers/identity-providers";
+import { domainSchema, migrationPartner } from "@/lib/identity-providers/identity-providers";
 import { matchesEtag } from "@/lib/platform/etag";
 import { newId } from "@/lib/platform/ids";
 import { invalid, Problem } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import { parse, requiredLine } from "@/lib/platform/validate";
 import { completeMigration } from "./complete";
+import { applyRouting, restoredRouting } from "./routing";
 import { etagOfMigration, requireMigration, storeMigration } from "./stored";
+
+const MAX_MAPPED_DOMAINS = 100;
+
+const domainMapSchema = z
+  .record(z.string(), z.string())
+  .refine((map) => Object.keys(map).length <= MAX_MAPPED_DOMAINS, {
+    error: `Use at most ${MAX_MAPPED_DOMAINS} domains.`,
+    abort: true,
+  })
+  .transform((map, context) => {
+    const entries = Object.entries(map).map((entry) => entry.map((text) => domainSchema.safeParse(text).data ?? ""));
+    const bad = Object.entries(map).find((_, at) => entries[at]?.includes(""));
+    if (bad)
+      context.addIssue(`Map one domain to another, such as example.org, and not ${quote(bad[0])} to ${quote(bad[1])}.`);
+    return Object.fromEntries(entries) as Record<string, string>;
+  });
 
 export const newMigrationSchema = z.strictObject({
   from: requiredLine(100),
   matchBy: z.enum(["username", "email", "immutableId"]),
+  domainMap: domainMapSchema.default({}),
+  routeSignIns: z.boolean().default(false),
 });
-export const migrationPatchSchema = z.strictObject({ state: z.enum(["rehearsal", "live", "done"]) });
+
+/** What is left out stays as it is. */
+export const migrationPatchSchema = z
+  .strictObject({ state: z.enum(["rehearsal", "live", "done"]), domainMap: domainMapSchema, routeSignIns: z.boolean() })
+  .partial();
+
+export const cancelQuerySchema = z.object({
+  /** Whether to undo what was done by hand to send people to the new IdP. */
+  restoreRouting: z.stringbool().default(false),
+});
 
 export async function startMigration(actor: Actor, slug: string, input: unknown): Promise<void> {
   requireAdmin(actor);
@@ -35,15 +64,25 @@ export async function startMigration(actor: Actor, slug: string, input: unknown)
     const busy = [idp, from].find((each) => migrationPartner(idps, each));
     if (busy)
       throw new Problem("not_allowed", `${quote(busy.name)} is in a migration already. Finish or cancel that first.`);
-    await tx.rehearsal.deleteMany({ where: { identityProviderId: idp.id } });
+    await tx.migrationAttempt.deleteMany({ where: { identityProviderId: idp.id } });
+    await tx.migrationPair.deleteMany({ where: { identityProviderId: idp.id } });
     const hadUsers = (await tx.identity.findFirst({ where: { identityProviderId: idp.id } })) !== null;
-    const migration: Migration = { id: newId(), fromId: from.id, state: "rehearsal", hadUsers, ...options };
+    const migration: Migration = {
+      id: newId(),
+      version: 0,
+      fromId: from.id,
+      state: "rehearsal",
+      hadUsers,
+      formerDomains: [],
+      hidOld: false,
+      ...options,
+    };
     await storeMigration(change, idp, migration, { from: fromSlug, ...options });
   });
 }
 
 /** Runs `work` under the account's lock, unless the migration is no longer the one that the caller saw. */
-export function changeMigration<T>(
+export async function changeMigration<T>(
   actor: Actor,
   slug: string,
   ifMatch: string | null | undefined,
@@ -67,9 +106,14 @@ const TOO_LATE = {
   done: "This migration is done, and the old identities are gone. To go back, migrate in the other direction.",
 };
 
-function nextState({ state }: Migration, wanted: Migration["state"]): Migration["state"] {
-  if (wanted === state || (wanted === "done" && state === "finishing")) return state;
+export function requireOpen({ state }: Migration): void {
   if (state !== "rehearsal" && state !== "live") throw new Problem("not_allowed", TOO_LATE[state]);
+}
+
+function nextState(migration: Migration, wanted: Migration["state"]): Migration["state"] {
+  const { state } = migration;
+  if (wanted === state || (wanted === "done" && state === "finishing")) return state;
+  requireOpen(migration);
   if (wanted === "cancelling" || wanted === "live") return wanted;
   if (wanted === "done" && state === "live") return "finishing";
   throw new Problem("not_allowed", `A migration goes from rehearsal to live to done, and this one is at ${state}.`);
@@ -83,18 +127,27 @@ export async function updateMigration(
   ifMatch?: string | null,
 ): Promise<void> {
   const idp = await changeMigration(actor, slug, ifMatch, async (change, idp, migration) => {
-    const { state: wanted } = parse(migrationPatchSchema, input);
-    const state = nextState(migration, wanted);
-    if (state !== migration.state) await storeMigration(change, idp, { ...migration, state });
+    const { state: wanted = migration.state, ...given } = parse(migrationPatchSchema, input);
+    const { after: options } = difference(migration, { ...migration, ...given });
+    const [state, hasOptions] = [nextState(migration, wanted), Object.keys(options).length > 0];
+    if (hasOptions) requireOpen(migration);
+    if (hasOptions || state !== migration.state)
+      await storeMigration(change, idp, { ...migration, ...given, state }, options);
     return idp;
   });
   await completeMigration(idp);
 }
 
 /** Resolves when every linked user is back at the old IdP. */
-export async function cancelMigration(actor: Actor, slug: string, ifMatch?: string | null): Promise<void> {
+export async function cancelMigration(
+  actor: Actor,
+  slug: string,
+  query: unknown,
+  ifMatch?: string | null,
+): Promise<void> {
   const idp = await changeMigration(actor, slug, ifMatch, async (change, idp, migration) => {
     const state = nextState(migration, "cancelling");
+    if (parse(cancelQuerySchema, query).restoreRouting) await applyRouting(change, idp, migration, restoredRouting);
     if (state !== migration.state) await storeMigration(change, idp, { ...migration, state });
     return idp;
   });

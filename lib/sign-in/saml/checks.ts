@@ -1,15 +1,13 @@
 // Runs the checks on a SAML response. The ACS, the test sign-in and the inspector all use this.
 
-import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import { policyOf } from "@/lib/accounts/identity-provider";
 import { decryptionKeys } from "@/lib/accounts/keys";
 import type { AccountView } from "@/lib/accounts/view";
 import { urlsFor } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import type { IssueTime } from "@/lib/directory/identity/assertion-age";
-import type { AssertionMatch, MatchOptions } from "@/lib/directory/identity/match-assertion";
-import { isNewAtIdp, matchAssertion } from "@/lib/directory/identity/match-assertion";
-import { matchMigration } from "@/lib/directory/identity/match-migration";
+import type { AssertionMatch } from "@/lib/directory/identity/match-assertion";
+import { matchSignIn } from "@/lib/directory/identity/match-sign-in";
 import { sha256 } from "@/lib/platform/ids";
 import { runtime } from "@/lib/platform/runtime";
 import { SECOND } from "@/lib/platform/time";
@@ -18,7 +16,6 @@ import type { CheckedResponse, CheckInput } from "@/lib/saml/check-response";
 import { groupCaseWarning, withGroupWarning } from "@/lib/saml/checks/groups";
 import { checkReplay, checkRequest, type RequestState, signedRequestId } from "@/lib/saml/checks/request";
 import { instant, lastExpiry } from "@/lib/saml/checks/time";
-import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import type { VerifiedAssertion } from "@/lib/saml/definitions/assertion";
 import { type Check, fail, toChecks } from "@/lib/saml/definitions/check";
 import { MAX_CLOCK_SKEW_SECONDS, REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
@@ -94,27 +91,12 @@ export function messageKey(accountId: string, messageId: string): string {
   return sha256(`${accountId} ${messageId}`);
 }
 
-/** Whom a sign-in would be matched to, also during a migration. It changes nothing. */
-export async function expectedMatch(
-  idp: IdentityProvider,
-  identity: AssertedIdentity,
-  options: MatchOptions,
-): Promise<AssertionMatch> {
-  const { migration } = idp;
-  if (migration && migration.state !== "done" && (await isNewAtIdp(db(), idp, identity, options.issued))) {
-    const { user = null, reason, refused } = await matchMigration(db(), idp, migration, identity);
-    if (refused) return { user: null, fault: reason };
-    if (user) return { user };
-  }
-  return matchAssertion(db(), idp, identity, options);
-}
-
 export async function historyOf({ account, saml, verified, request, identity }: ReceivedResponse): Promise<History> {
   if (!verified) return NO_HISTORY;
   return {
     assertionUsed: (await db().usedMessage.count({ where: { id: messageKey(account.id, verified.assertion.id) } })) > 0,
     requestUsed: request !== null && (await db().usedMessage.count({ where: { requestId: request.id } })) > 0,
-    match: identity ? await expectedMatch(account.idp, identity, saml) : NO_HISTORY.match,
+    match: identity ? await matchSignIn(db(), account.idp, identity, saml) : NO_HISTORY.match,
   };
 }
 

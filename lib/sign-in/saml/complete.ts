@@ -5,7 +5,7 @@
 import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { findAccount } from "@/lib/accounts/find";
-import { loadIdp } from "@/lib/accounts/identity-provider";
+import { loadIdps } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
 import { accountView, markStale } from "@/lib/accounts/view";
 import { storeAttempt } from "@/lib/activity/sign-in-log";
@@ -18,7 +18,8 @@ import { isSuperseded } from "@/lib/directory/identity/assertion-age";
 import { disableReturningUser, linkAssertion } from "@/lib/directory/identity/link-assertion";
 import type { AssertionMatch } from "@/lib/directory/identity/match-assertion";
 import { isNewAtIdp } from "@/lib/directory/identity/match-assertion";
-import { recordRehearsal } from "@/lib/directory/migration/attempts";
+import { matchSignIn } from "@/lib/directory/identity/match-sign-in";
+import { recordAttempt } from "@/lib/directory/migration/attempts";
 import { toStoredHealth } from "@/lib/identity-providers/health";
 import { auditTarget } from "@/lib/identity-providers/settings";
 import type { Caller } from "@/lib/platform/caller";
@@ -32,7 +33,7 @@ import { publicUrl } from "@/lib/platform/urls";
 import { wrongIssuer } from "@/lib/saml/checks/parties";
 import { Refusal } from "@/lib/saml/definitions/check";
 import { browserOf, endSession, insertSession, previousSession } from "@/lib/sign-in/sessions/sessions";
-import { expectedMatch, NO_HISTORY } from "./checks";
+import { NO_HISTORY } from "./checks";
 import type { Redirect } from "./pending-sign-in";
 import {
   COMPLETE_PATH,
@@ -77,7 +78,8 @@ export async function pendingSignInFor(id: string, caller: Caller, posted = fals
   const received = row.createdAt.getTime();
   // Another instance may have run the ACS, with newer settings than this one has cached.
   const { idp } = await viewOfPending(row.accountId, pending);
-  if (!idp.enabled || idp.version < pending.settingsVersion) markStale(row.accountId);
+  if (!idp.enabled || idp.version < pending.settingsVersion || idp.epoch < (pending.epoch ?? 0))
+    markStale(row.accountId);
   const issued = pending.issued ?? { issueInstant: received, earliest: received };
   return { ...pending, issued, row, account: await viewOfPending(row.accountId, pending) };
 }
@@ -112,7 +114,8 @@ export function requireSameBrowser({ row }: SignInToComplete, caller: Caller): v
 }
 
 function requireSameSettings(idp: { version: number } | undefined, pending: PendingSignIn): asserts idp {
-  if (idp?.version === pending.settingsVersion) return;
+  if (!idp) throw new Refusal("request", "The identity provider was deleted while this sign-in was under way.");
+  if (idp.version === pending.settingsVersion) return;
   throw new Refusal("request", `The settings were saved while this sign-in was under way. ${START_AGAIN}`);
 }
 
@@ -126,9 +129,10 @@ export async function rehearse(pending: SignInToComplete): Promise<Redirect | nu
   if (idp.migration?.state !== "rehearsal" || !(await isNewAtIdp(db(), idp, identity))) return null;
   if (!(await consumePendingSignIn(db(), row.id)))
     throw new Refusal("replay", `This sign-in was finished twice at once. ${START_AGAIN}`);
-  const reason = await recordRehearsal(idp, idp.migration, pending);
+  const match = await recordAttempt(idp, pending);
+  if (!match) throw new Refusal("request", `The migration changed during this sign-in. ${START_AGAIN}`);
   return {
-    url: publicUrl(COMPLETE_PATH, { accountName: name, rehearsed: reason ? "unmatched" : "matched" }),
+    url: publicUrl(COMPLETE_PATH, { accountName: name, rehearsed: match.user ? "matched" : "unmatched" }),
     cookies: [pendingCookie(row.id, "")],
   };
 }
@@ -138,10 +142,10 @@ export async function rememberIssuer(pending: SignInToComplete): Promise<void> {
   const { account, issuer, identity, issued } = pending;
   const { idp } = account;
   if (idp.saml?.idpEntityId || idp.rememberedIssuer === issuer) return;
-  const match = await expectedMatch(idp, identity, { createUsers: idp.saml?.createUsers ?? false, issued });
+  const match = await matchSignIn(db(), idp, identity, { createUsers: idp.saml?.createUsers ?? false, issued });
   if (match.fault) throw new UserRefusal(match);
   await changeAccount(operator(account.id, "system"), async ({ tx, record }) => {
-    const current = await loadIdp(tx, { accountId: account.id, idp: idp.slug }, [idp]);
+    const [current] = await loadIdps(tx, { accountId: account.id, id: idp.id }, [idp]);
     requireSameSettings(current, pending);
     if (current.rememberedIssuer === issuer) return;
     if (current.rememberedIssuer !== null) throw new Refusal("issuer", wrongIssuer(current.rememberedIssuer, issuer));
@@ -225,6 +229,7 @@ export async function refusePendingSignIn(
   await consumePendingSignIn(db(), row.id);
   const { conflict, user, disabledReason } = refusal instanceof UserRefusal ? refusal.match : NO_HISTORY.match;
   if (user && disabledReason) await disableReturningUser(user, identity, disabledReason);
+  if (refusal instanceof UserRefusal && account.idp.migration) await recordAttempt(account.idp, pending);
   const context = { username: identity.username, verified: true, requestId: row.requestId, conflict };
   const refused = await refuse(account, withFailure(checks, refusal.check, refusal.message), caller, context);
   const request = refusal instanceof OtherBrowser && readRequestId(row.requestId);

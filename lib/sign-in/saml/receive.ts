@@ -8,6 +8,7 @@ import type { PendingSignIn } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
 import { recordAccessDenial } from "@/lib/directory/identity/link-assertion";
+import { recordAttempt } from "@/lib/directory/migration/attempts";
 import { sealFacts } from "@/lib/identity-providers/last-assertions";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
@@ -194,8 +195,11 @@ export async function refuseResponse(
   const checks = allChecks(response, history);
   const failed = checks.filter(({ result }) => result === "fail").map(({ id }) => id);
 
-  if (response.accessDenied && identity && !failed.some((id) => AUTHENTICITY_CHECKS.includes(id)))
+  if (response.accessDenied && identity && !failed.some((id) => AUTHENTICITY_CHECKS.includes(id))) {
     await recordAccessDenial(account.idp, identity, issueTime(response));
+    const reason = "Their assertion failed the new IdP's SAML Access Attribute.";
+    if (account.idp.migration) await recordAttempt(account.idp, { ...response, identity }, reason);
+  }
 
   const nameId = verified?.assertion.nameId;
   // A transient NameID is new at each attempt, so it names nobody.

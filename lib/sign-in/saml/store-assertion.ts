@@ -9,8 +9,8 @@ import { Json } from "@/lib/database/json-columns";
 import { inChunks, insertIfAbsent } from "@/lib/database/sql";
 import { isSuperseded, withoutRemovedGroups } from "@/lib/directory/identity/assertion-age";
 import type { AcceptedAssertion } from "@/lib/directory/identity/link-assertion";
-import { asKnownAtIdp, fromKnownAtIdp, withLatestAssertion } from "@/lib/directory/identity/linked";
-import { matchAssertion } from "@/lib/directory/identity/match-assertion";
+import { asKnownAtIdp, asLinked, fromKnownAtIdp, withLatestAssertion } from "@/lib/directory/identity/linked";
+import { matchSignIn } from "@/lib/directory/identity/match-sign-in";
 import type { AssertedGroups, SamlUser } from "@/lib/directory/identity/records";
 import {
   hasGroups,
@@ -36,14 +36,12 @@ export async function previewRoles(
   asserted: AssertedIdentity | null,
   groups: AssertedGroups,
 ): Promise<EffectiveRole[]> {
-  const user =
-    asserted &&
-    ((await matchAssertion(db(), idp, asserted, { createUsers: true })).user ??
-      withAssertedIdentifiers(newSamlUser(idp, asserted.username), asserted));
-  const inputs = user
-    ? await roleInputsOf(db(), withGroups(user, groups))
-    : { ...groups, manualRoles: [], copiedDefaults: [], localUserRoles: null };
-  return rolesAfterSignIn(inputs, policy, user?.defaultsCopied ?? false);
+  if (!asserted)
+    return rolesAfterSignIn({ ...groups, manualRoles: [], copiedDefaults: [], localUserRoles: null }, policy, false);
+  const { user: matched, linksTo } = await matchSignIn(db(), idp, asserted, { createUsers: true });
+  const fresh = withAssertedIdentifiers(newSamlUser(idp, asserted.username), asserted);
+  const user = matched ?? (linksTo ? asLinked(linksTo, fresh) : fresh);
+  return rolesAfterSignIn(await roleInputsOf(db(), withGroups(user, groups)), policy, user.defaultsCopied);
 }
 
 async function copyDefaults(tx: Tx, { id: userId, accountId }: SamlUser, roleNames: string[]): Promise<void> {

@@ -5,7 +5,7 @@ import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { factsOf } from "@/lib/accounts/access/facts";
 import { endSessions } from "@/lib/accounts/access/revoke";
 import type { Actor } from "@/lib/accounts/actor";
-import { vouchesFor } from "@/lib/accounts/identity-provider";
+import { vouchesForRouted } from "@/lib/accounts/migration-routing";
 import { type AccountView, accountView, idpWithId, isUpToDate, markStale } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
@@ -76,7 +76,8 @@ export async function describeSession(account: AccountView, id: string, row: Ses
   const idpId = row.idpId ?? decision.identityProviderId;
   // A linked user's address is the new IdP's, whichever they came through.
   const naming = identities.find(({ movedAs }) => movedAs === null);
-  const foreignEmail = naming !== undefined && !vouchesFor(idpWithId(account, naming.identityProviderId), email);
+  const foreignEmail =
+    naming !== undefined && !vouchesForRouted(account.idps, idpWithId(account, naming.identityProviderId), email);
   const counting = identities.find(({ identityProviderId }) => identityProviderId === decision.identityProviderId);
   const createdAt = row.signedInAt.getTime();
   const subject = Json.Session.subject.read(row.subject);

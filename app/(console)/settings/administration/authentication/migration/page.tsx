@@ -5,7 +5,7 @@ import { idpChoices, requireIdpPage } from "@/app/_lib/idp-page";
 import type { WithQuery } from "@/app/_lib/page-input";
 import { MigrationProgress } from "@/components/identity-providers/migration-progress";
 import { StartMigration } from "@/components/identity-providers/start-migration";
-import { migrationReport } from "@/lib/reports/migration";
+import { migrationReport } from "@/lib/reports/migration/report";
 
 export const metadata: Metadata = { title: "Migration" };
 

@@ -1,0 +1,128 @@
+// How far a migration between two IdPs has come, and whose roles it changes.
+
+import { setImmediate } from "node:timers/promises";
+import type { Actor } from "@/lib/accounts/actor";
+import { db } from "@/lib/database/client";
+import type { Migration } from "@/lib/database/json-columns";
+import { CHUNK } from "@/lib/database/sql";
+import { etagOfMigration } from "@/lib/directory/migration/stored";
+import { csvResponse } from "@/lib/platform/http/csv";
+import { exportQuerySchema } from "@/lib/platform/paging";
+import { publicUrl } from "@/lib/platform/urls";
+import type { Duplicate } from "./duplicates";
+import { findDuplicateUsers } from "./duplicates";
+import type { MigrationPeople, RoleDifference } from "./people";
+import { migrationPeople, migrationScope } from "./people";
+
+export interface MigrationReport extends Pick<Migration, "matchBy" | "state" | "domainMap" | "routeSignIns"> {
+  /** For If-Match. */
+  etag: string;
+  /** Null if the old IdP has been deleted. */
+  from: string | null;
+  /** People who have been linked, or whom their next sign-in would link. `linked` counts only the first. */
+  matched: number;
+  linked: number;
+  /** People who have tried the new IdP and match nobody. `refused` counts those of them who get no new user either. */
+  unmatched: number;
+  refused: number;
+  /** Users of the old IdP who have access and are not linked. `untried` counts those who have not tried the new IdP. */
+  leftBehind: number;
+  untried: number;
+  /** Linked users whom one of the two IdPs has deactivated or deleted. */
+  lockedOut: number;
+  pairs: number;
+  /** New users who look like someone at the old IdP. */
+  duplicates: { username: string; probably: string }[];
+  roleChanges: RoleDifference[];
+  /** Each list has at most 1,000 entries. The CSV file has everyone. */
+  people: Record<"matched" | "linked" | "ready" | "untried" | "leftBehind", string[]> &
+    Record<"unmatched" | "refused" | "newUsers" | "lockedOut", { username: string; reason: string }[]> & {
+      duplicates: Duplicate[];
+    };
+  /** Where people sign in at the new IdP. */
+  link: string;
+}
+
+const MAX_LISTED = 1000;
+
+const names = (users: { username: string }[]): string[] => users.slice(0, MAX_LISTED).map(({ username }) => username);
+
+const withReasons = (people: { username: string; reason: string }[]): { username: string; reason: string }[] =>
+  people.slice(0, MAX_LISTED).map(({ username, reason }) => ({ username, reason }));
+
+function lockOuts({ lockedOut }: MigrationPeople): { username: string; reason: string }[] {
+  return lockedOut.map(({ user, byOld, byNew }) => ({
+    username: user.username,
+    reason: `${byOld && byNew ? "Both IdPs have" : `The ${byOld ? "old" : "new"} IdP has`} deactivated or deleted them by SCIM.`,
+  }));
+}
+
+export async function migrationReport(actor: Actor, slug: string): Promise<MigrationReport> {
+  const scope = await migrationScope(actor, slug);
+  const { account, migration, old } = scope;
+  const people = await migrationPeople(scope);
+  const { linked, ready, unmatched, leftBehind, untried, roleChanges } = people;
+  const refused = unmatched.filter((person) => person.refused);
+  const duplicates = await findDuplicateUsers(scope, linked);
+  const { matchBy, state, domainMap, routeSignIns } = migration;
+  return {
+    etag: etagOfMigration(migration),
+    from: old?.slug ?? null,
+    matchBy,
+    state,
+    domainMap,
+    routeSignIns,
+    matched: linked.length + ready.length,
+    linked: linked.length,
+    unmatched: unmatched.length,
+    refused: refused.length,
+    leftBehind: leftBehind.length,
+    untried: untried.length,
+    lockedOut: people.lockedOut.length,
+    pairs: await db().migrationPair.count({ where: { identityProviderId: account.idp.id } }),
+    duplicates: duplicates.map(({ user, probably }) => ({ username: user.username, probably: probably.username })),
+    roleChanges,
+    people: {
+      matched: names([...ready, ...linked]),
+      linked: names(linked),
+      ready: names(ready),
+      unmatched: withReasons(unmatched),
+      refused: withReasons(refused),
+      newUsers: withReasons(unmatched.filter((person) => !person.refused)),
+      lockedOut: withReasons(lockOuts(people)),
+      untried: names(untried),
+      leftBehind: names(leftBehind),
+      duplicates: duplicates.slice(0, MAX_LISTED),
+    },
+    link: publicUrl("/saml-login", { accountName: account.name, idp: slug }),
+  };
+}
+
+export const migrationQuerySchema = exportQuerySchema.pick({ format: true });
+
+/** Everyone whom the report counts, with where they stand. */
+export async function migrationCsv(actor: Actor, slug: string): Promise<Response> {
+  const scope = await migrationScope(actor, slug);
+  const people = await migrationPeople(scope);
+  const locks = new Map(lockOuts(people).map(({ username, reason }) => [username, reason]));
+  const duplicates = await findDuplicateUsers(scope, people.linked);
+  const rows = [
+    ...people.unmatched.map(({ username, reason, refused }) => [username, refused ? "refused" : "no match", reason]),
+    ...duplicates.map(({ user, probably, evidence }) => [
+      user.username,
+      "probable duplicate",
+      `${evidence}: ${probably.username}`,
+    ]),
+    ...people.untried.map(({ username }) => [username, "not tried", ""]),
+    ...people.ready.map(({ username }) => [username, "matched", ""]),
+    ...people.linked.map(({ username }) => [
+      username,
+      locks.has(username) ? "locked out" : "linked",
+      locks.get(username) ?? "",
+    ]),
+  ];
+  async function* batches(): AsyncGenerator<string[][]> {
+    for (let at = 0; at < rows.length; at += CHUNK) yield await setImmediate(rows.slice(at, at + CHUNK));
+  }
+  return csvResponse("migration", ["Username", "Status", "Details"], batches());
+}
