@@ -1,4 +1,5 @@
 // Copies an SQLite database into an empty PostgreSQL, in one transaction that commits only after the two compare equal.
+
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -6,6 +7,7 @@ import Database from "libsql";
 import type { Client } from "pg";
 import { Problem } from "@/lib/platform/problem";
 import { count } from "@/lib/platform/text";
+import { LATEST_TIME } from "@/lib/platform/time";
 import { type Applied, beginMigration, pendingScripts, READ_HISTORY } from "./migrate";
 import { identifier, reachPostgres, withClient } from "./postgres-url";
 import { sqliteDate } from "./sqlite-file";
@@ -43,7 +45,8 @@ function plain(value: unknown, { type }: Column): unknown {
   if (value === null) return null;
   if (type === "boolean") return Boolean(value);
   if (!type.startsWith("timestamp")) return value;
-  return sqliteDate(value).toISOString();
+  // SQLite may hold a token's expiry in the year 10000, which release 0.2.0 accepted.
+  return new Date(Math.min(sqliteDate(value).getTime(), LATEST_TIME)).toISOString();
 }
 
 /** A sum of the rows' hashes, which the order of rows does not change. */

@@ -14,3 +14,6 @@ export const latestPlausible = (): Date => fromNow(MINUTE);
 export function happenedAfter(at: Date | null, time: number): boolean {
   return at !== null && at.getTime() > time && at < latestPlausible();
 }
+
+/** A later time has no four-digit year, so the databases neither sort nor read it. */
+export const LATEST_TIME = Date.UTC(10000, 0) - 1;

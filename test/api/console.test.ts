@@ -153,6 +153,16 @@ test("an API token stops at its expiry", async () => {
   expect([(await short.call("GET", "/me")).status, (await api.call("GET", "/me")).status]).toEqual([401, 200]);
 });
 
+test("a token cannot expire in the year 10000, which the databases cannot hold", async () => {
+  const create = (expiresAt) => api.call("POST", "/tokens", { name: "Long", username: "admin", expiresAt });
+  expect(await create("9999-12-31T23:59:59-05:00")).toMatchObject({
+    status: 400,
+    body: { errors: [{ path: "expiresAt" }] },
+  });
+  const { token } = (await create("9999-12-31T23:59:59Z")).body;
+  expect((await apiClient(site.address, { authorization: `Bearer ${token}` }).call("GET", "/me")).status).toBe(200);
+});
+
 test("the audit log exports whole, and is trimmed only once that is asked for", async () => {
   const all = (await api.must("GET", "/audit?limit=1000")).items;
   expect((await download("/audit?format=csv")).map(({ Action }) => Action)).toEqual(all.map(({ action }) => action));

@@ -173,3 +173,11 @@ test.each([
   await end(creator.user);
   expect(await statusOf(made)).toBe(401);
 });
+
+test("a local user's token cannot expire in the year 10000 either", async () => {
+  const { id } = await site.addUser("far-ahead", { roles: ["User"] });
+  const token = { application: "git", name: "Far", expiresAt: "9999-12-31T23:59:59-05:00" };
+  expect((await api.call("POST", `/users/${id}/application-tokens`, token)).body.errors).toMatchObject([
+    { path: "expiresAt" },
+  ]);
+});

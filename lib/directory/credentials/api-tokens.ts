@@ -13,7 +13,7 @@ import { usernameSchema } from "@/lib/platform/names";
 import { listQuerySchema, newestFirst, type Page, toPage } from "@/lib/platform/paging";
 import { invalid, Problem, requireFound } from "@/lib/platform/problem";
 import { quote, searchable } from "@/lib/platform/text";
-import { happenedAfter, MINUTE } from "@/lib/platform/time";
+import { happenedAfter, LATEST_TIME, MINUTE } from "@/lib/platform/time";
 import { parse, requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { findLocalUser } from "./local-user";
@@ -39,7 +39,11 @@ export const newTokenSchema = z.strictObject({
     )
     .nullable()
     .default(null)
-    .refine((at) => !at || new Date(at) > new Date(), "Choose a time that is still to come."),
+    .refine((at) => !at || new Date(at) > new Date(), "Choose a time that is still to come.")
+    .refine(
+      (at) => !(Date.parse(at ?? "") > LATEST_TIME),
+      "Choose a time before the year 10000 in UTC, or leave it out for a token that does not expire.",
+    ),
 });
 
 /** Usernames by user id. Deleted users are left out. */
