@@ -56,7 +56,8 @@ export function migrateSqlite(file: string, migrations: string): void {
 /** Opens a transaction under the lock, and gives the scripts that are still to run in it. */
 export async function beginMigration(client: Client, migrations: string): Promise<string[]> {
   await client.query(
-    `BEGIN; SET LOCAL statement_timeout = 0; SELECT pg_advisory_xact_lock(${POSTGRES_LOCK}); ${CREATE_HISTORY}`,
+    `BEGIN; SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '30s';
+    SELECT pg_advisory_xact_lock(${POSTGRES_LOCK}); ${CREATE_HISTORY}`,
   );
   return pendingScripts(join(migrations, "postgresql"), (await client.query<Applied>(READ_HISTORY)).rows);
 }

@@ -1,13 +1,19 @@
 import { Client, type ClientBase, Pool, type PoolClient } from "pg";
 import { READ_ONLY } from "@/lib/platform/outage";
 import { SECOND } from "@/lib/platform/time";
+import { IDLE_IN_TRANSACTION_TIMEOUT, STATEMENT_TIMEOUT } from "./postgres-timeouts";
 
-/**
- * PostgreSQL cancels the statement itself, so that one which waits for a lock cannot run after we have answered 503.
- */
-const STATEMENT_TIMEOUT = 12 * SECOND;
 /** For a server that does not answer at all. */
 const READ_TIMEOUT = 15 * SECOND;
+
+const SETTINGS = {
+  statement_timeout: STATEMENT_TIMEOUT,
+  idle_in_transaction_session_timeout: IDLE_IN_TRANSACTION_TIMEOUT,
+  // These notice an instance that is lost in the middle of a statement or its result, when it does not count as idle.
+  tcp_keepalives_idle: "10s",
+  tcp_keepalives_interval: "5s",
+  tcp_user_timeout: "20s",
+};
 
 const CONNECTION_FAILURE = "08006";
 
@@ -40,10 +46,9 @@ class CodedPool extends Pool {
 
 /** A former primary is not even read from, because it does not learn who has been disabled since the failover. */
 async function setUpConnection(client: ClientBase): Promise<void> {
-  // The timeout is set after connecting, because connection poolers refuse it as a start-up parameter.
-  const { rows } = await client.query(
-    `SELECT set_config('statement_timeout', '${STATEMENT_TIMEOUT}', false), current_setting('transaction_read_only') AS "readOnly"`,
-  );
+  // They are set after connecting, because connection poolers refuse them as start-up parameters.
+  const settings = Object.entries(SETTINGS).map(([name, value]) => `set_config('${name}', '${value}', false)`);
+  const { rows } = await client.query(`SELECT ${settings}, current_setting('transaction_read_only') AS "readOnly"`);
   if (rows[0].readOnly === "on") throw Object.assign(new Error("The server is read-only."), { code: READ_ONLY });
 }
 

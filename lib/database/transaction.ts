@@ -4,6 +4,7 @@ import { MINUTE, SECOND } from "@/lib/platform/time";
 import type { Tx } from "./client";
 import { db } from "./client";
 import { setPlainSql } from "./plain-sql";
+import { IDLE_IN_TRANSACTION_TIMEOUT, STATEMENT_TIMEOUT } from "./postgres-timeouts";
 import { execute } from "./sql";
 import type { SqliteConnection } from "./sqlite-connection";
 
@@ -108,6 +109,16 @@ function queueForGroupCommit<T>(work: Work<T>): Promise<T> {
   });
 }
 
+function onPostgres<T>(work: Work<T>): Promise<T> {
+  return db().$transaction(async (tx) => {
+    // Behind a pooler, a transaction may get a server connection that has none of our settings.
+    await tx.$executeRaw`SELECT
+      set_config('idle_in_transaction_session_timeout', ${String(IDLE_IN_TRANSACTION_TIMEOUT)}, true),
+      set_config('statement_timeout', ${String(STATEMENT_TIMEOUT)}, true)`;
+    return work(tx);
+  }, LIMITS);
+}
+
 /**
  * Runs `work` in a transaction, and resolves once that is durable. It is rolled back if `work` throws.
  * Inside `work`, use only `tx`: on SQLite, a write through `db()` would wait for this transaction for ever.
@@ -120,7 +131,7 @@ export async function transaction<T>(work: Work<T>): Promise<T> {
     for (const hook of own.before.values()) await hook.run();
     return value;
   };
-  const result = await (runtime().config.postgresUrl ? db().$transaction(run, LIMITS) : queueForGroupCommit(run));
+  const result = await (runtime().config.postgresUrl ? onPostgres(run) : queueForGroupCommit(run));
   for (const action of own.after) action();
   return result;
 }

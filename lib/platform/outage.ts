@@ -19,8 +19,8 @@ const OUTAGES = [
   // Prisma, and its driver adapters.
   /^(P10\d\d|P2024|P2028|P2034|P2037)$/,
   /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TlsConnectionError)$/,
-  // SQLSTATE: the connection, its login, a read-only server, a deadlock, resources, a shutdown, and I/O.
-  /^(08...|28...|3D000|25006|40001|40P01|53...|55P03|57...|58...)$/,
+  // SQLSTATE: the connection, its login, a read-only server, an idle transaction, a deadlock, resources, a shutdown, I/O.
+  /^(08...|28...|3D000|25006|25P03|40001|40P01|53...|55P03|57...|58...)$/,
   /^(ECONN[A-Z]+|ETIMEDOUT|EPIPE|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN)$/,
   new RegExp(`^(${Object.values(SQLITE_NAMES).join("|")})$`),
 ];

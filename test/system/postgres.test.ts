@@ -1,19 +1,18 @@
 // PostgreSQL as companies run it: with TLS, schemas and a pooler, and filled from SQLite.
+
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { apiClient } from "@/demo/api-client";
-import { freePort } from "@/demo/free-port";
 import { launch } from "@/demo/launch";
 import { scimClient } from "@/demo/scim-client";
 import { copyToPostgres } from "@/lib/database/copy";
 import { reachPostgres, withClient } from "@/lib/database/postgres-url";
 import { openSqlite } from "@/lib/database/sqlite-file";
-import { startDaemon } from "@/test/support/daemon";
 import { send } from "@/test/support/http-browser";
+import { startPgBouncer } from "@/test/support/pgbouncer";
 import { startPostgres } from "@/test/support/postgres";
 import { connect, me, newKeys, signIn } from "../support/idp";
 import { everyWayIn } from "../support/ways-in";
@@ -128,22 +127,10 @@ test("a primary that has become read-only gets 503, and the next connection find
 });
 
 /** Returns the URL of a new database behind PgBouncer, in transaction mode. */
-async function pooledDatabase(name) {
-  await newDatabase(name);
-  const [folder, port] = [mkdtempSync(join(tmpdir(), "gatehouse-pooler-")), await freePort()];
-  chmodSync(folder, 0o755);
-  writeFileSync(
-    join(folder, "pgbouncer.ini"),
-    `[databases]\n${name} = host=127.0.0.1 port=${new URL(postgres.url).port} user=gatehouse\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 3\nserver_login_retry = 1\nquery_wait_timeout = 2\n`,
-  );
-  const asUser = process.getuid() === 0 ? ["-u", "postgres"] : [];
-  const stop = await startDaemon(port, "/usr/sbin/pgbouncer", [...asUser, join(folder, "pgbouncer.ini")]);
-  onTestFinished(() => stop().then(() => rmSync(folder, { recursive: true })));
-  return `postgresql://gatehouse@127.0.0.1:${port}/${name}`;
-}
-
 test("two instances work behind PgBouncer, and answer 503 while it has lost its server", async () => {
-  const url = await pooledDatabase("pooled");
+  const settings = ["default_pool_size = 3", "server_login_retry = 1", "query_wait_timeout = 2"];
+  const { url, remove } = await startPgBouncer(await newDatabase("pooled"), settings);
+  onTestFinished(remove);
   await expect(reachPostgres(`${url}?schema=gh`)).rejects.toThrow("ALTER ROLE");
 
   const [one, two] = await Promise.all([started({ DATABASE_URL: url }), started({ DATABASE_URL: url })]);
