@@ -1,5 +1,6 @@
 import { Secret, TOTP } from "otpauth";
 import { expect, test } from "./support/fixtures";
+import { Visitor } from "./support/visitor";
 
 test("both kinds of sign-in work without JavaScript, and return to the page that was asked for", async ({
   connect,
@@ -100,6 +101,41 @@ test.describe("multi-tenant mode", () => {
     await person.follow("Authentication Provider");
     await person.field("SAML").check();
     await expect(person.field("Account Name")).toHaveValue("acme");
+  });
+
+  test("a tab never writes to an account that another tab has signed in to", async ({ api, gatehouse, visitor }) => {
+    await gatehouse.run(["account", "create", "acme", "--admin", "wile"], { input: "super genius\n" });
+    const first = await visitor();
+    const second = new Visitor(await first.page.context().newPage(), gatehouse);
+    const signInTo = async (tab, account, ...credentials) => {
+      await tab.open(`/login?accountName=${account}&local=1`);
+      await tab.submitPassword(...credentials);
+      await tab.sees(`Account: ${account}`);
+    };
+    await signInTo(first, "default");
+    await first.looksRight("home-account");
+    await first.openTab("roles");
+    await first.press("Create role");
+    await first.fill({ Name: "Auditor" });
+
+    await signInTo(second, "acme", "wile", "super genius");
+    await first.press("Create");
+    await first.sees('This tab shows the account "default", but you have since signed in to "acme"');
+    await first.looksRight("wrong-account");
+    const rolesIn = async (account) => JSON.stringify(await account.must("GET", "/roles"));
+    expect(await rolesIn(await gatehouse.api("acme", "wile"))).not.toContain("Auditor");
+
+    await signInTo(second, "default");
+    await first.press("Create");
+    await expect.poll(() => rolesIn(api)).toContain("Auditor");
+    await expect(first.page.getByRole("table")).toContainText("Auditor");
+
+    // The sidebar is not rendered again by a link, and must not name one account beside the users of another.
+    await signInTo(second, "acme", "wile", "super genius");
+    await first.follow("Users");
+    await expect(first.page.getByRole("table")).toContainText("wile");
+    await first.sees("Account: acme");
+    await first.looksRight("console-account");
   });
 });
 

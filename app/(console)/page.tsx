@@ -10,6 +10,7 @@ import { Main } from "@/components/shell/frame";
 import { TopBar } from "@/components/shell/top-bar";
 import { Warnings } from "@/components/shell/warnings";
 import { OwnApplicationTokens } from "@/components/tokens/application-tokens";
+import { OfAccount } from "@/components/ui/tab-account";
 import { mayOpen } from "@/lib/accounts/access/decide";
 import { canRead } from "@/lib/accounts/actor";
 import { applicationsOf, tokenApplications } from "@/lib/accounts/registered-applications";
@@ -29,7 +30,7 @@ export default async function HomePage(): Promise<ReactNode> {
   const user = await ownUser(actor);
   const account = await accountView(actor.accountId);
   return (
-    <>
+    <OfAccount name={account.name}>
       <TopBar brand={account.brand} username={user.username} showSettings={canRead(actor)} />
       <Main>
         {canRead(actor) && <HealthBanners actor={actor} />}
@@ -50,6 +51,6 @@ export default async function HomePage(): Promise<ReactNode> {
         <OwnSessions sessions={await listOwnSessions(actor)} />
         <HelpLine brand={account.brand} />
       </Main>
-    </>
+    </OfAccount>
   );
 }

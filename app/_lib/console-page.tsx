@@ -8,7 +8,9 @@ import { Breadcrumbs, PageHeader } from "@/components/shell/page-header";
 import { Warnings } from "@/components/shell/warnings";
 import { Badge } from "@/components/ui/badge";
 import { ReadOnlyProvider } from "@/components/ui/read-only";
+import { OfAccount } from "@/components/ui/tab-account";
 import { urgentAttentionItems } from "@/lib/reports/attention";
+import { requireSession } from "./session";
 
 interface ConsolePageProps extends PageHeaderProps {
   parents?: Crumb[];
@@ -30,19 +32,21 @@ export async function ConsolePage({
   const actor = await requireConsoleAccess();
   const idps = await idpChoices(actor);
   return (
-    <ReadOnlyProvider value={!actor.admin}>
-      <div className="grid grid-cols-1 gap-2">
-        <div className="flex items-center justify-between gap-2">
-          <Breadcrumbs parents={parents} />
-          {!actor.admin && <Badge tone="info">Read-only access</Badge>}
+    <OfAccount name={(await requireSession()).user.account}>
+      <ReadOnlyProvider value={!actor.admin}>
+        <div className="grid grid-cols-1 gap-2">
+          <div className="flex items-center justify-between gap-2">
+            <Breadcrumbs parents={parents} />
+            {!actor.admin && <Badge tone="info">Read-only access</Badge>}
+          </div>
+          <PageHeader {...header} />
         </div>
-        <PageHeader {...header} />
-      </div>
-      <HealthBanners actor={actor} except={hideHealth ? idp : undefined} />
-      <Warnings warnings={await urgentAttentionItems(actor)} />
-      {idp && idps.length > 0 && <IdpSwitcher idps={idps} current={idp} />}
-      {/* The key keeps what was typed for one IdP out of the form of another. */}
-      <Fragment key={idp}>{children}</Fragment>
-    </ReadOnlyProvider>
+        <HealthBanners actor={actor} except={hideHealth ? idp : undefined} />
+        <Warnings warnings={await urgentAttentionItems(actor)} />
+        {idp && idps.length > 0 && <IdpSwitcher idps={idps} current={idp} />}
+        {/* The key keeps what was typed for one IdP out of the form of another. */}
+        <Fragment key={idp}>{children}</Fragment>
+      </ReadOnlyProvider>
+    </OfAccount>
   );
 }

@@ -6,6 +6,7 @@ import { type ReactNode, useState } from "react";
 import { Button } from "@/components/ui/button";
 import { Link, usePendingUrl } from "@/components/ui/navigation";
 import { to, toAdmin, toHelp } from "@/components/ui/paths";
+import { AccountName } from "@/components/ui/tab-account";
 import type { Brand } from "@/lib/platform/brand";
 import { BrandMark } from "./brand";
 import { SIDEBAR } from "./sections";
@@ -40,6 +41,7 @@ export function Sidebar({ brand, username }: { brand: Brand; username: string })
           Menu
         </Button>
       </div>
+      <AccountName className="shrink-0 px-4 lg:px-5" />
       <div id="sidebar" className={`flex min-h-0 flex-1 flex-col overflow-y-auto ${open ? "" : "max-lg:hidden"}`}>
         <nav aria-label="Administration" className="grid flex-1 content-start gap-4 px-3 py-2">
           {Object.entries(SIDEBAR).map(([title, pages]) => (

@@ -3,6 +3,7 @@ import { Button } from "@/components/ui/button";
 import { buttonStyle } from "@/components/ui/button-style";
 import { Link } from "@/components/ui/navigation";
 import { to, toAdmin } from "@/components/ui/paths";
+import { AccountName } from "@/components/ui/tab-account";
 import type { Brand } from "@/lib/platform/brand";
 import { BrandMark } from "./brand";
 
@@ -32,6 +33,7 @@ export function TopBar({
           <Button type="submit">Log out</Button>
         </form>
       </div>
+      <AccountName className="mx-auto max-w-6xl px-4 sm:px-8" />
     </header>
   );
 }

@@ -1,10 +1,24 @@
 // The console makes every change through the public JSON API.
 
 import { isProblem, Problem } from "@/lib/platform/problem";
+import { ACCOUNT_HEADER } from "@/lib/platform/urls";
 import { idpIn, withChosenIdp } from "./chosen-idp";
 import { to } from "./paths";
 
-export async function send(method: string, path: string, body?: unknown, headers?: HeadersInit): Promise<Response> {
+let expectedAccount = "";
+
+/** Every request names this account, and is refused if the session belongs to another by then. */
+export function setExpectedAccount(name: string): void {
+  expectedAccount = name;
+}
+
+export async function send(
+  method: string,
+  path: string,
+  body?: unknown,
+  more?: Record<string, string>,
+): Promise<Response> {
+  const headers = { ...more, [ACCOUNT_HEADER]: expectedAccount };
   const payload = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
   const url = withChosenIdp(to(`/api/v1${path}`), idpIn(location.href));
   const response = await fetch(url, { method, headers, body: payload }).catch(() => {
@@ -15,6 +29,11 @@ export async function send(method: string, path: string, body?: unknown, headers
     throw new Problem("unauthenticated", "Your session has ended. Sign in again in another tab, then try again here.");
   }
   const { code = "unavailable", detail, errors, ...extensions } = await response.json().catch(() => ({}));
+  if (code === "wrong_account")
+    throw new Problem(
+      code,
+      `Nothing was done. This tab shows the account "${expectedAccount}", but you have since signed in to "${extensions.account}" in another tab. Sign in to "${expectedAccount}" there and try again, or reload this page to work in "${extensions.account}".`,
+    );
   throw new Problem(code, detail ?? `The server answered ${response.status}. Try again.`, errors, extensions);
 }
 
@@ -27,3 +46,6 @@ export async function api<T = void>(method: string, path: string, body?: unknown
 export function causeOf(error: unknown): string {
   return (isProblem(error) && error.errors[0]?.message) || (error as Error).message;
 }
+
+export const causesOf = (error: Error): string[] =>
+  isProblem(error) && error.errors.length > 0 ? error.errors.map(({ message }) => message) : [error.message];

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { publicUrl } from "@/lib/platform/urls";
+import { ACCOUNT_HEADER, publicUrl } from "@/lib/platform/urls";
 import type { Route } from "./route";
 import { isAboutOneIdp, isOpenToReaders } from "./route";
 import { problem } from "./shapes";
@@ -34,6 +34,7 @@ function operation(route: Route): object {
     parameters: [
       ...inPath,
       ...inQuery,
+      { $ref: "#/components/parameters/Account" },
       ...(isAboutOneIdp(route) ? [{ name: "idp", in: "query", schema: { type: "string", default: "default" } }] : []),
     ],
     requestBody: body && {
@@ -62,6 +63,15 @@ export function openApiDocument(routes: Route[]): object {
     paths,
     components: {
       securitySchemes: { token: { type: "http", scheme: "bearer" } },
+      parameters: {
+        Account: {
+          name: ACCOUNT_HEADER,
+          in: "header",
+          description:
+            "The account that the request is meant for. If the caller belongs to another, the answer is 409.",
+          schema: { type: "string" },
+        },
+      },
       responses: {
         Problem: {
           description: "An RFC 9457 problem.",

@@ -11,6 +11,7 @@ import { runtime } from "@/lib/platform/runtime";
 import { hasControlCharacter, percentDecoded } from "@/lib/platform/text";
 import { BASE_PATH } from "@/lib/platform/urls";
 import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
+import { requireExpectedAccount } from "./expected-account";
 import type { Call, Route } from "./route";
 import { isAboutOneIdp, isOpenToReaders } from "./route";
 
@@ -67,6 +68,7 @@ async function answer(
   const route = candidates.find(({ method }) => method === request.method);
   const authorize = async (): Promise<Actor> => {
     const actor = await authenticate(request, cookieSession);
+    await requireExpectedAccount(request, actor);
     if (!(route ?? candidates[0])?.anyUser) (route && isOpenToReaders(route) ? requireReader : requireAdmin)(actor);
     return actor;
   };

@@ -9,6 +9,7 @@ export const PROBLEM_STATUS = {
   already_exists: 409,
   last_administrator: 409,
   not_allowed: 409,
+  wrong_account: 409,
   edit_conflict: 412,
   length_required: 411,
   too_large: 413,

@@ -39,3 +39,7 @@ export function serviceProviderUrls(
     logoutUrl: publicUrl("/saml-logout", { accountName, idp }),
   };
 }
+
+/** Names the account that an API request is meant for. A download link cannot send a header, so it has a parameter. */
+export const ACCOUNT_HEADER = "Gatehouse-Account";
+export const ACCOUNT_PARAMETER = "expectedAccount";

@@ -1,4 +1,5 @@
-import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { apiClient } from "@/demo/api-client";
 import { createAccount } from "@/lib/installation/create-account";
 import { runtime } from "@/lib/platform/runtime";
 import { answer, connect, lastChecks, me, signIn, verify } from "@/test/support/idp";
@@ -98,4 +99,31 @@ test("an unknown account is refused, and a name cannot be taken twice", async ()
   await expect(createAccount({ name: "ACME", username: "x", password: PASSWORD })).rejects.toThrow(
     "already an account",
   );
+});
+
+describe("a request that names its account", () => {
+  const meaning = (account, { credentials }) =>
+    apiClient(site.address, { ...credentials, "gatehouse-account": account });
+  const newAdmin = { username: "intruder", password: PASSWORD, roles: ["Account Administrator"] };
+
+  test("is refused when the session or token is another account's, and writes nothing", async () => {
+    const bySession = site.cookieApi(await site.logIn("boss", { account: "acme" }));
+    for (const caller of [bySession, acme]) {
+      const { status, body } = await meaning("default", caller).call("POST", "/users", newAdmin);
+      expect({ status, ...body }).toMatchObject({ status: 409, code: "wrong_account", account: "acme" });
+      expect((await meaning("default", caller).call("GET", "/me")).status).toBe(409);
+      expect((await caller.call("GET", "/users?format=csv&expectedAccount=default")).status).toBe(409);
+    }
+    for (const api of [site.api, acme]) expect((await api.must("GET", "/users?q=intruder")).items).toEqual([]);
+  });
+
+  test("gets that answer, and not 403, if the other account's user has no rights", async () => {
+    await acme.must("POST", "/users", { username: "clerk", password: PASSWORD });
+    const clerk = site.cookieApi(await site.logIn("clerk", { account: "acme" }));
+    expect((await meaning("default", clerk).call("GET", "/users")).body.code).toBe("wrong_account");
+  });
+
+  test("is served in its own account, in any letter case", async () => {
+    expect((await meaning("ACME", acme).must("GET", "/me")).account).toBe("acme");
+  });
 });
