@@ -203,15 +203,17 @@ describe("the report while live", () => {
     await scim.must("DELETE", `/Users/${bob}`);
     const both = [named("ann"), named("bob")];
     expect((await migration.report()).people.lockedOut.map(({ username }) => username)).toEqual(both);
-    expect(await api.must("GET", path("/impact"))).toMatchObject({
+    expect(await api.must("GET", path("/finish-impact"))).toMatchObject({
       linked: 3,
-      finish: {
-        sessions: 1,
-        applicationTokens: 0,
-        disabled: { usernames: both },
-        leftBehind: { usernames: [named("dee")] },
-      },
-      cancel: { sessions: 1, applicationTokens: 1, disabled: { count: 0 } },
+      sessions: 1,
+      applicationTokens: 0,
+      disabled: { usernames: both },
+      leftBehind: { usernames: [named("dee")] },
+    });
+    expect(await api.must("GET", path("/cancel-impact"))).toMatchObject({
+      sessions: 1,
+      applicationTokens: 1,
+      disabled: { count: 0 },
     });
     await migration.advance("done");
     expect(await me(cyAtOld)).toBeNull();

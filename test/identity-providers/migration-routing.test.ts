@@ -69,7 +69,7 @@ test("it can be turned on and off while live, and Done makes it permanent", asyn
     expect(await routed()).toBe(side);
   }
   expect(await routed(mapped)).toBe("new");
-  const announced = (await api.must("GET", path("/impact"))).finish.domains;
+  const announced = (await api.must("GET", path("/finish-impact"))).domains;
   await migration.advance("done");
   expect(await idpOptions("new")).toMatchObject({ hidden: false, domains: announced });
   expect(await loginPage()).toEqual({ buttons: ["new"], links: [] });
@@ -90,7 +90,7 @@ test("a domain that is moved by hand matches as before, and Cancel offers to mov
   // The old IdP never vouched for this address, whichever IdP has its domain.
   expect(await me(await signInAt("new", "ceo", { as: "guest", domain: "elsewhere.example" }))).toBeNull();
 
-  expect((await api.must("GET", path("/impact"))).cancel.routing).toEqual({
+  expect((await api.must("GET", path("/cancel-impact"))).routing).toEqual({
     domains: [domain()],
     hidesNew: true,
     showsOld: true,

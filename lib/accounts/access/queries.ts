@@ -1,4 +1,4 @@
-// Plain SQL for what every session load reads.
+// Plain SQL for what every session load reads, and for the sessions of many users at once.
 
 import type { Row, Tx } from "@/lib/database/client";
 import { Prisma } from "@/lib/database/generated/sqlite/browser";
@@ -68,4 +68,14 @@ export function localUsersSharingRoles(client: Tx, accountId: string, usernameKe
   return select<LocalUser>(client)`
     SELECT "id", "username", "usernameKey" FROM "User" WHERE "accountId" = ${accountId} AND "provider" = 'local'
       AND "usernameKey" IN (${usernameKeys}) AND "shareRoles" AND NOT "disabled"`;
+}
+
+type SessionState = Pick<Row.Session, "id" | "identityProviderId" | "samlEpoch" | "expiresAt">;
+
+/** These users' sessions through one IdP, including those that have ended and are still stored. */
+export function sessionsThrough(client: Tx, identityProviderId: string, userIds: string[]): Promise<SessionState[]> {
+  // Appending '' keeps the database from reading all of the IdP's sessions by that column's index.
+  return select<SessionState>(client)`
+    SELECT "id", "identityProviderId", "samlEpoch", "expiresAt" FROM "Session"
+    WHERE "userId" IN (${userIds}) AND "identityProviderId" || '' = ${identityProviderId}`;
 }

@@ -5,9 +5,11 @@ import { setImmediate } from "node:timers/promises";
 import type { Actor } from "@/lib/accounts/actor";
 import { operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
+import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { dropCachedAccount, dropCachedUsers } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
-import { CHUNK } from "@/lib/database/sql";
+import { CHUNK, inChunks } from "@/lib/database/sql";
+import { sessionsThrough } from "./queries";
 
 /** Returns how many there were. `where` narrows them down. */
 export async function endSessions(
@@ -19,6 +21,13 @@ export async function endSessions(
   // This locks the users' rows. A sign-in that is being stored then either fails, or commits in time to be ended here.
   await dropCachedUsers(tx, accountId, userIds);
   return (await tx.session.deleteMany({ where: { ...where, userId: { in: userIds } } })).count;
+}
+
+/** Ends these users' sessions through one IdP. */
+export async function endSessionsThrough(tx: Tx, idp: IdpRef, userIds: string[]): Promise<void> {
+  await dropCachedUsers(tx, idp.accountId, userIds);
+  const ids = (await sessionsThrough(tx, idp.id, userIds)).map(({ id }) => id);
+  await inChunks(ids, (chunk) => tx.session.deleteMany({ where: { id: { in: chunk } } }));
 }
 
 export async function endAllSessions(tx: Tx, accountId: string): Promise<void> {

@@ -12,8 +12,8 @@ import {
   startMigration,
   updateMigration,
 } from "@/lib/directory/migration/transitions";
-import type { MigrationImpact } from "@/lib/reports/migration/impact";
-import { migrationImpact } from "@/lib/reports/migration/impact";
+import type { CancelImpact, FinishImpact } from "@/lib/reports/migration/impact";
+import { cancelImpact, finishImpact } from "@/lib/reports/migration/impact";
 import type { MigrationReport } from "@/lib/reports/migration/report";
 import { migrationCsv, migrationQuerySchema, migrationReport } from "@/lib/reports/migration/report";
 
@@ -63,6 +63,8 @@ const report = z.object({
 }) satisfies z.ZodType<MigrationReport>;
 
 const ending = z.object({
+  etag: text,
+  linked: amount,
   sessions: amount,
   applicationTokens: amount,
   endsOwnSession: flag,
@@ -70,16 +72,17 @@ const ending = z.object({
   remainingIdpIsOff: flag,
 });
 
-const impact = z.object({
-  etag: text,
-  linked: amount,
-  finish: ending.extend({ leftBehind: people, duplicates: amount, domains: texts }),
-  cancel: ending.extend({
-    renamed: people,
-    staying: amount,
-    routing: z.object({ domains: texts, hidesNew: flag, showsOld: flag, remainingDomains: texts }),
-  }),
-}) satisfies z.ZodType<MigrationImpact>;
+const ofFinish = ending.extend({
+  leftBehind: people,
+  duplicates: amount,
+  domains: texts,
+}) satisfies z.ZodType<FinishImpact>;
+
+const ofCancel = ending.extend({
+  renamed: people,
+  staying: amount,
+  routing: z.object({ domains: texts, hidesNew: flag, showsOld: flag, remainingDomains: texts }),
+}) satisfies z.ZodType<CancelImpact>;
 
 async function reportWithEtag({ actor, params, response }: Call): Promise<MigrationReport> {
   const result = await migrationReport(actor, params.id);
@@ -131,12 +134,20 @@ export const MIGRATION_ROUTES: Route[] = [
     handle: ({ actor, params, query, request }) => cancelMigration(actor, params.id, query, request.get("if-match")),
   },
   {
-    operationId: "previewMigrationEnding",
+    operationId: "previewMigrationFinish",
     method: "GET",
-    path: `${path}/impact`,
-    summary: "What finishing or cancelling the migration would do",
-    returns: impact,
-    handle: ({ actor, params }) => migrationImpact(actor, params.id),
+    path: `${path}/finish-impact`,
+    summary: "What finishing the migration would do",
+    returns: ofFinish,
+    handle: ({ actor, params }) => finishImpact(actor, params.id),
+  },
+  {
+    operationId: "previewMigrationCancel",
+    method: "GET",
+    path: `${path}/cancel-impact`,
+    summary: "What cancelling the migration would do",
+    returns: ofCancel,
+    handle: ({ actor, params }) => cancelImpact(actor, params.id),
   },
   {
     operationId: "listMigrationPairs",

@@ -7,6 +7,7 @@ import type { Row, Tx } from "@/lib/database/client";
 import { CHUNK, upsertRows } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
 import { allKeys, identifiersOf, isIdKey, isUsernameKey, usernameIn, usernameKeys } from "./identifier-keys";
+import { setMoved } from "./queries";
 import type { SamlUser, UserRecord } from "./records";
 import { findSamlUsers, isLockedOut, isSamlUser } from "./records";
 
@@ -141,6 +142,10 @@ export async function clearInheritedDisable(tx: Tx, user: SamlUser): Promise<voi
 /** While this is set, the IdP cannot create a second user under any identifier that these users have had there. */
 export async function markMoved(tx: Tx, identityProviderId: string, users: SamlUser[], moved: boolean): Promise<void> {
   if (moved) await reserveIdentifiers(tx, users);
-  const userId = { in: users.map(({ id }) => id) };
-  await tx.previousIdentifier.updateMany({ where: { userId, identityProviderId }, data: { moved } });
+  await setMoved(
+    tx,
+    identityProviderId,
+    users.map(({ id }) => id),
+    moved,
+  );
 }

@@ -176,3 +176,10 @@ export async function idpState(client: Tx, id: string): Promise<IdpState | undef
     await select<IdpState>(client)`SELECT "version", "epoch", "migration" FROM "IdentityProvider" WHERE "id" = ${id}`
   )[0];
 }
+
+export async function setMoved(tx: Tx, identityProviderId: string, userIds: string[], moved: boolean): Promise<void> {
+  // Appending '' keeps the database from reading all of the IdP's rows by that column's index.
+  await execute(tx)`
+    UPDATE "PreviousIdentifier" SET "moved" = ${moved}
+    WHERE "userId" IN (${userIds}) AND "identityProviderId" || '' = ${identityProviderId}`;
+}

@@ -21,7 +21,7 @@ import { applyRouting, permanentRouting } from "./routing";
 import { isEnding, storeMigration } from "./stored";
 
 /** Few enough that one batch delays no session check, and that only its own users' tokens are checked. */
-const BATCH_SIZE = 200;
+const BATCH_SIZE = 150;
 
 /** Up to `take` linked users, each with their identity at the old IdP. */
 function linkedUsers(tx: Tx, identityProviderId: string, take: number): Promise<SamlUser[]> {

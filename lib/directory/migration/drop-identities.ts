@@ -2,7 +2,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { recheckTokens } from "@/lib/accounts/access/lost-tokens";
-import { endSessions } from "@/lib/accounts/access/revoke";
+import { endSessionsThrough } from "@/lib/accounts/access/revoke";
 import { operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
 import type { Tx } from "@/lib/database/client";
@@ -28,7 +28,7 @@ export async function dropIdentities(tx: Tx, users: SamlUser[], disabledReason: 
   const { identityProviderId } = identity;
   const ids = users.map(({ id }) => id);
   const [userId, where] = [{ in: ids }, { userId: { in: ids }, identityProviderId }];
-  await endSessions(tx, accountId, ids, { identityProviderId });
+  await endSessionsThrough(tx, { id: identityProviderId, accountId }, ids);
   recheckTokens(tx, accountId, ids);
   await disableDeactivated(tx, users, disabledReason);
   await markMoved(tx, identityProviderId, users, true);

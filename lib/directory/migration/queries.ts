@@ -17,13 +17,15 @@ export async function usersWithNames(
   accountId: string,
   usernameKeys: string[],
   emailKeys: string[],
+  exceptIds: string[] = [],
 ): Promise<UserWithIdentities[]> {
   return groupByUser(
     await select<JoinedRow>(client)`
       SELECT * FROM "User" CROSS JOIN "Identity" WHERE "userId" = "id" AND "id" IN (
         SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "provider" = 'saml' AND "usernameKey" IN (${usernameKeys})
         UNION ALL SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "visibleKey" IN (${usernameKeys})
-        UNION ALL SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "emailKey" IN (${emailKeys}))`,
+        UNION ALL SELECT "id" FROM "User" WHERE "accountId" = ${accountId} AND "emailKey" IN (${emailKeys})
+        EXCEPT SELECT "id" FROM "User" WHERE "id" IN (${exceptIds}))`,
   );
 }
 
@@ -51,9 +53,11 @@ export function pairsOfUsers(client: Tx, idp: IdpRef, users: SamlUser[]): Promis
 
 /** A batch of the ids of users who have moved from one IdP to another, in order. */
 export async function movedUserIds(fromId: string, toId: string, afterId: string, limit: number): Promise<string[]> {
+  // With EXISTS, PostgreSQL would read the whole of the second table for each batch.
   const rows = await select<{ userId: string }>(db())`
     SELECT "userId" FROM "Identity" i WHERE "identityProviderId" = ${toId} AND "userId" > ${afterId} AND "movedAs" IS NULL
-      AND EXISTS (SELECT 1 FROM "PreviousIdentifier" p WHERE p."userId" = i."userId" AND p."identityProviderId" || '' = ${fromId} AND p."moved")
+      AND 1 = (SELECT 1 FROM "PreviousIdentifier" p
+        WHERE p."userId" = i."userId" AND p."identityProviderId" || '' = ${fromId} AND p."moved" LIMIT 1)
     ORDER BY "userId" LIMIT ${limit}`;
   return rows.map(({ userId }) => userId);
 }

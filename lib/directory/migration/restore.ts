@@ -43,16 +43,13 @@ export async function findObstacles(client: Tx, users: SamlUser[]): Promise<Obst
   const wanted = users.map(asKnownAtIdp);
   const byName = groupBy(wanted, ({ usernameKey }) => usernameKey);
   const addresses = new Set(wanted.flatMap(({ email }) => (email ? fold(email) : [])));
-  for (const { identities, ...holder } of await usersWithNames(
-    client,
-    users[0].accountId,
-    [...byName.keys()],
-    [...addresses],
-  )) {
+  const ownIds = users.map(({ id }) => id);
+  const holders = await usersWithNames(client, users[0].accountId, [...byName.keys()], [...addresses], ownIds);
+  for (const { identities, ...holder } of holders) {
     const old = identities.find(({ identityProviderId }) => identityProviderId === fromId);
     const identity = old ?? identities.find(({ movedAs }) => movedAs === null);
     if (!identity) continue;
-    const claimants = (byName.get(holder.usernameKey) ?? []).filter(({ id }) => id !== holder.id);
+    const claimants = byName.get(holder.usernameKey) ?? [];
     if (old?.movedAs === null) obstacles.displaced.push(...claimants.filter((each) => clashAtIdp(each, holder)));
     else if (claimants.length > 0) obstacles[old ? "linked" : "nameHolders"].push({ ...holder, identity });
     if (!old && addresses.has(holder.emailKey ?? "")) obstacles.addressHolders.push({ ...holder, identity });

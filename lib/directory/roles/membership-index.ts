@@ -16,8 +16,8 @@ import { inChunks } from "@/lib/database/sql";
 import { shared } from "@/lib/platform/runtime";
 import { HOUR } from "@/lib/platform/time";
 import { namesOfHeldGroups } from "@/lib/role-mapping/groups";
-import type { IdentityColumns, IndexedColumns, IndexRow } from "./queries";
-import { indexRows, userIdsAfter } from "./queries";
+import type { Changed, IdentityColumns, IndexedColumns, IndexRow } from "./queries";
+import { indexRows, userIdsAfter, usersChangedAfter } from "./queries";
 
 export interface IndexedIdentity
   extends NameAtIdp,
@@ -144,6 +144,16 @@ async function allIdsAfter(accountId: string, afterId: string): Promise<string[]
   }
 }
 
+async function idsChangedSince(accountId: string, revision: number): Promise<string[]> {
+  const changed: Changed[] = [];
+  for (; ; await setImmediate()) {
+    const batch = await usersChangedAfter(accountId, changed.at(-1) ?? { revision: revision + 1, id: "" }, BATCH_SIZE);
+    changed.push(...batch);
+    // A user who changes again meanwhile comes twice.
+    if (batch.length < BATCH_SIZE) return [...new Set(changed.map(({ id }) => id))];
+  }
+}
+
 /** Drops deleted users, and loads users who were committed after one with a higher id. */
 async function reconcile(index: CachedIndex, accountId: string): Promise<void> {
   if ((await db().user.count({ where: { accountId, id: { lte: index.lastId } } })) === index.users.size) return;
@@ -175,12 +185,9 @@ function emptyIndex(revision: number): CachedIndex {
 async function refresh(accountId: string, previous: CachedIndex | undefined): Promise<CachedIndex> {
   const { revision } = await db().account.findUniqueOrThrow({ where: { id: accountId }, select: { revision: true } });
   const index = previous && previous.revision <= revision ? previous : emptyIndex(revision);
-  const changed = await db().user.findMany({
-    where: { accountId, revision: { gt: index.revision } },
-    select: { id: true },
-  });
+  const changed = await idsChangedSince(accountId, index.revision);
   const added = await allIdsAfter(accountId, index.lastId);
-  await loadUsers(index, [...changed.map(({ id }) => id).filter((id) => id <= index.lastId), ...added]);
+  await loadUsers(index, [...changed.filter((id) => id <= index.lastId), ...added]);
   index.lastId = added.at(-1) ?? index.lastId;
   await reconcile(index, accountId);
   if (index !== previous || revision !== index.revision) {

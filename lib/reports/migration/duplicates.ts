@@ -7,11 +7,12 @@ import type { SamlUser } from "@/lib/directory/identity/records";
 import { isLockedOut } from "@/lib/directory/identity/records";
 import { pairsFor } from "@/lib/directory/migration/old-names";
 import { usersOfIdpWith } from "@/lib/directory/migration/queries";
+import { isEnding } from "@/lib/directory/migration/stored";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
-import { usersOfIdp } from "@/lib/directory/roles/membership-index";
 import { fold } from "@/lib/platform/text";
 import type { MigrationScope } from "./people";
+import { usersOnlyAt } from "./people";
 
 export interface DuplicateUser extends Pick<Row.User, "id" | "username" | "displayName" | "email"> {
   /** Whether they are disabled or deactivated. */
@@ -62,12 +63,11 @@ const pairSign = (fromKey: string): string => `A pair:${fromKey}`;
 
 export async function findDuplicateUsers(scope: MigrationScope, linked: IndexedUser[]): Promise<Duplicate[]> {
   const { account, migration, index } = scope;
+  if (isEnding(migration)) return [];
   const moved = new Set(linked);
-  const unlinkedAt = (id: string): string[] =>
-    usersOfIdp(index, { id })
-      .filter((user) => user.identities.length === 1 && !moved.has(user))
-      .map((user) => user.id);
-  const [newIds, oldIds] = [unlinkedAt(account.idp.id), unlinkedAt(migration.fromId)];
+  const unlinkedAt = async (id: string): Promise<string[]> =>
+    (await usersOnlyAt(index, id)).flatMap((user) => (moved.has(user) ? [] : user.id));
+  const [newIds, oldIds] = [await unlinkedAt(account.idp.id), await unlinkedAt(migration.fromId)];
   if (newIds.length === 0 || oldIds.length === 0) return [];
   const load = (id: string, ids: string[]): Promise<SamlUser[]> =>
     usersOfIdpWith(db(), { id, accountId: account.id }, { id: ids, usernameKey: [], emailKey: [], immutableId: [] });

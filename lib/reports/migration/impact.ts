@@ -1,11 +1,11 @@
 // What Finish and Cancel would do now, for their dialogs.
 
 import type { AccessFacts } from "@/lib/accounts/access/decide";
-import { liveSessions } from "@/lib/accounts/access/epoch";
+import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
+import { sessionsThrough } from "@/lib/accounts/access/queries";
 import type { CachedIdp } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
-import type { AccountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
 import type { SamlUser } from "@/lib/directory/identity/records";
@@ -19,9 +19,13 @@ import { identityAt } from "@/lib/directory/roles/membership-index";
 import { requireFound } from "@/lib/platform/problem";
 import type { People } from "@/lib/reports/impact";
 import { findDuplicateUsers } from "./duplicates";
-import { migrationPeople, migrationScope } from "./people";
+import type { MigrationScope } from "./people";
+import { linkedUsers, migrationPeople, migrationScope } from "./people";
 
-interface Ending {
+export interface EndingImpact {
+  etag: string;
+  /** Users who have an identity at both IdPs. */
+  linked: number;
   /** The sessions and tokens that end, and whether the caller's own session is one. */
   sessions: number;
   applicationTokens: number;
@@ -32,24 +36,20 @@ interface Ending {
   remainingIdpIsOff: boolean;
 }
 
-export interface MigrationImpact {
-  etag: string;
-  /** Users who have an identity at both IdPs. */
-  linked: number;
-  finish: Ending & {
-    leftBehind: People;
-    duplicates: number;
-    /** With `routeSignIns`, the new IdP's domains afterwards, if it gains any. */
-    domains: string[];
-  };
-  cancel: Ending & {
-    /** Users who lose their username or address, because two would have it. */
-    renamed: People;
-    /** Users who have moved and have no identity at the old IdP, so that they stay at the new one. */
-    staying: number;
-    /** What `restoreRouting` would undo, and the domains that lead to the new IdP even then. */
-    routing: { domains: string[]; hidesNew: boolean; showsOld: boolean; remainingDomains: string[] };
-  };
+export interface FinishImpact extends EndingImpact {
+  leftBehind: People;
+  duplicates: number;
+  /** With `routeSignIns`, the new IdP's domains afterwards, if it gains any. */
+  domains: string[];
+}
+
+export interface CancelImpact extends EndingImpact {
+  /** Users who lose their username or address, because two would have it. */
+  renamed: People;
+  /** Users who have moved and have no identity at the old IdP, so that they stay at the new one. */
+  staying: number;
+  /** What `restoreRouting` would undo, and the domains that lead to the new IdP even then. */
+  routing: { domains: string[]; hidesNew: boolean; showsOld: boolean; remainingDomains: string[] };
 }
 
 const MAX_NAMED = 1000;
@@ -62,24 +62,31 @@ const people = (users: { username: string }[]): People => ({
 /** `dropped` is the IdP whose identities go. */
 async function endingOf(
   actor: Actor,
-  account: AccountView,
+  { account, migration }: MigrationScope,
   linked: IndexedUser[],
-  dropped: CachedIdp,
-  kept: CachedIdp,
-): Promise<Ending> {
-  const through = { identityProviderId: dropped.id, ...liveSessions({ idps: [dropped] }) };
-  const counts = await inChunks(linked, (users) =>
-    db().session.count({ where: { ...through, userId: { in: users.map(({ id }) => id) } } }),
+  [dropped, kept]: [CachedIdp, CachedIdp],
+): Promise<EndingImpact> {
+  const sessionIds = await inChunks(linked, async (users) =>
+    (
+      await sessionsThrough(
+        db(),
+        dropped.id,
+        users.map(({ id }) => id),
+      )
+    )
+      .filter((session) => isEpochValid(account, session) && session.expiresAt > new Date())
+      .map(({ id }) => id),
   );
-  const ownUser = linked.some(({ id }) => id === actor.userId);
   const without = (user: AccessFacts): AccessFacts => {
     const identities = user.identities.filter(({ identityProviderId }) => identityProviderId !== dropped.id);
     return user.identities.length > 1 ? { ...user, identities } : user;
   };
   return {
-    sessions: counts.reduce((sum, each) => sum + each, 0),
+    etag: etagOfMigration(migration),
+    linked: linked.length,
+    sessions: sessionIds.length,
     applicationTokens: await countLostTokens(account, {}, without),
-    endsOwnSession: ownUser && (await db().session.count({ where: { ...through, id: actor.sessionId ?? "" } })) > 0,
+    endsOwnSession: sessionIds.includes(actor.sessionId ?? ""),
     disabled: people(linked.filter((user) => !user.disabled && identityAt(user, dropped)?.inactive)),
     remainingIdpIsOff: !kept.enabled,
   };
@@ -97,33 +104,41 @@ async function renamedByCancel(old: CachedIdp, linked: IndexedUser[]): Promise<S
   return [...new Map(users.map((user) => [user.id, user])).values()];
 }
 
-export async function migrationImpact(actor: Actor, slug: string): Promise<MigrationImpact> {
+async function openMigration(actor: Actor, slug: string): Promise<MigrationScope & { old: CachedIdp }> {
   const scope = await migrationScope(actor, slug);
-  const { account, migration } = scope;
-  requireOpen(migration);
-  const [old, { idp }] = [requireFound(scope.old, "identity provider"), account];
+  requireOpen(scope.migration);
+  return { ...scope, old: requireFound(scope.old, "identity provider") };
+}
+
+export async function finishImpact(actor: Actor, slug: string): Promise<FinishImpact> {
+  const scope = await openMigration(actor, slug);
+  const [{ old, migration }, { idp }] = [scope, scope.account];
   const { linked: moved, leftBehind } = await migrationPeople(scope);
   const linked = moved.filter((user) => identityAt(user, old));
-  const [permanent, restored] = [permanentRouting(old, idp, migration), restoredRouting(old, idp, migration)];
+  const domains = permanentRouting(old, idp, migration)?.new.domains ?? [];
   return {
-    etag: etagOfMigration(migration),
-    linked: linked.length,
-    finish: {
-      ...(await endingOf(actor, account, linked, old, idp)),
-      leftBehind: people(leftBehind),
-      duplicates: new Set((await findDuplicateUsers(scope, moved)).map(({ user }) => user.id)).size,
-      domains: permanent && permanent.new.domains.length > idp.domains.length ? permanent.new.domains : [],
-    },
-    cancel: {
-      ...(await endingOf(actor, account, linked, idp, old)),
-      renamed: people(await renamedByCancel(old, linked)),
-      staying: moved.length - linked.length,
-      routing: {
-        domains: idp.domains.filter((domain) => !restored.new.domains.includes(domain)),
-        hidesNew: restored.new.hidden !== idp.hidden,
-        showsOld: restored.old.hidden !== old.hidden,
-        remainingDomains: restored.new.domains.filter((domain) => !restored.old.domains.includes(domain)),
-      },
+    ...(await endingOf(actor, scope, linked, [old, idp])),
+    leftBehind: people(leftBehind),
+    duplicates: new Set((await findDuplicateUsers(scope, moved)).map(({ user }) => user.id)).size,
+    domains: domains.length > idp.domains.length ? domains : [],
+  };
+}
+
+export async function cancelImpact(actor: Actor, slug: string): Promise<CancelImpact> {
+  const scope = await openMigration(actor, slug);
+  const [{ old, migration }, { idp }] = [scope, scope.account];
+  const moved = await linkedUsers(scope);
+  const linked = moved.filter((user) => identityAt(user, old));
+  const restored = restoredRouting(old, idp, migration);
+  return {
+    ...(await endingOf(actor, scope, linked, [idp, old])),
+    renamed: people(await renamedByCancel(old, linked)),
+    staying: moved.length - linked.length,
+    routing: {
+      domains: idp.domains.filter((domain) => !restored.new.domains.includes(domain)),
+      hidesNew: restored.new.hidden !== idp.hidden,
+      showsOld: restored.old.hidden !== old.hidden,
+      remainingDomains: restored.new.domains.filter((domain) => !restored.old.domains.includes(domain)),
     },
   };
 }

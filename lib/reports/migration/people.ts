@@ -12,7 +12,7 @@ import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
-import { CHUNK } from "@/lib/database/sql";
+import { CHUNK, inChunks } from "@/lib/database/sql";
 import { asLinked } from "@/lib/directory/identity/linked";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { newSamlUser, withGroups } from "@/lib/directory/identity/records";
@@ -75,13 +75,21 @@ export async function migrationScope(actor: Actor, slug: string): Promise<Migrat
   return { account, migration, old, index: await membershipIndex(account.id) };
 }
 
-async function linkedUsers({ account, migration, index }: MigrationScope): Promise<IndexedUser[]> {
-  const ids: string[] = [];
-  for (; ; await setImmediate()) {
-    const batch = await movedUserIds(migration.fromId, account.idp.id, ids.at(-1) ?? "", 4 * CHUNK);
-    if (batch.length === 0) return ids.flatMap((id) => index.users.get(id) ?? []);
-    ids.push(...batch);
+/** The users who have an identity at this IdP and at no other. Other requests run meanwhile. */
+export function usersOnlyAt({ users }: MembershipIndex, idpId: string): Promise<IndexedUser[]> {
+  return inChunks([...users.values()], async (chunk) =>
+    chunk.filter(({ identities: [first, second] }) => first?.identityProviderId === idpId && !second),
+  );
+}
+
+export async function linkedUsers({ account, migration, index }: MigrationScope): Promise<IndexedUser[]> {
+  const users: IndexedUser[] = [];
+  for (let after: string | undefined = ""; after !== undefined; await setImmediate()) {
+    const ids: string[] = await movedUserIds(migration.fromId, account.idp.id, after, 4 * CHUNK);
+    users.push(...ids.flatMap((id) => index.users.get(id) ?? []));
+    after = ids.at(-1);
   }
+  return users;
 }
 
 type Tried = MigrationMatch & { attempt: Row.MigrationAttempt };
@@ -155,9 +163,7 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
     }
   }
   const linked = await linkedUsers(scope);
-  const leftBehind = usersOfIdp(index, { id: migration.fromId }).filter(
-    (user) => user.identities.length === 1 && decisionOf(user).allowed,
-  );
+  const leftBehind = (await usersOnlyAt(index, migration.fromId)).filter((user) => decisionOf(user).allowed);
   return {
     linked,
     ready: ready.sort(byUsername),
