@@ -5,6 +5,7 @@ import { scimClient } from "@/demo/scim-client";
 import type { Settings } from "../lib/saml/settings";
 import { checkSessions, PEOPLE, signedInBrowser, signIn, timeSignIns } from "./client";
 import { MAPPINGS, measureConsole } from "./console";
+import { measureIdpMigration } from "./idp-migration";
 import { limits } from "./limits";
 import { type Figures, interleaved, load, print, printFigures } from "./load";
 import { measureMappingTable } from "./mapping-table";
@@ -42,6 +43,7 @@ const PARTS = {
   mappings: alone(measureMappingTable),
   pages: alone(measurePages),
   stalls: alone(measureStalls),
+  "idp-migration": () => measureIdpMigration(storage),
   memory,
   migration: measureMigration,
   limits,

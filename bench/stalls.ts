@@ -7,15 +7,23 @@ import type { GatehouseTarget } from "./targets";
 
 const [ROWS, MEMBERS, REQUESTS] = [49_000, 100_000, 5];
 
+/** Prints how long `work` takes, and the slowest session check meanwhile. */
+export async function printStall(
+  target: GatehouseTarget,
+  cookie: string,
+  label: string,
+  work: Promise<unknown>,
+): Promise<void> {
+  const began = performance.now();
+  const { max } = await checkSessions(target, [cookie], { done: work }, 1);
+  await work;
+  print(label, `${((performance.now() - began) / 1000).toFixed(1)} s`, `check ${max?.toFixed(0)} ms`);
+}
+
 export async function measureStalls(target: GatehouseTarget): Promise<void> {
   const { api, first } = target;
   const [scim, cookie] = [await scimClient(api, first.address), await signIn(target, 5)];
-  const during = async (label: string, work: Promise<unknown>): Promise<void> => {
-    const began = performance.now();
-    const { max } = await checkSessions(target, [cookie], { done: work }, 1);
-    await work;
-    print(label, `${((performance.now() - began) / 1000).toFixed(1)} s`, `check ${max?.toFixed(0)} ms`);
-  };
+  const during = (label: string, work: Promise<unknown>): Promise<void> => printStall(target, cookie, label, work);
 
   const csv = `Group,Roles,Match\n${Array.from({ length: ROWS }, (_, row) => `team${row % 9000},User`).join("\n")}`;
   await api.must("POST", "/authentication/read-mappings", Buffer.from("Group,Roles"));

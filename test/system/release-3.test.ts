@@ -16,7 +16,7 @@ const STAFF = { mappings: [{ group: "Staff", roles: ["User"] }] };
 const STORED = [
   ...["/identity-providers", "/authentication", "/authentication?idp=new", "/authentication/history?idp=new"],
   ...["/users", "/roles", "/applications", "/sign-ins?limit=200", "/audit?limit=200", "/provisioning/requests"],
-  ...["/identity-providers/new/migration", "/identity-providers/to/migration"],
+  "/identity-providers/new/migration",
 ];
 
 let release;
@@ -45,8 +45,8 @@ describe.each(DATABASES)("an installation of format 3 on %s", (database) => {
     scim = await scimClient(api, old.address);
     await idps.add("new", {}, STAFF);
     for (const name of ["asmith", "bob", "cy", "dee", "eve", "fay"]) kept[name] = await idAt("default", name);
-    await scim.must("POST", "/Users", { userName: "cy", emails: [{ value: "cy@example.org" }] });
-    await scim.must("POST", "/Groups", { displayName: "Staff", members: [{ value: kept.cy }] });
+    await scim.must("POST", "/Users", { userName: "bob", emails: [{ value: "bob@example.org" }] });
+    await scim.must("POST", "/Groups", { displayName: "Staff", members: [{ value: kept.bob }] });
     await api.must("PUT", `/users/${kept.asmith}/roles/Workflow Executor`);
     await api.must("PATCH", `/users/${kept.fay}`, { username: "fay.renamed" });
     await api.must("PATCH", `/users/${kept.fay}`, { disabled: true });
@@ -84,6 +84,9 @@ describe.each(DATABASES)("an installation of format 3 on %s", (database) => {
     await api.must("PATCH", `/applications/${ways.application.id}`, { allowTokens: true });
     await fillLiveMigration(old);
     await fillHalfFinishedMigration(old);
+    // Only SQLite took a time in the year 10000.
+    const expiresAt = database === "PostgreSQL" ? null : "9999-12-31T23:59:59-05:00";
+    kept.farToken = (await api.must("POST", "/tokens", { name: "Far", username: "admin", expiresAt })).token;
     kept.answers = await readAll();
   }
 
@@ -103,6 +106,7 @@ describe.each(DATABASES)("an installation of format 3 on %s", (database) => {
   test("its sessions, cookies and tokens work, for linked users and others", async () => {
     expect(await me(kept.annAtNew)).toMatchObject({ id: kept.asmith, username: "ann.smith" });
     expect(roleNames(await me(kept.cyAtOld))).toEqual(["User"]);
+    expect((await api.must("GET", `/users/${kept.cy}`)).access.identityProvider, "cy's latest sign-in").toBe("default");
     expect((await ways.atApplication(kept.annInApplications.cookie)).status).toBe(200);
     expect((await ways.client.refresh(kept.annInApplications.tokens)).status).toBe(200);
     expect((await ways.withToken(kept.tokens.ann)).headers["remote-id"]).toBe(kept.asmith);
@@ -113,7 +117,25 @@ describe.each(DATABASES)("an installation of format 3 on %s", (database) => {
     expect(await idAt("new", "dee")).toBe(kept.dee);
   });
 
+  test("a token that expires in the year 10000 works", async () => {
+    const far = apiClient(gatehouse.address, { authorization: `Bearer ${kept.farToken}` });
+    expect((await far.call("GET", "/tokens")).status).toBe(200);
+  });
+
+  test("someone whom it disabled is refused at the new IdP under their previous name", async () => {
+    expect(await idAt("new", "fay", "another.address")).toBeNull();
+  });
+
+  test("Cancel gives its linked users their own names back, though one had taken the other's", async () => {
+    await idps.cancel("new");
+    for (const name of ["asmith", "bob", "cy", "dee"])
+      expect(await me(await signInAs("default", name)), name).toMatchObject({ id: kept[name], username: name });
+    expect(await me(kept.annAtNew)).toBeNull();
+    expect((await ways.withToken(kept.tokens.ann)).status).toBe(401);
+  });
+
   test("the migration that it left half finished completes", async () => {
+    expect(await idps.report("to")).toMatchObject({ state: "live", linked: 3 });
     expect(await idps.advance("to", "done")).toMatchObject({ state: "done", matched: 3, leftBehind: 0 });
     for (const name of ["gil", "hal"]) {
       expect(await idAt("to", `${name}.new`, name), `${name} at the new IdP`).toBe(kept[name]);
