@@ -76,7 +76,7 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
   const saml = idps.length > 0;
   const bySaml = saml && !query.local;
   const urlOf = (idp: CachedIdp): string => signInUrlFor(account, idp, { next: query.next, force: query.force });
-  const sole = soleIdp(account);
+  const [sole, replaced] = [soleIdp(account), replacedIdps(account)];
   const destination = bySaml && (await automaticIdp(account, query));
   // After a form, the CSP's "form-action 'self'" would block a redirect that ends at the IdP.
   if (destination && !query.form) redirect(urlOf(destination));
@@ -112,7 +112,9 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
       {bySaml && notices}
       {bySaml && direct && (
         <a className={buttonStyle({ variant: "primary" })} href={urlOf(direct)}>
-          {sole ? (account.brand.signInLabel ?? "Sign in with SAML") : `Continue to ${direct.name}`}
+          {sole
+            ? (account.brand.signInLabel ?? `Sign in with ${replaced.length > 0 ? sole.name : "SAML"}`)
+            : `Continue to ${direct.name}`}
         </a>
       )}
       {bySaml && !direct && (
@@ -124,7 +126,7 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
         />
       )}
       {bySaml &&
-        replacedIdps(account).map((idp) => (
+        replaced.map((idp) => (
           <a key={idp.id} className="link justify-self-center wrap-anywhere" href={urlOf(idp)}>
             Use the previous sign-in ({idp.name})
           </a>

@@ -16,6 +16,13 @@ export interface ListedIdp extends Omit<IdpDescription, "saml"> {
   migration: MigrationReport["state"] | null;
 }
 
+const MIGRATION_BADGES = {
+  rehearsal: "Rehearsal",
+  live: "Migration live",
+  finishing: "Finishing migration",
+  cancelling: "Cancelling migration",
+};
+
 function IdpBadges({ idp, samlOn }: { idp: ListedIdp; samlOn: boolean }): ReactNode {
   return (
     <span className="flex flex-wrap gap-1 whitespace-nowrap">
@@ -31,8 +38,7 @@ function IdpBadges({ idp, samlOn }: { idp: ListedIdp; samlOn: boolean }): ReactN
         <Badge tone="good">Enabled</Badge>
       )}
       {idp.hidden && <Badge>Hidden</Badge>}
-      {idp.migration === "rehearsal" && <Badge tone="info">Rehearsal</Badge>}
-      {idp.migration === "live" && <Badge tone="info">Migration live</Badge>}
+      {idp.migration && idp.migration !== "done" && <Badge tone="info">{MIGRATION_BADGES[idp.migration]}</Badge>}
     </span>
   );
 }

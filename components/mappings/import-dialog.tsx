@@ -2,17 +2,15 @@ import type { ReactNode } from "react";
 import { useMemo, useState } from "react";
 import { MATCHES } from "@/components/authentication/labels";
 import { useValue } from "@/components/authentication/use-values";
-import { api } from "@/components/ui/api";
+import { api, causesOf } from "@/components/ui/api";
 import { Badge, Badges } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
 import { Choice, TextArea } from "@/components/ui/field";
-import type { Tone } from "@/components/ui/notice";
-import { Notice } from "@/components/ui/notice";
+import { NoticeList } from "@/components/ui/notice";
 import { ShowMore } from "@/components/ui/show-more";
 import { Table } from "@/components/ui/table";
 import { useTask } from "@/components/ui/use-task";
-import { isProblem } from "@/lib/platform/problem";
 import { count } from "@/lib/platform/text";
 import type { Mapping } from "@/lib/role-mapping/policy";
 import { useMappings } from "./context";
@@ -25,22 +23,8 @@ export type ReadMappings = { mappings: Mapping[]; warnings: string[] } | { error
 export function readRows(source: File | string): Promise<ReadMappings> {
   const [header, body] = typeof source === "string" ? ["optional", new Blob([source])] : ["required", source];
   return api<ReadMappings>("POST", `/authentication/read-mappings?header=${header}`, body).catch((error: Error) => ({
-    errors: isProblem(error) && error.errors.length > 0 ? error.errors.map(({ message }) => message) : [error.message],
+    errors: causesOf(error),
   }));
-}
-
-function Messages({ texts, tone }: { texts: string[]; tone: Tone }): ReactNode {
-  return (
-    texts.length > 0 && (
-      <Notice tone={tone}>
-        <ul className="grid gap-1">
-          {[...new Set(texts)].map((text) => (
-            <li key={text}>{text}</li>
-          ))}
-        </ul>
-      </Notice>
-    )
-  );
 }
 
 function Changes({ imported, onBack, onClose }: { imported: Mapping[]; onBack?(): void; onClose(): void }): ReactNode {
@@ -120,7 +104,7 @@ export function ImportDialog({ initial, onClose }: { initial: Import; onClose():
     >
       {read && "mappings" in read ? (
         <>
-          <Messages texts={read.warnings} tone="warn" />
+          <NoticeList texts={read.warnings} tone="warn" />
           <Changes
             imported={read.mappings}
             onBack={text === undefined ? undefined : () => setImport({ text })}
@@ -132,7 +116,7 @@ export function ImportDialog({ initial, onClose }: { initial: Import; onClose():
           {text !== undefined && (
             <TextArea label="Rows" rows={8} value={text} onChange={({ target }) => setImport({ text: target.value })} />
           )}
-          <Messages texts={read?.errors ?? []} tone="bad" />
+          <NoticeList texts={read?.errors ?? []} tone="bad" />
           <DialogActions onCancel={onClose}>
             {text !== undefined && (
               <Button variant="primary" pending={task.pending} onClick={() => preview(text)}>

@@ -28,3 +28,18 @@ export function Notice({ tone, action, children }: { tone: Tone; action?: ReactN
     </div>
   );
 }
+
+/** Shows nothing for an empty list. */
+export function NoticeList({ texts, tone }: { texts: string[]; tone: Tone }): ReactNode {
+  return (
+    texts.length > 0 && (
+      <Notice tone={tone}>
+        <ul className="grid gap-1">
+          {[...new Set(texts)].map((text) => (
+            <li key={text}>{text}</li>
+          ))}
+        </ul>
+      </Notice>
+    )
+  );
+}

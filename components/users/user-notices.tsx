@@ -44,13 +44,26 @@ function HeldRoles({ user: { id, username, heldRoles } }: { user: User }): React
   );
 }
 
+interface UserNoticesProps {
+  user: User;
+  accessDeniedAt: string | null;
+  /** The IdP whose groups count. */
+  idpName: string;
+}
+
 /** Notices about automatic changes to the user's access. */
-export function UserNotices({ user, accessDeniedAt }: { user: User; accessDeniedAt: string | null }): ReactNode {
+export function UserNotices({ user, accessDeniedAt, idpName }: UserNoticesProps): ReactNode {
   return (
     <>
       {user.disabledReason && (
         <Notice tone="warn">
           Gatehouse disabled this user automatically. {user.disabledReason} Choose Enable below to let them in.
+        </Notice>
+      )}
+      {user.access.identityProvider !== user.identityProvider && (
+        <Notice tone="info">
+          A migration has linked this user, and their groups and roles now come from {idpName}. The IdP of their latest
+          sign-in counts, or the other while that one is disabled.
         </Notice>
       )}
       {user.heldRoles.length > 0 && <HeldRoles user={user} />}

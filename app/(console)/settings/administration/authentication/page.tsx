@@ -6,9 +6,7 @@ import type { WithQuery } from "@/app/_lib/page-input";
 import { requireSession } from "@/app/_lib/session";
 import { AuthenticationForm } from "@/components/authentication/authentication-form";
 import { AddIdp } from "@/components/identity-providers/idp-dialogs";
-import { Link } from "@/components/ui/navigation";
-import { Notice } from "@/components/ui/notice";
-import { toAdmin } from "@/components/ui/paths";
+import { MigrationNotice } from "@/components/migration/notice";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { listKeys } from "@/lib/accounts/keys";
 import { listSignIns } from "@/lib/activity/sign-in-log";
@@ -35,16 +33,7 @@ export default async function AuthenticationPage(props: WithQuery): Promise<Reac
       title="Authentication Provider"
       description="How people sign in. Local users can always sign in, by Use Local Login."
     >
-      {idp.migration && idp.migration.state !== "done" && (
-        <Notice tone="info">
-          {idp.migration.state === "rehearsal"
-            ? "A migration to this identity provider is being rehearsed."
-            : "A migration to this identity provider is live."}{" "}
-          <Link className="font-medium underline" href={toAdmin("authentication/migration")}>
-            See how far it is
-          </Link>
-        </Notice>
-      )}
+      <MigrationNotice idp={idp} idps={idps} />
       <AuthenticationForm
         standing={{
           isFirst: idp.slug === DEFAULT_IDP,

@@ -25,7 +25,7 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const user = await orNotFound(getUser(actor, (await params).id));
   const account = await accountView(actor.accountId);
-  const { policy } = (withIdpNamed(account, user.access.identityProvider) ?? account).idp;
+  const { policy, name: idpName } = (withIdpNamed(account, user.access.identityProvider) ?? account).idp;
   const access = await userAccess(actor, user.id);
   return (
     <ConsolePage
@@ -33,7 +33,7 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
       parents={[["Users", "users"]]}
       badges={<UserBadges user={user} idps={await idpChoices(actor)} />}
     >
-      <UserNotices user={user} accessDeniedAt={access.accessDeniedAt} />
+      <UserNotices user={user} accessDeniedAt={access.accessDeniedAt} idpName={idpName} />
       <UserProfile user={withGroupNames(user, account)} />
       <UserProvisioning user={user} />
       <UserRoles user={user} roles={await roleNames(actor)} defaultsAreOwn={policy.defaultRolesFor === "unmapped"} />

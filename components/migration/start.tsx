@@ -2,18 +2,23 @@
 
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
+import type { IdpChoice } from "@/components/identity-providers/choices";
+import { idpOptions } from "@/components/identity-providers/choices";
 import { api } from "@/components/ui/api";
 import { Card, Facts } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormSelect } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { IdpChoice } from "./choices";
-import { idpOptions } from "./choices";
+import { DomainMapField, readDomainMap } from "./domain-map";
+import { STAGES } from "./labels";
 
 export function StartMigration({ slug, others }: { slug: string; others: IdpChoice[] }): ReactNode {
   const router = useRouter();
-  const start = async (values: object): Promise<void> => {
-    await api("POST", `/identity-providers/${slug}/migration`, values);
+  const start = async (values: { from?: string; matchBy: string; domainMap: string }): Promise<void> => {
+    await api("POST", `/identity-providers/${slug}/migration`, {
+      ...values,
+      domainMap: readDomainMap(values.domainMap),
+    });
     router.refresh();
   };
   const button = others.length > 0 && (
@@ -23,7 +28,7 @@ export function StartMigration({ slug, others }: { slug: string; others: IdpChoi
           title="Start a rehearsal"
           description="People who are new to this identity provider cannot sign in through it until you go live."
           action="Start"
-          initial={{ from: others[0]?.[0], matchBy: "email" }}
+          initial={{ from: others[0]?.[0], matchBy: "email", domainMap: "" }}
           onSubmit={start}
           onClose={close}
         >
@@ -39,6 +44,7 @@ export function StartMigration({ slug, others }: { slug: string; others: IdpChoi
             <option value="username">Username</option>
             <option value="immutableId">Immutable ID</option>
           </FormSelect>
+          <DomainMapField />
         </FormDialog>
       )}
     </DialogButton>
@@ -51,10 +57,7 @@ export function StartMigration({ slug, others }: { slug: string; others: IdpChoi
             "1. Rehearsal",
             "People follow a link and sign in at the new IdP. No session is made, and no user changes. You see who would match.",
           ],
-          [
-            "2. Live",
-            "Each person's first sign-in at the new IdP links to their user. Until then, the old IdP still works for them.",
-          ],
+          ["2. Live", STAGES.live[1]],
           ["3. Done", "The old identities are dropped. You first see who would be left behind."],
         ]}
       />

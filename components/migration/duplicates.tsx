@@ -1,0 +1,93 @@
+"use client";
+
+import type { ReactNode } from "react";
+import { Badge } from "@/components/ui/badge";
+import { Heading } from "@/components/ui/card";
+import { Confirm } from "@/components/ui/confirm";
+import { Link } from "@/components/ui/navigation";
+import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
+import { ShowMore } from "@/components/ui/show-more";
+import { Actions, Table } from "@/components/ui/table";
+import { quoteAll } from "@/lib/platform/text";
+import type { Duplicate, DuplicateUser } from "@/lib/reports/migration/duplicates";
+import { useMigration } from "./context";
+
+function UserCell({ user, label }: { user: DuplicateUser; label: string }): ReactNode {
+  const details = [user.displayName, user.email].filter((text) => text && text !== user.username);
+  return (
+    <td data-label={label} className="sm:w-1/3">
+      <Link className="link" href={toAdmin(`users/${user.id}`)}>
+        {user.username}
+      </Link>{" "}
+      {user.lockedOut && <Badge tone="warn">Locked out</Badge>}
+      <p className="text-help text-soft">{details.join(" · ")}</p>
+    </td>
+  );
+}
+
+function Merge({ user, probably }: Duplicate): ReactNode {
+  const { path, oldName, newName } = useMigration();
+  return (
+    <Confirm
+      small
+      label="Merge"
+      aria-label={`Merge ${user.username} into ${probably.username}`}
+      title={`Merge ${user.username} into ${probably.username}?`}
+      action="Merge"
+      done="Merged."
+      request={["POST", `${path}/merge`, { from: probably.username, to: user.username }]}
+    >
+      <Notice tone="warn">
+        Do this only if they are the same person. Whoever signs in at {newName} as {user.username} gets the user and the
+        assigned roles of {probably.username}
+        {probably.roles.length > 0 && `, who now holds ${quoteAll(probably.roles, 10)}`}.
+      </Notice>
+      <p>
+        The user from {oldName} stays, with the ID that applications know. It takes the username and assigned roles of
+        the duplicate.
+      </p>
+      <p>The duplicate is deleted, and its sessions and tokens end. Cancelling the migration does not bring it back.</p>
+      {(user.lockedOut || probably.lockedOut) && <p>One of the two is locked out, so the merged user is too.</p>}
+    </Confirm>
+  );
+}
+
+const ADVICE = {
+  rehearsal: "You can merge them once the migration is live.",
+  live: "Merge those who are the same person.",
+  done: "To merge them, start another migration.",
+};
+
+export function Duplicates(): ReactNode {
+  const { report, oldName, newName } = useMigration();
+  const { state, people } = report;
+  if (people.duplicates.length === 0 || state === "finishing" || state === "cancelling") return null;
+  const live = state === "live";
+  return (
+    <>
+      <Heading
+        title="Probable duplicates"
+        description={`Users of ${newName} who look like someone at ${oldName} who is not linked. ${ADVICE[state]}`}
+      />
+      <ShowMore items={people.duplicates} first={10}>
+        {(shown) => (
+          <Table label="Probable duplicates" columns={["New user", "Probably", "Why", ...(live ? ["Actions"] : [])]}>
+            {shown.map((duplicate) => (
+              <tr key={duplicate.user.id + duplicate.probably.id}>
+                <UserCell label="New user" user={duplicate.user} />
+                <UserCell label="Probably" user={duplicate.probably} />
+                <td>{duplicate.evidence}</td>
+                {live && (
+                  <Actions>
+                    <Merge {...duplicate} />
+                  </Actions>
+                )}
+              </tr>
+            ))}
+          </Table>
+        )}
+      </ShowMore>
+    </>
+  );
+}

@@ -1,0 +1,223 @@
+"use client";
+
+// Finish and Cancel. Each dialog counts its effects when it opens.
+
+import type { ReactNode } from "react";
+import { useState } from "react";
+import { Button } from "@/components/ui/button";
+import { Dialog, DialogActions } from "@/components/ui/dialog";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { Choice } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import { useToast } from "@/components/ui/toast";
+import { useAnswer } from "@/components/ui/use-answer";
+import { useTask } from "@/components/ui/use-task";
+import { count } from "@/lib/platform/text";
+import type { People } from "@/lib/reports/impact";
+import type { CancelImpact, EndingImpact, FinishImpact } from "@/lib/reports/migration/impact";
+import { useMigration, useStageChange } from "./context";
+import { people } from "./labels";
+import { Usernames } from "./usernames";
+
+interface EndingProps<Impact> {
+  ending: "finish" | "cancel";
+  title: string;
+  action: string;
+  /** The label of the button that leaves the migration as it is. */
+  back: string;
+  done: string;
+  /** `shown` is whether the effects could be shown. */
+  request(shown: boolean): [method: string, rest: string, body?: object];
+  onClose(): void;
+  children(impact: Impact): ReactNode;
+}
+
+function EndingDialog<Impact extends EndingImpact>(props: EndingProps<Impact>): ReactNode {
+  const { ending, title, action, back, done, request, onClose, children } = props;
+  const [{ etag, change }, task, toast] = [useStageChange(), useTask(), useToast()];
+  const { value: impact, error } = useAnswer<Impact>("GET", `${useMigration().path}/${ending}-impact`);
+  const confirm = async (): Promise<void> => {
+    if (await change(...request(impact !== undefined))) toast(done);
+    onClose();
+  };
+  return (
+    <Dialog title={title} onClose={onClose}>
+      <div className="grid gap-3 text-soft wrap-anywhere">
+        {!impact && !error && <p role="status">Counting what this does…</p>}
+        {error && <Notice tone="warn">What this does could not be counted. {error}</Notice>}
+        {impact?.etag === etag && children(impact)}
+        {impact && impact.etag !== etag && (
+          <Notice tone="warn">The migration has changed since this page was loaded. Reload the page first.</Notice>
+        )}
+      </div>
+      {task.error && <Notice tone="bad">{task.error}</Notice>}
+      <DialogActions>
+        <Button onClick={onClose}>{back}</Button>
+        <Button variant="danger" disabled={!impact && !error} pending={task.pending} onClick={() => task.run(confirm)}>
+          {action}
+        </Button>
+      </DialogActions>
+    </Dialog>
+  );
+}
+
+function Affected({ who, children }: { who: People; children: ReactNode }): ReactNode {
+  return (
+    who.count > 0 && (
+      <Notice tone="warn">
+        <p className="font-medium">{children}</p>
+        <Usernames {...who} />
+      </Notice>
+    )
+  );
+}
+
+/** What dropping the identities at one IdP does, which is the same for both endings. */
+function Dropped({ ending, dropped, kept }: { ending: EndingImpact; dropped: string; kept: string }): ReactNode {
+  const { sessions, applicationTokens, endsOwnSession, remainingIdpIsOff } = ending;
+  return (
+    <>
+      <p>
+        This ends {count(sessions, "session")} through {dropped}
+        {endsOwnSession && ", including yours,"} and {count(applicationTokens, "application token")}.
+      </p>
+      {remainingIdpIsOff && <Notice tone="bad">{kept} is disabled, so they cannot sign in until it is enabled.</Notice>}
+    </>
+  );
+}
+
+function FinishEffects(finish: FinishImpact): ReactNode {
+  const { oldName, newName, report } = useMigration();
+  return (
+    <>
+      <Affected who={finish.disabled}>
+        {people(finish.disabled.count)} will be disabled, because {oldName} has deactivated or deleted them:
+      </Affected>
+      <Affected who={finish.leftBehind}>
+        {people(finish.leftBehind.count)} would be left behind. They keep their user at {oldName}, and are refused at{" "}
+        {newName}:
+      </Affected>
+      {finish.duplicates > 0 && (
+        <Notice tone="warn">
+          {count(finish.duplicates, "probable duplicate")} can no longer be merged afterwards.
+        </Notice>
+      )}
+      <p>
+        {count(finish.linked, "linked user")} can then sign in only through {newName}. This cannot be undone.
+        {finish.leftBehind.count === 0 && " Nobody is left behind."}
+      </p>
+      {finish.linked > 0 && <Dropped ending={finish} dropped={oldName} kept={newName} />}
+      {report.routeSignIns && (
+        <p>
+          {oldName} is hidden on the login page, and people are sent to {newName} for good.
+          {finish.domains.length > 0 && ` The email domains of ${newName} become ${finish.domains.join(", ")}.`}
+        </p>
+      )}
+    </>
+  );
+}
+
+export function Finish(): ReactNode {
+  return (
+    <DialogButton variant="primary" label="Finish">
+      {(close) => (
+        <EndingDialog<FinishImpact>
+          ending="finish"
+          title="Finish the migration?"
+          action="Finish"
+          back="Not yet"
+          done="The migration is done."
+          request={() => ["PATCH", "", { state: "done" }]}
+          onClose={close}
+        >
+          {(impact) => <FinishEffects {...impact} />}
+        </EndingDialog>
+      )}
+    </DialogButton>
+  );
+}
+
+function CancelEffects(cancel: CancelImpact): ReactNode {
+  const { oldName, newName, report } = useMigration();
+  return (
+    <>
+      <Affected who={cancel.disabled}>
+        {people(cancel.disabled.count)} will be disabled, because {newName} has deactivated or deleted them:
+      </Affected>
+      <Affected who={cancel.renamed}>
+        {count(cancel.renamed.count, "user")} will lose a username or address that someone else has too:
+      </Affected>
+      <p>
+        {cancel.linked === 0
+          ? "Nobody is linked, so no user changes."
+          : `${count(cancel.linked, "linked user goes", "linked users go")} back to ${oldName}, with the username and address that they had there.`}{" "}
+        The results of the rehearsal{report.pairs > 0 && ` and ${count(report.pairs, "pair")}`} are deleted.
+      </p>
+      {cancel.linked > 0 && <Dropped ending={cancel} dropped={newName} kept={oldName} />}
+      {cancel.staying > 0 && (
+        <p>
+          {count(cancel.staying, "user stays", "users stay")} at {newName}, having no identity at {oldName} any more.
+        </p>
+      )}
+      {report.routeSignIns && report.state === "live" && <p>Sign-ins go to {oldName} again.</p>}
+    </>
+  );
+}
+
+/** The changes that lead people back to the old IdP, in words. */
+function routingSteps(
+  { domains, hidesNew, showsOld }: CancelImpact["routing"],
+  oldName: string,
+  newName: string,
+): string[] {
+  return [
+    ...(domains.length > 0 ? [`Moves ${domains.join(", ")} back to ${oldName}.`] : []),
+    ...(showsOld ? [`Shows ${oldName} on the login page.`] : []),
+    ...(hidesNew ? [`Hides ${newName} on the login page.`] : []),
+  ];
+}
+
+function CancelDialog({ onClose }: { onClose(): void }): ReactNode {
+  const { oldName, newName } = useMigration();
+  const [restore, setRestore] = useState(true);
+  return (
+    <EndingDialog<CancelImpact>
+      ending="cancel"
+      title="Cancel the migration?"
+      action="Cancel migration"
+      back="Keep it"
+      done="Migration cancelled."
+      request={(shown) => ["DELETE", `?restoreRouting=${shown && restore}`]}
+      onClose={onClose}
+    >
+      {(impact) => {
+        const { routing } = impact;
+        const steps = routingSteps(routing, oldName, newName);
+        return (
+          <>
+            <CancelEffects {...impact} />
+            {steps.length > 0 && (
+              <div className="text-ink">
+                <Choice
+                  label={`Lead people back to ${oldName}`}
+                  help={`${steps.join(" ")} Otherwise people can still arrive at ${newName}, and be refused or get a second user.`}
+                  checked={restore}
+                  onChange={({ target }) => setRestore(target.checked)}
+                />
+              </div>
+            )}
+            {routing.remainingDomains.length > 0 && (
+              <p>
+                Addresses in {routing.remainingDomains.join(", ")} still lead to {newName}, unless you disable it.
+              </p>
+            )}
+          </>
+        );
+      }}
+    </EndingDialog>
+  );
+}
+
+export function CancelMigration(): ReactNode {
+  return <DialogButton label="Cancel migration">{(close) => <CancelDialog onClose={close} />}</DialogButton>;
+}

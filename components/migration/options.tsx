@@ -1,0 +1,96 @@
+"use client";
+
+// The dialogs that set a migration's options: Go live, and Edit.
+
+import type { ReactNode } from "react";
+import { useState } from "react";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { FormChoice } from "@/components/ui/form";
+import { FormDialog } from "@/components/ui/form-dialog";
+import { Notice } from "@/components/ui/notice";
+import { useToast } from "@/components/ui/toast";
+import { count } from "@/lib/platform/text";
+import { useMigration, useSave, useStageChange } from "./context";
+import { DomainMapField, domainMapLines, readDomainMap } from "./domain-map";
+import { MATCHED_BY, people } from "./labels";
+
+function RouteField(): ReactNode {
+  const { oldName, newName } = useMigration();
+  return (
+    <FormChoice
+      type="checkbox"
+      name="routeSignIns"
+      label={`Send sign-ins to ${newName}`}
+      help={`The login page and the email domains of ${oldName} lead there. ${oldName} stays reachable by a link. Cancelling the migration undoes this, and finishing makes it permanent.`}
+    />
+  );
+}
+
+function GoLiveDialog({ onClose }: { onClose(): void }): ReactNode {
+  const { report, newName, newIsOn } = useMigration();
+  const [{ change }, toast] = [useStageChange(), useToast()];
+  const goLive = async (values: object): Promise<void> => {
+    if (await change("PATCH", "", { ...values, state: "live" })) toast("The migration is live.");
+  };
+  const effects: [amount: number, text: string][] = [
+    [report.matched, `${people(report.matched)} would be linked.`],
+    [report.refused, `${people(report.refused)} would be refused.`],
+    [report.unmatched - report.refused, `${people(report.unmatched - report.refused)} would get a new user.`],
+    [report.roleChanges.length, `The roles of ${people(report.roleChanges.length)} would change.`],
+    [report.untried, `${count(report.untried, "person has", "people have")} not tried ${newName}.`],
+  ];
+  return (
+    <FormDialog
+      title="Go live?"
+      description={`Each person's next sign-in at ${newName} links to the user with the same ${MATCHED_BY[report.matchBy]}, and their groups then come from there.`}
+      action="Go live"
+      initial={{ routeSignIns: true }}
+      onSubmit={goLive}
+      onClose={onClose}
+    >
+      {!newIsOn && <Notice tone="warn">Nobody can sign in at {newName} until it is set up and enabled.</Notice>}
+      <ul className="grid list-disc gap-1 pl-5 empty:hidden">
+        {effects.map(([amount, text]) => amount > 0 && <li key={text}>{text}</li>)}
+      </ul>
+      <RouteField />
+    </FormDialog>
+  );
+}
+
+export function GoLive(): ReactNode {
+  return (
+    <DialogButton variant="primary" label="Go live">
+      {(close) => <GoLiveDialog onClose={close} />}
+    </DialogButton>
+  );
+}
+
+function OptionsDialog({ onClose }: { onClose(): void }): ReactNode {
+  const [{ report }, save] = [useMigration(), useSave()];
+  const [initial] = useState({
+    domainMap: domainMapLines(report.domainMap).join("\n"),
+    routeSignIns: report.routeSignIns,
+  });
+  const saveChanged = ({ domainMap, routeSignIns }: typeof initial): Promise<void> =>
+    save("PATCH", "", {
+      ...(domainMap !== initial.domainMap && { domainMap: readDomainMap(domainMap) }),
+      ...(routeSignIns !== initial.routeSignIns && { routeSignIns }),
+    });
+  return (
+    <FormDialog
+      title="Migration options"
+      action="Save"
+      done="Saved."
+      initial={initial}
+      onSubmit={saveChanged}
+      onClose={onClose}
+    >
+      <DomainMapField />
+      {report.state === "live" && <RouteField />}
+    </FormDialog>
+  );
+}
+
+export function EditOptions(): ReactNode {
+  return <DialogButton label="Edit options">{(close) => <OptionsDialog onClose={close} />}</DialogButton>;
+}
