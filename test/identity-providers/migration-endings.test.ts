@@ -1,10 +1,11 @@
 // Finish and Cancel: one wins, each can be resumed, and Cancel leaves everyone as they were.
-import { expect, test, vi } from "vitest";
+
+import { expect, test } from "vitest";
 import { db } from "@/lib/database/client";
-import * as transactions from "@/lib/database/transaction";
-import { resumeMigrations, unlinkBatch } from "@/lib/directory/migration/complete";
+import { resumeMigrations } from "@/lib/directory/migration/complete";
 import { NAME_ID_FORMAT } from "@/lib/saml/definitions/uris";
 import { me, roleNames } from "@/test/support/idp";
+import { interruptMigration } from "@/test/support/interrupt-migration";
 import { startTwoIdps } from "@/test/support/migration";
 import { DEACTIVATE } from "@/test/support/scim";
 
@@ -24,14 +25,7 @@ async function linked(...names) {
   return ids;
 }
 
-/** The request stores the new state, and then the server loses its database. One batch of one user follows. */
-async function interrupt(...request) {
-  const { transaction } = transactions;
-  const spy = vi.spyOn(transactions, "transaction").mockImplementationOnce(transaction);
-  spy.mockRejectedValue(Object.assign(new Error("The database is gone."), { code: "ECONNRESET" }));
-  expect((await api.call(...request).finally(() => spy.mockRestore())).status).toBe(503);
-  await unlinkBatch(await db().identityProvider.findFirst({ where: { slug: slug("new") } }), 1);
-}
+const interrupt = (...request) => interruptMigration(slug("new"), () => api.call(...request));
 
 test.each([
   ["one takes the name that another has left", { ann: "ann.smith", bob: "ann" }],
