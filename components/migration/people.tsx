@@ -139,7 +139,7 @@ export function PeopleLists(): ReactNode {
       />
       <Names
         title={open ? "Linked" : "Moved"}
-        description={`They have signed in at ${newName} or been provisioned by it, and have kept their user.`}
+        description={`They have kept their user, and now sign in at ${newName}.`}
         usernames={people.linked}
         count={report.linked}
       />
