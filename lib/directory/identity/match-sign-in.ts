@@ -1,6 +1,6 @@
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
-import { personOf } from "@/lib/directory/migration/candidates";
+import { cancelledMigrationFault, personOf } from "@/lib/directory/migration/candidates";
 import { matchPerson } from "@/lib/directory/migration/match";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import type { AssertionMatch, MatchOptions } from "./match-assertion";
@@ -28,5 +28,7 @@ export async function matchSignIn(
     if (refused) return { user: null, fault: reason };
     if (user) return { user: null, linksTo: user };
   }
-  return matchAssertion(client, idp, asserted, options);
+  const match = await matchAssertion(client, idp, asserted, options);
+  if (match.user || match.fault || idp.migration) return match;
+  return { user: null, fault: await cancelledMigrationFault(client, idp, personOf(asserted)) };
 }

@@ -2,13 +2,13 @@
 
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
-import type { Migration } from "@/lib/database/json-columns";
+import type { Matching } from "@/lib/database/json-columns";
 import type { AssertedIdentifiers, SamlUser } from "@/lib/directory/identity/records";
 import type { Arrival } from "@/lib/directory/identity/reservations";
 import { assertedArrival } from "@/lib/directory/identity/reservations";
 import { sha256 } from "@/lib/platform/ids";
-import { fold } from "@/lib/platform/text";
-import { beforeDomainMap, pairsFor } from "./old-names";
+import { fold, quote } from "@/lib/platform/text";
+import { beforeDomainMap, cancelledMatching, pairsFor } from "./old-names";
 import type { Lookup } from "./queries";
 import { pairsOfUsers, usersOfIdpWith } from "./queries";
 
@@ -33,7 +33,7 @@ export interface Candidates {
 const isNamedBy = (pair: Row.MigrationPair, user: SamlUser): boolean =>
   pair.userId === null ? pair.fromKey === user.usernameKey : pair.userId === user.id;
 
-function lookupFor(migration: Migration, person: Person, pair?: Row.MigrationPair): [keyof Lookup, string[]] {
+function lookupFor(migration: Matching, person: Person, pair?: Row.MigrationPair): [keyof Lookup, string[]] {
   if (pair) return pair.userId === null ? ["usernameKey", [pair.fromKey]] : ["id", [pair.userId]];
   const value = person[migration.matchBy];
   if (migration.matchBy === "immutableId") return ["immutableId", value ? [value] : []];
@@ -44,7 +44,7 @@ function lookupFor(migration: Migration, person: Person, pair?: Row.MigrationPai
 export async function findCandidates(
   client: Tx,
   idp: IdpRef,
-  migration: Migration,
+  migration: Matching,
   people: Person[],
 ): Promise<Candidates[]> {
   const pairs = await pairsFor(
@@ -69,4 +69,19 @@ export async function findCandidates(
     if (pair) return { pair, users, pairedAway: [] };
     return { users: users.filter((user) => !pairOf(user)), pairedAway: users.flatMap((user) => pairOf(user) ?? []) };
   });
+}
+
+/**
+ * Why the person may get no new user at an IdP whose migration was cancelled. Its domain mapping and pairs still say
+ * that they have one at the old IdP, and its sign-in link may be in everyone's mailbox.
+ */
+export async function cancelledMigrationFault(client: Tx, idp: IdpRef, person: Person): Promise<string | undefined> {
+  const cancelled = await cancelledMatching(client, idp);
+  if (!cancelled) return undefined;
+  for (const matchBy of ["username", "email"] as const) {
+    const [user] = (await findCandidates(client, idp, { ...cancelled, matchBy }, [person]))[0]?.users ?? [];
+    if (user)
+      return `${quote(person.username)} is the user ${quote(user.username)} of another identity provider, going by the domain mapping or pairs of a cancelled migration. Have them sign in there, or start a migration. If this is someone else, create a SAML user of that name on the Users tab.`;
+  }
+  return undefined;
 }

@@ -18,7 +18,7 @@ import { shared } from "@/lib/platform/runtime";
 import { dropOldIdentities } from "./drop-identities";
 import { returnToOldIdp } from "./restore";
 import { applyRouting, permanentRouting } from "./routing";
-import { isEnding, storeMigration } from "./stored";
+import { isEnding, storeCancelled, storeMigration } from "./stored";
 
 /** Few enough that one batch delays no session check, and that only its own users' tokens are checked. */
 const BATCH_SIZE = 150;
@@ -61,9 +61,9 @@ function close(ref: IdpRef, ended: Migration): Promise<void> {
     if (!idp || migration?.id !== ended.id || migration.state !== ended.state) return;
     const [where, isDone] = [{ identityProviderId: idp.id }, migration.state === "finishing"];
     await change.tx.migrationAttempt.deleteMany({ where });
-    // After Done, the pairs still say who was left behind.
+    // The pairs stay, since they still say who has a user at the old IdP.
     if (isDone) await applyRouting(change, idp, migration, permanentRouting);
-    else await change.tx.migrationPair.deleteMany({ where });
+    else await storeCancelled(change.tx, idp, migration);
     await storeMigration(change, idp, isDone ? { ...migration, state: "done" } : null);
   });
 }

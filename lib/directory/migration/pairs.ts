@@ -41,7 +41,7 @@ export function repeatedNames(pairs: Pair[]): { index: number; side: keyof Pair;
   });
 }
 
-async function storedPairs(client: Tx, identityProviderId: string): Promise<Row.MigrationPair[]> {
+export async function storedPairs(client: Tx, identityProviderId: string): Promise<Row.MigrationPair[]> {
   const rows: Row.MigrationPair[] = [];
   for (; ; await setImmediate()) {
     const where = { identityProviderId, fromKey: { gt: rows.at(-1)?.fromKey ?? "" } };

@@ -6,7 +6,7 @@
 import type { Change } from "@/lib/accounts/change";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
-import type { Migration } from "@/lib/database/json-columns";
+import type { Matching, Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { requireFound } from "@/lib/platform/problem";
 
@@ -34,4 +34,11 @@ export async function storeMigration(
   await writeMigration(tx, idp, next);
   const [before, after] = [{ state: idp.migration?.state ?? null }, { state: next?.state ?? "cancelled", ...details }];
   await record("identity-provider.migrate", idp.slug, before, after);
+}
+
+/** Keeps how a cancelled migration matched people. Null forgets it, when another begins. */
+export async function storeCancelled(tx: Tx, { id }: IdpRef, migration: Matching | null): Promise<void> {
+  const kept = migration && { fromId: migration.fromId, matchBy: migration.matchBy, domainMap: migration.domainMap };
+  const cancelledMigration = Json.IdentityProvider.cancelledMigration.write(kept);
+  await tx.identityProvider.updateMany({ where: { id }, data: { cancelledMigration } });
 }

@@ -1,0 +1,3 @@
+-- AlterTable
+ALTER TABLE "IdentityProvider" ADD COLUMN "cancelledMigration" TEXT;
+
