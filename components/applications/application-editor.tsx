@@ -136,12 +136,12 @@ function KindFields(): ReactNode {
   );
 }
 
-/** Says how many tokens a save would end, as soon as the form takes access away. */
-function TokenWarning({ application }: { application: Edited }): ReactNode {
+/** Says whom and what a save would cut off, as soon as the form takes access away. */
+function LossWarning({ application }: { application: Edited }): ReactNode {
   const { roles = [], kind, allowTokens: ticked } = useWatch<Values>();
   const allowTokens = kind === "proxy" && ticked;
-  const narrows = !allowTokens || application.roles.some((role) => !roles.includes(role));
-  if (!application.allowTokens || application.oidc || !narrows) return null;
+  const narrows = (application.allowTokens && !allowTokens) || application.roles.some((role) => !roles.includes(role));
+  if (!application.id || !narrows) return null;
   return <CountedTokens request={["POST", `/applications/${application.id}/impact`, { roles, allowTokens }]} />;
 }
 
@@ -220,7 +220,7 @@ export function ApplicationEditor({
               help="Where people open it. A sign-in may return to any page under this."
             />
             <RolePicker roles={roles} legend="Allowed roles" />
-            <TokenWarning application={application} />
+            <LossWarning application={application} />
             <FormChoice
               name="onlyAllowedRoles"
               label="Send only the allowed roles"

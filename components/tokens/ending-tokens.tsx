@@ -18,11 +18,19 @@ export function EndingTokens({ amount }: { amount: number }): ReactNode {
 
 /** Counts when it appears, so that the number is current. */
 export function CountedTokens({ request }: { request: [method: string, path: string, body?: object] }): ReactNode {
-  const { value, error } = useAnswer<TokenImpact>(...request);
-  if (value) return <EndingTokens amount={value.applicationTokens} />;
+  const { value, error } = useAnswer<TokenImpact & { users?: number }>(...request);
+  if (value)
+    return (
+      <>
+        {value.users ? (
+          <Notice tone="warn">{count(value.users, "user")} will lose access to this application.</Notice>
+        ) : null}
+        <EndingTokens amount={value.applicationTokens} />
+      </>
+    );
   return (
     <p role="status" className="text-soft">
-      {error ?? "Counting the application tokens that this ends…"}
+      {error ?? "Counting what this ends…"}
     </p>
   );
 }

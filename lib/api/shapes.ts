@@ -19,7 +19,7 @@ import type { ScimToken } from "@/lib/provisioning/tokens";
 import type { Impact } from "@/lib/reports/impact";
 import type { Replay } from "@/lib/reports/replay";
 import type { RoleUsage } from "@/lib/reports/role-usage";
-import type { TokenImpact } from "@/lib/reports/token-impact";
+import type { ApplicationImpact, TokenImpact } from "@/lib/reports/token-impact";
 import type { UserAccess } from "@/lib/reports/user-access";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import type { IdpMetadata } from "@/lib/saml/idp-metadata";
@@ -209,6 +209,7 @@ export const impact = z.object({
 }) satisfies z.ZodType<Impact>;
 
 export const tokenImpact = z.object({ applicationTokens: amount }) satisfies z.ZodType<TokenImpact>;
+export const applicationImpact = tokenImpact.extend({ users: amount }) satisfies z.ZodType<ApplicationImpact>;
 
 const checkId = z.enum(CHECK_IDS);
 

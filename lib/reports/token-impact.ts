@@ -1,6 +1,7 @@
 // How many application tokens a change to an application or a role would end.
 
 import { z } from "zod";
+import { mayOpen } from "@/lib/accounts/access/decide";
 import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin } from "@/lib/accounts/actor";
@@ -9,6 +10,8 @@ import { roleFinder } from "@/lib/accounts/role-finder";
 import { accountView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
 import { db } from "@/lib/database/client";
+import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
+import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { allRoles } from "@/lib/directory/roles/roles";
 import { roleNamesSchema } from "@/lib/platform/names";
 import { requireFound } from "@/lib/platform/problem";
@@ -18,16 +21,26 @@ export interface TokenImpact {
   applicationTokens: number;
 }
 
+export interface ApplicationImpact extends TokenImpact {
+  /** How many users can open the application now, and could not afterwards. */
+  users: number;
+}
+
 export const applicationImpactSchema = z.strictObject({ roles: roleNamesSchema, allowTokens: z.boolean() }).partial();
 
-export async function applicationImpact(actor: Actor, id: string, input: unknown): Promise<TokenImpact> {
+export async function applicationImpact(actor: Actor, id: string, input: unknown): Promise<ApplicationImpact> {
   requireAdmin(actor);
   const stored = await getApplication(actor, id);
   const { roles: names = stored.roles, allowTokens = stored.allowTokens } = parse(applicationImpactSchema, input);
   const roles = (await roleFinder(db(), actor.accountId))(names, "roles").map(({ name }) => name);
   const account = await accountView(actor.accountId);
   const applications = applicationsOf(account).map((each) => (each.id === id ? { ...each, roles, allowTokens } : each));
-  return { applicationTokens: await countLostTokens(account, { applications }) };
+  const index = await membershipIndex(account.id);
+  const decisions = [...index.users.values()].map(decisionLookup(index, account));
+  return {
+    users: decisions.filter((decision) => mayOpen(decision, stored) && !mayOpen(decision, { roles })).length,
+    applicationTokens: await countLostTokens(account, { applications }),
+  };
 }
 
 export async function roleDeletionImpact(actor: Actor, id: string): Promise<TokenImpact> {

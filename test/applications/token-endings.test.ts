@@ -1,9 +1,11 @@
 // An application token ends with the change that takes its access away, is audited, and stays ended if that is undone.
+
 import { expect, test } from "vitest";
 import { me, samlSettings } from "@/test/support/idp";
+import { interruptMigration } from "@/test/support/interrupt-migration";
 import { STAFF, startTwoIdps } from "@/test/support/migration";
 
-const { site, api, ways, slug, named, migration, signInAt, changeIdp, configure, scimAt, edit, tokenOf } =
+const { site, api, ways, slug, named, migration, signInAt, changeIdp, configure, scimAt, edit, tokenOf, path } =
   await startTwoIdps();
 const application = `/applications/${ways.application.id}`;
 const statusOf = async (token) => (await ways.withToken(token)).status;
@@ -109,8 +111,11 @@ test("Cancel ends a token from the new IdP, which a later migration does not bri
   await signInAt("old", "ann");
   await migration.goLive();
   const token = await tokenOf(await signInAt("new", "ann"), named("moved-"));
-  await migration.cancel();
+  // It ends with its user's batch, however long the rest of the migration takes.
+  await interruptMigration(slug("new"), () => api.call("DELETE", path()));
   expect(await revocationsOf(named("moved-"))).toHaveLength(1);
+  expect(await statusOf(token)).toBe(401);
+  await migration.cancel();
   await migration.goLive();
   await signInAt("new", "ann");
   expect(await statusOf(token)).toBe(401);
@@ -132,8 +137,19 @@ test("a role's rename ends nothing, and each preview counts the tokens that its 
   await api.must("PATCH", `/roles/${roleId}`, { name: "Author" });
   expect(await statuses()).toEqual([200, 200, 200, 200]);
 
-  expect(await announced("POST", `${application}/impact`, { roles: ["user", "Author"] })).toBe(2);
+  const reviewed = async () =>
+    new Set(
+      (await api.must("GET", `/access-review?application=${ways.application.id}&limit=1000`)).items.map(
+        ({ userId }) => userId,
+      ),
+    ).size;
+  const [before, impact] = [
+    await reviewed(),
+    await api.must("POST", `${application}/impact`, { roles: ["user", "Author"] }),
+  ];
   await api.must("PATCH", application, { roles: ["User", "Author"] });
+  expect(impact).toEqual({ applicationTokens: 2, users: before - (await reviewed()) });
+  expect(impact.users).toBeGreaterThanOrEqual(2);
   expect(await statuses()).toEqual([200, 200, 401, 401]);
 
   expect(await announced("GET", `/roles/${roleId}/impact`)).toBe(1);

@@ -65,7 +65,7 @@ export const APPLICATION_ROUTES: Route[] = [
     path: "/applications/{id}/impact",
     summary: "How many application tokens this change would end; it changes nothing",
     body: applicationImpactSchema,
-    returns: shape.tokenImpact,
+    returns: shape.applicationImpact,
     handle: ({ actor, params, body }) => applicationImpact(actor, params.id, body),
   },
   {
