@@ -133,9 +133,18 @@ test.describe("multi-tenant mode", () => {
     // The sidebar is not rendered again by a link, and must not name one account beside the users of another.
     await signInTo(second, "acme", "wile", "super genius");
     await first.follow("Users");
+    await first.sees("You have signed in to another account");
+    await expect(first.page.getByRole("table")).toHaveCount(0);
+    await first.looksRight("other-account");
+    await first.press("Continue in acme");
     await expect(first.page.getByRole("table")).toContainText("wile");
     await first.sees("Account: acme");
+    await expect(first.page).toHaveTitle("Users · acme · Gatehouse");
     await first.looksRight("console-account");
+
+    await signInTo(second, "default");
+    await first.follow("Export CSV");
+    await expect(first.scope).toContainText(/The export failed.*This tab shows the account "acme"/);
   });
 });
 

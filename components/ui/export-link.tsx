@@ -4,9 +4,13 @@ import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Query } from "@/lib/platform/urls";
 import { ACCOUNT_PARAMETER } from "@/lib/platform/urls";
+import { api } from "./api";
 import { buttonStyle } from "./button-style";
+import { Dialog } from "./dialog";
+import { Notice } from "./notice";
 import { to } from "./paths";
 import { useTabAccount } from "./tab-account";
+import { useTask } from "./use-task";
 
 /** Downloads a list of the API, under the search that is on screen. */
 export function ExportLink({
@@ -19,14 +23,24 @@ export function ExportLink({
   label?: string;
 }): ReactNode {
   const account = { [ACCOUNT_PARAMETER]: useTabAccount().name };
+  // A browser does not say why a download failed, so this asks whether the session still fits.
+  const check = useTask();
   return (
-    <a
-      download
-      className={buttonStyle()}
-      href={to(`/api/v1${path}`, { ...query, ...account, cursor: null, limit: null, format: "csv" })}
-    >
-      <Download />
-      {label}
-    </a>
+    <>
+      {check.error && (
+        <Dialog title="The export failed" onClose={check.clear}>
+          <Notice tone="bad">{check.error}</Notice>
+        </Dialog>
+      )}
+      <a
+        download
+        onClick={() => check.run(() => api("GET", "/me"))}
+        className={buttonStyle()}
+        href={to(`/api/v1${path}`, { ...query, ...account, cursor: null, limit: null, format: "csv" })}
+      >
+        <Download />
+        {label}
+      </a>
+    </>
   );
 }

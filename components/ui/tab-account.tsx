@@ -3,8 +3,12 @@
 // A tab stays with the account that it was opened in, even if the person signs in to another in a second tab.
 
 import type { ReactNode } from "react";
-import { createContext, use, useEffect, useLayoutEffect, useState } from "react";
+import { createContext, use, useLayoutEffect, useState } from "react";
 import { setExpectedAccount } from "./api";
+import { Button } from "./button";
+import { buttonStyle } from "./button-style";
+import { CARD } from "./card";
+import { to } from "./paths";
 
 interface TabAccount {
   name: string;
@@ -27,13 +31,25 @@ export function TabAccountProvider({ account, children }: { account: TabAccount;
 
 export const useTabAccount = (): TabAccount => use(TabAccountContext);
 
-/** For content that the server rendered for the account `name`. If that is not the tab's, the whole page loads again. */
+/** For content that the server rendered for the account `name`. If that is not the tab's, it asks which is meant. */
 export function OfAccount({ name, children }: { name: string; children: ReactNode }): ReactNode {
-  const isOther = useTabAccount().name !== name;
-  useEffect(() => {
-    if (isOther) location.reload();
-  }, [isOther]);
-  return isOther ? null : children;
+  const own = useTabAccount().name;
+  if (own === name) return children;
+  return (
+    <div role="alert" className={`${CARD} mx-auto my-10 grid max-w-xl gap-3 p-6 wrap-anywhere`}>
+      <h1 className="text-lg font-semibold">You have signed in to another account</h1>
+      <p className="text-soft">
+        This tab shows "{own}", but you have since signed in to "{name}" in another tab. A browser is signed in to one
+        account at a time.
+      </p>
+      <div className="flex flex-wrap gap-2">
+        <a className={buttonStyle({ variant: "primary" })} href={to("/login", { accountName: own })}>
+          Sign in to {own} again
+        </a>
+        <Button onClick={() => location.reload()}>Continue in {name}</Button>
+      </div>
+    </div>
+  );
 }
 
 /** The line below the brand. */
