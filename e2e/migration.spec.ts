@@ -75,7 +75,7 @@ test("an administrator takes a migration from rehearsal to done", async ({ admin
   await person.sees("Use the previous sign-in (Okta)");
   await person.looksRight("login-migration");
 
-  for (const name of ["ada.okafor", "dlevi", "wei.chen2"]) await atNew(name);
+  for (const name of ["ada.okafor", "dlevi", "fatima.said"]) await atNew(name);
   const duplicate = await atNew("chen_wei");
   const scim = await scimClient(api, gatehouse.address);
   await scim.must("POST", "/Users", { userName: "dana.levi" });
@@ -85,7 +85,7 @@ test("an administrator takes a migration from rehearsal to done", async ({ admin
     Linked: 2,
     "Ready to link": 2,
     "Not tried yet": 2,
-    "No match": 0,
+    "New users": 2,
     Refused: 1,
     "Probable duplicates": 1,
   });
@@ -99,12 +99,21 @@ test("an administrator takes a migration from rehearsal to done", async ({ admin
   expect((await atNew("chen_wei")).id).toBe(ids["chen.wei"]);
   expect((await api.call("GET", `/users/${duplicate.id}`)).status).toBe(404);
 
+  await admin.press("Merge fatima.said@new.example into a user of Okta");
+  await admin.fill({ "Their username at Okta": "fatima" });
+  await admin.press("Merge");
+  await expect(admin.field("Their username at Okta")).toHaveAccessibleDescription(/has no user "fatima"/);
+  await admin.fill({ "Their username at Okta": "fatima.haddad" });
+  await admin.looksRight("migration-merge-into");
+  await admin.press("Merge");
+  await expect.poll(() => statsOf(admin)).toMatchObject({ Linked: 4, "New users": 0 });
+
   await admin.press("Finish");
-  await expect(admin.scope).toContainText(/1 person will be disabled.*dlevi.*3 people would be left behind/);
+  await expect(admin.scope).toContainText(/1 person will be disabled.*dlevi.*2 people would be left behind/);
   await admin.looksRight("migration-finish");
   await admin.press("Finish");
   await admin.sees("Done: from Okta");
-  expect(await statsOf(admin)).toMatchObject({ Moved: 3, "Left behind": 3 });
+  expect(await statsOf(admin)).toMatchObject({ Linked: 4, "Left behind": 2 });
   await admin.looksRight("migration-done");
 });
 
@@ -144,4 +153,6 @@ test("Cancel from a stale tab does nothing, and Cancel offers to lead people bac
     { domains: ["old.example"], hidden: false },
     { domains: [], hidden: true },
   ]);
+  await admin.press("Start a rehearsal");
+  await expect(admin.field("Domain mapping")).toHaveValue("old.example → new.example");
 });

@@ -1,9 +1,14 @@
 "use client";
 
+import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
+import { api } from "@/components/ui/api";
 import { Badge } from "@/components/ui/badge";
 import { Heading } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
+import { DialogButton } from "@/components/ui/dialog-button";
+import { FormText } from "@/components/ui/form";
+import { FormDialog } from "@/components/ui/form-dialog";
 import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
@@ -20,14 +25,26 @@ function UserCell({ user, label }: { user: DuplicateUser; label: string }): Reac
       <Link className="link" href={toAdmin(`users/${user.id}`)}>
         {user.username}
       </Link>{" "}
-      {user.lockedOut && <Badge tone="warn">Locked out</Badge>}
+      {user.lockedOut && <Badge tone="warn">Disabled or deactivated</Badge>}
       <p className="text-help text-soft">{details.join(" · ")}</p>
     </td>
   );
 }
 
+function MergeEffects(): ReactNode {
+  return (
+    <>
+      <p>
+        The user from {useMigration().oldName} stays, with the ID that applications know. It gets the duplicate's
+        username, and has the assigned roles of both.
+      </p>
+      <p>The duplicate is deleted, and its sessions and tokens end. Cancelling the migration does not bring it back.</p>
+    </>
+  );
+}
+
 function Merge({ user, probably }: Duplicate): ReactNode {
-  const { path, oldName, newName } = useMigration();
+  const { path, newName } = useMigration();
   return (
     <Confirm
       small
@@ -43,11 +60,7 @@ function Merge({ user, probably }: Duplicate): ReactNode {
         assigned roles of {probably.username}
         {probably.roles.length > 0 && `, who now holds ${quoteAll(probably.roles, 10)}`}.
       </Notice>
-      <p>
-        The user from {oldName} stays, with the ID that applications know. It takes the username and assigned roles of
-        the duplicate.
-      </p>
-      <p>The duplicate is deleted, and its sessions and tokens end. Cancelling the migration does not bring it back.</p>
+      <MergeEffects />
       {(user.lockedOut || probably.lockedOut) && <p>One of the two is locked out, so the merged user is too.</p>}
     </Confirm>
   );
@@ -81,6 +94,64 @@ export function Duplicates(): ReactNode {
                 {live && (
                   <Actions>
                     <Merge {...duplicate} />
+                  </Actions>
+                )}
+              </tr>
+            ))}
+          </Table>
+        )}
+      </ShowMore>
+    </>
+  );
+}
+
+/** For a duplicate that nothing gives away, such as someone who has changed their name. */
+function MergeInto({ username }: { username: string }): ReactNode {
+  const [{ path, oldName, newName }, router] = [useMigration(), useRouter()];
+  const merge = ({ from }: { from: string }): Promise<void> =>
+    api("POST", `${path}/merge`, { from, to: username }).then(router.refresh);
+  return (
+    <DialogButton small label="Merge" aria-label={`Merge ${username} into a user of ${oldName}`}>
+      {(close) => (
+        <FormDialog
+          title={`Merge ${username}?`}
+          description={`Do this only if they are the same person. Whoever signs in at ${newName} under this name gets the other user and its assigned roles.`}
+          action="Merge"
+          done="Merged."
+          initial={{ from: "" }}
+          onSubmit={merge}
+          onClose={close}
+        >
+          <FormText name="from" label={`Their username at ${oldName}`} />
+          <div className="grid gap-2 text-soft">
+            <MergeEffects />
+          </div>
+        </FormDialog>
+      )}
+    </DialogButton>
+  );
+}
+
+export function NewUsers(): ReactNode {
+  const { report, oldName, newName } = useMigration();
+  const { state, people } = report;
+  if (report.newUsers === 0 || state === "finishing" || state === "cancelling") return null;
+  const live = state === "live";
+  return (
+    <>
+      <Heading
+        title="New users"
+        description={`They have a user at ${newName} only. If one has a user at ${oldName} too, the two are duplicates. ${ADVICE[state]}`}
+      />
+      <ShowMore items={people.newUsers} first={10}>
+        {(shown) => (
+          <Table label="New users" columns={["Username", ...(live ? ["Actions"] : [])]}>
+            {shown.map((username) => (
+              <tr key={username}>
+                <td className="font-medium">{username}</td>
+                {live && (
+                  <Actions>
+                    <MergeInto username={username} />
                   </Actions>
                 )}
               </tr>

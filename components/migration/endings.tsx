@@ -66,7 +66,7 @@ function Affected({ who, children }: { who: People; children: ReactNode }): Reac
     who.count > 0 && (
       <Notice tone="warn">
         <p className="font-medium">{children}</p>
-        <Usernames {...who} />
+        <Usernames {...who} first={10} />
       </Notice>
     )
   );
@@ -93,10 +93,14 @@ function FinishEffects(finish: FinishImpact): ReactNode {
       <Affected who={finish.disabled}>
         {people(finish.disabled.count)} will be disabled, because {oldName} has deactivated or deleted them:
       </Affected>
-      <Affected who={finish.leftBehind}>
-        {people(finish.leftBehind.count)} would be left behind. They keep their user at {oldName}, and are refused at{" "}
-        {newName}:
-      </Affected>
+      <Affected who={finish.leftBehind}>{people(finish.leftBehind.count)} would be left behind:</Affected>
+      {finish.leftBehind.count > 0 && (
+        <p>
+          They keep their user at {oldName}, and cannot reach it through {newName}.
+          {report.routeSignIns && ` The login page will no longer offer ${oldName}, so they cannot sign in from there.`}{" "}
+          To move them too, stay live until they have signed in at {newName}.
+        </p>
+      )}
       {finish.duplicates > 0 && (
         <Notice tone="warn">
           {count(finish.duplicates, "probable duplicate")} can no longer be merged afterwards.
@@ -138,7 +142,7 @@ export function Finish(): ReactNode {
 }
 
 function CancelEffects(cancel: CancelImpact): ReactNode {
-  const { oldName, newName, report } = useMigration();
+  const { oldName, newName, newIsOn, report } = useMigration();
   return (
     <>
       <Affected who={cancel.disabled}>
@@ -151,7 +155,9 @@ function CancelEffects(cancel: CancelImpact): ReactNode {
         {cancel.linked === 0
           ? "Nobody is linked, so no user changes."
           : `${count(cancel.linked, "linked user goes", "linked users go")} back to ${oldName}, with the username and address that they had there.`}{" "}
-        The results of the rehearsal{report.pairs > 0 && ` and ${count(report.pairs, "pair")}`} are deleted.
+        The results of the rehearsal are deleted.
+        {report.pairs > 0 &&
+          ` A new migration starts without the ${count(report.pairs, "pair")}, so export them under Edit pairs if you may need them.`}
       </p>
       {cancel.linked > 0 && <Dropped ending={cancel} dropped={newName} kept={oldName} />}
       {cancel.staying > 0 && (
@@ -160,6 +166,12 @@ function CancelEffects(cancel: CancelImpact): ReactNode {
         </p>
       )}
       {report.routeSignIns && report.state === "live" && <p>Sign-ins go to {oldName} again.</p>}
+      {newIsOn && (
+        <p>
+          {newName} stays enabled, and its link keeps working. Anyone who is not recognised as a user of {oldName} can
+          still get a new user there, unless you disable it.
+        </p>
+      )}
     </>
   );
 }

@@ -1,4 +1,5 @@
 import { count } from "@/lib/platform/text";
+import type { MigrationReport } from "@/lib/reports/migration/report";
 
 export const MATCHED_BY = { email: "email address", username: "username", immutableId: "immutable ID" };
 
@@ -14,3 +15,7 @@ export const STAGES = {
 } as const;
 
 export const people = (amount: number): string => count(amount, "person", "people");
+
+/** A new user may look like several people. */
+export const countDuplicates = ({ duplicates }: MigrationReport): number =>
+  new Set(duplicates.map(({ username }) => username)).size;

@@ -12,7 +12,7 @@ import { useToast } from "@/components/ui/toast";
 import { count } from "@/lib/platform/text";
 import { useMigration, useSave, useStageChange } from "./context";
 import { DomainMapField, domainMapLines, readDomainMap } from "./domain-map";
-import { MATCHED_BY, people } from "./labels";
+import { countDuplicates, people } from "./labels";
 
 function RouteField(): ReactNode {
   const { oldName, newName } = useMigration();
@@ -27,22 +27,28 @@ function RouteField(): ReactNode {
 }
 
 function GoLiveDialog({ onClose }: { onClose(): void }): ReactNode {
-  const { report, newName, newIsOn } = useMigration();
+  const { report, oldName, newName, newIsOn } = useMigration();
   const [{ change }, toast] = [useStageChange(), useToast()];
   const goLive = async (values: object): Promise<void> => {
     if (await change("PATCH", "", { ...values, state: "live" })) toast("The migration is live.");
   };
+  const [ready, noMatch] = [report.matched - report.linked, report.unmatched - report.refused];
+  const duplicates = countDuplicates(report);
   const effects: [amount: number, text: string][] = [
-    [report.matched, `${people(report.matched)} would be linked.`],
+    [ready, `${people(ready)} would be linked.`],
     [report.refused, `${people(report.refused)} would be refused.`],
-    [report.unmatched - report.refused, `${people(report.unmatched - report.refused)} would get a new user.`],
+    [noMatch, `${people(noMatch)} would get a new user.`],
     [report.roleChanges.length, `The roles of ${people(report.roleChanges.length)} would change.`],
-    [report.untried, `${count(report.untried, "person has", "people have")} not tried ${newName}.`],
+    [duplicates, `${count(duplicates, "user")} of ${newName} may be someone's second, and can then be merged.`],
+    [
+      report.untried,
+      `For ${count(report.untried, "user")} of ${oldName}, nobody who matches has tried ${newName} yet.`,
+    ],
   ];
   return (
     <FormDialog
       title="Go live?"
-      description={`Each person's next sign-in at ${newName} links to the user with the same ${MATCHED_BY[report.matchBy]}, and their groups then come from there.`}
+      description={`Each person's next sign-in at ${newName} links to the user whom they match, and their groups then come from there.`}
       action="Go live"
       initial={{ routeSignIns: true }}
       onSubmit={goLive}

@@ -61,7 +61,7 @@ function AddPairs({ pairs, onChange }: ListProps): ReactNode {
         <Button onClick={add}>Add pair</Button>
         <FileButton label="Import CSV" onFile={importFile} />
         {report.pairs > 0 && <ExportLink path={`${path}/pairs`} label="Export saved pairs" />}
-        <p className="text-help text-soft">A file has the columns From and To.</p>
+        <p className="text-help text-soft">A file has usernames in the columns From and To.</p>
       </div>
       <NoticeList {...read} />
     </>

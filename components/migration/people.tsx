@@ -9,7 +9,7 @@ import { ShowMore } from "@/components/ui/show-more";
 import { Actions, Table } from "@/components/ui/table";
 import type { People } from "@/lib/reports/impact";
 import { useMigration } from "./context";
-import { Duplicates } from "./duplicates";
+import { Duplicates, NewUsers } from "./duplicates";
 import { EditPairs } from "./pairs";
 import { Usernames } from "./usernames";
 
@@ -67,7 +67,12 @@ function RoleChanges(): ReactNode {
           <Table label="Roles that would change" columns={["User", "Gains", "Loses"]}>
             {shown.map(({ username, gains, loses }) => (
               <tr key={username}>
-                <td className="font-medium sm:w-1/3">{username}</td>
+                <td className="sm:w-1/3">
+                  <p className="font-medium">{username}</p>
+                  {report.people.withoutGroups.includes(username) && (
+                    <p className="text-help text-soft">No groups came.</p>
+                  )}
+                </td>
                 <td data-label="Gains">
                   <Badges tone="good" names={gains} none="None" />
                 </td>
@@ -116,17 +121,18 @@ export function PeopleLists(): ReactNode {
       <Reasons
         title="No match"
         description={`They have tried ${newName}, and would get a new user. Add a pair for anyone who has a user at ${oldName}.`}
-        rows={people.newUsers}
+        rows={people.noMatch}
         total={open ? report.unmatched - report.refused : 0}
         pairable
       />
+      <NewUsers />
       <RoleChanges />
       <Names
         title={open ? "Not tried yet" : "Left behind"}
         description={
           open
             ? `They have access through ${oldName}, and nobody who has tried ${newName} matches them.`
-            : `They have a user at ${oldName} only, and are refused at ${newName}. To move them, start another migration.`
+            : `They have a user at ${oldName} only, and cannot reach it through ${newName}. To move them, start a rehearsal again, below.`
         }
         usernames={open ? people.untried : people.leftBehind}
         count={open ? report.untried : report.leftBehind}
@@ -138,7 +144,7 @@ export function PeopleLists(): ReactNode {
         count={report.matched - report.linked}
       />
       <Names
-        title={open ? "Linked" : "Moved"}
+        title="Linked"
         description={`They have kept their user, and now sign in at ${newName}.`}
         usernames={people.linked}
         count={report.linked}

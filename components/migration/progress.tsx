@@ -6,24 +6,24 @@ import { Card, Facts } from "@/components/ui/card";
 import { Copyable } from "@/components/ui/copy";
 import { Notice } from "@/components/ui/notice";
 import { Stats } from "@/components/ui/stats";
-import { count } from "@/lib/platform/text";
+import { count, quoteAll } from "@/lib/platform/text";
 import type { MigrationReport } from "@/lib/reports/migration/report";
 import { useMigration } from "./context";
 import { domainMapLines } from "./domain-map";
 import { CancelMigration, Finish } from "./endings";
-import { MATCHED_BY, STAGES } from "./labels";
+import { countDuplicates, MATCHED_BY, STAGES } from "./labels";
 import { EditOptions, GoLive } from "./options";
 import { EditPairs } from "./pairs";
 import { PeopleLists } from "./people";
 
 function statsOf(report: MigrationReport): [label: string, amount: number][] {
   const { state, linked, refused } = report;
-  const duplicates = new Set(report.duplicates.map(({ username }) => username)).size;
+  const duplicates = countDuplicates(report);
   if (state === "done")
     return [
-      ["Moved", linked],
+      ["Linked", linked],
       ["Left behind", report.leftBehind],
-      ["Refused", refused],
+      ["New users", report.newUsers],
       ["Probable duplicates", duplicates],
     ];
   const matched: [string, number] = [state === "live" ? "Ready to link" : "Matched", report.matched - linked];
@@ -31,7 +31,7 @@ function statsOf(report: MigrationReport): [label: string, amount: number][] {
     state === "live" ? ["Linked", linked] : matched,
     state === "live" ? matched : ["Roles would change", report.roleChanges.length],
     ["Not tried yet", report.untried],
-    ["No match", report.unmatched - refused],
+    state === "live" ? ["New users", report.newUsers] : ["No match", report.unmatched - refused],
     ["Refused", refused],
     ["Probable duplicates", duplicates],
   ];
@@ -66,11 +66,12 @@ export function MigrationProgress(): ReactNode {
     return (
       <Card title={title} description={meaning}>
         <Notice tone="info">
-          This goes on by itself, also after a restart, and the page follows it. Meanwhile, nobody who is new at{" "}
-          {newName} can sign in there.
+          This goes on by itself, also after a restart, and the page follows it. Meanwhile, first sign-ins at {newName}{" "}
+          are refused.
         </Notice>
       </Card>
     );
+  const unknown = report.people.unknownInPairs;
   const actions = (
     <>
       <CancelMigration />
@@ -86,6 +87,12 @@ export function MigrationProgress(): ReactNode {
           {!newIsOn && <Notice tone="warn">Nobody can sign in at {newName} until it is set up and enabled.</Notice>}
           <Copyable label="Sign-in link" title="Sign-in link" text={report.link} />
           <Options />
+          {unknown.length > 0 && (
+            <Notice tone="warn">
+              {oldName} has no user {quoteAll(unknown, 10)}, so{" "}
+              {unknown.length > 1 ? "those pairs match" : "that pair matches"} nobody.
+            </Notice>
+          )}
         </Card>
       )}
       <Stats stats={statsOf(report)} />

@@ -9,10 +9,18 @@ import { Card, Facts } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormSelect } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { DomainMapField, readDomainMap } from "./domain-map";
+import type { MigrationReport } from "@/lib/reports/migration/report";
+import { DomainMapField, domainMapLines, readDomainMap } from "./domain-map";
 import { STAGES } from "./labels";
 
-export function StartMigration({ slug, others }: { slug: string; others: IdpChoice[] }): ReactNode {
+interface StartProps {
+  slug: string;
+  others: IdpChoice[];
+  /** The form starts from the last migration's choices. */
+  last: (Pick<MigrationReport, "matchBy" | "domainMap"> & { from?: string }) | null;
+}
+
+export function StartMigration({ slug, others, last }: StartProps): ReactNode {
   const router = useRouter();
   const start = async (values: { from?: string; matchBy: string; domainMap: string }): Promise<void> => {
     await api("POST", `/identity-providers/${slug}/migration`, {
@@ -28,7 +36,11 @@ export function StartMigration({ slug, others }: { slug: string; others: IdpChoi
           title="Start a rehearsal"
           description="People who are new to this identity provider cannot sign in through it until you go live."
           action="Start"
-          initial={{ from: others[0]?.[0], matchBy: "email", domainMap: "" }}
+          initial={{
+            from: last?.from ?? others[0]?.[0],
+            matchBy: last?.matchBy ?? "email",
+            domainMap: domainMapLines(last?.domainMap ?? {}).join("\n"),
+          }}
           onSubmit={start}
           onClose={close}
         >

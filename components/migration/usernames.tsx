@@ -1,12 +1,19 @@
 import type { ReactNode } from "react";
+import { ShowMore } from "@/components/ui/show-more";
 import type { People } from "@/lib/reports/impact";
 
-export function Usernames({ usernames, count }: People): ReactNode {
+/** `count` may be more than the names that came. */
+export function Usernames({ usernames, count, first = 30 }: People & { first?: number }): ReactNode {
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard.
-    <p tabIndex={0} className="max-h-40 overflow-y-auto wrap-anywhere">
-      {usernames.join(", ")}
-      {count > usernames.length && `, and ${(count - usernames.length).toLocaleString("en")} more`}
-    </p>
+    <div className="grid gap-1">
+      <ShowMore items={usernames.toSorted((a, b) => a.localeCompare(b, "en"))} first={first}>
+        {(shown) => (
+          <p className="wrap-anywhere">
+            {shown.join(", ")}
+            {count > shown.length && `, and ${(count - shown.length).toLocaleString("en")} more`}
+          </p>
+        )}
+      </ShowMore>
+    </div>
   );
 }

@@ -174,7 +174,7 @@ describe("the report while live", () => {
         { username: named("cy"), reason: expect.stringContaining("is disabled") },
         { username: named("dee"), reason: expect.stringContaining("SAML Access Attribute") },
       ],
-      newUsers: [{ username: named("stranger") }],
+      noMatch: [{ username: named("stranger") }],
       untried: [named("eve")],
     });
     const csv = await site.browser().open(`/controller/api/v1${path()}?format=csv`, { headers: api.credentials });

@@ -7,7 +7,6 @@ import type { SamlUser } from "@/lib/directory/identity/records";
 import { isLockedOut } from "@/lib/directory/identity/records";
 import { pairsFor } from "@/lib/directory/migration/old-names";
 import { usersOfIdpWith } from "@/lib/directory/migration/queries";
-import { isEnding } from "@/lib/directory/migration/stored";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { fold } from "@/lib/platform/text";
@@ -59,16 +58,14 @@ function signsOf({ username, email, displayName, identity }: SamlUser): string[]
   return signs.flatMap(([evidence, value]) => (value ? `${evidence}:${value}` : []));
 }
 
-const pairSign = (fromKey: string): string => `A pair:${fromKey}`;
+const pairSign = (fromKey: string): string => `A pair names them:${fromKey}`;
 
-export async function findDuplicateUsers(scope: MigrationScope, linked: IndexedUser[]): Promise<Duplicate[]> {
+export async function findDuplicateUsers(scope: MigrationScope, newUsers: IndexedUser[]): Promise<Duplicate[]> {
   const { account, migration, index } = scope;
-  if (isEnding(migration)) return [];
-  const moved = new Set(linked);
-  const unlinkedAt = async (id: string): Promise<string[]> =>
-    (await usersOnlyAt(index, id)).flatMap((user) => (moved.has(user) ? [] : user.id));
-  const [newIds, oldIds] = [await unlinkedAt(account.idp.id), await unlinkedAt(migration.fromId)];
-  if (newIds.length === 0 || oldIds.length === 0) return [];
+  if (newUsers.length === 0) return [];
+  const [newIds, oldIds] = [newUsers, await usersOnlyAt(index, migration.fromId)].map((users) =>
+    users.map(({ id }) => id),
+  ) as [string[], string[]];
   const load = (id: string, ids: string[]): Promise<SamlUser[]> =>
     usersOfIdpWith(db(), { id, accountId: account.id }, { id: ids, usernameKey: [], emailKey: [], immutableId: [] });
   const decisionOf = decisionLookup(index, account);

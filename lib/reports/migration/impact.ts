@@ -113,13 +113,13 @@ async function openMigration(actor: Actor, slug: string): Promise<MigrationScope
 export async function finishImpact(actor: Actor, slug: string): Promise<FinishImpact> {
   const scope = await openMigration(actor, slug);
   const [{ old, migration }, { idp }] = [scope, scope.account];
-  const { linked: moved, leftBehind } = await migrationPeople(scope);
+  const { linked: moved, leftBehind, newUsers } = await migrationPeople(scope);
   const linked = moved.filter((user) => identityAt(user, old));
   const domains = permanentRouting(old, idp, migration)?.new.domains ?? [];
   return {
     ...(await endingOf(actor, scope, linked, [old, idp])),
     leftBehind: people(leftBehind),
-    duplicates: new Set((await findDuplicateUsers(scope, moved)).map(({ user }) => user.id)).size,
+    duplicates: new Set((await findDuplicateUsers(scope, newUsers)).map(({ user }) => user.id)).size,
     domains: domains.length > idp.domains.length ? domains : [],
   };
 }

@@ -45,7 +45,11 @@ export interface MigrationPeople {
   linked: IndexedUser[];
   /** Users of the old IdP whom their next sign-in at the new one would link, going by their last. */
   ready: IndexedUser[];
+  /** Those of them who came without any group. */
+  withoutGroups: IndexedUser[];
   unmatched: TriedPerson[];
+  /** Users of the new IdP who have never had an identity at the old one. */
+  newUsers: IndexedUser[];
   /** Users of the old IdP who have access and are not linked, and those of them who have not tried the new IdP. */
   leftBehind: IndexedUser[];
   untried: IndexedUser[];
@@ -143,10 +147,11 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
   const { account, migration, index } = scope;
   const decisionOf = decisionLookup(index, withIdpsOn(account));
   const [ready, unmatched, roleChanges]: [IndexedUser[], TriedPerson[], RoleDifference[]] = [[], [], []];
-  const triedIds = new Set<string>();
+  const [triedIds, grouplessIds] = [new Set<string>(), new Set<string>()];
   for await (const batch of isEnding(migration) ? [] : attempts(scope)) {
     for (const { attempt, user, reason = "", refused, candidates } of batch) {
       if (!user) unmatched.push({ username: attempt.username, reason, refused });
+      else if (Json.MigrationAttempt.groups.read(attempt.groups).groups.length === 0) grouplessIds.add(user.id);
       if (candidates[0] && !candidates[1]) triedIds.add(candidates[0].id);
     }
     const linkable = batch.filter((each): each is Tried & { user: SamlUser } => each.user !== undefined);
@@ -164,8 +169,12 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
   }
   const linked = await linkedUsers(scope);
   const leftBehind = (await usersOnlyAt(index, migration.fromId)).filter((user) => decisionOf(user).allowed);
+  const moved = new Set(linked);
+  const newUsers = isEnding(migration) ? [] : await usersOnlyAt(index, account.idp.id);
   return {
     linked,
+    newUsers: newUsers.filter((user) => !moved.has(user)),
+    withoutGroups: ready.filter(({ id }) => grouplessIds.has(id)),
     ready: ready.sort(byUsername),
     unmatched: unmatched.sort(byUsername),
     leftBehind,

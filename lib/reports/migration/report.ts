@@ -4,15 +4,22 @@ import { setImmediate } from "node:timers/promises";
 import type { Actor } from "@/lib/accounts/actor";
 import { db } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
-import { CHUNK } from "@/lib/database/sql";
+import { CHUNK, inChunks } from "@/lib/database/sql";
+import { storedPairs } from "@/lib/directory/migration/pairs";
 import { etagOfMigration } from "@/lib/directory/migration/stored";
+import { identityAt } from "@/lib/directory/roles/membership-index";
 import { csvResponse } from "@/lib/platform/http/csv";
 import { exportQuerySchema } from "@/lib/platform/paging";
+import { fold } from "@/lib/platform/text";
 import { publicUrl } from "@/lib/platform/urls";
 import type { Duplicate } from "./duplicates";
 import { findDuplicateUsers } from "./duplicates";
-import type { MigrationPeople, RoleDifference } from "./people";
+import type { MigrationPeople, MigrationScope, RoleDifference } from "./people";
 import { migrationPeople, migrationScope } from "./people";
+
+/** `withoutGroups` are those in `ready` who came without a group. `unknownInPairs` are the pairs' names that no user has. */
+type NameList =
+  "matched" | "linked" | "ready" | "untried" | "leftBehind" | "newUsers" | "withoutGroups" | "unknownInPairs";
 
 export interface MigrationReport extends Pick<Migration, "matchBy" | "state" | "domainMap" | "routeSignIns"> {
   /** For If-Match. */
@@ -30,13 +37,15 @@ export interface MigrationReport extends Pick<Migration, "matchBy" | "state" | "
   untried: number;
   /** Linked users whom one of the two IdPs has deactivated or deleted. */
   lockedOut: number;
+  /** Users of the new IdP who are not linked to a user of the old. */
+  newUsers: number;
   pairs: number;
   /** New users who look like someone at the old IdP. */
   duplicates: { username: string; probably: string }[];
   roleChanges: RoleDifference[];
   /** Each list has at most 1,000 entries. The CSV file has everyone. */
-  people: Record<"matched" | "linked" | "ready" | "untried" | "leftBehind", string[]> &
-    Record<"unmatched" | "refused" | "newUsers" | "lockedOut", { username: string; reason: string }[]> & {
+  people: Record<NameList, string[]> &
+    Record<"unmatched" | "refused" | "noMatch" | "lockedOut", { username: string; reason: string }[]> & {
       duplicates: Duplicate[];
     };
   /** Where people sign in at the new IdP. */
@@ -57,13 +66,29 @@ function lockOuts({ lockedOut }: MigrationPeople): { username: string; reason: s
   }));
 }
 
+const describeChange = ({ gains, loses }: RoleDifference): string =>
+  Object.entries({ Gains: gains, Loses: loses })
+    .flatMap(([verb, roles]) => (roles.length > 0 ? `${verb} ${roles.join(", ")}.` : []))
+    .join(" ");
+
+/** The old usernames in pairs that have no user behind them, which usually means a typing mistake. */
+async function unknownInPairs({ account, migration, index }: MigrationScope): Promise<string[]> {
+  const unbound = (await storedPairs(db(), account.idp.id)).filter(({ userId }) => userId === null);
+  if (unbound.length === 0) return [];
+  const known = await inChunks([...index.users.values()], async (users) =>
+    users.flatMap((user) => identityAt(user, { id: migration.fromId })?.username ?? []).map(fold),
+  );
+  const keys = new Set(known);
+  return unbound.flatMap(({ fromKey, fromName }) => (keys.has(fromKey) ? [] : fromName));
+}
+
 export async function migrationReport(actor: Actor, slug: string): Promise<MigrationReport> {
   const scope = await migrationScope(actor, slug);
   const { account, migration, old } = scope;
   const people = await migrationPeople(scope);
   const { linked, ready, unmatched, leftBehind, untried, roleChanges } = people;
   const refused = unmatched.filter((person) => person.refused);
-  const duplicates = await findDuplicateUsers(scope, linked);
+  const duplicates = await findDuplicateUsers(scope, people.newUsers);
   const { matchBy, state, domainMap, routeSignIns } = migration;
   return {
     etag: etagOfMigration(migration),
@@ -79,6 +104,7 @@ export async function migrationReport(actor: Actor, slug: string): Promise<Migra
     leftBehind: leftBehind.length,
     untried: untried.length,
     lockedOut: people.lockedOut.length,
+    newUsers: people.newUsers.length,
     pairs: await db().migrationPair.count({ where: { identityProviderId: account.idp.id } }),
     duplicates: duplicates.map(({ user, probably }) => ({ username: user.username, probably: probably.username })),
     roleChanges,
@@ -88,7 +114,10 @@ export async function migrationReport(actor: Actor, slug: string): Promise<Migra
       ready: names(ready),
       unmatched: withReasons(unmatched),
       refused: withReasons(refused),
-      newUsers: withReasons(unmatched.filter((person) => !person.refused)),
+      newUsers: names(people.newUsers),
+      withoutGroups: names(people.withoutGroups),
+      unknownInPairs: (await unknownInPairs(scope)).slice(0, MAX_LISTED),
+      noMatch: withReasons(unmatched.filter((person) => !person.refused)),
       lockedOut: withReasons(lockOuts(people)),
       untried: names(untried),
       leftBehind: names(leftBehind),
@@ -105,7 +134,8 @@ export async function migrationCsv(actor: Actor, slug: string): Promise<Response
   const scope = await migrationScope(actor, slug);
   const people = await migrationPeople(scope);
   const locks = new Map(lockOuts(people).map(({ username, reason }) => [username, reason]));
-  const duplicates = await findDuplicateUsers(scope, people.linked);
+  const changes = new Map(people.roleChanges.map((change) => [change.username, describeChange(change)]));
+  const duplicates = await findDuplicateUsers(scope, people.newUsers);
   const rows = [
     ...people.unmatched.map(({ username, reason, refused }) => [username, refused ? "refused" : "no match", reason]),
     ...duplicates.map(({ user, probably, evidence }) => [
@@ -113,8 +143,9 @@ export async function migrationCsv(actor: Actor, slug: string): Promise<Response
       "probable duplicate",
       `${evidence}: ${probably.username}`,
     ]),
+    ...people.newUsers.map(({ username }) => [username, "new user", ""]),
     ...people.untried.map(({ username }) => [username, "not tried", ""]),
-    ...people.ready.map(({ username }) => [username, "matched", ""]),
+    ...people.ready.map(({ username }) => [username, "matched", changes.get(username) ?? ""]),
     ...people.linked.map(({ username }) => [
       username,
       locks.has(username) ? "locked out" : "linked",

@@ -7,6 +7,7 @@ import { MigrationProvider } from "@/components/migration/context";
 import { MigrationProgress } from "@/components/migration/progress";
 import { StartMigration } from "@/components/migration/start";
 import { ExportLink } from "@/components/ui/export-link";
+import { Json } from "@/lib/database/json-columns";
 import { migrationReport } from "@/lib/reports/migration/report";
 
 export const metadata: Metadata = { title: "Migration" };
@@ -17,6 +18,7 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
   const others = (await idpChoices(actor)).filter(([each]) => each !== slug);
   const report = migration && (await migrationReport(actor, slug));
   const oldName = others.find(([each]) => each === report?.from)?.[1] ?? "the old IdP";
+  const last = migration ?? Json.IdentityProvider.cancelledMigration.read(account.idp.cancelledMigration);
   const path = `/identity-providers/${slug}/migration`;
   return (
     <ConsolePage
@@ -30,7 +32,13 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
     >
       <MigrationProvider value={report && { path, report, oldName, newName: name, newIsOn: enabled }}>
         {report && <MigrationProgress />}
-        {(!report || report.state === "done") && <StartMigration slug={slug} others={others} />}
+        {(!report || report.state === "done") && (
+          <StartMigration
+            slug={slug}
+            others={others}
+            last={last && { ...last, from: account.idps.find(({ id }) => id === last.fromId)?.slug }}
+          />
+        )}
       </MigrationProvider>
     </ConsolePage>
   );
