@@ -15,19 +15,39 @@ export interface Change {
   record(action: string, target: string, before: object | null, after: object | null): Promise<void>;
 }
 
-/**
- * Runs an administrative change in one transaction with its audit entries. It increments the account's revision first.
- * That locks the account's row, so changes to one account run one at a time, and it invalidates every instance's cache.
- */
-export function changeAccount<T>(actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
+/** `invalidate` must lock the account's row. */
+function runChange<T>(
+  actor: Actor,
+  invalidate: (tx: Tx) => Promise<Row.Account>,
+  work: (change: Change) => Promise<T>,
+): Promise<T> {
   return transaction(async (tx) => {
-    const account = await invalidateAccount(tx, actor.accountId);
+    const account = await invalidate(tx);
     // Checked under the lock, so that the actor cannot lose their rights between this check and the commit.
     await actor.confirmRights?.(tx);
     const record: Change["record"] = (action, target, before, after) =>
       writeAudit(tx, actor, { action, target, before, after });
     return work({ tx, actor, account, record });
   });
+}
+
+/**
+ * Runs an administrative change in one transaction with its audit entries. It increments the account's revision first.
+ * That locks the account's row, so changes to one account run one at a time, and it invalidates every instance's cache.
+ */
+export function changeAccount<T>(actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
+  return runChange(actor, (tx) => invalidateAccount(tx, actor.accountId), work);
+}
+
+/** The same for a change to one user. Disable then need not wait for a check of every application token in the account. */
+export function changeUser<T>(actor: Actor, id: string, work: (change: Change) => Promise<T>): Promise<T> {
+  const invalidate = async (tx: Tx): Promise<Row.Account> => {
+    const isLocal = (await tx.user.count({ where: { id, provider: "local" } })) > 0;
+    // A local user's roles may be shared with someone else.
+    recheckTokens(tx, actor.accountId, isLocal ? "everyone" : [id]);
+    return dropCachedAccount(tx, actor.accountId);
+  };
+  return runChange(actor, invalidate, work);
 }
 
 /**

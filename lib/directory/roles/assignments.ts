@@ -1,5 +1,5 @@
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
-import { changeAccount, invalidateUsers } from "@/lib/accounts/change";
+import { changeUser, invalidateUsers } from "@/lib/accounts/change";
 import type { Row, Tx } from "@/lib/database/client";
 import type { User } from "@/lib/directory/users/describe";
 import { requireLocalAdministrator } from "@/lib/directory/users/last-administrator";
@@ -13,7 +13,7 @@ async function roleNamed(tx: Tx, { accountId }: Actor, name: string): Promise<Ro
 
 export async function assignRole(actor: Actor, userId: string, roleName: string): Promise<User> {
   requireAdmin(actor);
-  await changeAccount(actor, async ({ tx, record }) => {
+  await changeUser(actor, userId, async ({ tx, record }) => {
     const { username } = await requireUser(tx, actor, userId);
     const role = await roleNamed(tx, actor, roleName);
     const assignment = { accountId: actor.accountId, userId, roleId: role.id, source: "manual" };
@@ -28,7 +28,7 @@ export async function assignRole(actor: Actor, userId: string, roleName: string)
 
 export async function removeRole(actor: Actor, userId: string, roleName: string): Promise<User> {
   requireAdmin(actor);
-  const removed = await changeAccount(actor, async (change) => {
+  const removed = await changeUser(actor, userId, async (change) => {
     const { username } = await requireUser(change.tx, actor, userId);
     const role = await roleNamed(change.tx, actor, roleName);
     const { count } = await change.tx.roleAssignment.deleteMany({ where: { userId, roleId: role.id } });

@@ -1,7 +1,7 @@
 import { liveSessions } from "@/lib/accounts/access/epoch";
 import { endSessions, revokeAfterPasswordChange } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
-import { type Change, changeAccount } from "@/lib/accounts/change";
+import { type Change, changeAccount, changeUser } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
 import { difference } from "@/lib/activity/difference";
 import { db, type Row, type Tx } from "@/lib/database/client";
@@ -87,7 +87,7 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
   const resetsId = immutableId === null || deprecatedId === null;
   const passwordHash = password && (await hashPassword(password));
 
-  await changeAccount(actor, async (change) => {
+  await changeUser(actor, id, async (change) => {
     const { tx } = change;
     const old = await requireUser(tx, actor, id);
     const edited = { ...(resetsId && isSamlUser(old) ? withIdentity(old, NO_IMMUTABLE_ID) : old), ...fields };
@@ -114,7 +114,7 @@ export async function updateUser(actor: Actor, id: string, input: unknown): Prom
 
 export async function deleteUser(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
-  await changeAccount(actor, async (change) => {
+  await changeUser(actor, id, async (change) => {
     const user = await requireUser(change.tx, actor, id);
     const { provider, username, displayName, email } = user;
     await deleteUserRecord(change.tx, user);
@@ -130,7 +130,7 @@ export async function liveSessionsOf(accountId: string, userId: string): Promise
 
 export async function endUserSessions(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
-  await changeAccount(actor, async ({ tx, record }) => {
+  await changeUser(actor, id, async ({ tx, record }) => {
     const { username } = await requireUser(tx, actor, id);
     const count = await endSessions(tx, actor.accountId, [id]);
     await record("user.end-sessions", username, { sessions: count }, { sessions: 0 });
