@@ -1,4 +1,4 @@
-// How many application tokens a change to an application or a role would end.
+// What a change to an application or a role would cut off.
 
 import { z } from "zod";
 import { mayOpen } from "@/lib/accounts/access/decide";

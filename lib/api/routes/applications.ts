@@ -63,7 +63,7 @@ export const APPLICATION_ROUTES: Route[] = [
     operationId: "previewApplicationImpact",
     method: "POST",
     path: "/applications/{id}/impact",
-    summary: "How many application tokens this change would end; it changes nothing",
+    summary: "How many users and application tokens this change would cut off; it changes nothing",
     body: applicationImpactSchema,
     returns: shape.applicationImpact,
     handle: ({ actor, params, body }) => applicationImpact(actor, params.id, body),
