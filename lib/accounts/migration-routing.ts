@@ -7,15 +7,21 @@ import { hasDomainOf, vouchesFor } from "./identity-provider";
 
 export const hasGoneLive = ({ state }: Migration): boolean => state !== "rehearsal" && state !== "cancelling";
 
+/** Whether a migration has gone live from `from` to `to`, and no later one in the other direction. Ids sort by time. */
+export function hasLeftFor(from: IdentityProvider, to: IdentityProvider): boolean {
+  const [there, back] = [to.migration, from.migration];
+  if (there?.fromId !== from.id || !hasGoneLive(there)) return false;
+  return !(back?.fromId === to.id && hasGoneLive(back) && back.id > there.id);
+}
+
 /** The IdP that this one's people are sent to instead, if any. After Done, showing the old IdP again ends that. */
-export function successorOf<Idp extends IdentityProvider>(idps: Idp[], { id, hidden }: Idp): Idp | undefined {
+export function successorOf<Idp extends IdentityProvider>(idps: Idp[], idp: Idp): Idp | undefined {
   return idps.find(
-    ({ enabled, migration }) =>
-      enabled &&
-      migration?.fromId === id &&
-      migration.routeSignIns &&
-      hasGoneLive(migration) &&
-      (migration.state !== "done" || hidden),
+    (other) =>
+      other.enabled &&
+      other.migration?.routeSignIns &&
+      hasLeftFor(idp, other) &&
+      (other.migration.state !== "done" || idp.hidden),
   );
 }
 

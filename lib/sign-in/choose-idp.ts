@@ -2,7 +2,7 @@
 
 import type { CachedIdp } from "@/lib/accounts/access/rules";
 import { hasDomainOf, idpParameter } from "@/lib/accounts/identity-provider";
-import { hasGoneLive, routedDomains, successorOf } from "@/lib/accounts/migration-routing";
+import { hasGoneLive, hasLeftFor, routedDomains, successorOf } from "@/lib/accounts/migration-routing";
 import type { AccountView } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
@@ -24,8 +24,7 @@ export function idpForAddress(account: AccountView, email: string | null | undef
     const domains = successor?.migration ? routedDomains(idp, successor.migration) : idp.domains;
     return hasDomainOf({ domains }, email ?? "") ? (successor ?? usable.filter((each) => each === idp)) : [];
   });
-  const isLeft = ({ id }: CachedIdp): boolean =>
-    matching.some(({ migration }) => migration?.fromId === id && hasGoneLive(migration));
+  const isLeft = (idp: CachedIdp): boolean => matching.some((other) => hasLeftFor(idp, other));
   return matching.find((idp) => !isLeft(idp)) ?? matching[0];
 }
 
