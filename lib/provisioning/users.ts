@@ -9,9 +9,9 @@ import {
   findDuplicates,
   findMoved,
   inheritDisable,
-  usersKnownAs,
   wasKnownAs,
 } from "@/lib/directory/identity/match-scim";
+import { usersKnownAs } from "@/lib/directory/identity/previous-identifiers";
 import { usersNamed } from "@/lib/directory/identity/queries";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { findSamlUsers, newSamlUser, withIdentity, withUsername } from "@/lib/directory/identity/records";

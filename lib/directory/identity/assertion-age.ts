@@ -21,6 +21,25 @@ export function isSuperseded({ identity, lastSignInAt }: SamlUser, { issueInstan
   return issueInstant < (identity.assertedAt?.getTime() ?? 0) && !provablyNewer;
 }
 
+const latestIssueTime = ({ issueInstant, earliest }: IssueTime): number => Math.max(issueInstant, earliest);
+
+/** Whether, after the assertion was issued, one from a linked user's other IdP failed the SAML Access Attribute. */
+export async function wasDeniedElsewhereSince(
+  client: Tx,
+  { id, identity }: SamlUser,
+  issued: IssueTime,
+): Promise<boolean> {
+  const where = { userId: id, identityProviderId: { not: identity.identityProviderId } };
+  const others = await client.identity.findMany({ where, select: { accessDeniedAt: true } });
+  return others.some(({ accessDeniedAt }) => happenedAfter(accessDeniedAt, latestIssueTime(issued)));
+}
+
+/** Whether the user was renamed, disabled or deactivated after the assertion was issued. Each reserves their identifiers. */
+export async function wasChangedSince(client: Tx, { id }: SamlUser, issued: IssueTime): Promise<boolean> {
+  const reserved = await client.previousIdentifier.findMany({ where: { userId: id }, select: { at: true } });
+  return reserved.some(({ at }) => happenedAfter(at, latestIssueTime(issued)));
+}
+
 /** Far longer than any IdP lets an assertion last. */
 export const GROUP_REMOVAL_LIFETIME = 7 * DAY;
 

@@ -17,6 +17,7 @@ import { lockIdp } from "./lock-idp";
 import type { AssertionMatch } from "./match-assertion";
 import { checkOtherIdps, matchAtIdp } from "./match-assertion";
 import { matchSignIn } from "./match-sign-in";
+import { usersKnownAs } from "./previous-identifiers";
 import type { AssertedGroups, AssertedIdentifiers, SamlUser } from "./records";
 import {
   findSamlUsers,
@@ -135,6 +136,13 @@ export function disableReturningUser(matched: SamlUser, asserted: AssertedIdenti
   });
 }
 
+/** Without an immutable ID, the old IdP cannot sign in a user who has a new name. What it denies still counts. */
+async function linkedUserNamed(tx: Tx, idp: IdpRef, asserted: AssertedIdentifiers): Promise<SamlUser | undefined> {
+  return (await usersKnownAs(tx, idp, asserted.username)).find(
+    ({ identity }) => identity.movedAs !== null && identity.immutableKey === null,
+  );
+}
+
 /**
  * Ends the access of someone whose assertion failed the SAML Access Attribute.
  * The caller has checked that the assertion is signed, current, unused and addressed to this account.
@@ -143,7 +151,7 @@ export async function recordAccessDenial(idp: IdpRef, asserted: AssertedIdentifi
   await transaction(async (tx) => {
     await lockAccount(tx, idp.accountId);
     const match = await matchAtIdp(tx, idp, asserted, { createUsers: true, issued });
-    const user = match.user ?? match.owner;
+    const user = match.user ?? match.owner ?? (await linkedUserNamed(tx, idp, asserted));
     if (!user || isSuperseded(user, issued)) return;
     const denial = { accessDeniedAt: new Date(), assertedAt: new Date(issued.issueInstant) };
     await updateUserRecord(tx, user, withLatestAssertion(withIdentity(user, denial)));

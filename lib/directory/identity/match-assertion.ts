@@ -9,7 +9,7 @@ import type { Conflict } from "@/lib/database/json-columns";
 import { fold, quote } from "@/lib/platform/text";
 import { happenedAfter } from "@/lib/platform/time";
 import type { IssueTime } from "./assertion-age";
-import { isSuperseded } from "./assertion-age";
+import { isSuperseded, wasDeniedElsewhereSince } from "./assertion-age";
 import { immutableIdKey, keysAtIdp } from "./identifier-keys";
 import { asKnownAtIdp, isNamedElsewhere } from "./linked";
 import { keysEverHeld } from "./previous-identifiers";
@@ -43,7 +43,7 @@ export interface AssertionMatch {
 
 const HOW_TO_ENABLE = "To let them in, enable them on the Users tab.";
 
-const OUTDATED =
+export const OUTDATED =
   "This assertion was issued before the user was renamed, disabled, deprovisioned or denied access. Start again from the login page.";
 
 function lockedOutFault(user: SamlUser, holder: SamlUser | undefined): string {
@@ -185,6 +185,8 @@ export async function matchAtIdp(
   if (outdated) return { user: null, owner, fault: outdated };
   if (holder && (hasOtherId || holder.id !== user.id)) return conflictWith(asserted, holder, owner);
   if (issued && identity.accessDeniedAt && isSuperseded(user, issued)) return { user, fault: OUTDATED };
+  if (issued && user.lastIdpId && (await wasDeniedElsewhereSince(client, user, issued)))
+    return { user, fault: OUTDATED };
   if (!holder && asKnownAtIdp(user).usernameKey !== usernameKey)
     return { user, fault: await assertedUsernameFault(client, candidate) };
   const previousOwners = previous.filter(({ key }) => immutableKey && key === immutableIdKey(immutableKey));

@@ -7,9 +7,10 @@ import type { Tx } from "@/lib/database/client";
 import { fold } from "@/lib/platform/text";
 import { identifiersOf, keysAtIdp, usernameKeys } from "./identifier-keys";
 import { asKnownAtIdp, isNamedElsewhere } from "./linked";
+import { usersKnownAs } from "./previous-identifiers";
 import { previousHolders, usersNamed } from "./queries";
 import type { SamlUser } from "./records";
-import { findSamlUsers, withIdentity } from "./records";
+import { withIdentity } from "./records";
 import type { ArrivalIdp } from "./reservations";
 import { inheritedDisableReason, inheritedFromElsewhere, storedArrival } from "./reservations";
 import { absorbUser, updateUserRecord } from "./store";
@@ -35,25 +36,17 @@ export async function findMoved(tx: Tx, idp: IdpRef, username: string): Promise<
   return holders.find((holder) => holder.moved && holder.username !== null)?.username ?? null;
 }
 
-/** The linked or locked-out users who have this username at the IdP. A linked user's own may be the new IdP's. */
-export async function usersKnownAs(tx: Tx, idp: IdpRef, username: string): Promise<SamlUser[]> {
-  const userIds = (await previousHolders(tx, idp.id, usernameKeys(username))).map(({ userId }) => userId);
-  const users = userIds.length > 0 ? await findSamlUsers(tx, idp, { where: { userId: { in: userIds } } }) : [];
-  return users.filter((user) => asKnownAtIdp(user).usernameKey === fold(username));
-}
-
 const haveDifferentImmutableIds = ({ identity: a }: SamlUser, { identity: b }: SamlUser): boolean =>
   a.immutableKey !== null && b.immutableKey !== null && a.idScope === b.idScope;
 
 /** `currentName` is what the IdP calls the user now. */
 export async function findDuplicates(tx: Tx, idp: IdpRef, user: SamlUser, currentName: string): Promise<SamlUser[]> {
-  const usersWithName = await usersNamed(tx, idp, [fold(currentName), user.identity.pendingUsernameKey ?? []].flat());
-  return usersWithName.filter(
-    (other) =>
-      other.id !== user.id &&
-      !other.identity.scimResource &&
-      !haveDifferentImmutableIds(user, other) &&
-      !isNamedElsewhere(other),
+  const names = [fold(currentName), user.identity.pendingUsernameKey ?? []].flat();
+  const usersWithName = (await usersNamed(tx, idp, names)).filter((other) => !isNamedElsewhere(other));
+  // A linked duplicate has the name only at this IdP.
+  for (const name of names) usersWithName.push(...(await usersKnownAs(tx, idp, name)).filter(isNamedElsewhere));
+  return [...new Map(usersWithName.map((other) => [other.id, other])).values()].filter(
+    (other) => other.id !== user.id && !other.identity.scimResource && !haveDifferentImmutableIds(user, other),
   );
 }
 

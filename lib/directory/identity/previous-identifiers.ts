@@ -7,7 +7,8 @@ import type { Row, Tx } from "@/lib/database/client";
 import { CHUNK, upsertRows } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
 import { allKeys, identifiersOf, isIdKey, isUsernameKey, usernameIn, usernameKeys } from "./identifier-keys";
-import { setMoved } from "./queries";
+import { asKnownAtIdp } from "./linked";
+import { previousHolders, setMoved } from "./queries";
 import type { SamlUser, UserRecord } from "./records";
 import { findSamlUsers, isLockedOut, isSamlUser } from "./records";
 
@@ -100,7 +101,11 @@ export async function releaseIdentifiers(tx: Tx, userIds: string[]): Promise<voi
 /** Before an IdP is deleted with its users: those who are locked out stay out at the other IdPs. */
 export function reserveForDeletedIdp(tx: Tx, idp: IdpRef): Promise<void> {
   return inBatches(tx, idp, {}, async (users) => {
-    await reserveForDeleted(tx, users.filter(isLockedOut));
+    // No IdP is left to reactivate them, so a deactivation counts as a Disable.
+    await reserveForDeleted(
+      tx,
+      users.filter(isLockedOut).map((user) => ({ ...user, disabled: true })),
+    );
     await releaseIdentifiers(
       tx,
       users.filter((user) => !isLockedOut(user)).map(({ id }) => id),
@@ -148,4 +153,11 @@ export async function markMoved(tx: Tx, identityProviderId: string, users: SamlU
     users.map(({ id }) => id),
     moved,
   );
+}
+
+/** The linked or locked-out users who have this username at the IdP. A linked user's own may be the new IdP's. */
+export async function usersKnownAs(tx: Tx, idp: IdpRef, username: string): Promise<SamlUser[]> {
+  const userIds = (await previousHolders(tx, idp.id, usernameKeys(username))).map(({ userId }) => userId);
+  const users = userIds.length > 0 ? await findSamlUsers(tx, idp, { where: { userId: { in: userIds } } }) : [];
+  return users.filter((user) => asKnownAtIdp(user).usernameKey === fold(username));
 }

@@ -7,6 +7,7 @@ import { Json } from "@/lib/database/json-columns";
 import { isVisible, lookAlikeNote, NOT_VISIBLE } from "@/lib/platform/names";
 import { invalid, taken } from "@/lib/platform/problem";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
+import { usersKnownAs } from "./previous-identifiers";
 import type { ForeignUser, NamedUser } from "./queries";
 import { usersOfOtherIdps, usersWithVisibleKey } from "./queries";
 import type { SamlUser, UserRecord } from "./records";
@@ -110,10 +111,17 @@ export async function otherIdpFault(
   return keys.length > 0 ? foreignUserFault(keys, await usersOfOtherIdps(client, idp, keys)) : undefined;
 }
 
-/** The same for what an administrator enters. */
+/** The same for what an administrator enters. Nor may that be a linked user's name at the old IdP, which still sends it. */
 export async function requireNotAnotherIdps(tx: Tx, user: UserRecord, old: UserRecord | null): Promise<void> {
-  const fault =
-    user.identity &&
-    (await otherIdpFault(tx, { id: user.identity.identityProviderId, accountId: user.accountId }, user, old));
+  if (!user.identity) return;
+  const idp = { id: user.identity.identityProviderId, accountId: user.accountId };
+  const fault = await otherIdpFault(tx, idp, user, old);
   if (fault) throw taken(user.email !== old?.email ? "email" : "username", fault);
+  const known = user.username === old?.username ? [] : await usersKnownAs(tx, idp, user.username);
+  const linked = known.find((other) => other.id !== user.id && other.identity.movedAs !== null);
+  if (linked)
+    throw taken(
+      "username",
+      `${quote(user.username)} is this IdP's name for ${quote(linked.username)}, who is in a migration.`,
+    );
 }
