@@ -114,7 +114,8 @@ function FinishEffects(finish: FinishImpact): ReactNode {
       {report.routeSignIns && (
         <p>
           {oldName} is hidden on the login page, and people are sent to {newName} for good.
-          {finish.domains.length > 0 && ` The email domains of ${newName} become ${finish.domains.join(", ")}.`}
+          {finish.domains.length > 0 &&
+            ` The email domains of ${newName} become ${finish.domains.join(", ")}, and applications are not given an address outside them as verified.`}
         </p>
       )}
     </>

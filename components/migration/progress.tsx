@@ -89,7 +89,7 @@ export function MigrationProgress(): ReactNode {
           <Options />
           {unknown.length > 0 && (
             <Notice tone="warn">
-              {oldName} has no user {quoteAll(unknown, 10)}, so{" "}
+              No user of {oldName} is behind {quoteAll(unknown, 10)}, so{" "}
               {unknown.length > 1 ? "those pairs match" : "that pair matches"} nobody.
             </Notice>
           )}

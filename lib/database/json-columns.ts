@@ -219,11 +219,11 @@ const migration = z.object({
   hidOld: flag.default(false),
 });
 
-const cancelledMigration = migration.pick({ fromId: true, matchBy: true, domainMap: true });
+const matching = migration.pick({ fromId: true, matchBy: true, domainMap: true });
 
 export type Migration = z.output<typeof migration>;
 /** How a migration matches people. */
-export type Matching = z.output<typeof cancelledMigration>;
+export type Matching = z.output<typeof matching>;
 export type HealthState = z.output<typeof healthState>;
 
 /** A link from data format 3 has only `exact`. */
@@ -316,7 +316,7 @@ const SCHEMAS = {
       format: z.enum(["slack", "teams", "google-chat"]).default("slack"),
     }),
   },
-  IdentityProvider: { saml: samlSettings, domains: texts, migration, cancelledMigration },
+  IdentityProvider: { saml: samlSettings, domains: texts, migration, earlierMigrations: z.array(matching) },
   MigrationAttempt: { groups: z.object({ groups: texts, distinguishedNames: texts }) },
   Identity: {
     idScope: z.tuple([text.nullable(), text.nullable()]),

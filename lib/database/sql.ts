@@ -86,3 +86,19 @@ export async function inChunks<T, Id = string>(ids: Id[], work: (chunk: Id[]) =>
   }
   return results;
 }
+
+const MAX_VALUES = 3000;
+
+/** For a statement with several lists, any of which may be longer than it can bind. `work` gets a part of each. */
+export async function inParts<Name extends string, T>(
+  lists: Record<Name, string[]>,
+  work: (parts: Record<Name, string[]>) => Promise<T[]>,
+): Promise<T[]> {
+  const entries = Object.entries<string[]>(lists);
+  let results: T[] = [];
+  for (let at = 0; entries.some(([, list]) => list.length > at); at += MAX_VALUES) {
+    const parts = Object.fromEntries(entries.map(([name, list]) => [name, list.slice(at, at + MAX_VALUES)]));
+    results = results.concat(await work(parts as Record<Name, string[]>));
+  }
+  return results;
+}

@@ -18,7 +18,7 @@ import { findSamlUsers, newSamlUser, withIdentity, withUsername } from "@/lib/di
 import { deleteUserRecord, insertUser, updateUserRecord } from "@/lib/directory/identity/store";
 import type { IdentifierClash } from "@/lib/directory/identity/uniqueness";
 import { findIdentifierClash, findLookAlike, otherIdpFault } from "@/lib/directory/identity/uniqueness";
-import { cancelledMigrationFault, findCandidates, personOf } from "@/lib/directory/migration/candidates";
+import { earlierMigrationFaults, likelyUsers, personOf } from "@/lib/directory/migration/candidates";
 import { quote } from "@/lib/platform/text";
 import type { Resource } from "@/lib/provisioning/scim/attributes";
 import { USER } from "@/lib/provisioning/scim/attributes";
@@ -179,12 +179,9 @@ async function releaseExternalId({ tx, idp, matchBy, record }: ScimChange, exter
 /** Only a sign-in links. A second user would take that sign-in, and the old user's Disable would miss it. */
 async function requireNotMoving({ tx, idp }: ScimChange, { username, email }: SamlUser): Promise<void> {
   const person = personOf({ username, exact: false, email, immutableId: null, idScope: "" });
-  if (!idp.migration) {
-    const fault = await cancelledMigrationFault(tx, idp, person);
-    if (fault) throw scimError("uniqueness", fault);
-    return;
-  }
-  const [old] = (await findCandidates(tx, idp, idp.migration, [person]))[0]?.users ?? [];
+  const [fault] = await earlierMigrationFaults(tx, idp, [person]);
+  if (fault) throw scimError("uniqueness", fault);
+  const [old] = idp.migration ? await likelyUsers(tx, idp, idp.migration, [person]) : [];
   if (!old) return;
   throw scimError(
     "uniqueness",

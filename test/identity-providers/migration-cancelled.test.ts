@@ -21,7 +21,7 @@ test("its domain mapping and pairs still keep people from getting a second user"
     ["robert", "robert"],
   ]) {
     expect(await idAt("new", name, { ...MOVED, as }), name).toBeNull();
-    expect(await refusal()).toContain("a cancelled migration");
+    expect(await refusal()).toContain("an earlier migration");
     const person = { userName: named(name), emails: [{ value: named(`${as}@new.example`) }] };
     expect((await scim.call("POST", "/Users", person)).status, `${name} by SCIM`).toBe(409);
   }

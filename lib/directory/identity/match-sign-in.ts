@@ -1,10 +1,11 @@
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
-import { cancelledMigrationFault, personOf } from "@/lib/directory/migration/candidates";
+import { earlierMigrationFaults, personOf } from "@/lib/directory/migration/candidates";
 import { matchPerson } from "@/lib/directory/migration/match";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
+import { wasChangedSince } from "./assertion-age";
 import type { AssertionMatch, MatchOptions } from "./match-assertion";
-import { isNewAtIdp, matchAssertion } from "./match-assertion";
+import { isNewAtIdp, matchAssertion, OUTDATED } from "./match-assertion";
 import type { SamlUser } from "./records";
 
 export interface SignInMatch extends AssertionMatch {
@@ -26,9 +27,11 @@ export async function matchSignIn(
       personOf(asserted),
     );
     if (refused) return { user: null, fault: reason };
+    if (user && options.issued && (await wasChangedSince(client, user, options.issued)))
+      return { user: null, fault: OUTDATED };
     if (user) return { user: null, linksTo: user };
   }
   const match = await matchAssertion(client, idp, asserted, options);
   if (match.user || match.fault || idp.migration) return match;
-  return { user: null, fault: await cancelledMigrationFault(client, idp, personOf(asserted)) };
+  return { user: null, fault: (await earlierMigrationFaults(client, idp, [personOf(asserted)]))[0] };
 }

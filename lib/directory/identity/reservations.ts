@@ -3,6 +3,7 @@
 
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
+import { inParts } from "@/lib/database/sql";
 import { withOldNames } from "@/lib/directory/migration/old-names";
 import { groupBy } from "@/lib/platform/collections";
 import { fold, quote } from "@/lib/platform/text";
@@ -66,11 +67,12 @@ const eitherKind = (name: string): string[] => [...usernameKeys(name), addressKe
 export async function holdersInAccount(client: Tx, idp: ArrivalIdp, people: Arrival[]): Promise<AccountHolder[][]> {
   const names = await withOldNames(client, idp, people);
   const keys = people.map((person, at) => new Set([...allKeys(person), ...(names[at] ?? []).flatMap(eitherKind)]));
-  const holders = await holdersOfKeys(client, idp, {
+  const wanted = {
     keys: [...new Set(keys.flatMap((each) => [...each]))],
     addresses: [...new Set(names.flat().map(fold))],
     immutableIds: people.flatMap(({ immutableId }) => immutableId ?? []),
-  });
+  };
+  const holders = await inParts(wanted, (part) => holdersOfKeys(client, idp, part));
   const byKey = groupBy(holders, ({ key }) => key);
   return keys.map((each) => [...each].flatMap((key) => byKey.get(key) ?? []));
 }

@@ -9,7 +9,7 @@ import { matchAtIdp } from "@/lib/directory/identity/match-assertion";
 import type { AssertedGroups } from "@/lib/directory/identity/records";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import type { Person } from "./candidates";
-import { personOf } from "./candidates";
+import { matchKeyOf, personOf } from "./candidates";
 import type { MigrationMatch } from "./match";
 import { matchPerson } from "./match";
 
@@ -34,7 +34,6 @@ export function recordAttempt(
     if (user || owner || conflict) return null;
     const person = personOf(identity);
     const match = await matchPerson(tx, idp, person);
-    const [candidate, another] = match.isPaired || deniedBecause ? [] : match.candidates;
     const { key, username, email, immutableId, idScope } = person;
     const id = { identityProviderId: idp.id, key };
     const data = {
@@ -44,7 +43,7 @@ export function recordAttempt(
       idScope,
       groups: Json.MigrationAttempt.groups.write({ groups, distinguishedNames }),
       at: new Date(),
-      userId: candidate && !another ? candidate.id : null,
+      matchKey: deniedBecause ? null : matchKeyOf(idp.migration, person),
       reason: deniedBecause ?? null,
       refused: deniedBecause !== undefined,
     };

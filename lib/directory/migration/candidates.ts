@@ -2,13 +2,14 @@
 
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
-import type { Matching } from "@/lib/database/json-columns";
+import type { Matching, Migration } from "@/lib/database/json-columns";
+import { inParts } from "@/lib/database/sql";
 import type { AssertedIdentifiers, SamlUser } from "@/lib/directory/identity/records";
 import type { Arrival } from "@/lib/directory/identity/reservations";
 import { assertedArrival } from "@/lib/directory/identity/reservations";
 import { sha256 } from "@/lib/platform/ids";
 import { fold, quote } from "@/lib/platform/text";
-import { beforeDomainMap, cancelledMatching, pairsFor } from "./old-names";
+import { beforeDomainMap, earlierMatchings, pairsFor } from "./old-names";
 import type { Lookup } from "./queries";
 import { pairsOfUsers, usersOfIdpWith } from "./queries";
 
@@ -21,6 +22,12 @@ export interface Person extends Arrival {
 export function personOf(asserted: AssertedIdentifiers & { email: string | null }): Person {
   const arrival = assertedArrival(asserted);
   return { ...arrival, email: asserted.email, key: arrival.immutableKey ?? sha256(fold(asserted.username)) };
+}
+
+/** Short enough for an index. Two people whom `matchBy` leads to one user have the same key, whatever `domainMap` says. */
+export function matchKeyOf({ matchBy }: Matching, person: Person): string | null {
+  const value = person[matchBy];
+  return value ? [...(matchBy === "immutableId" ? value : fold(value))].slice(0, 256).join("") : null;
 }
 
 export interface Candidates {
@@ -58,7 +65,10 @@ export async function findCandidates(
   });
   const values: Lookup = { usernameKey: [], emailKey: [], immutableId: [], id: [] };
   for (const { lookup } of asked) values[lookup[0]].push(...lookup[1]);
-  const found = await usersOfIdpWith(client, { id: migration.fromId, accountId: idp.accountId }, values);
+  const rows = await inParts(values, (part) =>
+    usersOfIdpWith(client, { id: migration.fromId, accountId: idp.accountId }, part),
+  );
+  const found = [...new Map(rows.map((user) => [user.id, user])).values()];
   const theirPairs = await pairsOfUsers(client, idp, found);
   const pairOf = (user: SamlUser): Row.MigrationPair | undefined => theirPairs.find((pair) => isNamedBy(pair, user));
 
@@ -71,17 +81,36 @@ export async function findCandidates(
   });
 }
 
+/** For each of up to 200 people, a user of the old IdP whom a pair, or their username or address, says they are. */
+export async function likelyUsers(
+  client: Tx,
+  idp: IdpRef,
+  matching: Matching,
+  people: Person[],
+): Promise<(SamlUser | undefined)[]> {
+  const withAddresses = people.map((person) => ({ ...person, email: person.email ?? person.username }));
+  const byName = await findCandidates(client, idp, { ...matching, matchBy: "username" }, people);
+  const byAddress = await findCandidates(client, idp, { ...matching, matchBy: "email" }, withAddresses);
+  return people.map((_, at) => byName[at]?.users[0] ?? byAddress[at]?.users[0]);
+}
+
 /**
- * Why the person may get no new user at an IdP whose migration was cancelled. Its domain mapping and pairs still say
- * that they have one at the old IdP, and its sign-in link may be in everyone's mailbox.
+ * For each of up to 200 people, why they may get no new user, going by the IdP's earlier migrations. Their sign-in links
+ * may be in everyone's mailbox. The present migration has the say about its own old IdP.
  */
-export async function cancelledMigrationFault(client: Tx, idp: IdpRef, person: Person): Promise<string | undefined> {
-  const cancelled = await cancelledMatching(client, idp);
-  if (!cancelled) return undefined;
-  for (const matchBy of ["username", "email"] as const) {
-    const [user] = (await findCandidates(client, idp, { ...cancelled, matchBy }, [person]))[0]?.users ?? [];
-    if (user)
-      return `${quote(person.username)} is the user ${quote(user.username)} of another identity provider, going by the domain mapping or pairs of a cancelled migration. Have them sign in there, or start a migration. If this is someone else, create a SAML user of that name on the Users tab.`;
-  }
-  return undefined;
+export async function earlierMigrationFaults(
+  client: Tx,
+  idp: IdpRef & { migration: Migration | null },
+  people: Person[],
+): Promise<(string | undefined)[]> {
+  const found: (SamlUser | undefined)[][] = [];
+  for (const matching of await earlierMatchings(client, idp))
+    if (matching.fromId !== idp.migration?.fromId) found.push(await likelyUsers(client, idp, matching, people));
+  return people.map(({ username }, at) => {
+    const user = found.find((users) => users[at])?.[at];
+    return (
+      user &&
+      `${quote(username)} is the user ${quote(user.username)} of another identity provider, going by an earlier migration. Have them sign in there, or start another migration. If this is someone else, create a SAML user of that name on the Users tab.`
+    );
+  });
 }

@@ -18,7 +18,7 @@ import { shared } from "@/lib/platform/runtime";
 import { dropOldIdentities } from "./drop-identities";
 import { returnToOldIdp } from "./restore";
 import { applyRouting, permanentRouting } from "./routing";
-import { isEnding, storeCancelled, storeMigration } from "./stored";
+import { isEnding, rememberMatching, storeMigration } from "./stored";
 
 /** Few enough that one batch delays no session check, and that only its own users' tokens are checked. */
 const BATCH_SIZE = 150;
@@ -63,7 +63,7 @@ function close(ref: IdpRef, ended: Migration): Promise<void> {
     await change.tx.migrationAttempt.deleteMany({ where });
     // The pairs stay, since they still say who has a user at the old IdP.
     if (isDone) await applyRouting(change, idp, migration, permanentRouting);
-    else await storeCancelled(change.tx, idp, migration);
+    else await rememberMatching(change.tx, idp, migration);
     await storeMigration(change, idp, isDone ? { ...migration, state: "done" } : null);
   });
 }

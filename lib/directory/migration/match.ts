@@ -23,7 +23,7 @@ import { foreignUserFault, personKeys } from "@/lib/directory/identity/uniquenes
 import { groupBy } from "@/lib/platform/collections";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
 import type { Candidates, Person } from "./candidates";
-import { findCandidates } from "./candidates";
+import { earlierMigrationFaults, findCandidates, matchKeyOf } from "./candidates";
 import { pairsFor } from "./old-names";
 import { usersWithNames } from "./queries";
 import { isEnding, requireMigration } from "./stored";
@@ -46,11 +46,13 @@ interface Context {
   idp: IdentityProvider;
   old: IdentityProvider | undefined;
   migration: Migration;
-  /** By user id, the attempts of people whom `matchBy` led to that user, and whom no pair names. */
+  /** By `matchKey`, the attempts of people whom no pair names. */
   claims: Map<string | null, Row.MigrationAttempt[]>;
   /** The account's users who have one of the people's usernames or addresses, and those of them at other IdPs. */
   named: UserWithIdentities[];
   foreign: ForeignUser[];
+  /** What the IdP's earlier migrations have against a new user for each person. */
+  earlierFaults: Map<Person, string | undefined>;
 }
 
 const NAMES = { username: "username", email: "email address", immutableId: "immutable ID" };
@@ -95,7 +97,7 @@ function linkFault(context: Context, person: Person, candidates: Candidates, use
     return `The user ${quote(user.username)}, who has ${described}, was left behind by the migration. Start another to move them.`;
   if (user.identity.movedAs !== null)
     return `The user ${quote(user.username)}, who has ${described}, is linked to someone else at the new IdP.`;
-  if (!candidates.pair && claims.get(user.id)?.some(({ key }) => key !== person.key))
+  if (!candidates.pair && claims.get(matchKeyOf(migration, person))?.some(({ key }) => key !== person.key))
     return `Several people at the new IdP have ${described}, so nobody is linked. Add a pair for the right one.`;
   const keys = personKeys(person);
   const taken = named.find(
@@ -148,21 +150,21 @@ function decide(context: Context, person: Person, candidates: Candidates, holder
   const [pair] = untrusted ? [] : candidates.pairedAway;
   if (pair) return refuse(`The user with ${described} is paired with ${quote(pair.toName)}.`);
   const reason = `No user of the old IdP has ${described}.`;
-  const fault = newUserFault(context, person, holders);
+  const fault = newUserFault(context, person, holders) ?? context.earlierFaults.get(person);
   if (fault) return refuse(fault);
   return idp.saml?.createUsers === false
     ? refuse(`${reason} "Create users at first sign-in" (createUsers) is off, so they get no new one.`)
     : { ...found, reason, refused: false };
 }
 
-async function claimsOn(client: Tx, idp: IdpRef, users: SamlUser[]): Promise<Context["claims"]> {
-  const where = { identityProviderId: idp.id, userId: { in: users.map(({ id }) => id) } };
-  const attempts = users.length > 0 ? await client.migrationAttempt.findMany({ where }) : [];
+async function claimsOn(client: Tx, idp: IdpRef, keys: string[]): Promise<Context["claims"]> {
+  const where = { identityProviderId: idp.id, matchKey: { in: keys } };
+  const attempts = keys.length > 0 ? await client.migrationAttempt.findMany({ where }) : [];
   const usernames = attempts.map(({ username }) => username);
   const pairs = attempts.length > 0 ? await pairsFor(client, idp, usernames) : new Map();
   return groupBy(
     attempts.filter(({ username }) => !pairs.has(fold(username))),
-    ({ userId }) => userId,
+    ({ matchKey }) => matchKey,
   );
 }
 
@@ -178,6 +180,7 @@ export async function matchMigration(
   const migration = requireMigration(idp);
   const candidates = await findCandidates(client, idp, migration, people);
   const holders = await holdersInAccount(client, idp, people);
+  const earlierFaults = await earlierMigrationFaults(client, idp, people);
   const keys = people.flatMap(personKeys);
   const context = {
     idp,
@@ -186,7 +189,7 @@ export async function matchMigration(
     claims: await claimsOn(
       client,
       idp,
-      candidates.flatMap(({ users }) => users.slice(0, 1)),
+      people.flatMap((person, at) => (candidates[at]?.users[0] && matchKeyOf(migration, person)) ?? []),
     ),
     named: await usersWithNames(
       client,
@@ -195,6 +198,7 @@ export async function matchMigration(
       keys,
     ),
     foreign: await usersOfOtherIdps(client, idp, keys),
+    earlierFaults: new Map(people.map((person, at) => [person, earlierFaults[at]])),
   };
   return people.map((person, at) => decide(context, person, candidates[at] as Candidates, holders[at] ?? []));
 }

@@ -27,21 +27,21 @@ export async function pairsFor(client: Tx, idp: IdpRef, usernames: string[]): Pr
   return new Map((await client.migrationPair.findMany({ where })).map((pair) => [pair.toKey, pair]));
 }
 
-/** That of the IdP's last migration, if it was cancelled. */
-export async function cancelledMatching(client: Tx, { id }: IdpRef): Promise<Matching | null> {
-  const row = await client.identityProvider.findUnique({ where: { id }, select: { cancelledMigration: true } });
-  return Json.IdentityProvider.cancelledMigration.read(row?.cancelledMigration ?? null);
+/** How the IdP's cancelled migrations matched people, and the finished ones that another has followed. */
+export async function earlierMatchings(client: Tx, { id }: IdpRef): Promise<Matching[]> {
+  const row = await client.identityProvider.findUnique({ where: { id }, select: { earlierMigrations: true } });
+  return Json.IdentityProvider.earlierMigrations.read(row?.earlierMigrations ?? "[]");
 }
 
-/** For each of up to 500 people, their username and address, and what the last migration to this IdP takes those to have been. */
+/** For each of up to 500 people, their username and address, and what any migration to this IdP takes those to have been. */
 export async function withOldNames(
   client: Tx,
   idp: IdpRef & { migration: Migration | null },
   people: { username: string; email?: string | null }[],
 ): Promise<string[][]> {
-  const migration = idp.migration ?? (await cancelledMatching(client, idp));
+  const matchings = [...(await earlierMatchings(client, idp)), ...(idp.migration ? [idp.migration] : [])];
   const names = people.map(({ username, email }) => [username, email ?? username]);
-  if (!migration) return names;
+  if (matchings.length === 0) return names;
   const pairs = await pairsFor(
     client,
     idp,
@@ -49,7 +49,7 @@ export async function withOldNames(
   );
   return names.map((own) => [
     ...own,
-    ...own.flatMap((name) => beforeDomainMap(migration, name)),
+    ...matchings.flatMap((matching) => own.flatMap((name) => beforeDomainMap(matching, name))),
     ...[pairs.get(fold(own[0] ?? ""))?.fromName ?? []].flat(),
   ]);
 }

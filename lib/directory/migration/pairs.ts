@@ -78,7 +78,12 @@ export async function savePairs(
     const old = new Map((await storedPairs(tx, idp.id)).map((pair) => [pair.fromKey, pair]));
     await tx.migrationPair.deleteMany({ where: { identityProviderId: idp.id } });
     await inChunks(pairs, async (chunk) => {
-      const lookup = { usernameKey: chunk.map(({ from }) => fold(from)), emailKey: [], immutableId: [], id: [] };
+      const lookup = {
+        usernameKey: chunk.map(({ from }) => fold(from)),
+        emailKey: [],
+        immutableId: [],
+        id: chunk.flatMap(({ from }) => old.get(fold(from))?.userId ?? []),
+      };
       const users = await usersOfIdpWith(tx, { id: migration.fromId, accountId: idp.accountId }, lookup);
       const byName = groupBy(
         users.filter(({ identity }) => identity.movedAs === null),
@@ -89,7 +94,8 @@ export async function savePairs(
         const [named = [], before] = [byName.get(fromKey), old.get(fromKey)];
         const user = named.length === 1 ? named[0] : named.find(({ username }) => username === fromName);
         // A pair that was saved before stays with its user, who may have been renamed since.
-        const userId = (before?.toKey === toKey ? before.userId : null) ?? user?.id ?? null;
+        const kept = before?.toKey === toKey && users.find(({ id }) => id === before.userId);
+        const userId = (kept || user)?.id ?? null;
         return { identityProviderId: idp.id, fromName, toName, fromKey, toKey, userId };
       });
       await upsertRows(tx, "MigrationPair", rows, { key: ["identityProviderId", "toKey"], update: [] });

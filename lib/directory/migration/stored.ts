@@ -3,6 +3,7 @@
 //   rehearsal → live → finishing → done
 //        └───────┴──→ cancelling → (none)
 
+import { isDeepStrictEqual } from "node:util";
 import type { Change } from "@/lib/accounts/change";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
@@ -36,9 +37,17 @@ export async function storeMigration(
   await record("identity-provider.migrate", idp.slug, before, after);
 }
 
-/** Keeps how a cancelled migration matched people. Null forgets it, when another begins. */
-export async function storeCancelled(tx: Tx, { id }: IdpRef, migration: Matching | null): Promise<void> {
-  const kept = migration && { fromId: migration.fromId, matchBy: migration.matchBy, domainMap: migration.domainMap };
-  const cancelledMigration = Json.IdentityProvider.cancelledMigration.write(kept);
-  await tx.identityProvider.updateMany({ where: { id }, data: { cancelledMigration } });
+const MAX_EARLIER = 10;
+
+/** Keeps how a migration matched people, when it is cancelled or another takes its place. */
+export async function rememberMatching(
+  tx: Tx,
+  idp: IdentityProvider,
+  { fromId, matchBy, domainMap }: Matching,
+): Promise<void> {
+  const { read, write } = Json.IdentityProvider.earlierMigrations;
+  const isOther = (each: Matching): boolean =>
+    each.fromId !== fromId || !isDeepStrictEqual({ ...each.domainMap }, { ...domainMap });
+  const kept = [...read(idp.earlierMigrations).filter(isOther), { fromId, matchBy, domainMap }].slice(-MAX_EARLIER);
+  await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { earlierMigrations: write(kept) } });
 }

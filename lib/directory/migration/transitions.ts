@@ -17,7 +17,7 @@ import { quote } from "@/lib/platform/text";
 import { parse, requiredLine } from "@/lib/platform/validate";
 import { completeMigration } from "./complete";
 import { applyRouting, restoredRouting } from "./routing";
-import { etagOfMigration, requireMigration, storeCancelled, storeMigration } from "./stored";
+import { etagOfMigration, rememberMatching, requireMigration, storeMigration } from "./stored";
 
 const MAX_MAPPED_DOMAINS = 100;
 
@@ -66,7 +66,7 @@ export async function startMigration(actor: Actor, slug: string, input: unknown)
       throw new Problem("not_allowed", `${quote(busy.name)} is in a migration already. Finish or cancel that first.`);
     await tx.migrationAttempt.deleteMany({ where: { identityProviderId: idp.id } });
     await tx.migrationPair.deleteMany({ where: { identityProviderId: idp.id } });
-    await storeCancelled(tx, idp, null);
+    if (idp.migration) await rememberMatching(tx, idp, idp.migration);
     const hadUsers = (await tx.identity.findFirst({ where: { identityProviderId: idp.id } })) !== null;
     const migration: Migration = {
       id: newId(),

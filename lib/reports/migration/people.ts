@@ -110,12 +110,10 @@ async function* attempts({ account: { idp }, old, index }: MigrationScope): Asyn
     const open = rows.filter(({ username }) => !arrived.has(fold(username)));
     const matches = open.length > 0 ? await matchMigration(db(), idp, old, open.map(personOfAttempt)) : [];
     yield open.map((attempt, at) => {
-      const { reason, refused } = attempt;
-      return {
-        ...(matches[at] as MigrationMatch),
-        ...(reason !== null && { user: undefined, reason, refused }),
-        attempt,
-      };
+      const [match, { reason, refused, idScope }] = [matches[at] as MigrationMatch, attempt];
+      // An attempt from data format 3 has no address to match again by, but a pair needs none.
+      const keepsReason = reason !== null && !(idScope === "" && match.isPaired);
+      return { ...match, ...(keepsReason && { user: undefined, reason, refused }), attempt };
     });
     after = rows.at(-1)?.key;
   }
@@ -167,9 +165,12 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
       if (gains.length + loses.length > 0) roleChanges.push({ username: user.username, gains, loses });
     }
   }
-  const linked = await linkedUsers(scope);
+  const arrived = await linkedUsers(scope);
+  // Until it ends, whoever has only one identity came by an earlier migration, or by an interrupted Finish of data format 3.
+  const countsAll = migration.id === "" || (migration.state !== "rehearsal" && migration.state !== "live");
+  const linked = countsAll ? arrived : arrived.filter(({ identities }) => identities.length > 1);
   const leftBehind = (await usersOnlyAt(index, migration.fromId)).filter((user) => decisionOf(user).allowed);
-  const moved = new Set(linked);
+  const moved = new Set(arrived);
   const newUsers = isEnding(migration) ? [] : await usersOnlyAt(index, account.idp.id);
   return {
     linked,

@@ -2,6 +2,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import type { Actor } from "@/lib/accounts/actor";
+import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
 import { CHUNK, inChunks } from "@/lib/database/sql";
@@ -71,15 +72,17 @@ const describeChange = ({ gains, loses }: RoleDifference): string =>
     .flatMap(([verb, roles]) => (roles.length > 0 ? `${verb} ${roles.join(", ")}.` : []))
     .join(" ");
 
-/** The old usernames in pairs that have no user behind them, which usually means a typing mistake. */
+/** The old usernames in pairs that have no user behind them: they are mistyped, or that user has been deleted. */
 async function unknownInPairs({ account, migration, index }: MigrationScope): Promise<string[]> {
-  const unbound = (await storedPairs(db(), account.idp.id)).filter(({ userId }) => userId === null);
-  if (unbound.length === 0) return [];
+  const pairs = await storedPairs(db(), account.idp.id);
+  if (pairs.every(({ userId }) => userId !== null && index.users.has(userId))) return [];
   const known = await inChunks([...index.users.values()], async (users) =>
     users.flatMap((user) => identityAt(user, { id: migration.fromId })?.username ?? []).map(fold),
   );
   const keys = new Set(known);
-  return unbound.flatMap(({ fromKey, fromName }) => (keys.has(fromKey) ? [] : fromName));
+  const isKnown = ({ userId, fromKey }: Row.MigrationPair): boolean =>
+    userId === null ? keys.has(fromKey) : index.users.has(userId);
+  return pairs.filter((pair) => !isKnown(pair)).map(({ fromName }) => fromName);
 }
 
 export async function migrationReport(actor: Actor, slug: string): Promise<MigrationReport> {

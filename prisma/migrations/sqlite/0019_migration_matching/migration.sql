@@ -7,21 +7,26 @@ CREATE TABLE "MigrationAttempt" (
     "idScope" TEXT NOT NULL,
     "groups" TEXT NOT NULL,
     "at" DATETIME NOT NULL,
-    "userId" TEXT,
+    "matchKey" TEXT,
     "reason" TEXT,
     "refused" BOOLEAN NOT NULL,
 
     PRIMARY KEY ("identityProviderId", "key"),
     CONSTRAINT "MigrationAttempt_identityProviderId_fkey" FOREIGN KEY ("identityProviderId") REFERENCES "IdentityProvider" ("id") ON DELETE CASCADE ON UPDATE CASCADE
 );
-CREATE INDEX "MigrationAttempt_identityProviderId_userId_idx" ON "MigrationAttempt"("identityProviderId", "userId");
+CREATE INDEX "MigrationAttempt_identityProviderId_matchKey_idx" ON "MigrationAttempt"("identityProviderId", "matchKey");
 
 -- A rehearsal did not keep the address or ID that it matched by. They were those of the user whom it found.
 INSERT INTO "MigrationAttempt"
-SELECT r."identityProviderId", r."key", r."username", u."email",
-    (SELECT MAX("immutableId") FROM "Identity" WHERE "userId" = r."userId" AND "identityProviderId" <> r."identityProviderId"),
-    '', r."groups", r."at", r."userId", r."reason", r."reason" IS NOT NULL AND r."reason" NOT LIKE 'No user of the old IdP%'
-FROM "Rehearsal" r LEFT JOIN "User" u ON u."id" = r."userId";
+SELECT "identityProviderId", "key", "username", "email", "immutableId", '', "groups", "at",
+    SUBSTR(CASE WHEN "migration" LIKE '%"matchBy":"email"%' THEN "emailKey"
+        WHEN "migration" LIKE '%"matchBy":"username"%' THEN "usernameKey" ELSE "immutableId" END, 1, 256),
+    "reason", "reason" IS NOT NULL AND "reason" NOT LIKE 'No user of the old IdP%'
+FROM (
+    SELECT r.*, u."email", u."emailKey", u."usernameKey", p."migration",
+        (SELECT MAX("immutableId") FROM "Identity" WHERE "userId" = r."userId" AND "identityProviderId" <> r."identityProviderId") AS "immutableId"
+    FROM "Rehearsal" r JOIN "IdentityProvider" p ON p."id" = r."identityProviderId" LEFT JOIN "User" u ON u."id" = r."userId"
+) rehearsals;
 DROP TABLE "Rehearsal";
 
 CREATE TABLE "MigrationPair" (

@@ -18,7 +18,7 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
   const others = (await idpChoices(actor)).filter(([each]) => each !== slug);
   const report = migration && (await migrationReport(actor, slug));
   const oldName = others.find(([each]) => each === report?.from)?.[1] ?? "the old IdP";
-  const last = migration ?? Json.IdentityProvider.cancelledMigration.read(account.idp.cancelledMigration);
+  const last = migration ?? Json.IdentityProvider.earlierMigrations.read(account.idp.earlierMigrations).at(-1) ?? null;
   const path = `/identity-providers/${slug}/migration`;
   return (
     <ConsolePage

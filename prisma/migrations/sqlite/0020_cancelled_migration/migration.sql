@@ -1,3 +1,0 @@
--- AlterTable
-ALTER TABLE "IdentityProvider" ADD COLUMN "cancelledMigration" TEXT;
-

@@ -1,0 +1,1 @@
+ALTER TABLE "IdentityProvider" ADD COLUMN "earlierMigrations" TEXT NOT NULL DEFAULT '[]';
