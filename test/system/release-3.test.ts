@@ -27,7 +27,11 @@ beforeAll(async () => {
 describe.each(DATABASES)("an installation of format 3 on %s", (database) => {
   let gatehouse, remove, api, scim, ways, idps;
   const kept = {};
-  const readAll = () => Promise.all([...STORED.map((path) => api.must("GET", path)), scim.must("GET", "/Groups")]);
+  // On PostgreSQL, the release lists a migration's matched people in no fixed order.
+  const inOrder = (answer) =>
+    answer.people ? { ...answer, people: { ...answer.people, matched: answer.people.matched.toSorted() } } : answer;
+  const readAll = () =>
+    Promise.all([...STORED.map((path) => api.must("GET", path).then(inOrder)), scim.must("GET", "/Groups")]);
   const signInAs = (slug, name, person = name) =>
     idps.signInAt(slug, name, { email: `${person}@example.org`, groups: ["Staff"] });
   const idAt = async (...signIn) => (await me(await signInAs(...signIn)))?.id ?? null;
