@@ -22,7 +22,7 @@ async function signInAs(company, person, side, name, isStaff) {
   if (!person.at[side]) for (const token of company.tokens) token.ended ||= token.person === person;
   person.at[side] = { ...(person.at[side] ?? newIdentity()), name, isStaff };
   takeName(person, side, name);
-  person.latest = side;
+  Object.assign(person, { latest: side, signedInAt: performance.now() });
   company.sessions.push({ person, side, browser, ended: false });
 }
 
@@ -44,6 +44,7 @@ async function provision(company, person, side) {
   expect(id, `SCIM at ${side} adopts ${identity.name}`).toBe(person.id);
   // The name of someone who was deleted may now be another person's.
   person.disabled ||= identity.scim === "deleted";
+  if (identity.inactive) identity.reactivatedAt = performance.now();
   Object.assign(identity, { scim: "provisioned", inactive: false });
   return true;
 }
@@ -56,6 +57,10 @@ async function rename(company, person, side, name) {
   if (status === 409 && isContested(company, person, side, name)) return;
   expect(status, `SCIM at ${side} renames ${identity.name} to ${name}: ${body.detail}`).toBe(200);
   takeName(person, side, name);
+  if (!identity.reactivatedAt) return;
+  // A new name soon after a reactivation may be another person's: assigned roles are held, and older groups dropped.
+  person.isAssigned = false;
+  identity.isStaff &&= (person.signedInAt ?? 0) > identity.reactivatedAt;
 }
 
 export const PEOPLE_COMMANDS = {
@@ -110,6 +115,7 @@ export const PEOPLE_COMMANDS = {
     if (!(await provision(company, person, side))) return false;
     const identity = person.at[side];
     await company[side].scim.must("PATCH", scimPath(person), replace("active", identity.inactive));
+    if (identity.inactive) identity.reactivatedAt = performance.now();
     identity.inactive = !identity.inactive;
     company.seen.add(`SCIM at ${side}`);
   },
