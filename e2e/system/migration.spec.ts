@@ -36,7 +36,7 @@ test("people move from SimpleSAMLphp to pysaml2, and an OpenID Connect client se
     /** Opens the application, signs in by `steps`, and returns the ID token's claims. */
     const claimsAfter = async (person, steps) => {
       const arrived = person.page.waitForRequest((request) => request.url().startsWith(CALLBACK));
-      await person.page.goto(gatehouse.url + client.authUrl({ scope: "openid profile" }));
+      await person.page.goto(gatehouse.url + client.authUrl({ scope: "openid profile" }), { waitUntil: "commit" });
       await steps();
       return decoded((await client.redeem(new URL((await arrived).url()).searchParams.get("code"))).body.id_token);
     };
@@ -80,7 +80,8 @@ test("people move from SimpleSAMLphp to pysaml2, and an OpenID Connect client se
     await admin.press("Go live");
     await admin.press("Go live");
     await admin.sees("Live: from SimpleSAMLphp");
-    const after = await claimsAfter(zoe, () => zoe.page.getByRole("link", { name: /Sign in with New IdP/ }).click());
+    // Going live sends sign-ins to the new IdP, which asks her nothing.
+    const after = await claimsAfter(zoe, () => {});
     expect([before.idp, after.idp, after.preferred_username, after.sub]).toEqual([
       "default",
       "new-idp",
