@@ -30,3 +30,17 @@ test("empty screens say what to do", async ({ admin }) => {
   await admin.openTab("inspector");
   await admin.looksRight("inspector-empty");
 });
+
+test("an earlier Saved is not shown while the next save is under way", async ({ admin }) => {
+  await admin.openTab("branding");
+  await admin.fill({ "Organisation name": "Northwind" });
+  await admin.press("Save");
+  await admin.sees("Saved.");
+  await admin.fill({ "Organisation name": "Southwind" });
+  const held = new Promise((resolve) => void admin.page.route("**/api/**/branding*", resolve));
+  await admin.press("Save");
+  const route = await held;
+  expect(await admin.page.getByText("Saved.", { exact: true }).count()).toBe(0);
+  await route.continue();
+  await admin.sees("Saved.");
+});

@@ -114,6 +114,7 @@ export function useSave(
     withSettings,
     async begin() {
       clear();
+      toast(null);
       setPending(true);
       await (form.getValues("provider") === "local"
         ? put(undefined, false).catch(setRefused)

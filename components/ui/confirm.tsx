@@ -41,6 +41,7 @@ export function Confirm<Answer>({
   const [navigate, toast] = [useNavigate(), useToast()];
   const task = useTask();
   const confirm = async (close: () => void): Promise<void> => {
+    toast(null);
     const answer = await api<Answer>(...request);
     onDone?.(answer);
     if (done) toast(done);

@@ -31,6 +31,7 @@ export function FormDialog<Values extends FieldValues>({
   const toast = useToast();
   const [failure, setFailure] = useState<string | null>(null);
   const submit = form.handleSubmit(async (values) => {
+    toast(null);
     try {
       await onSubmit(values);
       if (done) toast(done);

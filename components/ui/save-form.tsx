@@ -25,6 +25,7 @@ export function SaveForm<Values extends FieldValues>({
   const toast = useToast();
   const submit = form.handleSubmit(async (values) => {
     setFailure(null);
+    toast(null);
     try {
       await api("PUT", path, values);
       form.reset(values);

@@ -4,13 +4,16 @@ import { CircleCheck } from "lucide-react";
 import { createContext, type ReactNode, use, useCallback, useEffect, useState } from "react";
 import { CARD } from "./card";
 
-const ToastContext = createContext<(text: string) => void>(() => {});
+/** Shows the text. A form passes null as it starts to save, so that an earlier "Saved." is not taken for its result. */
+type ShowToast = (text: string | null) => void;
+
+const ToastContext = createContext<ShowToast>(() => {});
 const SHOWN_FOR_MS = 6000;
 
 /** Shows one toast at a time. A toast only confirms: an error stays on the page, where it can be read at leisure. */
 export function ToastProvider({ children }: { children: ReactNode }): ReactNode {
   const [toast, setToast] = useState<{ text: string; at: number } | null>(null);
-  const show = useCallback((text: string) => setToast({ text, at: Date.now() }), []);
+  const show = useCallback<ShowToast>((text) => setToast(text === null ? null : { text, at: Date.now() }), []);
   useEffect(() => {
     if (!toast) return;
     const timer = setTimeout(() => setToast(null), SHOWN_FOR_MS);
@@ -35,4 +38,4 @@ export function ToastProvider({ children }: { children: ReactNode }): ReactNode 
   );
 }
 
-export const useToast = (): ((text: string) => void) => use(ToastContext);
+export const useToast = (): ShowToast => use(ToastContext);
