@@ -1,6 +1,7 @@
 // Row limits, per account, for the tables that unauthenticated users or an IdP can add to.
 
 import { db } from "@/lib/database/client";
+import { deleteUnlocked } from "@/lib/database/delete-unlocked";
 import { logFailure } from "@/lib/platform/failure";
 import { idAt } from "@/lib/platform/ids";
 import { shared } from "@/lib/platform/runtime";
@@ -25,14 +26,14 @@ export async function trim(accountId: string, table: LimitedTable, keep = MAX_RO
   const boundary = idAt(latestPlausible().getTime());
   const periods = [{ lt: boundary }, { gte: boundary }];
   if (table === "refused" || table === "accepted" || table === "oidc" || table === "forward-auth") {
-    const kind =
-      table === "refused" || table === "accepted"
-        ? { outcome: table, provider: { in: ["local", "saml"] } }
-        : { outcome: "refused", provider: table };
+    const [outcome, providers] =
+      table === "refused" || table === "accepted" ? [table, ["local", "saml"]] : ["refused", [table]];
     for (const id of periods) {
-      const where = { accountId, ...kind, id };
+      const where = { accountId, outcome, provider: { in: providers }, id };
       const edge = await db().signIn.findFirst({ where, orderBy: { id: "desc" }, skip: keep, select: { id: true } });
-      if (edge) await db().signIn.deleteMany({ where: { ...where, id: { ...id, lte: edge.id } } });
+      if (edge)
+        await deleteUnlocked(db(), "SignIn")`"accountId" = ${accountId} AND "outcome" = ${outcome}
+          AND "provider" IN (${providers}) AND "id" BETWEEN ${id.gte ?? ""} AND ${edge.id}`;
     }
     return;
   }
@@ -57,8 +58,8 @@ export async function trim(accountId: string, table: LimitedTable, keep = MAX_RO
   } as const;
   const edge = await (table === "throttle" ? db().throttle.findFirst(find) : db().returnUrl.findFirst(find));
   if (!edge) return;
-  const older = { where: { accountId, expiresAt: { lte: edge.expiresAt } } };
-  await (table === "throttle" ? db().throttle.deleteMany(older) : db().returnUrl.deleteMany(older));
+  const remove = deleteUnlocked(db(), table === "throttle" ? "Throttle" : "ReturnUrl");
+  await remove`"accountId" = ${accountId} AND "expiresAt" <= ${edge.expiresAt}`;
 }
 
 /** Counts a new row, and trims the table now and then, so that it exceeds its limit by at most 2% per instance. */

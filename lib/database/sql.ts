@@ -5,7 +5,7 @@ import type { Row, Tx } from "./client";
 import { plainSqlOf } from "./plain-sql";
 
 type Value = string | number | boolean | Date | null;
-type Template<Result> = (parts: TemplateStringsArray, ...values: (Value | Value[])[]) => Result;
+export type Template<Result> = (parts: readonly string[], ...values: (Value | Value[])[]) => Result;
 
 /** Each entry of a list becomes a parameter, and an empty list one NULL. */
 function withListsExpanded(parts: readonly string[], values: (Value | Value[])[]): [string[], Value[]] {
@@ -31,7 +31,7 @@ export function execute(client: Tx): Template<Promise<number>> {
   return (parts, ...values) => plainSqlOf(client).execute(...withListsExpanded(parts, values));
 }
 
-type Table = Row.Prisma.ModelName;
+export type Table = Row.Prisma.ModelName;
 type RowOf<Name extends Table> = Row.Prisma.TypeMap["model"][Name]["payload"]["scalars"];
 
 function insert(client: Tx, table: Table, row: object, suffix: string): Promise<number> {

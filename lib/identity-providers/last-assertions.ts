@@ -5,6 +5,7 @@ import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { AccountView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
+import { deleteUnlocked } from "@/lib/database/delete-unlocked";
 import { Json } from "@/lib/database/json-columns";
 import { seal, unseal } from "@/lib/platform/seal";
 import { DAY } from "@/lib/platform/time";
@@ -27,15 +28,16 @@ export async function eraseOldAssertions(
   saml: SamlSettings | null,
   now = Date.now(),
 ): Promise<void> {
-  const where = { identityProviderId };
+  const erase = deleteUnlocked(client, "LastAssertion");
+  if (!saml?.replayDays) return erase`"identityProviderId" = ${identityProviderId}`;
+  await erase`"identityProviderId" = ${identityProviderId} AND "at" < ${oldestKept(saml, now)}`;
   const edge = await client.lastAssertion.findFirst({
-    where,
+    where: { identityProviderId },
     orderBy: { at: "desc" },
     skip: MAX_KEPT,
     select: { at: true },
   });
-  const older = { OR: [{ at: { lt: oldestKept(saml, now) } }, ...(edge ? [{ at: { lte: edge.at } }] : [])] };
-  await client.lastAssertion.deleteMany({ where: { ...where, ...(saml?.replayDays ? older : {}) } });
+  if (edge) await erase`"identityProviderId" = ${identityProviderId} AND "at" <= ${edge.at}`;
 }
 
 /** The users who signed in last at the chosen IdP and still have access, newest first. */

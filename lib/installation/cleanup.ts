@@ -5,6 +5,7 @@ import { accountView } from "@/lib/accounts/view";
 import { type LimitedTable, MAX_ROWS, trim } from "@/lib/activity/row-limits";
 import { recordRefusal } from "@/lib/activity/sign-in-log";
 import { db } from "@/lib/database/client";
+import { deleteUnlocked } from "@/lib/database/delete-unlocked";
 import { Json } from "@/lib/database/json-columns";
 import { GROUP_REMOVAL_LIFETIME } from "@/lib/directory/identity/assertion-age";
 import { eraseOldAssertions } from "@/lib/identity-providers/last-assertions";
@@ -16,6 +17,15 @@ import { cleanupTime } from "./cleanup-time";
 
 const LOG_AGE = 90 * DAY;
 const BATCH_SIZE = 500;
+const EXPIRING = [
+  "Session",
+  "UsedMessage",
+  "OidcToken",
+  "ReturnUrl",
+  "ApplicationToken",
+  "Throttle",
+  "TestSignIn",
+] as const;
 
 /** Logs the pending sign-ins whose browser never came back from the ACS. */
 async function logAbandonedSignIns(now: number): Promise<void> {
@@ -40,52 +50,15 @@ async function logAbandonedSignIns(now: number): Promise<void> {
   }
 }
 
-/** It deletes in small batches, because on SQLite one long delete would block every request. */
-async function deleteInBatches(
-  find: () => Promise<{ id: string }[]>,
-  remove: (where: { id: { in: string[] } }) => Promise<unknown>,
-): Promise<void> {
-  for (let rows = await find(); rows.length > 0; rows = await find()) {
-    await remove({ id: { in: rows.map(({ id }) => id) } });
-    await setImmediate();
-  }
-}
-
 export async function deleteExpired(now: number): Promise<void> {
   await logAbandonedSignIns(now);
-  const expired = { where: { expiresAt: { lt: new Date(now) } } };
-  const step = { select: { id: true }, take: BATCH_SIZE } as const;
-  await deleteInBatches(
-    () => db().session.findMany({ ...expired, ...step }),
-    (where) => db().session.deleteMany({ where }),
-  );
-  await deleteInBatches(
-    () => db().usedMessage.findMany({ ...expired, ...step }),
-    (where) => db().usedMessage.deleteMany({ where }),
-  );
-  await deleteInBatches(
-    () => db().oidcToken.findMany({ ...expired, ...step }),
-    (where) => db().oidcToken.deleteMany({ where }),
-  );
-  await db().returnUrl.deleteMany(expired);
-  await db().applicationToken.deleteMany(expired);
-  await db().throttle.deleteMany(expired);
-  await db().testSignIn.deleteMany(expired);
-  await db().groupRemoval.deleteMany({ where: { at: { lt: new Date(now - GROUP_REMOVAL_LIFETIME) } } });
+  for (const table of EXPIRING) await deleteUnlocked(db(), table)`"expiresAt" < ${new Date(now)}`;
+  await deleteUnlocked(db(), "GroupRemoval")`"at" < ${new Date(now - GROUP_REMOVAL_LIFETIME)}`;
 
   for (const { id: accountId, auditDays } of await db().account.findMany({ select: { id: true, auditDays: true } })) {
-    const old = { accountId, id: { lt: idAt(now - LOG_AGE) } };
-    await deleteInBatches(
-      () => db().signIn.findMany({ where: old, ...step }),
-      (where) => db().signIn.deleteMany({ where }),
-    );
-    if (auditDays) {
-      const past = { accountId, id: { lt: idAt(now - auditDays * DAY) } };
-      await deleteInBatches(
-        () => db().auditEntry.findMany({ where: past, ...step }),
-        (where) => db().auditEntry.deleteMany({ where }),
-      );
-    }
+    await deleteUnlocked(db(), "SignIn")`"accountId" = ${accountId} AND "id" < ${idAt(now - LOG_AGE)}`;
+    if (auditDays)
+      await deleteUnlocked(db(), "AuditEntry")`"accountId" = ${accountId} AND "id" < ${idAt(now - auditDays * DAY)}`;
     for (const { id, saml } of (await accountView(accountId)).idps) await eraseOldAssertions(db(), id, saml, now);
     for (const table of Object.keys(MAX_ROWS) as LimitedTable[]) await trim(accountId, table);
     await setImmediate();

@@ -103,6 +103,31 @@ test("the clean-up keeps a replay record while any setting could accept its asse
   expect(await Promise.all(tables.map((table) => db()[table].count()))).toEqual([0, 0, 0, 0, 0]);
 });
 
+test("the clean-up removes more rows than one batch holds", async () => {
+  const expired = Array.from({ length: 1200 }, (_, n) => ({ ...row(`many-${n}`), expiresAt: fromNow(-HOUR) }));
+  await db().returnUrl.createMany({ data: [...expired, row("many-current")] });
+  await deleteExpired(Date.now());
+  expect(await stored("many-")).toEqual(["many-current"]);
+});
+
+test.runIf(site.onPostgres).for(["session", "lastAssertion"])(
+  "the clean-up does not wait for a %s row that a transaction has locked, which could deadlock",
+  async (table) => {
+    const ids = [];
+    for (const nameId of ["locked", "free"]) ids.push((await me(await signIn(site, { nameId }))).id);
+    const left = async () =>
+      (await db()[table].findMany({ where: { userId: { in: ids } } })).map((each) => each.userId);
+    const later = Date.now() + 91 * DAY;
+    await transaction(async (tx) => {
+      await tx[table].updateMany({ where: { userId: ids[0] }, data: { userId: ids[0] } });
+      await deleteExpired(later);
+      expect(await left()).toEqual([ids[0]]);
+    });
+    await deleteExpired(later);
+    expect(await left()).toEqual([]);
+  },
+);
+
 test("plain SQL gives the same values as Prisma, and cannot outlive its transaction", async () => {
   const [plain] = await select(
     db(),
