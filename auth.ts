@@ -6,10 +6,10 @@ import NextAuth, { CredentialsSignin, type NextAuthConfig, type User } from "nex
 import Credentials from "next-auth/providers/credentials";
 import { requireAccount } from "@/lib/accounts/find";
 import { completeSetup } from "@/lib/installation/first-start";
+import type { FieldError } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
-import { toProblem } from "@/lib/platform/failure";
+import { toApiError } from "@/lib/platform/failure";
 import { callerOf } from "@/lib/platform/http/request";
-import type { FieldError } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { SECOND } from "@/lib/platform/time";
 import { BASE_PATH } from "@/lib/platform/urls";
@@ -58,7 +58,7 @@ function provider<Field extends string>(
       const caller = callerOf(request.headers);
       const fields = Object.fromEntries(names.map((name) => [name, String(given[name] ?? "")]));
       const result = await attempt(fields as Record<Field, string>, caller).catch((error: unknown) => {
-        const { message, errors } = toProblem(error, caller.requestId);
+        const { message, errors } = toApiError(error, caller.requestId);
         throw new NotSignedIn({ kind: "failed", message, errors });
       });
       if (result.kind !== "signed-in") throw new NotSignedIn(result);

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command, Option } from "commander";
-import { lastLineOf } from "@/lib/platform/problem";
+import { lastLineOf } from "@/lib/platform/api-error";
 import { ROOT } from "@/server/root";
 import { keepTickShape, setV8Flags } from "@/server/v8-flags";
 import * as admin from "./commands/admin";

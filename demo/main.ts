@@ -1,4 +1,4 @@
-import { messageOf } from "@/lib/platform/problem";
+import { messageOf } from "@/lib/platform/api-error";
 import { startDirectory } from "./directory";
 import { startIdp } from "./idp";
 import { launch } from "./launch";

@@ -3,15 +3,15 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { checkSession } from "@/lib/applications/forward-auth/session-check";
+import { ApiError, invalid, wrongMethod } from "@/lib/platform/api-error";
 import { ADDRESS_HEADER, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/platform/caller";
-import { toProblem } from "@/lib/platform/failure";
-import { problemPage } from "@/lib/platform/http/plain-page";
+import { toApiError } from "@/lib/platform/failure";
+import { errorPage } from "@/lib/platform/http/plain-page";
 import { problemReply } from "@/lib/platform/http/problem-document";
 import { redirectReply } from "@/lib/platform/http/reply";
 import { splitTarget } from "@/lib/platform/http/request";
 import { commonHeaders } from "@/lib/platform/http/security-headers";
 import { metrics } from "@/lib/platform/metrics";
-import { invalid, Problem, wrongMethod } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { SECOND } from "@/lib/platform/time";
 import { BASE_PATH } from "@/lib/platform/urls";
@@ -104,7 +104,7 @@ async function route(exchange: Exchange, nextJs: NextJs): Promise<void> {
   }
   if (path === SESSION_CHECK || (nextJs.dev && path.startsWith("/__nextjs"))) return nextJs.handle(request, response);
   if (`${path}/`.startsWith(`${BASE_PATH}/`)) return servePage(nextJs, path, request, response);
-  if (path !== "/") throw new Problem("not_found", `Gatehouse lives under ${BASE_PATH}.`);
+  if (path !== "/") throw new ApiError("not_found", `Gatehouse lives under ${BASE_PATH}.`);
   requireMethod(exchange, { GET: null, HEAD: null });
   sendReply(response, redirectReply(BASE_PATH + (query && `?${query}`), 307));
 }
@@ -112,12 +112,12 @@ async function route(exchange: Exchange, nextJs: NextJs): Promise<void> {
 function sendFailure(exchange: Exchange, error: unknown): void {
   const { request, response, path } = exchange;
   if (request.socket.destroyed) return;
-  const problem = toProblem(error, identify(exchange));
+  const apiError = toApiError(error, identify(exchange));
   if (response.headersSent) response.destroy();
   else
     sendReply(
       response,
-      (isApi(path) || /\/(healthz$|metrics$|scim\/)/.test(path) ? problemReply : problemPage)(problem),
+      (isApi(path) || /\/(healthz$|metrics$|scim\/)/.test(path) ? problemReply : errorPage)(apiError),
     );
 }
 

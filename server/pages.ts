@@ -1,9 +1,9 @@
 // What a request needs before Next.js may render a page for it, or run a server action.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { ping } from "@/lib/database/client";
+import { ApiError } from "@/lib/platform/api-error";
 import { isSameOrigin, NONCE_HEADER } from "@/lib/platform/caller";
 import { newNonce, pageHeaders } from "@/lib/platform/http/security-headers";
-import { Problem } from "@/lib/platform/problem";
 import { tooLarge } from "@/lib/platform/read-body";
 import { runtime } from "@/lib/platform/runtime";
 import type { NextJs } from "./next-js";
@@ -16,11 +16,11 @@ const MAX_FORM_BYTES = 64 * 1024;
 
 function validateForm({ headers }: IncomingMessage, sameOrigin: boolean): void {
   if ((headers.origin ?? headers["sec-fetch-site"]) && !sameOrigin) {
-    throw new Problem("cross_origin", `This form must be sent from ${runtime().config.url} (GATEHOUSE_URL).`);
+    throw new ApiError("cross_origin", `This form must be sent from ${runtime().config.url} (GATEHOUSE_URL).`);
   }
   // Next.js would refuse an oversized chunked body too, but with a 500.
   if (headers["transfer-encoding"])
-    throw new Problem("length_required", "A form must be sent with its Content-Length.");
+    throw new ApiError("length_required", "A form must be sent with its Content-Length.");
   if (Number(headers["content-length"]) > MAX_FORM_BYTES) throw tooLarge("The form", MAX_FORM_BYTES);
 }
 

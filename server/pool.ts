@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Piscina } from "piscina";
-import { busy } from "@/lib/platform/problem";
+import { busy } from "@/lib/platform/api-error";
 import { setRunner } from "@/lib/saml/run-task";
 import type { Job } from "@/lib/saml/tasks";
 import { ROOT } from "./root";

@@ -1,4 +1,4 @@
-import { busy } from "@/lib/platform/problem";
+import { busy } from "@/lib/platform/api-error";
 
 /**
  * Returns a function that waits until the request may begin. One request begins per turn of the event loop. Session

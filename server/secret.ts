@@ -1,7 +1,7 @@
 import { existsSync, linkSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { invalid } from "@/lib/platform/api-error";
 import { secretFile } from "@/lib/platform/config";
 import { newSecret } from "@/lib/platform/ids";
-import { invalid } from "@/lib/platform/problem";
 
 /** Reads the generated secret, or creates it. The hard link makes that atomic when two processes start together. */
 export function storedSecret(dataDir: string): string {

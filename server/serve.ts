@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import { db } from "@/lib/database/client";
 import { checkStart, ensureFirstAccount } from "@/lib/installation/first-start";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 import { runtime } from "@/lib/platform/runtime";
 import { SECOND } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";

@@ -2,7 +2,7 @@
 import type { Caller } from "@/lib/platform/caller";
 import { plainPage } from "@/lib/platform/http/plain-page";
 import { publicUrl } from "@/lib/platform/urls";
-import type { LogoutRefused } from "@/lib/sign-in/saml/single-logout";
+import type { FailedLogout } from "@/lib/sign-in/saml/single-logout";
 import { applicationSessionRef } from "@/lib/sign-in/sessions/cookies";
 import { findSession } from "@/lib/sign-in/sessions/sessions";
 
@@ -40,7 +40,7 @@ export async function incompleteLogoutPage(
 }
 
 export async function refusedLogoutPage(
-  { reference, wasResponse, loginPage }: LogoutRefused,
+  { reference, wasResponse, loginPage }: FailedLogout,
   caller: Caller,
 ): Promise<Response> {
   if (!wasResponse || (await isSignedIn(caller))) return stillSignedInPage(reference);

@@ -1,5 +1,5 @@
 import { notFound } from "next/navigation";
-import { isProblem } from "@/lib/platform/problem";
+import { isApiError } from "@/lib/platform/api-error";
 
 export interface WithQuery {
   searchParams: Promise<Record<string, string | string[] | undefined>>;
@@ -18,7 +18,7 @@ export async function queryOf({ searchParams }: WithQuery): Promise<Record<strin
 /** Shows the 404 page if the id or the query in the URL is unknown or invalid. */
 export function orNotFound<T>(result: Promise<T>): Promise<T> {
   return result.catch((error: unknown) => {
-    if (isProblem(error) && (error.code === "not_found" || error.code === "invalid_input")) notFound();
+    if (isApiError(error) && (error.code === "not_found" || error.code === "invalid_input")) notFound();
     throw error;
   });
 }

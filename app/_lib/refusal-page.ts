@@ -1,9 +1,9 @@
 import { plainPage } from "@/lib/platform/http/plain-page";
 import { publicUrl } from "@/lib/platform/urls";
-import type { Refused } from "@/lib/sign-in/saml/refusal";
+import type { FailedSignIn } from "@/lib/sign-in/saml/refusal";
 
 export function refusalPage(
-  { userMessage, reference, accountName, next, brand, autoRedirect }: Refused,
+  { userMessage, reference, accountName, next, brand, autoRedirect }: FailedSignIn,
   status = 403,
 ): Response {
   const query = { accountName, next };

@@ -29,7 +29,7 @@ async function attempt(provider: string, form: FormData, names: string[]): Promi
 }
 
 /** Under an HTTPS GATEHOUSE_URL the cookies are Secure, and a browser drops those over plain HTTP, except on loopback. */
-async function insecureOriginFault(): Promise<string | null> {
+async function insecureOriginFailure(): Promise<string | null> {
   const origin = URL.parse((await headers()).get("origin") ?? "");
   if (!runtime().config.secure || origin?.protocol !== "http:") return null;
   if (/^(.+\.)?localhost$|^127(\.\d+){3}$|^\[::1\]$/.test(origin.hostname)) return null;
@@ -46,7 +46,7 @@ async function idpToRecover(): Promise<IdentityProvider | undefined> {
 
 export async function logIn(_: LoginState, form: FormData): Promise<LoginState> {
   const [username, challenge] = [text(form, "username"), text(form, "challenge")];
-  const insecure = await insecureOriginFault();
+  const insecure = await insecureOriginFailure();
   if (insecure) return { username, message: insecure };
   const account = await findAccount(text(form, "accountName"));
   if (account && form.has("askPasskey")) return { passkeyRequest: await passkeyRequest(account) };
@@ -63,7 +63,7 @@ export async function logIn(_: LoginState, form: FormData): Promise<LoginState> 
 
 export async function createFirstAdministrator(_: LoginState, form: FormData): Promise<LoginState> {
   const username = text(form, "username");
-  const insecure = await insecureOriginFault();
+  const insecure = await insecureOriginFailure();
   if (insecure) return { username, message: insecure };
   const result = await attempt("setup", form, ["token", "username", "password"]);
   if (result?.kind !== "failed") return { go: toAdmin("overview") };

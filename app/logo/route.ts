@@ -1,9 +1,9 @@
 // An account's logo. It is public, as the login page is.
 import { findLogo } from "@/lib/accounts/branding";
 import { requireAccount } from "@/lib/accounts/find";
+import { requireFound } from "@/lib/platform/api-error";
 import { queryOf } from "@/lib/platform/http/request";
 import { jsonRoute } from "@/lib/platform/http/route";
-import { requireFound } from "@/lib/platform/problem";
 
 export const GET = jsonRoute(async (request) => {
   const query = queryOf(request);

@@ -1,10 +1,10 @@
 import { currentSession } from "@/app/_lib/session";
 import { auth, signOut } from "@/auth";
+import { ApiError } from "@/lib/platform/api-error";
 import { forward, logoutConfirmationPage } from "@/lib/platform/http/plain-page";
 import { redirect } from "@/lib/platform/http/reply";
 import { callerOf, isFromOwnPage, queryOf } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
-import { Problem } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { unseal } from "@/lib/platform/seal";
 import { publicUrl } from "@/lib/platform/urls";
@@ -14,7 +14,7 @@ import { clearedApplicationCookie } from "@/lib/sign-in/sessions/cookies";
 export const GET = pageRoute(async () => logoutConfirmationPage((await currentSession())?.user.username));
 
 export const POST = pageRoute(async (request) => {
-  if (!isFromOwnPage(request)) throw new Problem("cross_origin", "Log out from Gatehouse's own pages.");
+  if (!isFromOwnPage(request)) throw new ApiError("cross_origin", "Log out from Gatehouse's own pages.");
   // This is not done in next-auth's signOut event, which swallows errors. An outage would then look like a logout.
   const returnTo = unseal("logout-return", queryOf(request).get("then") ?? "");
   const outgoing = await logOut((await auth())?.ref ?? null, callerOf(request.headers), returnTo);

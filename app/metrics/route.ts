@@ -4,11 +4,11 @@ import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { isFailing, toStoredHealth } from "@/lib/identity-providers/health";
 import { lastExpiry } from "@/lib/identity-providers/status";
+import { ApiError } from "@/lib/platform/api-error";
 import { toResponse } from "@/lib/platform/http/reply";
 import { jsonRoute } from "@/lib/platform/http/route";
 import { sameSecret, sha256 } from "@/lib/platform/ids";
 import { metrics } from "@/lib/platform/metrics";
-import { Problem } from "@/lib/platform/problem";
 import { runtime, shared } from "@/lib/platform/runtime";
 import { DAY } from "@/lib/platform/time";
 
@@ -58,9 +58,9 @@ function registerGauges(): Gauge[] {
 
 export const GET = jsonRoute(async (request) => {
   const { metricsToken } = runtime().config;
-  if (!metricsToken) throw new Problem("not_found", "Metrics are off. GATEHOUSE_METRICS_TOKEN turns them on.");
+  if (!metricsToken) throw new ApiError("not_found", "Metrics are off. GATEHOUSE_METRICS_TOKEN turns them on.");
   if (!sameSecret(sha256(request.headers.get("authorization") ?? ""), sha256(`Bearer ${metricsToken}`))) {
-    throw new Problem("unauthenticated", "Send GATEHOUSE_METRICS_TOKEN as a Bearer token.");
+    throw new ApiError("unauthenticated", "Send GATEHOUSE_METRICS_TOKEN as a Bearer token.");
   }
   shared("gauges", registerGauges);
   const { registry } = metrics();

@@ -6,8 +6,8 @@ import { updateUser } from "@/lib/directory/users/users";
 import { createAccount } from "@/lib/installation/create-account";
 import { ensureFirstAccount, requireRightSecret } from "@/lib/installation/first-start";
 import { resetSealedValues } from "@/lib/installation/reset-secret";
+import { ApiError } from "@/lib/platform/api-error";
 import { secretSource } from "@/lib/platform/config";
-import { Problem } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { count, quote, quoteAll } from "@/lib/platform/text";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
@@ -42,7 +42,7 @@ export async function resetPassword(
     const admins = (await listUsers(actor, { provider: "local", role: ADMIN_ROLE })).items.map(
       ({ username }) => username,
     );
-    throw new Problem(
+    throw new ApiError(
       "not_found",
       `There is no local user ${quote(options.user)}; the administrators are: ${quoteAll(admins)}.`,
     );

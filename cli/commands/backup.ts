@@ -2,8 +2,8 @@ import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, writeFi
 import { dirname, resolve } from "node:path";
 import { db } from "@/lib/database/client";
 import { hasRightSecret } from "@/lib/installation/first-start";
+import { ApiError, lastLineOf } from "@/lib/platform/api-error";
 import { secretSource } from "@/lib/platform/config";
-import { lastLineOf, Problem } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { open } from "@/server/open";
 
@@ -11,9 +11,10 @@ export async function backup(file: string): Promise<string> {
   await open();
   const { config } = runtime();
   if (config.postgresUrl)
-    throw new Problem("not_allowed", "This command copies SQLite; back PostgreSQL up with pg_dump.");
-  if (existsSync(file)) throw new Problem("already_exists", `${file} exists already; choose a new name.`);
-  if (!existsSync(dirname(file))) throw new Problem("not_found", `There is no folder ${dirname(file)}; make it first.`);
+    throw new ApiError("not_allowed", "This command copies SQLite; back PostgreSQL up with pg_dump.");
+  if (existsSync(file)) throw new ApiError("already_exists", `${file} exists already; choose a new name.`);
+  if (!existsSync(dirname(file)))
+    throw new ApiError("not_found", `There is no folder ${dirname(file)}; make it first.`);
 
   // It is written under a temporary name, so that a file with the final name is always a complete backup.
   const draft = `${resolve(file)}.${process.pid}.partial`;
@@ -26,7 +27,7 @@ export async function backup(file: string): Promise<string> {
     renameSync(draft, file);
   } catch (error) {
     rmSync(draft, { force: true });
-    throw new Problem("unavailable", `${file} could not be written (${lastLineOf(error)}).`);
+    throw new ApiError("unavailable", `${file} could not be written (${lastLineOf(error)}).`);
   }
   const needed = (await hasRightSecret())
     ? secretSource(config)

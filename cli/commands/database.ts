@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { sqliteFile } from "@/lib/database/connect";
+import { ApiError, invalid, isApiError, lastLineOf } from "@/lib/platform/api-error";
 import { readConfig, secretSource } from "@/lib/platform/config";
-import { invalid, isProblem, lastLineOf, Problem } from "@/lib/platform/problem";
 import { count } from "@/lib/platform/text";
 import { requireSqliteFile } from "@/server/open";
 import { ROOT } from "@/server/root";
@@ -16,9 +16,9 @@ export async function databaseCopy({ to }: { to: string }): Promise<string> {
   const progress = (line: string): void => void process.stderr.write(`${line}\n`);
   const rows = await copyToPostgres(sqliteFile(config), to, join(ROOT, "prisma/migrations"), progress).catch(
     (error: unknown) => {
-      throw new Problem(
+      throw new ApiError(
         "unavailable",
-        isProblem(error)
+        isApiError(error)
           ? error.message.replace(/^DATABASE_URL/, "--to")
           : `The copy failed and was undone (${lastLineOf(error)}).`,
       );

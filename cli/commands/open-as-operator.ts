@@ -1,8 +1,8 @@
 import { type Actor, operator } from "@/lib/accounts/actor";
 import { db } from "@/lib/database/client";
 import { ensureFirstAccount } from "@/lib/installation/first-start";
+import { ApiError } from "@/lib/platform/api-error";
 import { readConfig } from "@/lib/platform/config";
-import { Problem } from "@/lib/platform/problem";
 import { fold, quote, quoteAll } from "@/lib/platform/text";
 import { open } from "@/server/open";
 import { setRunner } from "../../lib/saml/run-task";
@@ -26,7 +26,7 @@ export async function openAsOperator(accountName: string | undefined, idp?: stri
   if (account && !another) return { ...operator(account.id, "command line"), idp };
   const fault =
     accountName === undefined ? "Choose an account with --account" : `There is no account ${quote(accountName)}`;
-  throw new Problem("not_found", `${fault}; the accounts are: ${quoteAll(accounts.map(({ name }) => name))}.`);
+  throw new ApiError("not_found", `${fault}; the accounts are: ${quoteAll(accounts.map(({ name }) => name))}.`);
 }
 
 /** A command has no worker threads, so SAML work runs on its own thread. The libraries load only when needed. */

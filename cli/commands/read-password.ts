@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import { Writable } from "node:stream";
+import { invalid } from "@/lib/platform/api-error";
 import { decodeText } from "@/lib/platform/decode";
-import { invalid } from "@/lib/platform/problem";
 import { readBounded } from "@/lib/platform/read-body";
 
 async function askTwice(): Promise<string> {

@@ -3,7 +3,7 @@ import { db } from "../../lib/database/client";
 import { updateIdp } from "../../lib/identity-providers/identity-providers";
 import { refreshCertificates } from "../../lib/identity-providers/metadata";
 import { saveSettings } from "../../lib/identity-providers/settings";
-import { Problem } from "../../lib/platform/problem";
+import { ApiError } from "../../lib/platform/api-error";
 import { count, printable, quote, quoteAll } from "../../lib/platform/text";
 import { publicUrl } from "../../lib/platform/urls";
 import { readRecovery } from "../../lib/reports/recovery";
@@ -54,7 +54,7 @@ export async function samlRefreshMetadata({ account, idp }: InAccount): Promise<
   const before = await loadIdp(db(), actor);
   await refreshCertificates(actor);
   const { version, metadataError } = await loadIdp(db(), actor);
-  if (metadataError) throw new Problem("unavailable", `The metadata could not be refreshed. ${metadataError}`);
+  if (metadataError) throw new ApiError("unavailable", `The metadata could not be refreshed. ${metadataError}`);
   return version === before.version
     ? "The metadata has the same certificates."
     : `Saved the metadata's certificates as version ${version}.`;

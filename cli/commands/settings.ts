@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { listVersions, restoreVersion } from "@/lib/identity-providers/history";
+import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { decodeJson } from "@/lib/platform/json";
-import { isProblem, Problem } from "@/lib/platform/problem";
 import { readBounded } from "@/lib/platform/read-body";
 import { count, quote, quoteAll } from "@/lib/platform/text";
 import type { Actor } from "../../lib/accounts/actor";
@@ -26,7 +26,7 @@ export async function settingsImport(
   const chunks = file === "-" ? process.stdin : createReadStream(file);
   const bytes = await readBounded(chunks, { what: file, limit: MAX_SETTINGS_FILE, declared: null }).catch(
     (error: NodeJS.ErrnoException) => {
-      throw isProblem(error) ? error : new Problem("not_found", `${file} cannot be read (${error.code}).`);
+      throw isApiError(error) ? error : new ApiError("not_found", `${file} cannot be read (${error.code}).`);
     },
   );
   const input = decodeJson(bytes);

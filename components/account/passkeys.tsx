@@ -9,7 +9,7 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Time } from "@/components/ui/time";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 import type { Passkey } from "@/lib/sign-in/local/passkeys";
 
 /** `children` is the field for the current password. */

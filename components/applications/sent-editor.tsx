@@ -11,7 +11,7 @@ import { Fieldset } from "@/components/ui/field";
 import { FormChoice, FormSelect, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { Application } from "@/lib/accounts/application";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 
 interface Values extends Pick<Application, "attributes"> {
   aliases: { role: string; alias: string }[];

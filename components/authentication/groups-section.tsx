@@ -10,7 +10,7 @@ import { Notice } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import type { Page } from "@/lib/platform/paging";
 import type { SeenGroup } from "@/lib/reports/seen-groups";
-import { patternFault } from "@/lib/role-mapping/groups";
+import { patternError } from "@/lib/role-mapping/groups";
 import { toPolicy } from "@/lib/role-mapping/policy";
 import type { Step } from "@/lib/role-mapping/trace";
 import { traceValues } from "@/lib/role-mapping/trace";
@@ -53,7 +53,7 @@ function Reading(): ReactNode {
             placeholder="_[a-zA-Z]+_"
             help="Every match is a group, or its first capture group where there is one."
           />
-          <FieldError>{refused ? null : patternFault(pattern)}</FieldError>
+          <FieldError>{refused ? null : patternError(pattern)}</FieldError>
         </div>
       )}
       {ldap && format === "delimited" && delimiter.includes(",") && (

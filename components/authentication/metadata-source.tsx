@@ -5,7 +5,7 @@ import { DialogActions } from "@/components/ui/dialog";
 import { Choice, FieldError, Fieldset, Select, TextArea, TextField } from "@/components/ui/field";
 import { FileButton } from "@/components/ui/file-button";
 import { useTask } from "@/components/ui/use-task";
-import { isProblem } from "@/lib/platform/problem";
+import { isApiError } from "@/lib/platform/api-error";
 import { queryString } from "@/lib/platform/urls";
 import type { IdpMetadata } from "@/lib/saml/idp-metadata";
 
@@ -38,7 +38,7 @@ export function MetadataSource({ onRead, onEdit, onCancel }: MetadataSourceProps
           : api<IdpMetadata>("POST", `/saml/read-metadata${queryString({ entityId })}`, content));
         await onRead(metadata, source === "url" && input.keep ? input.url.trim() : null);
       } catch (error) {
-        const among = isProblem(error) && (error.extensions.entityIds as string[] | undefined);
+        const among = isApiError(error) && (error.extensions.entityIds as string[] | undefined);
         if (!among) throw error;
         setChoice({ among, entityId: among[0] ?? "" });
       }

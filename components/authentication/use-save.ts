@@ -8,7 +8,7 @@ import { api, send } from "@/components/ui/api";
 import { placeErrors } from "@/components/ui/form";
 import { useToast } from "@/components/ui/toast";
 import type { VersionedSettings } from "@/lib/identity-providers/settings";
-import { isProblem } from "@/lib/platform/problem";
+import { isApiError } from "@/lib/platform/api-error";
 import type { Replay } from "@/lib/reports/replay";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import { needsReview } from "./review";
@@ -56,7 +56,7 @@ export function useSave(
   useEffect(() => {
     if (!refused || review) return;
     const text = placeErrors(form, refused, fieldOf);
-    setFailure(text ? { text, conflict: isProblem(refused) && refused.code === "edit_conflict" } : null);
+    setFailure(text ? { text, conflict: isApiError(refused) && refused.code === "edit_conflict" } : null);
     setRefused(null);
   }, [refused, review, form]);
 

@@ -1,7 +1,7 @@
 import { useEffect, useState } from "react";
 import { valuesIn } from "@/components/report/values-in";
 import { api } from "@/components/ui/api";
-import { isProblem } from "@/lib/platform/problem";
+import { isApiError } from "@/lib/platform/api-error";
 import type { SamlSettings } from "@/lib/saml/settings";
 import type { ResponseReport } from "@/lib/sign-in/saml/report";
 import type { PastTest } from "@/lib/sign-in/saml/test-sign-in";
@@ -73,7 +73,7 @@ export function useTest(past: PastTest | null): Testing {
       setLast({ ...run, report });
     };
     const giveUp = (error: Error): void => {
-      if (wanted && isProblem(error) && error.code !== "unavailable")
+      if (wanted && isApiError(error) && error.code !== "unavailable")
         setRun({ ...run, error: error.code === "not_found" ? "The test has expired. Start another." : error.message });
     };
     const timer = setInterval(() => poll().catch(giveUp), POLL_MS);

@@ -1,5 +1,5 @@
 import type { PublicKeyCredentialRequestOptionsJSON } from "simplewebauthn-browser";
-import type { FieldError } from "@/lib/platform/problem";
+import type { FieldError } from "@/lib/platform/api-error";
 
 /** The result of a sign-in action. The form also works without scripts, so this has the values to show again. */
 export interface LoginState {

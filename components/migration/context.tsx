@@ -5,7 +5,7 @@ import type { ReactNode } from "react";
 import { createContext, use, useEffect, useState } from "react";
 import { send } from "@/components/ui/api";
 import { Notice } from "@/components/ui/notice";
-import { isProblem } from "@/lib/platform/problem";
+import { isApiError } from "@/lib/platform/api-error";
 import type { MigrationReport } from "@/lib/reports/migration/report";
 
 export interface ShownMigration {
@@ -52,7 +52,7 @@ export function MigrationProvider({
 
 export const useMigration = (): ShownMigration => use(MigrationContext) as ShownMigration;
 
-const isConflict = (error: unknown): boolean => isProblem(error) && error.code === "edit_conflict";
+const isConflict = (error: unknown): boolean => isApiError(error) && error.code === "edit_conflict";
 
 /** For a form. A conflict reloads the page behind it and keeps what was typed, so that it can be saved again. */
 export function useSave(): (method: string, rest: string, body?: object, etag?: string) => Promise<void> {

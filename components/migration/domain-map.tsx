@@ -1,12 +1,12 @@
 import type { ReactNode } from "react";
 import { FormArea } from "@/components/ui/form";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 import { quote } from "@/lib/platform/text";
 
 export const domainMapLines = (map: Record<string, string>): string[] =>
   Object.entries(map).map(([from, to]) => `${from} → ${to}`);
 
-/** Throws a Problem for the field if a line does not have two domains, or repeats an old one. */
+/** Throws an ApiError for the field if a line does not have two domains, or repeats an old one. */
 export function readDomainMap(text: string): Record<string, string> {
   const map = new Map<string, string>();
   for (const line of text.split("\n").filter((each) => each.trim())) {

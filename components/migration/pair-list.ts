@@ -1,8 +1,8 @@
 import type { Pair } from "@/lib/directory/migration/pairs";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
 
-/** Adds a pair that was typed. Throws a Problem for the field that is empty, or that another pair has. */
+/** Adds a pair that was typed. Throws an ApiError for the field that is empty, or that another pair has. */
 export function withTypedPair(pairs: Pair[], typed: Pair): Pair[] {
   const pair = { from: typed.from.trim(), to: typed.to.trim() };
   for (const path of ["from", "to"] as const) {

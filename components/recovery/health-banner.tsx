@@ -5,7 +5,7 @@ import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import type { Health } from "@/lib/identity-providers/health";
-import { CONFIGURATION_FAULTS } from "@/lib/saml/definitions/configuration-faults";
+import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
 
 export function HealthBanner({
   subject,
@@ -28,7 +28,7 @@ export function HealthBanner({
       }
     >
       <strong className="font-semibold">{subject} is failing,</strong> since <Time at={since} />:{" "}
-      {CONFIGURATION_FAULTS[check]} ({check}). This clears at the next accepted sign-in.
+      {CONFIGURATION_CHECKS[check]} ({check}). This clears at the next accepted sign-in.
     </Notice>
   );
 }

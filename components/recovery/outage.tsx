@@ -12,7 +12,7 @@ import type { Health } from "@/lib/identity-providers/health";
 import type { Version } from "@/lib/identity-providers/history";
 import { count } from "@/lib/platform/text";
 import type { Outage } from "@/lib/reports/recovery";
-import { CONFIGURATION_FAULTS } from "@/lib/saml/definitions/configuration-faults";
+import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
 
 export function OutageCard({
   outage: { since, check, message, verified, attempts, people, savedSince },
@@ -28,7 +28,7 @@ export function OutageCard({
   return (
     <Card
       title={savedSince ? "SAML sign-in was failing" : "SAML sign-in is failing"}
-      description={`It looks as if ${CONFIGURATION_FAULTS[check]}.`}
+      description={`It looks as if ${CONFIGURATION_CHECKS[check]}.`}
     >
       {savedSince && (
         <Notice tone="info">

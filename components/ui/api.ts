@@ -1,6 +1,6 @@
 // The console makes every change through the public JSON API.
 
-import { isProblem, Problem } from "@/lib/platform/problem";
+import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { ACCOUNT_HEADER } from "@/lib/platform/urls";
 import { idpIn, withChosenIdp } from "./chosen-idp";
 import { to } from "./paths";
@@ -22,19 +22,19 @@ export async function send(
   const payload = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
   const url = withChosenIdp(to(`/api/v1${path}`), idpIn(location.href));
   const response = await fetch(url, { method, headers, body: payload }).catch(() => {
-    throw new Problem("unavailable", "Gatehouse could not be reached. Check your connection, and try again.");
+    throw new ApiError("unavailable", "Gatehouse could not be reached. Check your connection, and try again.");
   });
   if (response.ok) return response;
   if (response.status === 401) {
-    throw new Problem("unauthenticated", "Your session has ended. Sign in again in another tab, then try again here.");
+    throw new ApiError("unauthenticated", "Your session has ended. Sign in again in another tab, then try again here.");
   }
   const { code = "unavailable", detail, errors, ...extensions } = await response.json().catch(() => ({}));
   if (code === "wrong_account")
-    throw new Problem(
+    throw new ApiError(
       code,
       `Nothing was done. This tab shows the account "${expectedAccount}", but you have since signed in to "${extensions.account}" in another tab. Sign in to "${expectedAccount}" there and try again, or reload this page to work in "${extensions.account}".`,
     );
-  throw new Problem(code, detail ?? `The server answered ${response.status}. Try again.`, errors, extensions);
+  throw new ApiError(code, detail ?? `The server answered ${response.status}. Try again.`, errors, extensions);
 }
 
 export async function api<T = void>(method: string, path: string, body?: unknown): Promise<T> {
@@ -44,8 +44,8 @@ export async function api<T = void>(method: string, path: string, body?: unknown
 
 /** The error's message without the field's path, for showing next to that field. */
 export function causeOf(error: unknown): string {
-  return (isProblem(error) && error.errors[0]?.message) || (error as Error).message;
+  return (isApiError(error) && error.errors[0]?.message) || (error as Error).message;
 }
 
 export const causesOf = (error: Error): string[] =>
-  isProblem(error) && error.errors.length > 0 ? error.errors.map(({ message }) => message) : [error.message];
+  isApiError(error) && error.errors.length > 0 ? error.errors.map(({ message }) => message) : [error.message];

@@ -14,7 +14,7 @@ export interface FormDialogProps<Values> extends DialogProps {
   done?: string;
   /** The field that an error's path belongs to. By default, an error in a list goes to the list. */
   fieldOf?(path: string): string;
-  /** Throw a Problem to keep the dialog open, with its errors beside the fields. */
+  /** Throw an ApiError to keep the dialog open, with its errors beside the fields. */
   onSubmit(values: Values): unknown;
 }
 

@@ -10,7 +10,7 @@ import {
   useFormContext,
   useFormState,
 } from "react-hook-form";
-import { isProblem } from "@/lib/platform/problem";
+import { isApiError } from "@/lib/platform/api-error";
 // Fields that take their value and error from the react-hook-form around them.
 import { Choice, Select, TextArea, TextField } from "./field";
 import { PasswordField } from "./password-field";
@@ -77,7 +77,7 @@ export function placeErrors<Values extends FieldValues>(
   error: unknown,
   fieldOf: (path: string) => string = (path) => path.replace(/\.\d+(\..*)?$/, ""),
 ): string | null {
-  if (!isProblem(error) || error.errors.length === 0) return (error as Error).message;
+  if (!isApiError(error) || error.errors.length === 0) return (error as Error).message;
   const placed = error.errors.filter(({ path }) => path && form.getValues(fieldOf(path) as Path<Values>) !== undefined);
   // In reverse order, so that each field shows its first error and the first field gets the focus.
   for (const { path, message } of placed.toReversed())

@@ -1,5 +1,5 @@
 import type { Tx } from "@/lib/database/client";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 
 /** The user, token or job that performs an action. Each function that takes one checks its rights and its account. */
@@ -33,7 +33,7 @@ export function operator(accountId: string, via: "command line" | "system"): Act
 }
 
 export function requireAdmin(actor: Actor): void {
-  if (!actor.admin) throw new Problem("forbidden", `This needs the role ${ADMIN_ROLE}.`);
+  if (!actor.admin) throw new ApiError("forbidden", `This needs the role ${ADMIN_ROLE}.`);
 }
 
 export const canRead = ({ admin, reader }: Actor): boolean => admin || reader === true;
@@ -41,5 +41,5 @@ export const canRead = ({ admin, reader }: Actor): boolean => admin || reader ==
 /** For functions that change nothing and return no secret. */
 export function requireReader(actor: Actor): void {
   if (!canRead(actor))
-    throw new Problem("forbidden", `This needs the role ${ADMIN_ROLE}, or a role with read-only console access.`);
+    throw new ApiError("forbidden", `This needs the role ${ADMIN_ROLE}, or a role with read-only console access.`);
 }

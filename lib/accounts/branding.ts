@@ -3,8 +3,8 @@
 import { z } from "zod";
 import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { invalid } from "@/lib/platform/api-error";
 import { sha256 } from "@/lib/platform/ids";
-import { invalid } from "@/lib/platform/problem";
 import { tooLarge } from "@/lib/platform/read-body";
 import { blankToNull, line, parse } from "@/lib/platform/validate";
 import { type Actor, requireAdmin, requireReader } from "./actor";

@@ -1,6 +1,6 @@
 import { db } from "@/lib/database/client";
+import { ApiError } from "@/lib/platform/api-error";
 import { accountNameSchema, MAX_ACCOUNT_NAME } from "@/lib/platform/names";
-import { Problem } from "@/lib/platform/problem";
 import { runtime, shared } from "@/lib/platform/runtime";
 import { clip, fold, quote } from "@/lib/platform/text";
 import { type AccountView, accountView } from "./view";
@@ -29,7 +29,7 @@ async function lookUp(name: string | null | undefined): Promise<AccountView | nu
 export async function requireAccount(name: string | null | undefined): Promise<AccountView> {
   const account = await findAccount(name);
   if (account) return account;
-  throw new Problem(
+  throw new ApiError(
     "not_found",
     name ? `There is no account named ${quote(name)}.` : "Name the account, with accountName.",
   );

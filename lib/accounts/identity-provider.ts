@@ -4,7 +4,7 @@ import { domainToASCII } from "node:url";
 import type { Row, Tx } from "@/lib/database/client";
 import type { Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { hasControlCharacter, quote } from "@/lib/platform/text";
 import type { Policy, PushedGroup } from "@/lib/role-mapping/policy";
 import { toPolicy } from "@/lib/role-mapping/policy";
@@ -58,8 +58,8 @@ export async function loadIdps(
   }));
 }
 
-export const noSuchIdp = (slug: string): Problem =>
-  new Problem("not_found", `There is no identity provider ${quote(slug)}.`);
+export const noSuchIdp = (slug: string): ApiError =>
+  new ApiError("not_found", `There is no identity provider ${quote(slug)}.`);
 
 /** The IdP that an actor's request is about. */
 export async function loadIdp(

@@ -2,9 +2,9 @@
 
 import { z } from "zod";
 import { db, type Row } from "@/lib/database/client";
+import { ApiError, requireFound } from "@/lib/platform/api-error";
 import { secretSource } from "@/lib/platform/config";
 import { newId } from "@/lib/platform/ids";
-import { Problem, requireFound } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { seal, unseal } from "@/lib/platform/seal";
 import { parse } from "@/lib/platform/validate";
@@ -51,7 +51,7 @@ export function openKey(key: Row.Key): KeyPair {
   if (privateKey) return { certificate: key.certificate, privateKey };
   const { config } = runtime();
   const note = config.secret ? "" : " Gatehouse generates a new file if it finds none.";
-  throw new Problem(
+  throw new ApiError(
     "not_allowed",
     `${secretSource(config)} is not the secret that this database was made with.${note} Restore the original or, if it is lost, run \`gatehouse secret reset\`.`,
   );
@@ -101,7 +101,7 @@ export async function replaceKey(actor: Actor, input: unknown): Promise<OwnKey> 
     const where = { accountId: actor.accountId, use };
     const [old, ...retired] = await tx.key.findMany({ where, orderBy: { id: "desc" } });
     if (retired.length >= MAX_RETIRED) {
-      throw new Problem(
+      throw new ApiError(
         "not_allowed",
         `${MAX_RETIRED} replaced keys still decrypt. Delete one that the IdP no longer uses first.`,
       );
@@ -123,7 +123,7 @@ export async function deleteKey(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, record }) => {
     const key = requireFound(await tx.key.findFirst({ where: { id, accountId: actor.accountId } }), "key");
-    if (!key.retiredAt) throw new Problem("not_allowed", "This key is in use. Replace it first.");
+    if (!key.retiredAt) throw new ApiError("not_allowed", "This key is in use. Replace it first.");
     await tx.key.delete({ where: { id } });
     await record("key.delete", `${key.use} key`, { fingerprint: toOwnKey(key).fingerprint }, null);
   });

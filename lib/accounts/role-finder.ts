@@ -1,5 +1,5 @@
 import type { Row, Tx } from "@/lib/database/client";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
 
 /** Returns a function that looks roles up by name. For an unknown name, it throws an error for the field `path`. */

@@ -2,7 +2,7 @@
 
 import type { Actor } from "@/lib/accounts/actor";
 import { accountView } from "@/lib/accounts/view";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
 import { ACCOUNT_HEADER, ACCOUNT_PARAMETER } from "@/lib/platform/urls";
 
@@ -13,5 +13,5 @@ export async function requireExpectedAccount(request: Request, actor: Actor): Pr
   const { name } = await accountView(actor.accountId);
   if (fold(expected) === fold(name)) return;
   const detail = `This request is for the account ${quote(expected)}, but its ${actor.sessionId ? "session" : "token"} belongs to ${quote(name)}. Nothing was done.`;
-  throw new Problem("wrong_account", detail, [], { account: name });
+  throw new ApiError("wrong_account", detail, [], { account: name });
 }

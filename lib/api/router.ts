@@ -1,12 +1,12 @@
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { ROUTES } from "@/lib/api/routes/all";
 import { tokenActor } from "@/lib/directory/credentials/api-tokens";
+import { ApiError } from "@/lib/platform/api-error";
 import { REQUEST_ID_HEADER } from "@/lib/platform/caller";
-import { toProblem } from "@/lib/platform/failure";
+import { toApiError } from "@/lib/platform/failure";
 import { problemReply } from "@/lib/platform/http/problem-document";
 import { isFromOwnPage, readBody } from "@/lib/platform/http/request";
 import { decodeJson } from "@/lib/platform/json";
-import { Problem } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { hasControlCharacter, percentDecoded } from "@/lib/platform/text";
 import { BASE_PATH } from "@/lib/platform/urls";
@@ -23,9 +23,9 @@ async function authenticate(request: Request, cookieSession: () => Promise<Sessi
   // Other schemes are ignored, because a proxy in front may use Basic authentication for itself.
   if (/^Bearer\b/i.test(authorization)) return tokenActor(authorization.slice("Bearer".length).trim());
   const session = await cookieSession();
-  if (!session) throw new Problem("unauthenticated", "Sign in, or send an API token as a Bearer token.");
+  if (!session) throw new ApiError("unauthenticated", "Sign in, or send an API token as a Bearer token.");
   if (request.method !== "GET" && !isFromOwnPage(request)) {
-    throw new Problem(
+    throw new ApiError(
       "cross_origin",
       `With a session cookie, a write must come from ${runtime().config.url} (GATEHOUSE_URL).`,
     );
@@ -73,10 +73,10 @@ async function answer(
     return actor;
   };
   const actor = await authorize();
-  if (candidates.length === 0) throw new Problem("not_found", "There is no such route. /openapi.json lists them all.");
+  if (candidates.length === 0) throw new ApiError("not_found", "There is no such route. /openapi.json lists them all.");
   if (!route) {
     response.set("allow", candidates.map(({ method }) => method).join(", "));
-    throw new Problem("method_not_allowed", `This route takes ${response.get("allow")}.`);
+    throw new ApiError("method_not_allowed", `This route takes ${response.get("allow")}.`);
   }
 
   const bytes = await readBytes(request, route);
@@ -104,7 +104,7 @@ export async function handleApi(request: Request, cookieSession: () => Promise<S
     return await answer(request, cookieSession, response);
   } catch (error) {
     const { status, headers, body } = problemReply(
-      toProblem(error, request.headers.get(REQUEST_ID_HEADER) ?? undefined),
+      toApiError(error, request.headers.get(REQUEST_ID_HEADER) ?? undefined),
     );
     return new Response(body, { status, headers: { ...Object.fromEntries(response), ...headers } });
   }

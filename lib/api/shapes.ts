@@ -14,7 +14,7 @@ import type { Role } from "@/lib/directory/roles/roles";
 import type { Profile, User } from "@/lib/directory/users/describe";
 import type { Health } from "@/lib/identity-providers/health";
 import type { SamlStatus } from "@/lib/identity-providers/status";
-import { PROBLEM_STATUS } from "@/lib/platform/problem";
+import { ERROR_STATUS } from "@/lib/platform/api-error";
 import type { ScimToken } from "@/lib/provisioning/tokens";
 import type { Impact } from "@/lib/reports/impact";
 import type { Replay } from "@/lib/reports/replay";
@@ -295,7 +295,7 @@ export const problem = z.object({
   type: text,
   title: text,
   status: amount,
-  code: z.enum(Object.keys(PROBLEM_STATUS)),
+  code: z.enum(Object.keys(ERROR_STATUS)),
   detail: text,
   errors: z.array(z.object({ path: text, message: text })),
 });

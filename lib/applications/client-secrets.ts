@@ -4,8 +4,8 @@ import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { type Change, changeAccount } from "@/lib/accounts/change";
 import { toApplication } from "@/lib/accounts/registered-applications";
 import type { Row } from "@/lib/database/client";
+import { ApiError, requireFound } from "@/lib/platform/api-error";
 import { sameSecret, sha256 } from "@/lib/platform/ids";
-import { Problem, requireFound } from "@/lib/platform/problem";
 import { DAY, fromNow, MINUTE } from "@/lib/platform/time";
 
 /** It is hexadecimal, because clients disagree on how to encode other characters. */
@@ -26,7 +26,7 @@ export function whichSecret(row: Row.Application, secret: string): "current" | "
 async function confidentialClient({ tx, account }: Change, id: string): Promise<Row.Application> {
   const row = requireFound(await tx.application.findFirst({ where: { id, accountId: account.id } }), "application");
   if (toApplication(row).oidc?.public === false) return row;
-  throw new Problem("not_allowed", "Only an OpenID Connect application that is not public has a secret.");
+  throw new ApiError("not_allowed", "Only an OpenID Connect application that is not public has a secret.");
 }
 
 export async function replaceSecret(actor: Actor, id: string): Promise<{ clientSecret: string }> {

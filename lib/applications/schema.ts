@@ -18,8 +18,8 @@ export const hasPrivateUseScheme = (uri: string): boolean =>
 
 const returnUri = requiredLine(2048)
   .superRefine((uri, context) => {
-    const fault = hasPrivateUseScheme(uri) ? undefined : webUrl().safeParse(uri).error?.issues[0]?.message;
-    if (fault) context.addIssue(fault);
+    const failure = hasPrivateUseScheme(uri) ? undefined : webUrl().safeParse(uri).error?.issues[0]?.message;
+    if (failure) context.addIssue(failure);
   })
   .regex(/^[^#*]*$/, "Give the exact address, without a # or a wildcard.");
 

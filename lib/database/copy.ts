@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import Database from "libsql";
 import type { Client } from "pg";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { count } from "@/lib/platform/text";
 import { LATEST_TIME } from "@/lib/platform/time";
 import { type Applied, beginMigration, pendingScripts, READ_HISTORY } from "./migrate";
@@ -110,7 +110,7 @@ async function copyTable(source: Source, target: Client, table: string, progress
   ];
   const [expected] = firstColumn(source, `SELECT COUNT(*) FROM ${identifier(table)}`);
   if (stored.rows !== expected || stored.sum !== written.sum)
-    throw new Problem("internal_error", `The table ${table} differs after the copy. ${NOTHING}`);
+    throw new ApiError("internal_error", `The table ${table} differs after the copy. ${NOTHING}`);
   progress(`${table}: ${count(stored.rows, "row")} copied and compared`);
   return stored.rows;
 }
@@ -126,7 +126,7 @@ async function copyAll(source: Source, target: Client, migrations: string, progr
     "SELECT tablename FROM pg_tables WHERE schemaname = current_schema() AND tablename <> '_prisma_migrations'",
   );
   if (rows.length > 0)
-    throw new Problem(
+    throw new ApiError(
       "not_allowed",
       `The target is not empty: it has the table ${rows[0].tablename}. Create a new database for the copy. ${NOTHING}`,
     );
@@ -138,7 +138,7 @@ async function copyAll(source: Source, target: Client, migrations: string, progr
   source.exec("COMMIT");
   // The copy is abandoned if the source changed, because a session that ended meanwhile would be live in the copy.
   if (changes() !== before)
-    throw new Problem(
+    throw new ApiError(
       "not_allowed",
       `The SQLite database changed during the copy. Stop Gatehouse, and run this again. ${NOTHING}`,
     );

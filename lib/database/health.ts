@@ -1,6 +1,6 @@
 import { statfs } from "node:fs/promises";
-import { hadDiskFault } from "@/lib/platform/outage";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
+import { hadDiskError } from "@/lib/platform/outage";
 import { runtime } from "@/lib/platform/runtime";
 import { db } from "./client";
 
@@ -18,8 +18,8 @@ export async function requireWritable(): Promise<void> {
   const { postgresUrl } = runtime().config;
   // A read-only server refuses even an update that matches no row.
   if (postgresUrl) await db().account.updateMany({ where: { id: "" }, data: { revision: 0 } });
-  if (hadDiskFault() || (!postgresUrl && (await isDataDirFull())))
-    throw new Problem(
+  if (hadDiskError() || (!postgresUrl && (await isDataDirFull())))
+    throw new ApiError(
       "unavailable",
       "The database's disk is full or cannot be written to. Open sessions work, but nobody can sign in and nothing can be changed.",
     );

@@ -5,7 +5,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Client } from "pg";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { openSqlite } from "./sqlite-file";
 
 export interface Applied {
@@ -25,7 +25,7 @@ export function pendingScripts(folder: string, history: Applied[]): string[] {
   const applied = history.map((row) => row.migration_name);
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown) {
-    throw new Problem("not_allowed", `A newer Gatehouse has migrated this database (${unknown}); upgrade this one.`);
+    throw new ApiError("not_allowed", `A newer Gatehouse has migrated this database (${unknown}); upgrade this one.`);
   }
   return known
     .filter((name) => !applied.includes(name))

@@ -1,7 +1,7 @@
 // Interprets DATABASE_URL as libpq and Prisma do. By itself, node-postgres treats every sslmode as verify-full and
 // ignores `schema`.
 import { Client } from "pg";
-import { messageOf, Problem } from "@/lib/platform/problem";
+import { ApiError, messageOf } from "@/lib/platform/api-error";
 import { quote } from "@/lib/platform/text";
 import { SECOND } from "@/lib/platform/time";
 
@@ -21,7 +21,7 @@ const ATTEMPTS: Record<string, string[]> = {
   "verify-full": ["verify-full"],
 };
 
-const refuse = (message: string): Problem => new Problem("unavailable", `DATABASE_URL: ${message}`);
+const refuse = (message: string): ApiError => new ApiError("unavailable", `DATABASE_URL: ${message}`);
 export const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 export async function withClient<T>(connectionString: string, work: (client: Client) => Promise<T>): Promise<T> {

@@ -1,8 +1,8 @@
 // What is checked before an SQLite file is used.
 import { existsSync, realpathSync, statSync } from "node:fs";
 import Database from "libsql";
+import { ApiError, messageOf } from "@/lib/platform/api-error";
 import { errorCodes } from "@/lib/platform/outage";
-import { messageOf, Problem } from "@/lib/platform/problem";
 import { migrateSqlite } from "./migrate";
 import { openSqlite } from "./sqlite-file";
 
@@ -19,7 +19,7 @@ function lockForServer(file: string): void {
   } catch (error) {
     if (!errorCodes(error).includes("SQLITE_BUSY")) throw error;
     const message = `Another Gatehouse server is using ${file}. Stop it, or choose another GATEHOUSE_DATA_DIR. Several instances need PostgreSQL.`;
-    throw new Problem("not_allowed", message);
+    throw new ApiError("not_allowed", message);
   }
   heldLocks.push(lock);
 }
@@ -40,14 +40,14 @@ function requireData(file: string, secretFile: string): void {
   const size = statSync(file, { throwIfNoEntry: false })?.size;
   if (size && firstValue(file, "SELECT 1 FROM sqlite_master")) return;
   const state = size === undefined ? "is missing and DATABASE_URL is not set" : "is empty";
-  throw new Problem(
+  throw new ApiError(
     "not_allowed",
     `${file} ${state}, but ${secretFile} shows that there was an installation here. ${RESTORE} For a new installation, use an empty folder.`,
   );
 }
 
-const damaged = (file: string, cause: string): Problem =>
-  new Problem("unavailable", `${file} is damaged (${cause.replace(/\s+/g, " ").slice(0, 120)}). ${RESTORE}`);
+const damaged = (file: string, cause: string): ApiError =>
+  new ApiError("unavailable", `${file} is damaged (${cause.replace(/\s+/g, " ").slice(0, 120)}). ${RESTORE}`);
 
 /** Migrates the file. Throws if it is lost or damaged or, for a server, if another server is using it. */
 export function prepareSqlite(

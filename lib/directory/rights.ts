@@ -7,7 +7,7 @@ import type { Actor } from "@/lib/accounts/actor";
 import { actorName, requireAdmin } from "@/lib/accounts/actor";
 import { currentRules } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 
 export function actorOf(
   accountId: string,
@@ -38,7 +38,7 @@ export function withRightsCheck(actor: Actor, isLive: (tx: Tx) => Promise<boolea
   const confirmRights = async (tx: Tx): Promise<void> => {
     const rights = (await isLive(tx)) ? await currentRights(tx, actor.accountId, actor.userId ?? "") : null;
     if (!rights?.allowed)
-      throw new Problem("unauthenticated", "The session or token ended during this request, so nothing was changed.");
+      throw new ApiError("unauthenticated", "The session or token ended during this request, so nothing was changed.");
     if (actor.admin) requireAdmin({ ...actor, admin: rights.admin });
   };
   return { ...actor, confirmRights };

@@ -1,5 +1,5 @@
+import { invalid, messageOf } from "@/lib/platform/api-error";
 import { sendOutboundRequest } from "@/lib/platform/http/outbound-request";
-import { invalid, messageOf } from "@/lib/platform/problem";
 import { readBounded } from "@/lib/platform/read-body";
 import { runtime } from "@/lib/platform/runtime";
 import { duration } from "@/lib/platform/text";

@@ -19,7 +19,7 @@ import { transaction } from "@/lib/database/transaction";
 import { clip, quote } from "@/lib/platform/text";
 import { fromNow, HOUR, MINUTE } from "@/lib/platform/time";
 import type { CheckId } from "@/lib/saml/definitions/check";
-import { CONFIGURATION_FAULTS } from "@/lib/saml/definitions/configuration-faults";
+import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 
 export interface Health {
@@ -91,7 +91,7 @@ export const signInThrough = ({ slug, name }: IdentityProvider): string =>
 
 /** It quotes nothing from the responses, because anyone may have sent them. */
 export function failureSummary(idp: IdentityProvider, { since, check }: Refusals): string {
-  return `${signInThrough(idp)} has been failing since ${utc(since)}: ${CONFIGURATION_FAULTS[check]} (the check "${check}").`;
+  return `${signInThrough(idp)} has been failing since ${utc(since)}: ${CONFIGURATION_CHECKS[check]} (the check "${check}").`;
 }
 
 /** Bad posts between real sign-ins could otherwise flood the webhook. */

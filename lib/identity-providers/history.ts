@@ -7,7 +7,7 @@ import { viewFor } from "@/lib/accounts/view";
 import type { FlatFields } from "@/lib/activity/difference";
 import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { quote } from "@/lib/platform/text";
 import type { Settings } from "@/lib/saml/settings";
 import { KEPT_VERSIONS, requireUnchanged, type SaveOptions, type VersionedSettings, writeSettings } from "./settings";
@@ -48,7 +48,10 @@ export async function readVersion(actor: Actor, version: string, tx?: Tx): Promi
     /^\d{1,9}$/.test(version) &&
     (await settingsVersion.findFirst({ where: { identityProvider, version: Number(version) } }));
   if (!row)
-    throw new Problem("not_found", `There is no version ${quote(version)}. The history has the last ${KEPT_VERSIONS}.`);
+    throw new ApiError(
+      "not_found",
+      `There is no version ${quote(version)}. The history has the last ${KEPT_VERSIONS}.`,
+    );
   const ids = new Map(Json.SettingsVersion.roleIds.read(row.roleIds));
   const names = new Map((await role.findMany({ where: { accountId } })).map(({ id, name }) => [id, name]));
   const currentNames = (roles: string[]): string[] => roles.flatMap((name) => names.get(ids.get(name) ?? "") ?? []);

@@ -17,8 +17,8 @@ import { difference } from "@/lib/activity/difference";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { ApiError, invalid, taken } from "@/lib/platform/api-error";
 import { newId } from "@/lib/platform/ids";
-import { invalid, Problem, taken } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import type { ServiceProviderUrls } from "@/lib/platform/urls";
 import { serviceProviderUrls } from "@/lib/platform/urls";
@@ -149,7 +149,7 @@ export async function addIdp(change: Change, given: z.output<typeof newIdpSchema
   if (others.some((other) => other.slug === slug))
     throw taken("slug", `There is already an identity provider ${quote(slug)}.`);
   if (others.length >= MAX_IDPS)
-    throw new Problem("not_allowed", `An account can have at most ${MAX_IDPS} identity providers.`);
+    throw new ApiError("not_allowed", `An account can have at most ${MAX_IDPS} identity providers.`);
   let number = Math.max(...others.map((other) => other.number));
   while (others.some((other) => other.number === number)) number = (number + 1) % NUMBERS;
   // A random epoch keeps a deleted IdP's open requests from passing for those of its successor.

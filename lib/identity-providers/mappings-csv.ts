@@ -4,8 +4,8 @@ import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { db } from "@/lib/database/client";
+import { type FieldError, invalid } from "@/lib/platform/api-error";
 import { csvResponse, unescapeFormula } from "@/lib/platform/http/csv";
-import { type FieldError, invalid } from "@/lib/platform/problem";
 import type { Line } from "@/lib/platform/spreadsheet";
 import {
   fileError,
@@ -85,7 +85,7 @@ export async function readMappings(
 
   for (const [index, { line, cells }] of table.rows.entries()) {
     if (index % ROWS_PER_TURN === 0) await setImmediate();
-    const fault = (message: string): unknown => errors.push({ path: "", message: `Line ${line}: ${message}` });
+    const failure = (message: string): unknown => errors.push({ path: "", message: `Line ${line}: ${message}` });
     const name = unescapeFormula(cells[table.group] ?? "");
     const lists = cells.slice(table.roles, table.width === Infinity ? undefined : table.roles + 1).map(unescapeFormula);
     // A saved group keeps its no-break space, because the IdP may really send one.
@@ -95,14 +95,15 @@ export async function readMappings(
     const match = MATCH_WORDS.get(matchText);
     if (errors.length >= MAX_NOTES) break;
     if (cells.slice(table.width).some(Boolean))
-      fault(
+      failure(
         "it has more cells than the header. Put | between several roles, and double quotes around a name that holds the separator.",
       );
     else if (!name && !lists.some(Boolean)) continue;
     else if (!group)
-      fault(name ? "the group is too long, or has a line break or control character." : "it has roles but no group.");
-    else if (!MATCH_WORDS.has(matchText)) fault(`the column Match has ${quote(matchText)}. Use exact, wildcard or dn.`);
-    else if (match === "dn" && dnKey(group) === null) fault(NOT_A_DN);
+      failure(name ? "the group is too long, or has a line break or control character." : "it has roles but no group.");
+    else if (!MATCH_WORDS.has(matchText))
+      failure(`the column Match has ${quote(matchText)}. Use exact, wildcard or dn.`);
+    else if (match === "dn" && dnKey(group) === null) failure(NOT_A_DN);
     else {
       if (spaced !== name) warnings.push(`Line ${line}: a no-break space in ${quote(group)} was read as a space.`);
       // A role's name may itself contain "|".
@@ -113,7 +114,7 @@ export async function readMappings(
         const role = findRole(each);
         if (role) roles.add(role);
         else
-          fault(
+          failure(
             `there is no role ${quote(each.trim())}. Check its spelling, create it on the Roles tab, or put | between several roles.`,
           );
       }

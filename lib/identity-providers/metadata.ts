@@ -5,7 +5,7 @@ import { type Actor, operator, requireAdmin } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { loadIdp, settingsOf } from "@/lib/accounts/identity-provider";
 import { db } from "@/lib/database/client";
-import { invalid, isProblem, Problem } from "@/lib/platform/problem";
+import { ApiError, invalid, isApiError } from "@/lib/platform/api-error";
 import { runtime } from "@/lib/platform/runtime";
 import { printable } from "@/lib/platform/text";
 import { DAY, fromNow, HOUR } from "@/lib/platform/time";
@@ -43,9 +43,9 @@ async function publishedCertificates(actor: Actor, url: string, entityId: string
 export async function refreshCertificates(actor: Actor): Promise<void> {
   requireAdmin(actor);
   const { saml } = (await readSettings(actor)).settings;
-  if (!saml?.metadataUrl) throw new Problem("not_allowed", "No Metadata URL is saved.");
+  if (!saml?.metadataUrl) throw new ApiError("not_allowed", "No Metadata URL is saved.");
   const outcome = await publishedCertificates(actor, saml.metadataUrl, saml.idpEntityId).catch((error: unknown) => {
-    if (isProblem(error)) return printable(error.errors[0]?.message ?? error.message);
+    if (isApiError(error)) return printable(error.errors[0]?.message ?? error.message);
     throw error;
   });
   const metadataError = typeof outcome === "string" ? outcome : null;

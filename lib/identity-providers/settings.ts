@@ -10,8 +10,8 @@ import type { FlatFields } from "@/lib/activity/difference";
 import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks } from "@/lib/database/sql";
+import { ApiError } from "@/lib/platform/api-error";
 import { matchesEtag } from "@/lib/platform/etag";
-import { Problem } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 import { type SamlSettings, type Settings, settingsSchema } from "@/lib/saml/settings";
@@ -138,7 +138,7 @@ export async function writeSettings(
 
 export function requireUnchanged(ifMatch: string | null | undefined, version: number): void {
   if (matchesEtag(ifMatch, etagOf(version))) return;
-  throw new Problem(
+  throw new ApiError(
     "edit_conflict",
     "Someone else changed these settings after you loaded them, so nothing was saved. Load theirs and make your change again.",
   );
@@ -160,7 +160,7 @@ export async function applySettings(
   requireUnchanged(ifMatch, idp.version);
   // Disable adds no version, so a form that was opened before it would otherwise undo it.
   if (ifMatch && idp.slug !== DEFAULT_IDP && !idp.switchedOn && given.provider === "saml")
-    throw new Problem(
+    throw new ApiError(
       "not_allowed",
       `${quote(idp.name)} is disabled. Enable it first, under Manage identity providers.`,
     );

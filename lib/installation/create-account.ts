@@ -9,9 +9,9 @@ import { transaction } from "@/lib/database/transaction";
 import { hashPassword } from "@/lib/directory/credentials/password";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { addUser } from "@/lib/directory/users/create";
+import { ApiError, taken } from "@/lib/platform/api-error";
 import { newId } from "@/lib/platform/ids";
 import { accountNameSchema, passwordSchema, usernameSchema } from "@/lib/platform/names";
-import { Problem, taken } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { fold, quote } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
@@ -51,7 +51,7 @@ export async function insertAccount(
 export async function createAccount(input: { name: string; username: string; password: string }): Promise<void> {
   const { name, username, password } = parse(firstAdminSchema.extend({ name: accountNameSchema }), input);
   if (!runtime().config.multiTenant && (await db().account.count()) > 0) {
-    throw new Problem(
+    throw new ApiError(
       "not_allowed",
       "Single-tenant mode has one account; set GATEHOUSE_MULTI_TENANT=true to add another.",
     );

@@ -7,8 +7,8 @@ import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { hashPassword } from "@/lib/directory/credentials/password";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { countAdministrators } from "@/lib/directory/users/last-administrator";
+import { ApiError } from "@/lib/platform/api-error";
 import { sameSecret } from "@/lib/platform/ids";
-import { Problem } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { mac } from "@/lib/platform/seal";
 import { publicUrl } from "@/lib/platform/urls";
@@ -43,7 +43,7 @@ export async function completeSetup(token: string, input: unknown): Promise<Loca
   const added = (await isSetupLink(token)) && (await addFirstAdmin(input));
   const user = added && (await findLocalUser(db(), added.accountId, { id: added.id }));
   if (user) return user;
-  throw new Problem("forbidden", "This set-up link is wrong or has been used.");
+  throw new ApiError("forbidden", "This set-up link is wrong or has been used.");
 }
 
 /** Makes the first account and, where the environment names one, its administrator. */
@@ -61,7 +61,7 @@ export async function ensureFirstAccount(): Promise<void> {
 export async function checkStart(): Promise<{ setupLink: string | null }> {
   const accounts = await db().account.count();
   if (accounts > 1 && !runtime().config.multiTenant) {
-    throw new Problem(
+    throw new ApiError(
       "not_allowed",
       `GATEHOUSE_MULTI_TENANT: this database has ${accounts} accounts, so set it to true.`,
     );

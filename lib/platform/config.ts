@@ -1,8 +1,8 @@
 import { join, resolve } from "node:path";
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
+import { invalid } from "./api-error";
 import { accountNameSchema, passwordSchema, usernameSchema } from "./names";
-import { invalid } from "./problem";
 import { parse } from "./validate";
 
 export type AddressRange = [ipaddr.IPv4 | ipaddr.IPv6, number];

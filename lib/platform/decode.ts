@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { invalid } from "./problem";
+import { invalid } from "./api-error";
 
 function markedEncoding(bytes: Uint8Array): string | null {
   const [first, second, third, fourth] = bytes;

@@ -1,11 +1,11 @@
+import { type ApiError, invalid } from "./api-error";
 import { decodeText } from "./decode";
-import { invalid, type Problem } from "./problem";
 import { count, quote } from "./text";
 
 /** Settings with the maximum number of mappings have about 40,000 objects, lists and fields. */
 const MAX_PARTS = 100_000;
 
-function tooMany(what: string, jsonBefore: string, max: number): Problem {
+function tooMany(what: string, jsonBefore: string, max: number): ApiError {
   const field = /"(\w+)"\s*$/.exec(jsonBefore.slice(-100))?.[1];
   const message = `This JSON has more than the limit of ${count(max, what, what)}${field ? `, at ${quote(field)}` : ""}.`;
   return invalid({ path: "", message });

@@ -53,13 +53,13 @@ export function isOutage(error: unknown): boolean {
 }
 
 /** SQLite reports a used-up quota as an I/O error. 53100 is PostgreSQL's full disk. */
-const DISK_FAULTS = ["SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "53100"];
-const DISK_FAULT_MEMORY = 10 * SECOND;
-const diskFault = (): { at: number } => shared("disk-fault", () => ({ at: -Infinity }));
+const DISK_ERRORS = ["SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "53100"];
+const DISK_ERROR_MEMORY = 10 * SECOND;
+const diskError = (): { at: number } => shared("disk-error", () => ({ at: -Infinity }));
 
-export function noteIfDiskFault(error: unknown): void {
-  if (errorCodes(error).some((code) => DISK_FAULTS.includes(code))) diskFault().at = performance.now();
+export function noteIfDiskError(error: unknown): void {
+  if (errorCodes(error).some((code) => DISK_ERRORS.includes(code))) diskError().at = performance.now();
 }
 
 /** Whether the disk has just refused a write. That is the only sign of a quota, or of PostgreSQL's own disk. */
-export const hadDiskFault = (): boolean => performance.now() - diskFault().at < DISK_FAULT_MEMORY;
+export const hadDiskError = (): boolean => performance.now() - diskError().at < DISK_ERROR_MEMORY;

@@ -1,8 +1,8 @@
-import { Problem } from "./problem";
+import { ApiError } from "./api-error";
 
-export function tooLarge(what: string, limit: number, fix?: string): Problem {
+export function tooLarge(what: string, limit: number, fix?: string): ApiError {
   const size = limit >= 2 ** 20 ? `${limit / 2 ** 20} MB` : `${limit / 1024} KB`;
-  return new Problem("too_large", `${what} is over the limit of ${size}.${fix ? ` ${fix}` : ""}`);
+  return new ApiError("too_large", `${what} is over the limit of ${size}.${fix ? ` ${fix}` : ""}`);
 }
 
 export interface BodyLimit {

@@ -3,8 +3,8 @@
 import { pipeline } from "node:stream/promises";
 import { setImmediate } from "node:timers/promises";
 import { parse } from "csv-parse";
+import { type ApiError, invalid } from "./api-error";
 import { decodeSpreadsheet } from "./decode";
-import { invalid, type Problem } from "./problem";
 import { tooLarge } from "./read-body";
 import { count, fold } from "./text";
 
@@ -21,7 +21,7 @@ export interface Line {
   cells: string[];
 }
 
-export const fileError = (message: string): Problem => invalid({ path: "", message });
+export const fileError = (message: string): ApiError => invalid({ path: "", message });
 
 /** A cell without its letter case and spacing. */
 export const plainCell = (cell: string): string => fold(cell).replace(/\s+/g, " ").trim();

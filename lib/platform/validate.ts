@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type FieldError, invalid } from "./problem";
+import { type FieldError, invalid } from "./api-error";
 import { hasControlCharacter } from "./text";
 
 const MAX_ERRORS = 50;

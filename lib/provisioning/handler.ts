@@ -2,11 +2,11 @@
 
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
+import { ERROR_STATUS, messageOf } from "@/lib/platform/api-error";
 import { REQUEST_ID_HEADER } from "@/lib/platform/caller";
-import { logFailure, toProblem } from "@/lib/platform/failure";
+import { logFailure, toApiError } from "@/lib/platform/failure";
 import { queryOf, readBody } from "@/lib/platform/http/request";
 import { decodeJson } from "@/lib/platform/json";
-import { messageOf, PROBLEM_STATUS } from "@/lib/platform/problem";
 import { percentDecoded, quote } from "@/lib/platform/text";
 import { type Attribute, GROUP, type Resource, USER } from "@/lib/provisioning/scim/attributes";
 import { resourceTypes, schemas, serviceProviderConfig } from "@/lib/provisioning/scim/discovery";
@@ -147,8 +147,8 @@ async function route(call: Call): Promise<Response> {
 
 function toScimError(error: unknown, { headers }: Request): ScimError {
   if (error instanceof ScimError) return error;
-  const { code, message } = toProblem(error, headers.get(REQUEST_ID_HEADER) ?? undefined);
-  return new ScimError(PROBLEM_STATUS[code], message);
+  const { code, message } = toApiError(error, headers.get(REQUEST_ID_HEADER) ?? undefined);
+  return new ScimError(ERROR_STATUS[code], message);
 }
 
 const HEADERS: Record<number, Record<string, string>> = {

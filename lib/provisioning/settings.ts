@@ -14,7 +14,7 @@ import { usersWithNameOrId } from "@/lib/directory/identity/queries";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { findSamlUsers, withUsername } from "@/lib/directory/identity/records";
 import { otherIdentities, updateUserRecord } from "@/lib/directory/identity/store";
-import { findLookAlike, otherIdpFault } from "@/lib/directory/identity/uniqueness";
+import { findLookAlike, otherIdpFailure } from "@/lib/directory/identity/uniqueness";
 import { fold } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 import { scimUrl } from "./change";
@@ -43,7 +43,7 @@ async function renameToMatch({ tx, record }: Change, idp: IdpRef, user: SamlUser
   if (another || duplicate?.identity.scimResource || (duplicate && (await otherIdentities(tx, duplicate)).length > 0))
     return;
   if (!duplicate && (await findLookAlike(tx, { ...user, username }))) return;
-  if (user.identity.movedAs !== null || (await otherIdpFault(tx, idp, { username }, user))) return;
+  if (user.identity.movedAs !== null || (await otherIdpFailure(tx, idp, { username }, user))) return;
   const merged = duplicate ? await mergeDuplicate(tx, user, duplicate) : user;
   if (duplicate) await record("user.join", duplicate.username, { id: duplicate.id }, { id: user.id });
   await updateUserRecord(tx, user, { ...withUsername(merged, username), exactName: merged.exactName });

@@ -10,7 +10,7 @@ import { findSamlUsers } from "@/lib/directory/identity/records";
 import type { IndexedIdentity, MembershipIndex } from "@/lib/directory/roles/membership-index";
 import { identityAt, membershipIndex, pushedGroupsOf, usersOfIdp } from "@/lib/directory/roles/membership-index";
 import { writeSettings } from "@/lib/identity-providers/settings";
-import { requireFound } from "@/lib/platform/problem";
+import { requireFound } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
 import type { Mapping } from "@/lib/role-mapping/policy";
 import { rowMatcher } from "@/lib/role-mapping/policy";

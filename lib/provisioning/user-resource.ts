@@ -30,12 +30,12 @@ export function toUserResource(given: Resource, old: Resource, matchBy: MatchBy)
     if (resource[name] === undefined && name !== "userName" && (name !== matchBy || (old.userName && !old[name])))
       continue;
     const value = resource[name] ?? "";
-    const fault =
+    const failure =
       usernameSchema.safeParse(value).error ||
       FOLDING_LOOK_ALIKE.test(value) ||
       (value !== old[name] && !isVisible(value));
     const hint = name === matchBy ? " It must equal the SAML username." : "";
-    if (fault)
+    if (failure)
       throw scimError(
         "invalidValue",
         `Send ${name}, with 1 to 256 characters and no invisible or look-alike ones.${hint}`,

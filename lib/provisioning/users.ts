@@ -17,8 +17,8 @@ import type { SamlUser } from "@/lib/directory/identity/records";
 import { findSamlUsers, newSamlUser, withIdentity, withUsername } from "@/lib/directory/identity/records";
 import { deleteUserRecord, insertUser, updateUserRecord } from "@/lib/directory/identity/store";
 import type { IdentifierClash } from "@/lib/directory/identity/uniqueness";
-import { findIdentifierClash, findLookAlike, otherIdpFault } from "@/lib/directory/identity/uniqueness";
-import { earlierMigrationFaults, likelyUsers, personOf } from "@/lib/directory/migration/candidates";
+import { findIdentifierClash, findLookAlike, otherIdpFailure } from "@/lib/directory/identity/uniqueness";
+import { earlierMigrationFailures, likelyUsers, personOf } from "@/lib/directory/migration/candidates";
 import { quote } from "@/lib/platform/text";
 import type { Resource } from "@/lib/provisioning/scim/attributes";
 import { USER } from "@/lib/provisioning/scim/attributes";
@@ -75,7 +75,7 @@ async function requireUnique(tx: Tx, next: SamlUser, old: SamlUser | null, other
     );
   }
   const idp = { id: next.identity.identityProviderId, accountId: next.accountId };
-  const foreign = await otherIdpFault(tx, idp, next, old);
+  const foreign = await otherIdpFailure(tx, idp, next, old);
   if (foreign) throw scimError("uniqueness", foreign);
   const lookAlike = next.usernameKey !== old?.usernameKey && (await findLookAlike(tx, next));
   if (!lookAlike) return;
@@ -141,7 +141,7 @@ async function applyResource(change: ScimChange, user: SamlUser, resource: UserR
   const known = asKnownAtIdp(user);
   let next = withIdentity(withResource(known, oldResource, resource, matchBy), { inactive });
   // No IdP may take the name or address of another's user, but that must not block a deactivation.
-  if (inactive && (await otherIdpFault(tx, change.idp, next, known)))
+  if (inactive && (await otherIdpFailure(tx, change.idp, next, known)))
     next = { ...withUsername(next, known.username), email: known.email, emailVerified: known.emailVerified };
   const others = await rivalsOf(change, user, next, resource);
   const currentName = withoutSoftDeletePrefix(usernameOf(resource, matchBy));
@@ -179,8 +179,8 @@ async function releaseExternalId({ tx, idp, matchBy, record }: ScimChange, exter
 /** Only a sign-in links. A second user would take that sign-in, and the old user's Disable would miss it. */
 async function requireNotMoving({ tx, idp }: ScimChange, { username, email }: SamlUser): Promise<void> {
   const person = personOf({ username, exact: false, email, immutableId: null, idScope: "" });
-  const [fault] = await earlierMigrationFaults(tx, idp, [person]);
-  if (fault) throw scimError("uniqueness", fault);
+  const [failure] = await earlierMigrationFailures(tx, idp, [person]);
+  if (failure) throw scimError("uniqueness", failure);
   const [old] = idp.migration ? await likelyUsers(tx, idp, idp.migration, [person]) : [];
   if (!old) return;
   throw scimError(

@@ -11,7 +11,7 @@ import type { Version } from "@/lib/identity-providers/history";
 import { listVersions, readVersion } from "@/lib/identity-providers/history";
 import { idsSince } from "@/lib/platform/ids";
 import type { CheckId } from "@/lib/saml/definitions/check";
-import { CONFIGURATION_FAULTS } from "@/lib/saml/definitions/configuration-faults";
+import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
 
 export interface Outage {
   since: string;
@@ -56,7 +56,7 @@ export async function readRecovery(actor: Actor): Promise<Recovery> {
   const where = {
     accountId,
     identityProviderId: idp.id,
-    cause: { in: Object.keys(CONFIGURATION_FAULTS).map((id) => `saml:${id}`) },
+    cause: { in: Object.keys(CONFIGURATION_CHECKS).map((id) => `saml:${id}`) },
     id: idsSince(since),
   };
   const byName = await db().signIn.groupBy({ by: ["username"], where, _count: true });

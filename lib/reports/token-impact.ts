@@ -13,8 +13,8 @@ import { db } from "@/lib/database/client";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { allRoles } from "@/lib/directory/roles/roles";
+import { requireFound } from "@/lib/platform/api-error";
 import { roleNamesSchema } from "@/lib/platform/names";
-import { requireFound } from "@/lib/platform/problem";
 import { parse } from "@/lib/platform/validate";
 
 export interface TokenImpact {

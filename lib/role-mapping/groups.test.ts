@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { patternFault, readGroups } from "./groups";
+import { patternError, readGroups } from "./groups";
 import { suggestGroupFormat } from "./trace";
 
 const reading = (changes) => ({ format: "multiple", delimiter: ";", pattern: null, ldap: false, ...changes });
@@ -32,7 +32,7 @@ test.each([
 });
 
 test.each(["(?=a)", "(a)\\1", "["])("the pattern %s is refused", (pattern) => {
-  expect(patternFault(pattern)).toContain("cannot be used");
+  expect(patternError(pattern)).toContain("cannot be used");
 });
 
 test.each([

@@ -12,7 +12,7 @@ export interface GroupFormat {
 }
 
 /** Returns why RE2 refuses the pattern, or null if it is valid. */
-export function patternFault(pattern: string): string | null {
+export function patternError(pattern: string): string | null {
   try {
     RE2JS.compile(pattern);
     return null;

@@ -1,7 +1,7 @@
 // For the screens that explain how values become roles.
 
 import { firstRdnValue } from "./dn";
-import { type GroupFormat, groupOfDn, groupReader, patternFault } from "./groups";
+import { type GroupFormat, groupOfDn, groupReader, patternError } from "./groups";
 import type { Policy } from "./policy";
 import { groupKey } from "./policy";
 
@@ -18,7 +18,7 @@ export interface Step {
 
 /** Mapped groups come first. A pattern that is still being typed yields no group. */
 export function traceValues(values: string[], reading: GroupFormat, policy: Policy): Step[] {
-  const usable = reading.format !== "regex" || (reading.pattern && !patternFault(reading.pattern));
+  const usable = reading.format !== "regex" || (reading.pattern && !patternError(reading.pattern));
   const split = usable ? groupReader({ ...reading, ldap: false }) : (): string[] => [];
   const stepOf = (part: string): Omit<Step, "key" | "value"> => {
     const dn = reading.ldap && isDn(part) ? part : undefined;

@@ -40,7 +40,7 @@ test.each([
   expect(() => readCertificates(text)).toThrow(cause);
 });
 
-test("any damage gives certificates or a Problem, never a crash", () => {
+test("any damage gives certificates or an ApiError, never a crash", () => {
   const edits = fc.array(
     fc.tuple(fc.nat(PEM.length), fc.nat(40), fc.oneof(fc.string({ unit: "binary" }), fc.constant("MIIBxx"))),
     { maxLength: 4 },
@@ -49,7 +49,7 @@ test("any damage gives certificates or a Problem, never a crash", () => {
     try {
       return readCertificateFile(bytes).length > 0;
     } catch (error) {
-      return error.name === "Problem";
+      return error.name === "ApiError";
     }
   };
   const damaged = edits.map((list) =>

@@ -1,7 +1,7 @@
 import { createHash, createPublicKey, type KeyObject, X509Certificate } from "node:crypto";
 import { LRUCache } from "lru-cache";
+import { type ApiError, invalid } from "@/lib/platform/api-error";
 import { decodeText } from "@/lib/platform/decode";
-import { invalid, type Problem } from "@/lib/platform/problem";
 
 export interface CertificateDetails {
   pem: string;
@@ -63,7 +63,7 @@ function pemOf(der: Uint8Array): string | null {
   }
 }
 
-const refuse = (message: string): Problem => invalid({ path: "", message });
+const refuse = (message: string): ApiError => invalid({ path: "", message });
 
 /** Every DER certificate starts with the bytes 30 82, which is "MI" and one of "I" to "L" in base64. */
 const DER_START = /MI[I-L][A-Za-z0-9+/]{3}/g;

@@ -2,11 +2,11 @@
 
 import type { GroupAttributes, GroupFormat } from "@/lib/role-mapping/groups";
 import { groupAttributeNames } from "@/lib/role-mapping/groups";
-import { authnContextFault, checkAccess, checkAccount } from "@/lib/saml/checks/access";
+import { authnContextFailure, checkAccess, checkAccount } from "@/lib/saml/checks/access";
 import { attributeValues } from "@/lib/saml/checks/attributes";
 import { groupAttributeWarning, withGroupWarning } from "@/lib/saml/checks/groups";
 import { checkAudience, checkIssuer, checkRecipient, isOwnUrl } from "@/lib/saml/checks/parties";
-import { checkTime, windowFault } from "@/lib/saml/checks/time";
+import { checkTime, windowFailure } from "@/lib/saml/checks/time";
 import { type AssertedIdentity, checkUsername } from "@/lib/saml/checks/username";
 import type { Bearer } from "@/lib/saml/definitions/assertion";
 import { hasGroupOverage } from "./checks/groups";
@@ -39,7 +39,7 @@ export interface CheckedResponse extends Verification {
 /** The bearer SubjectConfirmation that passes the most checks. One has to pass all of them by itself. */
 function bestBearer(bearers: Bearer[], input: CheckInput): Bearer | undefined {
   const forThisAcs = bearers.filter((bearer) => isOwnUrl(bearer.recipient, input.acsUrl));
-  const unexpired = forThisAcs.filter((bearer) => !windowFault(bearer, input));
+  const unexpired = forThisAcs.filter((bearer) => !windowFailure(bearer, input));
   return unexpired.find((bearer) => bearer.inResponseTo) ?? unexpired[0] ?? forThisAcs[0] ?? bearers[0];
 }
 
@@ -72,7 +72,7 @@ export function checkClaims(claims: AssertionClaims, responseIssuer: string | nu
     account: checkAccount(attributes, rules.accountName),
     access:
       failure ??
-      authnContextFault(claims.authnContexts, rules.authnContexts) ??
+      authnContextFailure(claims.authnContexts, rules.authnContexts) ??
       withGroupWarning(access, groupAttributeWarning(attributes, groupAttribute)),
     username,
   };

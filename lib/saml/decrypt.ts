@@ -4,7 +4,7 @@ import { decrypt } from "@authenio/xml-encryption";
 import escapeXml from "escape-html";
 import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/platform/text";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import { MAX_ENCRYPTED_KEYS, MESSAGE_LIMITS } from "@/lib/saml/definitions/limits";
 import { NS } from "@/lib/saml/definitions/uris";
 import { all, first, textOf, withoutDeclaration, type XmlScope } from "./xml";
@@ -21,7 +21,7 @@ export interface DecryptionKey {
 
 function requireSupported(algorithm: string | null, supported: string[]): void {
   if (supported.includes(algorithm ?? "")) return;
-  throw new Refusal(
+  throw new FailedCheck(
     "decryption",
     `The IdP encrypted with ${quote(algorithm ?? "")}${algorithm?.includes("tripledes") ? " (Triple DES)" : ""}, which is not supported. Set it to AES-128 or AES-256 (GCM or CBC) with RSA-OAEP. If it has no such choice, as pysaml2 has not, turn encryption off there and "Require encrypted assertions" here: HTTPS still hides the assertion on its way.`,
   );
@@ -111,7 +111,7 @@ export function decryptElement(
     }
   }
   if (unreadable) throw unreadable;
-  throw new Refusal(
+  throw new FailedCheck(
     "decryption",
     `The ${container.name} does not open with this account's encryption key (certificate ${keys.map((key) => key.fingerprint).join(" or ")}). Give the IdP the current encryption certificate, or have it read Gatehouse's metadata again.`,
   );

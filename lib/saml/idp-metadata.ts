@@ -1,9 +1,9 @@
 import type { XmlElement } from "libxml2-wasm";
+import { ApiError, invalid, messageOf } from "@/lib/platform/api-error";
 import { decodeText } from "@/lib/platform/decode";
-import { invalid, messageOf, Problem } from "@/lib/platform/problem";
 import { quote, quoteAll } from "@/lib/platform/text";
 import { webUrl } from "@/lib/platform/validate";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import { METADATA_LIMITS } from "@/lib/saml/definitions/limits";
 import { BINDING, NS } from "@/lib/saml/definitions/uris";
 import { loadCertificate, readCertificates } from "./certificates";
@@ -31,7 +31,7 @@ export interface MetadataInput {
 
 const MAX_CERTIFICATES = 50;
 const SAML2_IDP = `md:IDPSSODescriptor[not(@protocolSupportEnumeration) or contains(@protocolSupportEnumeration, '${NS.samlp}')]`;
-const refuse = (message: string): Problem => invalid({ path: "", message });
+const refuse = (message: string): ApiError => invalid({ path: "", message });
 
 function pickEntity(root: XmlElement, entityId: string | null): XmlElement {
   const entities = all(
@@ -53,10 +53,10 @@ function pickEntity(root: XmlElement, entityId: string | null): XmlElement {
   const entityIds = idps.map((entity) => textOf(entity, "@entityID") ?? "");
   const chosen = entityId === null ? idps.length === 1 && idps[0] : idps[entityIds.indexOf(entityId)];
   if (chosen) return chosen;
-  const fault =
+  const failure =
     entityId === null ? "This metadata describes several IdPs" : `This metadata has no IdP ${quote(entityId)}`;
-  const message = `${fault}. Choose one by its entityId: ${quoteAll(entityIds)}.`;
-  throw new Problem("invalid_input", message, [{ path: "entityId", message }], { entityIds });
+  const message = `${failure}. Choose one by its entityId: ${quoteAll(entityIds)}.`;
+  throw new ApiError("invalid_input", message, [{ path: "entityId", message }], { entityIds });
 }
 
 function endpoint(services: XmlElement[], binding: "redirect" | "post", attribute = "@Location"): string | null {
@@ -150,6 +150,6 @@ export function readIdpMetadata({ bytes, entityId, now }: MetadataInput): IdpMet
   try {
     return XmlScope.run((scope) => read(pickEntity(scope.parse(xml, "The metadata", METADATA_LIMITS), entityId), now));
   } catch (error) {
-    throw error instanceof Refusal ? refuse(error.message) : error;
+    throw error instanceof FailedCheck ? refuse(error.message) : error;
   }
 }

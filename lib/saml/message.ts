@@ -1,8 +1,8 @@
 import { inflateRawSync } from "node:zlib";
+import { messageOf } from "@/lib/platform/api-error";
 import { decodeText } from "@/lib/platform/decode";
-import { messageOf } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import type { XmlLimits } from "@/lib/saml/definitions/limits";
 import { replaceAsciiCharacter } from "./form";
 import { withoutDeclaration } from "./xml";
@@ -13,7 +13,7 @@ function inflate(bytes: Buffer, what: string, limits: XmlLimits): Buffer {
     return inflateRawSync(bytes, { maxOutputLength: limits.bytes });
   } catch (error) {
     if (error instanceof RangeError) throw sizeRefusal(what, limits);
-    throw new Refusal("format", `${what} is not deflated, as the HTTP-Redirect binding requires.`);
+    throw new FailedCheck("format", `${what} is not deflated, as the HTTP-Redirect binding requires.`);
   }
 }
 
@@ -23,9 +23,10 @@ export function decodeMessage(message: string, what: string, limits: XmlLimits, 
   // Base64 and its line breaks never double the size, so this much need not be decoded to be counted.
   if (text.length > 2 * limits.bytes) throw sizeRefusal(what, limits);
   if (text.startsWith("<")) return withoutDeclaration(text);
-  if (text === "") throw new Refusal("format", `${what} is missing. Set the IdP to send it by the HTTP-POST binding.`);
+  if (text === "")
+    throw new FailedCheck("format", `${what} is missing. Set the IdP to send it by the HTTP-POST binding.`);
   if (/[^\w+/=\s-]/.test(text)) {
-    throw new Refusal(
+    throw new FailedCheck(
       "format",
       `${what} should be base64 but starts ${quote(text.slice(0, 40))}. Check that it was copied or sent whole.`,
     );
@@ -37,6 +38,6 @@ export function decodeMessage(message: string, what: string, limits: XmlLimits, 
   try {
     return withoutDeclaration(decodeText(bytes));
   } catch (error) {
-    throw new Refusal("format", `${what} does not decode to text. ${messageOf(error)}`);
+    throw new FailedCheck("format", `${what} does not decode to text. ${messageOf(error)}`);
   }
 }

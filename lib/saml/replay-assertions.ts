@@ -1,6 +1,6 @@
 // Runs the checks that depend on the settings over the facts of earlier assertions.
 
-import { messageOf } from "@/lib/platform/problem";
+import { messageOf } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/time";
 import { loadCertificate } from "./certificates";
 import type { CheckedClaims, ClaimRules } from "./check-response";

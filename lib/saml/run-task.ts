@@ -1,4 +1,4 @@
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { shared } from "@/lib/platform/runtime";
 import type { Job, Outcome, Tasks } from "./tasks";
 
@@ -17,6 +17,6 @@ export async function samlTask<N extends keyof Tasks>(
     process.env.NODE_ENV === "development" ? (await import("./tasks")).perform : shared<Runner>("saml-runner");
   const outcome = await run({ name, input });
   if ("value" in outcome) return outcome.value as ReturnType<Tasks[N]>;
-  const { code, message, errors, extensions } = outcome.problem;
-  throw new Problem(code, message, errors, extensions);
+  const { code, message, errors, extensions } = outcome.error;
+  throw new ApiError(code, message, errors, extensions);
 }

@@ -1,12 +1,12 @@
 // The one schema of the authentication settings, for the form, the API and the command line.
 
 import { z } from "zod";
+import { messageOf } from "@/lib/platform/api-error";
 import { roleNamesSchema } from "@/lib/platform/names";
-import { messageOf } from "@/lib/platform/problem";
 import { count } from "@/lib/platform/text";
 import { blankToNull, boundedText, line, longList, requiredLine, webUrl } from "@/lib/platform/validate";
 import { dnKey } from "@/lib/role-mapping/dn";
-import { GROUP_FORMATS, patternFault } from "@/lib/role-mapping/groups";
+import { GROUP_FORMATS, patternError } from "@/lib/role-mapping/groups";
 import type { Mapping } from "@/lib/role-mapping/policy";
 import { MATCH_KINDS } from "@/lib/role-mapping/policy";
 import { MAX_CLOCK_SKEW_SECONDS } from "@/lib/saml/definitions/limits";
@@ -54,8 +54,8 @@ const groupsSchema = z
     const add = (field: string, message: string): void => context.addIssue({ code: "custom", path: [field], message });
     if (format === "delimited" && !delimiter) add("delimiter", "Enter the text that separates the groups.");
     if (format !== "regex") return;
-    const fault = pattern ? patternFault(pattern) : "Enter the regular expression that finds the groups.";
-    if (fault) add("pattern", fault);
+    const error = pattern ? patternError(pattern) : "Enter the regular expression that finds the groups.";
+    if (error) add("pattern", error);
   });
 
 export const groupNameSchema = requiredLine(1024);

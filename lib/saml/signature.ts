@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/platform/text";
-import { Refusal, type Verdict } from "@/lib/saml/definitions/check";
+import { FailedCheck, type Verdict } from "@/lib/saml/definitions/check";
 import { DIGEST_METHODS, SIGNATURE_METHODS, unsupportedAlgorithm } from "./algorithms";
 import { loadCertificate } from "./certificates";
 import type { SignatureFacts } from "./definitions/assertion";
@@ -12,7 +12,7 @@ import { all, is, textOf, type XmlScope } from "./xml";
 const MAX_TRANSFORMS = 2;
 
 /** A signature that no change of the settings would make acceptable. */
-export class BrokenSignature extends Refusal {}
+export class BrokenSignature extends FailedCheck {}
 
 /**
  * Refuses any layout but SAML's own (Core 5.4): one signature, which covers its parent element. It runs before
@@ -35,12 +35,12 @@ function validateSignatureLayout(element: XmlElement, what: string): Methods {
   }
   const signature = textOf(element, "ds:Signature/ds:SignedInfo/ds:SignatureMethod/@Algorithm") ?? "";
   const digest = textOf(reference, "ds:DigestMethod/@Algorithm") ?? "";
-  if (!SIGNATURE_METHODS.has(signature)) throw new Refusal("signature", unsupportedAlgorithm(signature));
-  if (!DIGEST_METHODS.has(digest)) throw new Refusal("signature", unsupportedAlgorithm(digest));
+  if (!SIGNATURE_METHODS.has(signature)) throw new FailedCheck("signature", unsupportedAlgorithm(signature));
+  if (!DIGEST_METHODS.has(digest)) throw new FailedCheck("signature", unsupportedAlgorithm(digest));
   return { signature, digest };
 }
 
-function wrappedSignature(what: string): Refusal {
+function wrappedSignature(what: string): FailedCheck {
   return new BrokenSignature(
     "signature",
     `${what} carries a signature made for another element. Sign in again from the start.`,

@@ -1,6 +1,6 @@
 // The work that parses XML or uses a private key. The server runs it in worker threads, away from session checks.
 
-import { isProblem, type Problem } from "@/lib/platform/problem";
+import { type ApiError, isApiError } from "@/lib/platform/api-error";
 import { checkResponse } from "./check-response";
 import { readIdpMetadata } from "./idp-metadata";
 import { authnRequest, logoutRequest, logoutResponse } from "./outgoing";
@@ -28,15 +28,15 @@ export interface Job {
   input: unknown;
 }
 
-/** An error loses its fields when it leaves a worker thread, so a Problem is returned as data. */
-export type Outcome = { value: unknown } | { problem: Pick<Problem, "code" | "message" | "errors" | "extensions"> };
+/** An error loses its fields when it leaves a worker thread, so an ApiError is returned as data. */
+export type Outcome = { value: unknown } | { error: Pick<ApiError, "code" | "message" | "errors" | "extensions"> };
 
 export function perform({ name, input }: Job): Outcome {
   try {
     return { value: TASKS[name](input as never) };
   } catch (error) {
-    if (!isProblem(error)) throw error;
+    if (!isApiError(error)) throw error;
     const { code, message, errors, extensions } = error;
-    return { problem: { code, message, errors, extensions } };
+    return { error: { code, message, errors, extensions } };
   }
 }

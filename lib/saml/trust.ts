@@ -1,4 +1,4 @@
-import { pass, Refusal, type Verdict, warn } from "@/lib/saml/definitions/check";
+import { FailedCheck, pass, type Verdict, warn } from "@/lib/saml/definitions/check";
 import type { Certificate } from "./certificates";
 
 export interface Trust {
@@ -22,7 +22,7 @@ export function validateSigner(
     .filter(Boolean)
     .join(" and ");
   if (weakness && !trust.allowWeakSignatures) {
-    throw new Refusal(
+    throw new FailedCheck(
       "signature",
       `${what} is signed with ${weakness}. Set the IdP to use SHA-256 and a key of at least 2048 bits, or turn on "Allow weak signatures" (allowWeakSignatures).`,
     );
@@ -33,12 +33,12 @@ export function validateSigner(
     : pass(signed);
 }
 
-export function unknownSigner(what: string, offered: string | null, configured: Certificate[]): Refusal {
+export function unknownSigner(what: string, offered: string | null, configured: Certificate[]): FailedCheck {
   const expected = configured.map((certificate) => certificate.fingerprint).join(" or ");
   const offeredSummary = offered
     ? `is signed by a certificate with the SHA-256 fingerprint ${offered}`
     : "is signed by some other key, and does not say which";
-  return new Refusal(
+  return new FailedCheck(
     "signature",
     `${what} ${offeredSummary}; Gatehouse trusts ${expected}. If the IdP has rotated its certificate, get the new one from the IdP's console and add it under Certificate, or import its metadata again. If it was changed here by mistake, undo that under History.`,
   );

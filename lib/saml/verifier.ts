@@ -3,9 +3,9 @@
 
 import { createHash } from "node:crypto";
 import { type HashAlgorithm, type SignatureAlgorithm, SignedXml } from "xml-crypto";
-import { messageOf } from "@/lib/platform/problem";
+import { messageOf } from "@/lib/platform/api-error";
 import { clip, quote } from "@/lib/platform/text";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import { DIGEST_METHODS, verifyBytes } from "./algorithms";
 import { CANONICAL_FORMS } from "./canonical";
 import type { Certificate } from "./certificates";
@@ -89,7 +89,7 @@ export function runVerifier(
     if (reachedKeys && !signer) return { edited: false };
     if (messageOf(error) === "ERR_POTENTIAL_WRAPPING_ATTACK") return { edited: false, wrapped: true };
     const cause = quote(clip(messageOf(error), 120));
-    throw new Refusal(
+    throw new FailedCheck(
       "signature",
       `The signature cannot be checked (${cause}). Set the IdP to send a standard enveloped signature.`,
     );

@@ -2,9 +2,9 @@
 import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/platform/text";
 import { isOwnUrl, wrongIssuer } from "@/lib/saml/checks/parties";
-import { type Clock, instant, windowFault } from "@/lib/saml/checks/time";
+import { type Clock, instant, windowFailure } from "@/lib/saml/checks/time";
 import type { NameId } from "@/lib/saml/definitions/assertion";
-import { type CheckId, Refusal } from "@/lib/saml/definitions/check";
+import { type CheckId, FailedCheck } from "@/lib/saml/definitions/check";
 import { LOGOUT_LIMITS, REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
 import { NS, STATUS_PREFIX } from "@/lib/saml/definitions/uris";
 import { SIGNATURE_METHODS, unsupportedAlgorithm, verifyBytes } from "./algorithms";
@@ -36,7 +36,7 @@ export type LogoutMessage =
 
 const WHAT = "The logout message";
 
-class Unsigned extends Refusal {
+class Unsigned extends FailedCheck {
   constructor() {
     super("signature", `${WHAT} is not signed. Set the IdP to sign logout messages.`);
   }
@@ -46,7 +46,7 @@ function verifyQuery(fields: Map<string, string>, name: string, trust: Trust): v
   const [algorithm, signature] = [fieldValue(fields, "SigAlg"), fieldValue(fields, "Signature")];
   if (!algorithm || !signature) throw new Unsigned();
   const method = SIGNATURE_METHODS.get(algorithm);
-  if (!method) throw new Refusal("signature", unsupportedAlgorithm(algorithm));
+  if (!method) throw new FailedCheck("signature", unsupportedAlgorithm(algorithm));
   const signed = [name, "RelayState", "SigAlg"]
     .filter((field) => fields.has(field))
     .map((field) => `${field}=${fields.get(field)}`)
@@ -66,7 +66,10 @@ function verifiedRoot(scope: XmlScope, fields: Map<string, string>, name: string
   const element = scope.parse(xml, WHAT, LOGOUT_LIMITS);
   const expected = name === "SAMLRequest" ? "LogoutRequest" : "LogoutResponse";
   if (!is(element, NS.samlp, expected)) {
-    throw new Refusal("format", `Expected a ${expected}, but ${quote(element.name)} came. Check the URLs at the IdP.`);
+    throw new FailedCheck(
+      "format",
+      `Expected a ${expected}, but ${quote(element.name)} came. Check the URLs at the IdP.`,
+    );
   }
   if (byRedirect) return element;
   refuseRepeatedIds(element);
@@ -77,20 +80,20 @@ function verifiedRoot(scope: XmlScope, fields: Map<string, string>, name: string
 function requireOursAndFresh(root: XmlElement, input: LogoutInput): void {
   const issuer = textOf(root, "saml:Issuer") ?? "";
   if (input.issuer !== null && issuer !== input.issuer) {
-    throw new Refusal("issuer", wrongIssuer(input.issuer, issuer));
+    throw new FailedCheck("issuer", wrongIssuer(input.issuer, issuer));
   }
   const destination = textOf(root, "@Destination") ?? "";
   if (!isOwnUrl(destination, input.logoutUrl)) {
-    throw new Refusal(
+    throw new FailedCheck(
       "recipient",
       `Expected the Destination ${quote(input.logoutUrl)}, but ${quote(destination)} came. Correct the logout URL at the IdP.`,
     );
   }
   const issued = textOf(root, "@IssueInstant") ?? "";
-  const fault =
-    windowFault({ notBefore: issued, notOnOrAfter: textOf(root, "@NotOnOrAfter") }, input) ??
-    windowFault({ notBefore: null, notOnOrAfter: new Date(instant(issued) + REQUEST_LIFETIME).toISOString() }, input);
-  if (fault) throw new Refusal("time", fault.message);
+  const failure =
+    windowFailure({ notBefore: issued, notOnOrAfter: textOf(root, "@NotOnOrAfter") }, input) ??
+    windowFailure({ notBefore: null, notOnOrAfter: new Date(instant(issued) + REQUEST_LIFETIME).toISOString() }, input);
+  if (failure) throw new FailedCheck("time", failure.message);
 }
 
 function verify(scope: XmlScope, fields: Map<string, string>, name: string, input: LogoutInput): LogoutMessage {
@@ -111,7 +114,8 @@ function verify(scope: XmlScope, fields: Map<string, string>, name: string, inpu
   const holder = encrypted ? decryptElement(scope, encrypted, encrypted.namespaces, input.decryptionKeys).root : root;
   const nameId = readNameId(first(holder, "saml:NameID"));
   const id = textOf(root, "@ID");
-  if (!nameId?.value || !id) throw new Refusal("format", `${WHAT} lacks an ID or a NameID. Have the IdP send both.`);
+  if (!nameId?.value || !id)
+    throw new FailedCheck("format", `${WHAT} lacks an ID or a NameID. Have the IdP send both.`);
   const sessionIndexes = all(root, "samlp:SessionIndex").map((index) => textOf(index, ".") ?? "");
   return { kind: "request", id, nameId, sessionIndexes, relayState: fieldValue(fields, "RelayState") };
 }
@@ -124,7 +128,9 @@ export function verifyLogout(input: LogoutInput): LogoutMessage {
   } catch (error) {
     if (error instanceof Unsigned && name === "SAMLResponse") return { kind: "unsigned-response" };
     const { check, message } =
-      error instanceof Refusal ? error : new Refusal("format", `${WHAT} cannot be read (${quote(String(error))}).`);
+      error instanceof FailedCheck
+        ? error
+        : new FailedCheck("format", `${WHAT} cannot be read (${quote(String(error))}).`);
     return { kind: "refused", check, message, wasResponse: name === "SAMLResponse" };
   }
 }

@@ -4,7 +4,7 @@ import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/platform/text";
 import type { AttributeNames } from "@/lib/saml/checks/username";
 import type { VerifiedResponse } from "@/lib/saml/definitions/assertion";
-import { fail, pass, Refusal, type Verdicts, warn } from "@/lib/saml/definitions/check";
+import { FailedCheck, fail, pass, type Verdicts, warn } from "@/lib/saml/definitions/check";
 import { MESSAGE_LIMITS } from "@/lib/saml/definitions/limits";
 import { NS } from "@/lib/saml/definitions/uris";
 import { type DecryptionKey, decryptElement, isMalleable } from "./decrypt";
@@ -47,7 +47,7 @@ const RESTART = "Check that nothing between the IdP and Gatehouse rewrites it.";
 export function refuseRepeatedIds(root: XmlElement): void {
   const seen = new Set<string>();
   for (const { content: id } of all(root, "//@*[local-name() = 'ID' or local-name() = 'Id' or local-name() = 'id']")) {
-    if (seen.has(id)) throw new Refusal("format", `The ID ${quote(id)} is used twice. ${RESTART}`);
+    if (seen.has(id)) throw new FailedCheck("format", `The ID ${quote(id)} is used twice. ${RESTART}`);
     seen.add(id);
   }
 }
@@ -57,20 +57,23 @@ function soleAssertion(response: XmlElement): XmlElement | null {
   refuseRepeatedIds(response);
   const { length } = all(response, "//*[local-name() = 'Assertion' or local-name() = 'EncryptedAssertion']");
   if (length > 1 && first(response, "//saml:Advice/*[self::saml:Assertion or self::saml:EncryptedAssertion]")) {
-    throw new Refusal(
+    throw new FailedCheck(
       "format",
       "The assertion holds another inside its Advice, which Gatehouse does not read. At the IdP, turn off nested assertions (pysaml2 calls them PEFIM), so that the attributes are in the assertion itself.",
     );
   }
   if (length > 1) {
-    throw new Refusal("format", `Expected one assertion, but ${length} came. Set the IdP to send one per response.`);
+    throw new FailedCheck(
+      "format",
+      `Expected one assertion, but ${length} came. Set the IdP to send one per response.`,
+    );
   }
   return first(response, "saml:Assertion | saml:EncryptedAssertion");
 }
 
 function requireResponse(root: XmlElement): void {
   if (is(root, NS.samlp, "Response") && textOf(root, "@Version") === "2.0") return;
-  throw new Refusal(
+  throw new FailedCheck(
     "format",
     `Expected a SAML 2.0 Response, but ${quote(root.name)} came, in the namespace ${quote(root.namespaceUri)} with the version ${quote(textOf(root, "@Version") ?? "")}. Set the IdP to use SAML 2.0, and to post only sign-in responses to the ACS URL.`,
   );
@@ -111,7 +114,7 @@ function verify(scope: XmlScope, input: VerifyInput, verification: Verification)
   // Nothing is decrypted after a failure status, or the refusal page would distinguish kinds of bad ciphertext.
   if (verdicts.status.result === "fail" && receivedAssertion?.name !== "Assertion") return;
   if (!receivedAssertion) {
-    throw new Refusal("format", "The IdP says Success, but the response holds no assertion. Check the IdP's log.");
+    throw new FailedCheck("format", "The IdP says Success, but the response holds no assertion. Check the IdP's log.");
   }
   verification.unverifiedName = claimedName(receivedAssertion, input.attributes.username);
 
@@ -143,11 +146,11 @@ function verify(scope: XmlScope, input: VerifyInput, verification: Verification)
   const plain = container ? decrypt(container) : { xml, root: response };
   let assertion = container ? soleAssertion(plain.root) : first(response, "saml:Assertion");
   if (assertion?.name !== "Assertion" || !textOf(assertion, "@ID")) {
-    throw new Refusal("format", `The response holds no SAML 2.0 assertion with an ID. ${RESTART}`);
+    throw new FailedCheck("format", `The response holds no SAML 2.0 assertion with an ID. ${RESTART}`);
   }
   const version = textOf(assertion, "@Version");
   if (version && !version.startsWith("2.")) {
-    throw new Refusal("format", `The assertion has the version ${quote(version)}. Set the IdP to use SAML 2.0.`);
+    throw new FailedCheck("format", `The assertion has the version ${quote(version)}. Set the IdP to use SAML 2.0.`);
   }
   if (container) verdicts.decryption = pass("The assertion opened with this account's key.");
 
@@ -159,7 +162,7 @@ function verify(scope: XmlScope, input: VerifyInput, verification: Verification)
     verification.signatures.push(inner.facts);
     if (!outer) [verdicts.signature, assertion] = [inner.verdict, inner.verified];
   } else if (!outer) {
-    throw new Refusal(
+    throw new FailedCheck(
       "signature",
       "Neither the response nor the assertion is signed. Set the IdP to sign at least one.",
     );
@@ -168,7 +171,7 @@ function verify(scope: XmlScope, input: VerifyInput, verification: Verification)
   const facts = readAssertion(assertion, (inside) => {
     const element = first(decrypt(inside).root, inside.name === "EncryptedID" ? "saml:NameID" : "saml:Attribute");
     if (element) return element;
-    throw new Refusal(
+    throw new FailedCheck(
       "decryption",
       `The ${inside.name} holds nothing that Gatehouse can read. Have the IdP send it unencrypted.`,
     );
@@ -205,9 +208,9 @@ export function verifyResponse(input: VerifyInput): Verification {
   } catch (error) {
     // An exception from a library on untrusted XML is a refusal, and not a server error.
     const refusal =
-      error instanceof Refusal
+      error instanceof FailedCheck
         ? error
-        : new Refusal("format", `The response cannot be read (${quote(String(error))}). ${RESTART}`);
+        : new FailedCheck("format", `The response cannot be read (${quote(String(error))}). ${RESTART}`);
     verification.verdicts[refusal.check] = fail(refusal.message);
     verification.brokenSignature = error instanceof BrokenSignature;
   }
@@ -235,6 +238,10 @@ export function peekResponse({ message }: { message: string }): UnverifiedHints 
       };
     });
   } catch (error) {
-    return { inResponseTo: null, accountName: null, unreadable: error instanceof Refusal ? error.message : undefined };
+    return {
+      inResponseTo: null,
+      accountName: null,
+      unreadable: error instanceof FailedCheck ? error.message : undefined,
+    };
   }
 }

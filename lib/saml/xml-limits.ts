@@ -1,6 +1,6 @@
 // Enforces the limits on XML on its text, before it is parsed.
 import { count } from "@/lib/platform/text";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import {
   MAX_ATTRIBUTES_PER_ELEMENT,
   MAX_DEPTH,
@@ -47,7 +47,7 @@ function isTooDeep(xml: string): boolean {
   return false;
 }
 
-function fault(xml: string, { elements, fix }: XmlLimits): string | null {
+function failure(xml: string, { elements, fix }: XmlLimits): string | null {
   if (hasMoreElements(xml, elements)) return `has more than the limit of ${count(elements, "element")}. ${fix}`;
   if (xml.includes("<!DOCTYPE")) return "has a DOCTYPE, which SAML does not allow. Have the IdP leave it out.";
   if (LONG_NAMESPACE.test(xml))
@@ -57,13 +57,13 @@ function fault(xml: string, { elements, fix }: XmlLimits): string | null {
   return isTooDeep(xml) ? `is nested deeper than the limit of ${MAX_DEPTH}. Have the IdP send plain values.` : null;
 }
 
-export function sizeRefusal(what: string, limits: XmlLimits): Refusal {
+export function sizeRefusal(what: string, limits: XmlLimits): FailedCheck {
   const limit = limits.bytes >= 2 ** 20 ? `${limits.bytes / 2 ** 20} MB` : `${limits.bytes / 1024} KB`;
-  return new Refusal("format", `${what} is over the limit of ${limit} of XML. ${limits.fix}`);
+  return new FailedCheck("format", `${what} is over the limit of ${limit} of XML. ${limits.fix}`);
 }
 
 export function enforceXmlLimits(xml: string, what: string, limits: XmlLimits): void {
   if (Buffer.byteLength(xml) > limits.bytes) throw sizeRefusal(what, limits);
-  const found = fault(xml, limits);
-  if (found) throw new Refusal("format", `${what} ${found}`);
+  const found = failure(xml, limits);
+  if (found) throw new FailedCheck("format", `${what} ${found}`);
 }

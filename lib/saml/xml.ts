@@ -1,6 +1,6 @@
 import { ParseOption, XmlDocument, type XmlElement, type XmlLibError, XmlXPath } from "libxml2-wasm";
 import { quote } from "@/lib/platform/text";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import type { XmlLimits } from "@/lib/saml/definitions/limits";
 import { trimXml } from "@/lib/saml/definitions/trim";
 import { NS } from "@/lib/saml/definitions/uris";
@@ -61,7 +61,10 @@ export class XmlScope {
     } catch (error) {
       const detail = (error as XmlLibError).details?.[0];
       const cause = detail ? `line ${detail.line}: ${quote(detail.message.trim())}` : "it is empty";
-      throw new Refusal("format", `${what} is not well-formed XML (${cause}). Check that it was copied or sent whole.`);
+      throw new FailedCheck(
+        "format",
+        `${what} is not well-formed XML (${cause}). Check that it was copied or sent whole.`,
+      );
     }
   }
 

@@ -3,12 +3,12 @@
 import { refusalPage } from "@/app/_lib/refusal-page";
 import { findAccount } from "@/lib/accounts/find";
 import { withIdpNamed } from "@/lib/accounts/view";
+import { isApiError, wrongMethod } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
-import { plainPage, problemPage } from "@/lib/platform/http/plain-page";
+import { errorPage, plainPage } from "@/lib/platform/http/plain-page";
 import { redirect, toResponse } from "@/lib/platform/http/reply";
 import { callerOf, queryOf, withForm } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
-import { isProblem, wrongMethod } from "@/lib/platform/problem";
 import { MAX_FORM_BYTES } from "@/lib/saml/definitions/limits";
 import { fieldValue, rawFields } from "@/lib/saml/form";
 import type { PostedResponse } from "@/lib/sign-in/saml/receive";
@@ -66,7 +66,7 @@ export const POST = pageRoute(async (request) => {
       return consumeResponse(posted, callerOf(request.headers));
     });
   } catch (error) {
-    if (!isProblem(error) || error.code !== "too_large") throw error;
+    if (!isApiError(error) || error.code !== "too_large") throw error;
     const cause = `${error.message} A response may hold 1 MB of XML. Have the IdP send less, such as only the groups that Gatehouse needs.`;
     return refuseFormat(request, cause, 413);
   }
@@ -75,5 +75,5 @@ export const POST = pageRoute(async (request) => {
 export const GET = pageRoute(async (request) => {
   const query = queryOf(request);
   const binding = query.has("SAMLart") ? ARTIFACT : query.has("SAMLResponse") && "HTTP-Redirect";
-  return binding ? refuseFormat(request, wrongBinding(binding)) : toResponse(problemPage(wrongMethod(["POST"])));
+  return binding ? refuseFormat(request, wrongBinding(binding)) : toResponse(errorPage(wrongMethod(["POST"])));
 });

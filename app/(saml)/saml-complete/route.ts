@@ -6,7 +6,7 @@ import { findAccount } from "@/lib/accounts/find";
 import { redirect } from "@/lib/platform/http/reply";
 import { callerOf, queryOf } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import {
   findPendingSignIn,
   openSession,
@@ -16,11 +16,11 @@ import {
   requireSameBrowser,
 } from "@/lib/sign-in/saml/complete";
 import type { Redirect } from "@/lib/sign-in/saml/pending-sign-in";
-import type { Refused } from "@/lib/sign-in/saml/refusal";
+import type { FailedSignIn } from "@/lib/sign-in/saml/refusal";
 import { isRefused } from "@/lib/sign-in/saml/refusal";
 import { resumeAfterRepeat } from "@/lib/sign-in/saml/repeated-response";
 
-const respond = (outcome: Refused | Redirect): Response =>
+const respond = (outcome: FailedSignIn | Redirect): Response =>
   isRefused(outcome) ? refusalPage(outcome) : redirect(outcome.url, 303, outcome.cookies);
 
 export const GET = pageRoute(async (request) => {
@@ -41,7 +41,7 @@ export const GET = pageRoute(async (request) => {
     await rememberIssuer(pending);
     return respond(await openSession(pending, caller));
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof FailedCheck)) throw error;
     return respond(await refusePendingSignIn(pending, error, caller));
   }
 });

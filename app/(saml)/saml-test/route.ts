@@ -2,10 +2,10 @@
 
 import { currentSession } from "@/app/_lib/session";
 import { Json } from "@/lib/database/json-columns";
+import { ApiError, requireFound } from "@/lib/platform/api-error";
 import { forward } from "@/lib/platform/http/plain-page";
 import { queryOf } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
-import { Problem, requireFound } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { readRequestId, viewOfRequest } from "@/lib/sign-in/saml/request-id";
 import { requestToIdp } from "@/lib/sign-in/saml/start";
@@ -15,7 +15,7 @@ import { sessionActor } from "@/lib/sign-in/sessions/sessions";
 export const GET = pageRoute(async (request) => {
   const session = await currentSession();
   if (!session) {
-    throw new Problem(
+    throw new ApiError(
       "unauthenticated",
       `A test sign-in needs your administrator's session at ${runtime().config.url} (GATEHOUSE_URL).`,
     );

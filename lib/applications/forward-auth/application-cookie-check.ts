@@ -37,7 +37,7 @@ const SIGN_IN_FIRST: Reply = { status: 401, headers: {} };
 const MISROUTED = "This address cannot be opened";
 
 /** Returns an error if the path may belong outside this application, so that its allowed roles must not decide. */
-export function routingFault({ application, base, inner }: Site, sent: Path, paths: Path[]): string | null {
+export function routingFailure({ application, base, inner }: Site, sent: Path, paths: Path[]): string | null {
   if ((base.length > 0 || inner.length > 0) && paths.some(mayClimb))
     return `Its path has ".." in some spelling, so it could lead out of ${application.name}.`;
   if (!mayBeUnder(sent, base))
@@ -102,8 +102,8 @@ export async function checkApplicationCookie(
   if (!visit) return refuse(MISROUTED, `The proxy did not say which address was asked for. ${PASTE}`);
   const sent = readPath(splitTarget(visit.target).path);
   const paths = visit.rewritten ? [sent, readPath(splitTarget(visit.rewritten).path)] : [sent];
-  const fault = routingFault(site, sent, paths);
-  if (fault) return refuse(MISROUTED, fault);
+  const failure = routingFailure(site, sent, paths);
+  if (failure) return refuse(MISROUTED, failure);
   const forged = lookAlikeHeader(headers) ?? unstrippedHeader(headers);
   if (forged)
     return refuse(MISROUTED, `The header ${quote(forged)} could be taken for one that only the proxy may set.`);

@@ -12,18 +12,18 @@ import { pastedAttributes } from "@/lib/applications/proxy-config/headers";
 import { db, type Row } from "@/lib/database/client";
 import type { ProtectionResult } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
+import { invalid, requireFound } from "@/lib/platform/api-error";
 import { logFailure } from "@/lib/platform/failure";
 import { pageReply } from "@/lib/platform/http/plain-page";
 import type { Reply } from "@/lib/platform/http/reply";
 import { splitTarget } from "@/lib/platform/http/request";
 import { newSecret, sameSecret } from "@/lib/platform/ids";
-import { invalid, requireFound } from "@/lib/platform/problem";
 import { shared } from "@/lib/platform/runtime";
 import { mac } from "@/lib/platform/seal";
 import { clip, printable, quote } from "@/lib/platform/text";
 import { MINUTE } from "@/lib/platform/time";
 import { line, parse } from "@/lib/platform/validate";
-import { routingFault, wrongHost } from "./application-cookie-check";
+import { routingFailure, wrongHost } from "./application-cookie-check";
 import { type Forwarded, forwardedUrl, headerIn, originalRequest } from "./forwarded";
 import { readPath } from "./paths";
 import { siteOf } from "./site";
@@ -147,7 +147,7 @@ function faultOf(account: AccountView, application: Application, asked: Asked): 
   const [site, visit] = [siteOf(account, application), originalRequest(asked.headers)];
   if (!asked.own || !visit) return null;
   const path = readPath(splitTarget(visit.target).path);
-  return routingFault(site, path, [path]) ?? wrongHost(site, visit);
+  return routingFailure(site, path, [path]) ?? wrongHost(site, visit);
 }
 
 /**
@@ -161,12 +161,12 @@ export async function answerProtectionTest(token: string, asked: Asked): Promise
   const application = account && applicationsOf(account).find((each) => each.id === id);
   if (!application) return null;
 
-  const fault = faultOf(account, application, asked);
+  const failure = faultOf(account, application, asked);
   const passed = `The proxy asked Gatehouse about ${application.name}.`;
   const url = forwardedUrl(asked.headers)?.replace(TOKEN, "") ?? "";
   const finding: ProtectionResult = {
-    result: fault ? "fail" : asked.own ? "pass" : "warn",
-    message: printable(fault ?? (asked.own ? passed : `${passed} ${LEGACY_CONFIGURATION_WARNING}`)),
+    result: failure ? "fail" : asked.own ? "pass" : "warn",
+    message: printable(failure ?? (asked.own ? passed : `${passed} ${LEGACY_CONFIGURATION_WARNING}`)),
     application: asked.slug && printable(clip(asked.slug, 100)),
     url: printable(clip(url, 500)),
   };
@@ -174,7 +174,11 @@ export async function answerProtectionTest(token: string, asked: Asked): Promise
     where: { id, testId, testResult: null },
     data: {
       testResult: Json.Application.testResult.write(finding),
-      ...(!fault && { askedAt: new Date(), legacyConfiguration: !asked.own, pastedConfig: storedConfig(asked.config) }),
+      ...(!failure && {
+        askedAt: new Date(),
+        legacyConfiguration: !asked.own,
+        pastedConfig: storedConfig(asked.config),
+      }),
     },
   });
   const text = "Close this window. The result is on the application's page in Gatehouse.";

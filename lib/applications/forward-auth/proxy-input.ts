@@ -19,7 +19,7 @@ import {
   SAMPLE_UPSTREAM,
 } from "@/lib/applications/proxy-config/proxies";
 import type { ProxyConfiguration, ProxyInput } from "@/lib/applications/proxy-config/types";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { runtime } from "@/lib/platform/runtime";
 import { parse } from "@/lib/platform/validate";
 
@@ -63,7 +63,7 @@ export const proxyQuerySchema = z.object({
 export async function proxyConfiguration(actor: Actor, id: string, query: unknown): Promise<ProxyConfiguration> {
   const input = await proxyInput(actor, id);
   if (input.application.oidc)
-    throw new Problem("not_allowed", "This application uses OpenID Connect, so it needs no proxy.");
+    throw new ApiError("not_allowed", "This application uses OpenID Connect, so it needs no proxy.");
   const { proxy, ...given } = parse(proxyQuerySchema, query);
   return PROXIES[proxy].text({ ...input, ...given });
 }

@@ -7,9 +7,9 @@ import { proxiedApplication } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { pastedAttributes } from "@/lib/applications/proxy-config/headers";
 import { applicationTokenIn } from "@/lib/applications/tokens/check";
-import { problemPage } from "@/lib/platform/http/plain-page";
+import { busy } from "@/lib/platform/api-error";
+import { errorPage } from "@/lib/platform/http/plain-page";
 import type { Reply } from "@/lib/platform/http/reply";
-import { busy } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
 import { readSessionToken, sharedCookieName } from "@/lib/sign-in/sessions/cookies";
@@ -75,5 +75,5 @@ export async function checkSession(query: URLSearchParams, headers: Forwarded, i
     { toBrowser: isRetry || redirect === "true", attributes: pastedAttributes(config) },
     identify,
   );
-  return isRetry && reply.status === 200 ? problemPage(busy()) : reply;
+  return isRetry && reply.status === 200 ? errorPage(busy()) : reply;
 }

@@ -10,8 +10,8 @@ import { accountView, markStale } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
+import { messageOf } from "@/lib/platform/api-error";
 import { logFailure } from "@/lib/platform/failure";
-import { messageOf } from "@/lib/platform/problem";
 import { runtime, shared } from "@/lib/platform/runtime";
 import { quote } from "@/lib/platform/text";
 import { fromNow, MINUTE, SECOND } from "@/lib/platform/time";
@@ -112,9 +112,9 @@ async function logFailedAttempt(login: Row.OidcLogin, client: Client, error: unk
     ? "Gatehouse has given up: end their session in the application itself."
     : "Gatehouse tries again for about an hour and a half.";
   const cause = `The logout token for ${userLabel} could not be sent to ${client.name} at ${quote(client.oidc.backchannelLogoutUri ?? "")}: ${messageOf((error as Error).cause ?? error) || "the connection failed"} ${consequence}`;
-  const fault = { check: "logout-notice", cause, username: user?.username } as const;
+  const failedCheck = { check: "logout-notice", cause, username: user?.username } as const;
   if (attempts === 0 || isLast)
-    await logRefusal(accountId, client.id, fault, { requestId: "logout-token", address: "" });
+    await logRefusal(accountId, client.id, failedCheck, { requestId: "logout-token", address: "" });
   else runtime().log.debug({ cause }, "a logout token could not be sent");
 }
 

@@ -3,17 +3,17 @@ import { accountView } from "@/lib/accounts/view";
 import { transaction } from "@/lib/database/transaction";
 import { findSession } from "@/lib/sign-in/sessions/sessions";
 import { revokeGrant } from "./adapter";
-import { type Client, clientOf, type Fault, type RequestContext } from "./request-context";
+import { type Client, clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
 import { missingRole } from "./sign-in";
 
-class WriteRefused extends Error {}
+class FailedWrite extends Error {}
 
 /** The session may end while the tokens are being stored, so it is checked again after the commit. */
 async function recheckSessionAndRole(
   accountId: string,
   sessionId: string,
   { id, name }: Client,
-): Promise<Fault | undefined> {
+): Promise<FailedOidcCheck | undefined> {
   const session = await findSession({ accountId, id: sessionId });
   const client = clientOf(await accountView(accountId), id);
   if (session && client) return missingRole(client, session);
@@ -23,18 +23,18 @@ async function recheckSessionAndRole(
   };
 }
 
-/** Returns a fault if the tokens must not be sent to the client after all. */
+/** Returns a failed check if the tokens must not be sent to the client after all. */
 export async function commit(
   { account, writes, redeemed }: RequestContext,
   client: Client | undefined,
-): Promise<Fault | undefined> {
+): Promise<FailedOidcCheck | undefined> {
   if (writes.length === 0) return undefined;
   try {
     await transaction(async (tx) => {
-      for (const write of writes) if (!(await write(tx))) throw new WriteRefused();
+      for (const write of writes) if (!(await write(tx))) throw new FailedWrite();
     });
   } catch (error) {
-    if (!(error instanceof WriteRefused)) throw error;
+    if (!(error instanceof FailedWrite)) throw error;
     // The code or refresh token was reused, so it may be stolen and the grant is revoked (RFC 9700, section 4.14.2).
     await transaction((tx) => revokeGrant(tx, redeemed?.grantId ?? ""));
     const cause = `${client?.name} sent one code or refresh token twice at once, so the tokens from it are revoked.`;

@@ -5,11 +5,11 @@ import { findAccount } from "@/lib/accounts/find";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { missingRolePage } from "@/lib/applications/forward-auth/refusals";
+import { ApiError } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
 import { forward, logoutConfirmationPage, plainPage } from "@/lib/platform/http/plain-page";
 import { redirect, toResponse } from "@/lib/platform/http/reply";
 import { callerOf, queryOf, readBody } from "@/lib/platform/http/request";
-import { Problem } from "@/lib/platform/problem";
 import { seal } from "@/lib/platform/seal";
 import { quote } from "@/lib/platform/text";
 import { BASE_PATH, issuerOf, OIDC_PATH, publicUrl } from "@/lib/platform/urls";
@@ -20,8 +20,8 @@ import { findSession } from "@/lib/sign-in/sessions/sessions";
 import { runOidcProvider } from "./bridge";
 import { sidOf } from "./claims";
 import { commit } from "./commit";
-import { faultOf, logRefusal } from "./refusals";
-import { clientOf, type Fault, type RequestContext } from "./request-context";
+import { failedCheckOf, logRefusal } from "./refusals";
+import { clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
 
 const FOR_BROWSERS = ["/auth", "/logout"];
 const FOR_PROGRAMS = ["/.well-known/openid-configuration", "/jwks", "/token", "/userinfo", "/revoke", "/introspect"];
@@ -78,8 +78,8 @@ async function endSession({ account, session, context }: RequestContext, caller:
   return logoutConfirmationPage(session.user.username, action);
 }
 
-/** Finds faults in an authorization request that oidc-provider itself would accept. */
-function ownFault({ account, query }: RequestContext): Fault | undefined {
+/** Finds failed checks in an authorization request that oidc-provider itself would accept. */
+function ownFailure({ account, query }: RequestContext): FailedOidcCheck | undefined {
   const name = clientOf(account, query.get("client_id"))?.name;
   const mode = query.get("response_mode") || "query";
   if (mode !== "query")
@@ -114,13 +114,13 @@ export async function handleOidc(request: Request): Promise<Response> {
   const { accountName, path } = splitPath(request.url);
   const account = accountName ? await findAccount(accountName) : null;
   if (!account || !applicationsOf(account).some(({ oidc }) => oidc))
-    throw new Problem(
+    throw new ApiError(
       "not_found",
       `There is no account ${quote(accountName)} with an OpenID Connect application. Add one on the Applications tab.`,
     );
   const forBrowser = FOR_BROWSERS.includes(path);
   if (!forBrowser && !FOR_PROGRAMS.includes(path))
-    throw new Problem(
+    throw new ApiError(
       "not_found",
       `There is no such endpoint. ${issuerOf(account.name)}${FOR_PROGRAMS[0]} lists them.`,
     );
@@ -133,8 +133,8 @@ export async function handleOidc(request: Request): Promise<Response> {
   const ref = forBrowser ? consoleSessionRef(caller.cookies) : null;
   const session = ref?.accountId === account.id ? await findSession(ref) : null;
   const call: RequestContext = { account, session, query: queryOf(request), writes: [] };
-  if (path === "/auth") call.fault = ownFault(call);
-  if (!call.fault) await runOidcProvider(call, request, path, path === "/token" ? withoutScope(body) : body);
+  if (path === "/auth") call.failedCheck = ownFailure(call);
+  if (!call.failedCheck) await runOidcProvider(call, request, path, path === "/token" ? withoutScope(body) : body);
   // oidc-provider refuses a JWT here, but any token that is not ours is simply inactive (RFC 7662, section 2.2).
   if (path === "/introspect" && call.error?.error === "unsupported_token_type" && call.context) {
     Object.assign(call.context, { status: 200, body: { active: false } });
@@ -145,12 +145,14 @@ export async function handleOidc(request: Request): Promise<Response> {
   const withheld = await commit(call, client);
   if (withheld && call.context) Object.assign(call.context, { status: 400, body: { error: "invalid_grant" } });
 
-  const fault = withheld ?? faultOf(call);
-  const reference = fault ? await logRefusal(account.id, client?.id, fault, caller) : undefined;
+  const failedCheck = withheld ?? failedCheckOf(call);
+  const reference = failedCheck ? await logRefusal(account.id, client?.id, failedCheck, caller) : undefined;
   if (!forBrowser) return providerResponse(call, path);
   if (path === "/logout")
-    return fault || !call.context?.oidc?.params ? refusalPage(reference, path, account) : endSession(call, caller);
-  if (fault?.check === "role" && client && session && call.query.get("prompt") !== "none")
+    return failedCheck || !call.context?.oidc?.params
+      ? refusalPage(reference, path, account)
+      : endSession(call, caller);
+  if (failedCheck?.check === "role" && client && session && call.query.get("prompt") !== "none")
     return toResponse(missingRolePage(account, client, session));
   return call.context?.response.get("location") ? providerResponse(call, path) : refusalPage(reference, path, account);
 }

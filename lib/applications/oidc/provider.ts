@@ -42,8 +42,8 @@ const findAccount: Configuration["findAccount"] = async (context, accountId, tok
   const session = token ? await findSession({ accountId: call.account.id, id: sessionUid }) : call.session;
   if (!session) return undefined;
   const client = clientIn(context);
-  call.fault = token && missingRole(client, session);
-  if (call.fault) return undefined;
+  call.failedCheck = token && missingRole(client, session);
+  if (call.failedCheck) return undefined;
   if (token) {
     call.redeemed = { sessionId: session.id, grantId };
     recordUse(client, true);
@@ -60,7 +60,7 @@ function signInPolicy({ interactionPolicy: { Prompt, Check }, errors }: Library)
   const check = (context: KoaContextWithOIDC): boolean => {
     const needed = needsSignIn(context, clientIn(context));
     if (typeof needed === "boolean") return needed;
-    currentRequest().fault = needed;
+    currentRequest().failedCheck = needed;
     throw needed.check === "role"
       ? new errors.AccessDenied("no allowed role")
       : new errors.LoginRequired("the sign-in is not the one that was asked for");
@@ -175,7 +175,7 @@ function compareClientSecret(this: { clientId: string }, secret: string): boolea
     secretMatch === "ended"
       ? "its previous secret, which has expired or been revoked"
       : `a wrong secret, of ${secret.length} characters; its own has 64`;
-  call.fault = {
+  call.failedCheck = {
     check: "secret",
     cause: `${quote(row?.name ?? "")} sent ${receivedSecret}. Give it the current one, or choose "New secret" on its page.`,
   };

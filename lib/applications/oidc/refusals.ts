@@ -7,9 +7,9 @@ import { quote, quoteAll } from "@/lib/platform/text";
 import { MINUTE } from "@/lib/platform/time";
 import { nearMiss } from "@/lib/saml/checks/near-miss";
 import { fail } from "@/lib/saml/definitions/check";
-import { type Client, clientOf, type Fault, type RequestContext } from "./request-context";
+import { type Client, clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
 
-function unregistered(client: Client, what: string, came: string, expected: string[]): Fault {
+function unregistered(client: Client, what: string, came: string, expected: string[]): FailedOidcCheck {
   const cause = `${client.name} sent the ${what} ${quote(came)}, but it has ${quoteAll(expected)}.${nearMiss(expected, [came])} They must match exactly: correct it in the application, or add it on the application's page.`;
   return { check: "redirect-uri", cause };
 }
@@ -17,7 +17,7 @@ function unregistered(client: Client, what: string, came: string, expected: stri
 const AGAIN = "It should start a new sign-in.";
 
 /** Matched against oidc-provider's error text, in this order. */
-const CAUSES: [RegExp, Fault["check"], (client: Client) => string][] = [
+const CAUSES: [RegExp, FailedOidcCheck["check"], (client: Client) => string][] = [
   [
     /code_verifier must be provided/,
     "pkce",
@@ -72,8 +72,8 @@ const CAUSES: [RegExp, Fault["check"], (client: Client) => string][] = [
 ];
 
 /** Returns null for expected errors: a failed prompt=none request, or userinfo with an expired token. */
-export function faultOf({ account, context, error, fault }: RequestContext): Fault | null {
-  if (fault || !error || !context) return fault ?? null;
+export function failedCheckOf({ account, context, error, failedCheck }: RequestContext): FailedOidcCheck | null {
+  if (failedCheck || !error || !context) return failedCheck ?? null;
   const { params = {}, route } = context.oidc;
   const client = clientOf(account, context.oidc.client?.clientId);
   const inner = (error.cause as Error | undefined)?.message;
@@ -106,18 +106,18 @@ export function faultOf({ account, context, error, fault }: RequestContext): Fau
 
 const PER_MINUTE = 10;
 
-/** Returns the entry's reference. Within a minute, repeats share one entry, and each kind of fault gets at most ten. */
+/** Returns the entry's reference. Within a minute, repeats share one entry, and each kind of failed check gets at most ten. */
 export function logRefusal(
   accountId: string,
   clientId: string | undefined,
-  fault: Fault,
+  failedCheck: FailedOidcCheck,
   caller: Omit<Caller, "cookies">,
 ): Promise<string> {
   const recent = shared(
     "oidc-refusals",
     () => new LRUCache<string, { since: number; entries: Map<string, Promise<string>> }>({ max: 5000 }),
   );
-  const { check, cause, username = null } = fault;
+  const { check, cause, username = null } = failedCheck;
   const key = JSON.stringify([accountId, clientId, check, username]);
   const known = recent.get(key);
   const minute =

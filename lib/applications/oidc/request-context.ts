@@ -9,7 +9,7 @@ import type { Session } from "@/lib/sign-in/sessions/sessions";
 
 export type Client = Application & { oidc: OidcSettings };
 
-export interface Fault {
+export interface FailedOidcCheck {
   /** The check id in the sign-in log, which docs/oidc.md explains. */
   check:
     | "client"
@@ -38,9 +38,9 @@ export interface RequestContext {
   /** The session and grant of the code or token that the client presented. */
   redeemed?: { sessionId: string; grantId: string };
   context?: KoaContextWithOIDC;
-  /** `error` is oidc-provider's refusal, `fault` is a refusal of ours, and `failure` is an unexpected exception. */
+  /** `error` comes from oidc-provider, `failedCheck` from our own checks, and `failure` is an unexpected exception. */
   error?: Error & { error?: string; error_description?: string; error_detail?: string };
-  fault?: Fault;
+  failedCheck?: FailedOidcCheck;
   failure?: unknown;
 }
 

@@ -11,7 +11,7 @@ import { MINUTE, SECOND } from "@/lib/platform/time";
 import { issuerOf, publicUrl } from "@/lib/platform/urls";
 import { idpForAddress, signInUrlFor, soleIdp, usableIdps } from "@/lib/sign-in/choose-idp";
 import type { Session } from "@/lib/sign-in/sessions/sessions";
-import { type Client, currentRequest, type Fault } from "./request-context";
+import { type Client, currentRequest, type FailedOidcCheck } from "./request-context";
 
 /** A signed query parameter with the time at which this request began to wait for a new authentication. */
 const SINCE = "gatehouse_since";
@@ -35,13 +35,13 @@ function wantsFresh({ oidc }: KoaContextWithOIDC, session: Session | null): bool
   return oidc.prompts.has("login") || (session !== null && Date.now() - session.authenticatedAt > maxAge * SECOND);
 }
 
-export function missingRole(client: Client, session: Session): Fault | undefined {
+export function missingRole(client: Client, session: Session): FailedOidcCheck | undefined {
   if (mayOpen(session, client)) return undefined;
   return { check: "role", cause: refusalAt(client, session, "log"), username: session.user.username };
 }
 
-/** Returns true if the user must sign in first, or a fault that signing in would not fix. */
-export function needsSignIn(context: KoaContextWithOIDC, client: Client): boolean | Fault {
+/** Returns true if the user must sign in first, or a failed check that signing in would not fix. */
+export function needsSignIn(context: KoaContextWithOIDC, client: Client): boolean | FailedOidcCheck {
   const { session, query } = currentRequest();
   if (!session) return true;
   const { username, id } = session.user;

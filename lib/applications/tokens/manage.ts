@@ -17,8 +17,8 @@ import { transaction } from "@/lib/database/transaction";
 import { newTokenSchema } from "@/lib/directory/credentials/api-tokens";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { requireUser } from "@/lib/directory/users/users";
+import { ApiError, invalid } from "@/lib/platform/api-error";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
-import { invalid, Problem } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import { DAY, fromNow } from "@/lib/platform/time";
 import { parse, requiredLine } from "@/lib/platform/validate";
@@ -107,18 +107,18 @@ export async function createApplicationToken(
   const token = APPLICATION_TOKEN_PREFIX + newSecret();
   return changeTokensOf(actor, userId, async (tx, user) => {
     const { name, expiresAt, application: slug } = parse(newApplicationTokenSchema, input);
-    const refuse = (message: string): Problem => invalid({ path: "application", message });
+    const refuse = (message: string): ApiError => invalid({ path: "application", message });
     // A SAML user's token takes the IdP of their session, so that it ends when that IdP's sessions do.
     const session = isOwn(actor, userId) ? await tx.session.findUnique({ where: { id: actor.sessionId ?? "" } }) : null;
     if (user.identity && !session)
-      throw new Problem("not_allowed", "A SAML user creates their own tokens, on their home page.");
+      throw new ApiError("not_allowed", "A SAML user creates their own tokens, on their home page.");
     if (user.identity && user.identity.identityProviderId !== session?.identityProviderId)
-      throw new Problem(
+      throw new ApiError(
         "not_allowed",
         "You have moved to a new identity provider. Sign in through it to create a token.",
       );
     const decision = await decideForUser(tx, await currentRules(tx, account.id), userId);
-    if (!decision?.allowed) throw new Problem("not_allowed", `${quote(user.username)} is disabled.`);
+    if (!decision?.allowed) throw new ApiError("not_allowed", `${quote(user.username)} is disabled.`);
     const row = await tx.application.findFirst({
       where: { accountId: account.id, slug, oidc: null, allowTokens: true },
     });
@@ -126,7 +126,10 @@ export async function createApplicationToken(
     if (!mayOpen(decision, toApplication(row)))
       throw refuse(`${quote(user.username)} has no role that ${row.name} allows.`);
     if ((await tx.applicationToken.count({ where: { userId, ...liveTokens(account) } })) >= MAX_PER_USER)
-      throw new Problem("not_allowed", `A user can have at most ${MAX_PER_USER} application tokens. Revoke one first.`);
+      throw new ApiError(
+        "not_allowed",
+        `A user can have at most ${MAX_PER_USER} application tokens. Revoke one first.`,
+      );
     const creatorId = responsibleUserId(actor);
     const stored = await tx.applicationToken.create({
       data: {
@@ -152,6 +155,6 @@ export async function revokeApplicationToken(actor: Actor, userId: string, id: s
   if (!isOwn(actor, userId)) requireAdmin(actor);
   return changeTokensOf(actor, userId, async (tx) => {
     if ((await endApplicationTokens(tx, actor, { id, userId })) === 0)
-      throw new Problem("not_found", "There is no such token.");
+      throw new ApiError("not_found", "There is no such token.");
   });
 }

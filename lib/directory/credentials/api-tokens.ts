@@ -8,10 +8,10 @@ import { accountView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db, type Row } from "@/lib/database/client";
 import { actorOf, currentRights, withRightsCheck } from "@/lib/directory/rights";
+import { ApiError, invalid, requireFound } from "@/lib/platform/api-error";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { usernameSchema } from "@/lib/platform/names";
 import { listQuerySchema, newestFirst, type Page, toPage } from "@/lib/platform/paging";
-import { invalid, Problem, requireFound } from "@/lib/platform/problem";
 import { quote, searchable } from "@/lib/platform/text";
 import { happenedAfter, LATEST_TIME, MINUTE } from "@/lib/platform/time";
 import { parse, requiredLine } from "@/lib/platform/validate";
@@ -119,7 +119,7 @@ async function requireCreatorRights(
   isAdministrator: (userId: string) => Promise<boolean>,
 ): Promise<void> {
   if (!creatorId || creatorId === userId || (await isAdministrator(creatorId))) return;
-  throw new Problem(
+  throw new ApiError(
     "unauthenticated",
     `This API token is refused while the user who created it cannot sign in as an ${ADMIN_ROLE}. Create a new one.`,
   );
@@ -129,7 +129,7 @@ async function requireCreatorRights(
 export async function tokenActor(token: string): Promise<Actor> {
   const row = await db().apiToken.findUnique({ where: { hash: sha256(token) }, include: { user: true } });
   if (!row || (row.expiresAt && row.expiresAt <= new Date()))
-    throw new Problem("unauthenticated", "The API token is unknown, has expired or has ended.");
+    throw new ApiError("unauthenticated", "The API token is unknown, has expired or has ended.");
   const account = await accountView(row.accountId);
   const accessOf = async (id: string): Promise<ConsoleAccess> =>
     (await decideForUser(db(), account, id))?.consoleAccess ?? "none";

@@ -12,7 +12,7 @@ import { resolutionsFor } from "@/lib/activity/sign-in-log";
 import type { Tx } from "@/lib/database/client";
 import type { Conflict } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
-import { invalid, Problem, requireFound } from "@/lib/platform/problem";
+import { ApiError, invalid, requireFound } from "@/lib/platform/api-error";
 import { fold } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 import { reserveAllImmutableIds } from "./previous-identifiers";
@@ -82,7 +82,7 @@ export async function resolveConflict(actor: Actor, signInId: string, input: unk
     const idp = { id: entry.identityProviderId ?? "", accountId };
     const holder = conflict && (await findUnchangedHolder(tx, idp, conflict));
     if (!holder)
-      throw new Problem(
+      throw new ApiError(
         "not_allowed",
         "This entry has no open conflict: it is resolved, or the users have changed since. Have the person sign in again.",
       );

@@ -5,7 +5,7 @@ import { changeAccount } from "@/lib/accounts/change";
 import { DEFAULT_IDP, loadIdp, loadIdps } from "@/lib/accounts/identity-provider";
 import { accessThrough, migrationPartner, optionsOf } from "@/lib/identity-providers/identity-providers";
 import { tokensOfIdp } from "@/lib/identity-providers/settings";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { quote } from "@/lib/platform/text";
 import { reserveForDeletedIdp } from "./previous-identifiers";
 
@@ -15,10 +15,10 @@ export async function deleteIdp(actor: Actor, slug: string): Promise<void> {
   await changeAccount(actor, async ({ tx, record }) => {
     const idp = await loadIdp(tx, { ...actor, idp: slug });
     if (slug === DEFAULT_IDP)
-      throw new Problem("not_allowed", "The first identity provider cannot be deleted. Disable it instead.");
+      throw new ApiError("not_allowed", "The first identity provider cannot be deleted. Disable it instead.");
     const partner = migrationPartner(await loadIdps(tx, { accountId: actor.accountId }), idp);
     if (partner)
-      throw new Problem("not_allowed", `Finish or cancel the migration between it and ${quote(partner.name)} first.`);
+      throw new ApiError("not_allowed", `Finish or cancel the migration between it and ${quote(partner.name)} first.`);
     const cause = "Its identity provider was deleted.";
     const applicationTokens = await endApplicationTokens(tx, actor, { identityProviderId: idp.id }, cause);
     const before = { ...optionsOf(idp), ...(await accessThrough(tx, idp)), applicationTokens };

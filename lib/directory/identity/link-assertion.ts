@@ -90,7 +90,7 @@ async function linkUser(tx: Tx, idp: IdentityProvider, old: SamlUser, asserted: 
   return user;
 }
 
-/** Returns the user who signs in, or the fault. */
+/** Returns the user who signs in, or the failure. */
 export async function linkAssertion(
   tx: Tx,
   known: IdentityProvider,
@@ -98,8 +98,8 @@ export async function linkAssertion(
 ): Promise<AssertionMatch> {
   const { identity, issued } = assertion;
   const options = { createUsers: known.saml?.createUsers ?? false, issued };
-  const isSettled = ({ fault, user }: AssertionMatch): boolean =>
-    Boolean(fault) || (user !== null && (hasIdentifiers(user, identity) || isSuperseded(user, issued)));
+  const isSettled = ({ failure, user }: AssertionMatch): boolean =>
+    Boolean(failure) || (user !== null && (hasIdentifiers(user, identity) || isSuperseded(user, issued)));
   const unlocked = await matchAtIdp(tx, known, identity, options);
   const checked = unlocked.user && isSettled(unlocked) && (await checkOtherIdps(tx, known, identity, unlocked));
   if (checked) return checked;
@@ -107,12 +107,12 @@ export async function linkAssertion(
   // Usernames and IDs are assigned only under the account's lock, so the match is repeated under it.
   const idp = await lockIdp(tx, known);
   if (!idp)
-    return { user: null, fault: `The identity provider was changed or deleted during this sign-in. ${START_AGAIN}` };
+    return { user: null, failure: `The identity provider was changed or deleted during this sign-in. ${START_AGAIN}` };
   const match = await matchSignIn(tx, idp, identity, options);
   if (isSettled(match)) return match;
   if (match.user) return { user: await updateIdentifiers(tx, match.user, identity) };
   if (idp.migration?.state === "rehearsal")
-    return { user: null, fault: `A rehearsal began during this sign-in. ${START_AGAIN}` };
+    return { user: null, failure: `A rehearsal began during this sign-in. ${START_AGAIN}` };
   if (idp.migration) await forgetAttempt(tx, idp, identity);
   return { user: await (match.linksTo ? linkUser(tx, idp, match.linksTo, identity) : createUser(tx, idp, assertion)) };
 }

@@ -23,11 +23,11 @@ import {
   holdersInAccount,
   inheritedDisableReason,
   inheritedFromElsewhere,
-  reservedElsewhereFault,
-  reservedFault,
+  reservedElsewhereFailure,
+  reservedFailure,
   storedArrival,
 } from "./reservations";
-import { assertedUsernameFault, otherIdpFault } from "./uniqueness";
+import { assertedUsernameFailure, otherIdpFailure } from "./uniqueness";
 
 export interface AssertionMatch {
   /** Null for a new user, and where it is not certain who this is. */
@@ -35,7 +35,7 @@ export interface AssertionMatch {
   /** The owner, where the sign-in is refused because of the username. */
   owner?: SamlUser;
   /** Why the sign-in is refused. */
-  fault?: string;
+  failure?: string;
   conflict?: Conflict;
   /** Set where an identifier is a disabled user's, so that `user` must be disabled too. */
   disabledReason?: string;
@@ -46,7 +46,7 @@ const HOW_TO_ENABLE = "To let them in, enable them on the Users tab.";
 export const OUTDATED =
   "This assertion was issued before the user was renamed, disabled, deprovisioned or denied access. Start again from the login page.";
 
-function lockedOutFault(user: SamlUser, holder: SamlUser | undefined): string {
+function lockedOutFailure(user: SamlUser, holder: SamlUser | undefined): string {
   if (user.disabled || !holder || holder.id === user.id)
     return refusalText(blockAtIdp(user) ?? "disabled", "log", user);
   return `The IdP has deactivated ${quote(user.username)} by SCIM. If they are back as the user ${quote(holder.username)}, delete the deactivated user, which has their immutable ID.`;
@@ -63,10 +63,10 @@ function conflictWith(asserted: AssertedIdentifiers, holder: SamlUser, owner: Sa
     holderKey: holder.identity.immutableKey,
     ownerId: owner?.id ?? null,
   };
-  const fault = owner
+  const failure = owner
     ? `The user ${quote(owner.username)} now has the username ${quote(username)} at the IdP, but here that is another user's. Two people never merge: free the name from this entry on the Sign-ins tab, or rename the other user.`
     : `The user ${quote(holder.username)} has the immutable ID ${quote(holder.identity.immutableId ?? "")}, but ${immutableId ? quote(immutableId) : "none"} came, so this may be someone else who was given their username. On the Sign-ins tab, say whether it is the same person or a new one.`;
-  return { user: null, owner, fault, conflict };
+  return { user: null, owner, failure, conflict };
 }
 
 /** Whether, since the assertion was issued, its username or ID has moved to another user or its user has lost access. */
@@ -94,7 +94,7 @@ async function disabledByImmutableId(client: Tx, user: SamlUser, previousOwners:
 }
 
 const disabling = (user: SamlUser, disabledReason: string | null): AssertionMatch =>
-  disabledReason ? { user, disabledReason, fault: `${disabledReason} ${HOW_TO_ENABLE}` } : { user };
+  disabledReason ? { user, disabledReason, failure: `${disabledReason} ${HOW_TO_ENABLE}` } : { user };
 
 function findHolder(users: SamlUser[], { username, exact }: AssertedIdentifiers): SamlUser | undefined {
   const sameLetters = users.filter(({ usernameKey }) => usernameKey === fold(username));
@@ -133,12 +133,12 @@ export async function checkOtherIdps(
   match: AssertionMatch,
 ): Promise<AssertionMatch> {
   const { user } = match;
-  const fault = match.fault ?? (await otherIdpFault(client, idp, asserted, user && asKnownAtIdp(user)));
-  if (fault) return { ...match, fault };
+  const failure = match.failure ?? (await otherIdpFailure(client, idp, asserted, user && asKnownAtIdp(user)));
+  if (failure) return { ...match, failure };
   const person = assertedArrival(asserted);
   if (!user) {
     const [holders = []] = await holdersInAccount(client, idp, [person]);
-    return { user, fault: reservedElsewhereFault(idp, person, holders) };
+    return { user, failure: reservedElsewhereFailure(idp, person, holders) };
   }
   // A first sign-in may show more of who a provisioned user is than SCIM did.
   if (user.lastSignInAt || !user.identity.scimResource) return match;
@@ -166,29 +166,29 @@ export async function matchAtIdp(
 
   if (!user) {
     const unknown = `There is no SAML user ${quote(username)}, and "Create users at first sign-in" (createUsers) is off. Create them on the Users tab.`;
-    const fault =
-      reservedFault(asserted, previous, { ignoreMoved }) ??
+    const failure =
+      reservedFailure(asserted, previous, { ignoreMoved }) ??
       outdated ??
-      (await assertedUsernameFault(client, candidate));
-    return { user: null, fault: fault ?? (createUsers ? undefined : unknown) };
+      (await assertedUsernameFailure(client, candidate));
+    return { user: null, failure: failure ?? (createUsers ? undefined : unknown) };
   }
 
   if (!owner && isNamedElsewhere(user))
     return {
       user: null,
-      fault: `${quote(username)} is the name of a user who has moved to another identity provider, and who was ${quote(user.identity.movedAs ?? "")} here. Have this person sign in there.`,
+      failure: `${quote(username)} is the name of a user who has moved to another identity provider, and who was ${quote(user.identity.movedAs ?? "")} here. Have this person sign in there.`,
     };
 
   const { identity } = user;
   const hasOtherId = !owner && identity.immutableKey !== null && identity.idScope === asserted.idScope;
-  if (isLockedOut(user) && !(hasOtherId && immutableKey)) return { user, fault: lockedOutFault(user, holder) };
-  if (outdated) return { user: null, owner, fault: outdated };
+  if (isLockedOut(user) && !(hasOtherId && immutableKey)) return { user, failure: lockedOutFailure(user, holder) };
+  if (outdated) return { user: null, owner, failure: outdated };
   if (holder && (hasOtherId || holder.id !== user.id)) return conflictWith(asserted, holder, owner);
-  if (issued && identity.accessDeniedAt && isSuperseded(user, issued)) return { user, fault: OUTDATED };
+  if (issued && identity.accessDeniedAt && isSuperseded(user, issued)) return { user, failure: OUTDATED };
   if (issued && user.lastIdpId && (await wasDeniedElsewhereSince(client, user, issued)))
-    return { user, fault: OUTDATED };
+    return { user, failure: OUTDATED };
   if (!holder && asKnownAtIdp(user).usernameKey !== usernameKey)
-    return { user, fault: await assertedUsernameFault(client, candidate) };
+    return { user, failure: await assertedUsernameFailure(client, candidate) };
   const previousOwners = previous.filter(({ key }) => immutableKey && key === immutableIdKey(immutableKey));
   return disabling(user, owner ? null : await disabledByImmutableId(client, user, previousOwners));
 }
@@ -200,6 +200,6 @@ export async function isNewAtIdp(
   asserted: AssertedIdentifiers,
   issued?: IssueTime,
 ): Promise<boolean> {
-  const { user, fault } = await matchAtIdp(client, idp, asserted, { createUsers: true, issued, ignoreMoved: true });
-  return !user && !fault;
+  const { user, failure } = await matchAtIdp(client, idp, asserted, { createUsers: true, issued, ignoreMoved: true });
+  return !user && !failure;
 }

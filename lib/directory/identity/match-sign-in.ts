@@ -1,6 +1,6 @@
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
-import { earlierMigrationFaults, personOf } from "@/lib/directory/migration/candidates";
+import { earlierMigrationFailures, personOf } from "@/lib/directory/migration/candidates";
 import { matchPerson } from "@/lib/directory/migration/match";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import { wasChangedSince } from "./assertion-age";
@@ -26,12 +26,12 @@ export async function matchSignIn(
       { ...idp, saml: idp.saml && { ...idp.saml, createUsers: options.createUsers } },
       personOf(asserted),
     );
-    if (refused) return { user: null, fault: reason };
+    if (refused) return { user: null, failure: reason };
     if (user && options.issued && (await wasChangedSince(client, user, options.issued)))
-      return { user: null, fault: OUTDATED };
+      return { user: null, failure: OUTDATED };
     if (user) return { user: null, linksTo: user };
   }
   const match = await matchAssertion(client, idp, asserted, options);
-  if (match.user || match.fault || idp.migration) return match;
-  return { user: null, fault: (await earlierMigrationFaults(client, idp, [personOf(asserted)]))[0] };
+  if (match.user || match.failure || idp.migration) return match;
+  return { user: null, failure: (await earlierMigrationFailures(client, idp, [personOf(asserted)]))[0] };
 }

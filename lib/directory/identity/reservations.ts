@@ -36,13 +36,13 @@ function isSomeoneElse(asserted: AssertedId, { key, immutableKey, idScope }: Any
   return !isIdKey(key) && asserted.immutableId !== null && immutableKey !== null && idScope === asserted.idScope;
 }
 
-const deprovisionedFault = (username: string): string =>
+const deprovisionedFailure = (username: string): string =>
   `${quote(username)} was provisioned by SCIM, and has since been deactivated or deleted. To let them in, provision them again from the IdP, or create a SAML user of that name on the Users tab.`;
 
 const IF_SOMEONE_ELSE = "If this is someone else, create a SAML user of that name on the Users tab.";
 
 /** Why the IdP may create no user under this username or immutable ID, going by its own `previous` holders. */
-export function reservedFault(
+export function reservedFailure(
   asserted: AssertedId & { username: string },
   previous: AnyHolder[],
   { ignoreMoved = false } = {},
@@ -52,7 +52,7 @@ export function reservedFault(
   if (moved)
     return `${name} has moved to another identity provider, as ${quote(moved.username ?? "")}. Have them sign in there.`;
   if (previous.some(({ username, inactive }) => username === null || inactive))
-    return deprovisionedFault(asserted.username);
+    return deprovisionedFailure(asserted.username);
   const disabled = previous.find((holder) => holder.disabled && !isSomeoneElse(asserted, holder));
   return (
     disabled &&
@@ -106,13 +106,17 @@ function describeHolder({ username, disabled }: AnyHolder): string {
 }
 
 /** Why a sign-in may create no user for this person, going by the `holders` from the account's other IdPs. */
-export function reservedElsewhereFault(idp: ArrivalIdp, person: Arrival, holders: AccountHolder[]): string | undefined {
+export function reservedElsewhereFailure(
+  idp: ArrivalIdp,
+  person: Arrival,
+  holders: AccountHolder[],
+): string | undefined {
   const holder = lockedOutElsewhere(idp, person, holders);
   if (holder)
     return `${quote(person.username)} has a current or previous ${kindOf(holder.key)} of ${describeHolder(holder)}, at another identity provider. ${IF_SOMEONE_ELSE}`;
   // Someone whom the old IdP of a migration has deprovisioned must not return as a new user either.
   const deleted = ofOldIdp(idp, holders).some(({ username }) => username === null);
-  return deleted ? deprovisionedFault(person.username) : undefined;
+  return deleted ? deprovisionedFailure(person.username) : undefined;
 }
 
 const inheritedFrom = (holder: AnyHolder): string =>

@@ -4,8 +4,8 @@ import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { vouchesFor } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { invalid, taken } from "@/lib/platform/api-error";
 import { isVisible, lookAlikeNote, NOT_VISIBLE } from "@/lib/platform/names";
-import { invalid, taken } from "@/lib/platform/problem";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
 import { usersKnownAs } from "./previous-identifiers";
 import type { ForeignUser, NamedUser } from "./queries";
@@ -23,7 +23,7 @@ export async function findLookAlike(
   return users.find((user) => user.id !== id && user.provider === provider && fold(user.username) !== fold(username));
 }
 
-/** For a name that an administrator enters. Throws a Problem for the field `username` unless the name is free. */
+/** For a name that an administrator enters. Throws an ApiError for the field `username` unless the name is free. */
 export async function requireFreeUsername(tx: Tx, candidate: Candidate): Promise<void> {
   const { accountId, provider, username, id } = candidate;
   if (!isVisible(username)) throw invalid({ path: "username", message: NOT_VISIBLE });
@@ -39,7 +39,7 @@ export async function requireFreeUsername(tx: Tx, candidate: Candidate): Promise
 }
 
 /** For a name in an assertion that no user has. Returns why it cannot be used, if it cannot. */
-export async function assertedUsernameFault(client: Tx, candidate: Candidate): Promise<string | undefined> {
+export async function assertedUsernameFailure(client: Tx, candidate: Candidate): Promise<string | undefined> {
   if (!isVisible(candidate.username)) return "The username has only invisible characters. Correct it at the IdP.";
   const other = await findLookAlike(client, candidate);
   return (
@@ -80,7 +80,7 @@ export const personKeys = ({ username, email }: { username: string; email?: stri
   [username, email ?? username].map(fold);
 
 /** Why no user of an IdP may have these `personKeys`, if one of `others`, from `usersOfOtherIdps`, has one. */
-export function foreignUserFault(keys: string[], others: ForeignUser[]): string | undefined {
+export function foreignUserFailure(keys: string[], others: ForeignUser[]): string | undefined {
   // An address outside its IdP's domains is not that IdP's to claim, but a migration may route more domains to it.
   const isClaimed = ({ emailKey, domains, migration }: ForeignUser): boolean => {
     const { routeSignIns = false, state } = Json.IdentityProvider.migration.read(migration) ?? {};
@@ -101,22 +101,22 @@ export function foreignUserFault(keys: string[], others: ForeignUser[]): string 
  * Why the IdP cannot give a user this name or address, if another IdP's user has it. One IdP could otherwise speak for
  * another's people. Values that `old` has already are not checked.
  */
-export async function otherIdpFault(
+export async function otherIdpFailure(
   client: Tx,
   idp: IdpRef,
   next: { username: string; email?: string | null },
   old?: Pick<Row.User, "username" | "email"> | null,
 ): Promise<string | undefined> {
   const keys = personKeys(next).filter((key) => !(old && personKeys(old).includes(key)));
-  return keys.length > 0 ? foreignUserFault(keys, await usersOfOtherIdps(client, idp, keys)) : undefined;
+  return keys.length > 0 ? foreignUserFailure(keys, await usersOfOtherIdps(client, idp, keys)) : undefined;
 }
 
 /** The same for what an administrator enters. Nor may that be a linked user's name at the old IdP, which still sends it. */
 export async function requireNotAnotherIdps(tx: Tx, user: UserRecord, old: UserRecord | null): Promise<void> {
   if (!user.identity) return;
   const idp = { id: user.identity.identityProviderId, accountId: user.accountId };
-  const fault = await otherIdpFault(tx, idp, user, old);
-  if (fault) throw taken(user.email !== old?.email ? "email" : "username", fault);
+  const failure = await otherIdpFailure(tx, idp, user, old);
+  if (failure) throw taken(user.email !== old?.email ? "email" : "username", failure);
   const known = user.username === old?.username ? [] : await usersKnownAs(tx, idp, user.username);
   const linked = known.find((other) => other.id !== user.id && other.identity.movedAs !== null);
   if (linked)

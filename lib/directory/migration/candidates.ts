@@ -98,7 +98,7 @@ export async function likelyUsers(
  * For each of up to 200 people, why they may get no new user, going by the IdP's earlier migrations. Their sign-in links
  * may be in everyone's mailbox. The present migration has the say about its own old IdP.
  */
-export async function earlierMigrationFaults(
+export async function earlierMigrationFailures(
   client: Tx,
   idp: IdpRef & { migration: Migration | null },
   people: Person[],

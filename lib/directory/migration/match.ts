@@ -16,14 +16,14 @@ import { blockAtIdp } from "@/lib/directory/identity/records";
 import {
   holdersInAccount,
   ofOldIdp,
-  reservedElsewhereFault,
-  reservedFault,
+  reservedElsewhereFailure,
+  reservedFailure,
 } from "@/lib/directory/identity/reservations";
-import { foreignUserFault, personKeys } from "@/lib/directory/identity/uniqueness";
+import { foreignUserFailure, personKeys } from "@/lib/directory/identity/uniqueness";
 import { groupBy } from "@/lib/platform/collections";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
 import type { Candidates, Person } from "./candidates";
-import { earlierMigrationFaults, findCandidates, matchKeyOf } from "./candidates";
+import { earlierMigrationFailures, findCandidates, matchKeyOf } from "./candidates";
 import { pairsFor } from "./old-names";
 import { usersWithNames } from "./queries";
 import { isEnding, requireMigration } from "./stored";
@@ -52,7 +52,7 @@ interface Context {
   named: UserWithIdentities[];
   foreign: ForeignUser[];
   /** What the IdP's earlier migrations have against a new user for each person. */
-  earlierFaults: Map<Person, string | undefined>;
+  earlierFailures: Map<Person, string | undefined>;
 }
 
 const NAMES = { username: "username", email: "email address", immutableId: "immutable ID" };
@@ -88,7 +88,7 @@ const looksAlike = (other: Row.User, username: string): boolean =>
   (other.visibleKey ?? other.usernameKey) === visibleKey(username);
 
 /** Why the person cannot be linked to their one candidate, if so. */
-function linkFault(context: Context, person: Person, candidates: Candidates, user: SamlUser): string | undefined {
+function linkFailure(context: Context, person: Person, candidates: Candidates, user: SamlUser): string | undefined {
   const { migration, claims, named } = context;
   const described = describe(migration, person, candidates);
   const block = blockAtIdp(user);
@@ -111,17 +111,17 @@ function linkFault(context: Context, person: Person, candidates: Candidates, use
 }
 
 /** Why the person cannot become a new user, if so. */
-function newUserFault(
+function newUserFailure(
   { idp, migration, foreign }: Context,
   person: Person,
   holders: AccountHolder[],
 ): string | undefined {
   const moved = ofOldIdp(idp, holders).find((holder) => holder.moved && holder.username !== null);
   return (
-    reservedElsewhereFault(idp, person, holders) ??
+    reservedElsewhereFailure(idp, person, holders) ??
     (moved && migration.state !== "done"
       ? `Their ${kindOf(moved.key)} was that of ${quote(moved.username ?? "")} at the old IdP, who is linked to someone else.`
-      : foreignUserFault(personKeys(person), foreign))
+      : foreignUserFailure(personKeys(person), foreign))
   );
 }
 
@@ -140,18 +140,18 @@ function decide(context: Context, person: Person, candidates: Candidates, holder
   const own = holders.filter(
     ({ identityProviderId, key }) => identityProviderId === idp.id && keysAtIdp(person).includes(key),
   );
-  const reserved = reservedFault(person, own, { ignoreMoved: user !== undefined });
+  const reserved = reservedFailure(person, own, { ignoreMoved: user !== undefined });
   if (reserved) return refuse(reserved);
   if (another) return refuse(`Several users of the old IdP have ${described}, so nobody is linked. ${PAIR_THEM}`);
   if (user) {
-    const fault = linkFault(context, person, candidates, user);
-    return fault ? refuse(fault) : { ...found, user, refused: false };
+    const failure = linkFailure(context, person, candidates, user);
+    return failure ? refuse(failure) : { ...found, user, refused: false };
   }
   const [pair] = untrusted ? [] : candidates.pairedAway;
   if (pair) return refuse(`The user with ${described} is paired with ${quote(pair.toName)}.`);
   const reason = `No user of the old IdP has ${described}.`;
-  const fault = newUserFault(context, person, holders) ?? context.earlierFaults.get(person);
-  if (fault) return refuse(fault);
+  const failure = newUserFailure(context, person, holders) ?? context.earlierFailures.get(person);
+  if (failure) return refuse(failure);
   return idp.saml?.createUsers === false
     ? refuse(`${reason} "Create users at first sign-in" (createUsers) is off, so they get no new one.`)
     : { ...found, reason, refused: false };
@@ -180,7 +180,7 @@ export async function matchMigration(
   const migration = requireMigration(idp);
   const candidates = await findCandidates(client, idp, migration, people);
   const holders = await holdersInAccount(client, idp, people);
-  const earlierFaults = await earlierMigrationFaults(client, idp, people);
+  const earlierFailures = await earlierMigrationFailures(client, idp, people);
   const keys = people.flatMap(personKeys);
   const context = {
     idp,
@@ -198,7 +198,7 @@ export async function matchMigration(
       keys,
     ),
     foreign: await usersOfOtherIdps(client, idp, keys),
-    earlierFaults: new Map(people.map((person, at) => [person, earlierFaults[at]])),
+    earlierFailures: new Map(people.map((person, at) => [person, earlierFailures[at]])),
   };
   return people.map((person, at) => decide(context, person, candidates[at] as Candidates, holders[at] ?? []));
 }

@@ -9,7 +9,7 @@ import { usersWithNameOrId } from "@/lib/directory/identity/queries";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import { blockAtIdp, withIdentity } from "@/lib/directory/identity/records";
 import { absorbUser, linkIdentity, updateUserRecord } from "@/lib/directory/identity/store";
-import { invalid, Problem } from "@/lib/platform/problem";
+import { ApiError, invalid } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 import type { Pair } from "./pairs";
@@ -35,7 +35,7 @@ export function mergeUsers(actor: Actor, slug: string, input: unknown): Promise<
   return changeMigration(actor, slug, null, async ({ tx, record }, idp, migration) => {
     const { from, to } = parse(pairSchema, input);
     if (migration.state !== "live")
-      throw new Problem("not_allowed", "Users can be merged only while the migration is live.");
+      throw new ApiError("not_allowed", "Users can be merged only while the migration is live.");
     const old = await unlinkedUser(tx, { id: migration.fromId, accountId: idp.accountId }, "from", from);
     const duplicate = await unlinkedUser(tx, idp, "to", to);
 

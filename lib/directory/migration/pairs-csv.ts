@@ -5,9 +5,9 @@ import { requireAdmin } from "@/lib/accounts/actor";
 import { loadIdp } from "@/lib/accounts/identity-provider";
 import { db } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
+import type { FieldError } from "@/lib/platform/api-error";
+import { invalid } from "@/lib/platform/api-error";
 import { csvResponse, unescapeFormula } from "@/lib/platform/http/csv";
-import type { FieldError } from "@/lib/platform/problem";
-import { invalid } from "@/lib/platform/problem";
 import { fileError, findTable, HEADER_WITHIN, spreadsheetText } from "@/lib/platform/spreadsheet";
 import { count, fold } from "@/lib/platform/text";
 import type { Pair } from "./pairs";
@@ -36,11 +36,11 @@ export async function readPairs(
     rows.flatMap(({ line, cells }) => {
       const [from = "", to = ""] = table.columns.map((at = 0) => unescapeFormula(cells[at] ?? ""));
       const pair = pairSchema.safeParse({ from, to }).data;
-      const fault = cells.slice(table.width).some(Boolean)
+      const failure = cells.slice(table.width).some(Boolean)
         ? "it has more cells than the header. Put double quotes around a name that holds the separator."
         : !pair && (from || to) && "it needs two usernames, each on one line and of up to 256 characters.";
-      if (fault) errors.push({ path: "", message: `Line ${line}: ${fault}` });
-      return pair && !fault ? { ...pair, line } : [];
+      if (failure) errors.push({ path: "", message: `Line ${line}: ${failure}` });
+      return pair && !failure ? { ...pair, line } : [];
     }),
   );
   // A row that is there twice says nothing new.

@@ -9,7 +9,7 @@ import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider"
 import type { Tx } from "@/lib/database/client";
 import type { Matching, Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
-import { requireFound } from "@/lib/platform/problem";
+import { requireFound } from "@/lib/platform/api-error";
 
 export const requireMigration = ({ migration }: IdentityProvider): Migration => requireFound(migration, "migration");
 

@@ -10,9 +10,9 @@ import { loadIdp, loadIdps } from "@/lib/accounts/identity-provider";
 import { difference } from "@/lib/activity/difference";
 import type { Migration } from "@/lib/database/json-columns";
 import { domainSchema, migrationPartner } from "@/lib/identity-providers/identity-providers";
+import { ApiError, invalid } from "@/lib/platform/api-error";
 import { matchesEtag } from "@/lib/platform/etag";
 import { newId } from "@/lib/platform/ids";
-import { invalid, Problem } from "@/lib/platform/problem";
 import { quote } from "@/lib/platform/text";
 import { parse, requiredLine } from "@/lib/platform/validate";
 import { completeMigration } from "./complete";
@@ -63,7 +63,7 @@ export async function startMigration(actor: Actor, slug: string, input: unknown)
     if (!from) throw invalid({ path: "from", message: `There is no other identity provider ${quote(fromSlug)}.` });
     const busy = [idp, from].find((each) => migrationPartner(idps, each));
     if (busy)
-      throw new Problem("not_allowed", `${quote(busy.name)} is in a migration already. Finish or cancel that first.`);
+      throw new ApiError("not_allowed", `${quote(busy.name)} is in a migration already. Finish or cancel that first.`);
     await tx.migrationAttempt.deleteMany({ where: { identityProviderId: idp.id } });
     await tx.migrationPair.deleteMany({ where: { identityProviderId: idp.id } });
     if (idp.migration) await rememberMatching(tx, idp, idp.migration);
@@ -93,7 +93,7 @@ export async function changeMigration<T>(
   return changeAccount(actor, async (change) => {
     const idp = await loadIdp(change.tx, { ...actor, idp: slug });
     if (!matchesEtag(ifMatch, idp.migration && etagOfMigration(idp.migration)))
-      throw new Problem(
+      throw new ApiError(
         "edit_conflict",
         "Someone else changed this migration after you loaded it, so nothing was done. Look at it again first.",
       );
@@ -108,7 +108,7 @@ const TOO_LATE = {
 };
 
 export function requireOpen({ state }: Migration): void {
-  if (state !== "rehearsal" && state !== "live") throw new Problem("not_allowed", TOO_LATE[state]);
+  if (state !== "rehearsal" && state !== "live") throw new ApiError("not_allowed", TOO_LATE[state]);
 }
 
 function nextState(migration: Migration, wanted: Migration["state"]): Migration["state"] {
@@ -117,7 +117,7 @@ function nextState(migration: Migration, wanted: Migration["state"]): Migration[
   requireOpen(migration);
   if (wanted === "cancelling" || wanted === "live") return wanted;
   if (wanted === "done" && state === "live") return "finishing";
-  throw new Problem("not_allowed", `A migration goes from rehearsal to live to done, and this one is at ${state}.`);
+  throw new ApiError("not_allowed", `A migration goes from rehearsal to live to done, and this one is at ${state}.`);
 }
 
 /** For the state "done", it resolves when the work is complete. */

@@ -4,7 +4,7 @@ import type { Row, Tx } from "@/lib/database/client";
 import type { User } from "@/lib/directory/users/describe";
 import { requireLocalAdministrator } from "@/lib/directory/users/last-administrator";
 import { getUser, requireUser } from "@/lib/directory/users/users";
-import { Problem, requireFound } from "@/lib/platform/problem";
+import { ApiError, requireFound } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
 
 async function roleNamed(tx: Tx, { accountId }: Actor, name: string): Promise<Row.Role> {
@@ -41,7 +41,7 @@ export async function removeRole(actor: Actor, userId: string, roleName: string)
   const kept = user.roles.find(({ name }) => fold(name) === fold(roleName));
   if (removed || !kept) return user;
   // Answering "done" would let a script believe that the role is gone.
-  throw new Problem(
+  throw new ApiError(
     "not_allowed",
     `${quote(user.username)} has ${quote(kept.name)} by a rule (${kept.reasons[0]?.source}), not by assignment. Change the mapping, the local user or the Default Permissions.`,
   );

@@ -7,10 +7,10 @@ import { difference } from "@/lib/activity/difference";
 import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { writeSettings } from "@/lib/identity-providers/settings";
+import { ApiError, invalid, requireFound, taken } from "@/lib/platform/api-error";
 import { newId } from "@/lib/platform/ids";
 import { isVisible, lookAlikeNote, NOT_VISIBLE } from "@/lib/platform/names";
 import { listQuerySchema, type Page, pageInMemory } from "@/lib/platform/paging";
-import { invalid, Problem, requireFound, taken } from "@/lib/platform/problem";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
 import { line, parse, requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
@@ -70,7 +70,7 @@ async function requireFreeName({ tx, account }: Change, name: string, ownId?: st
 
 /** Settings and applications refer to roles by name. This renames the role in them, or removes it if `to` is null. */
 async function rewriteMentions(change: Change, from: string, to: string | null): Promise<void> {
-  if (from === ADMIN_ROLE) throw new Problem("not_allowed", `${ADMIN_ROLE} cannot be renamed or deleted.`);
+  if (from === ADMIN_ROLE) throw new ApiError("not_allowed", `${ADMIN_ROLE} cannot be renamed or deleted.`);
   const { tx, account } = change;
   const rewrite = (names: string[]): string[] => names.flatMap((name) => (name === from ? (to ?? []) : name));
 
@@ -108,7 +108,7 @@ export async function createRole(actor: Actor, input: unknown): Promise<Role> {
     const { accountId } = actor;
     await requireFreeName(change, name);
     if ((await change.tx.role.count({ where: { accountId } })) >= MAX_ROLES) {
-      throw new Problem("not_allowed", `An account can have at most ${MAX_ROLES} roles.`);
+      throw new ApiError("not_allowed", `An account can have at most ${MAX_ROLES} roles.`);
     }
     const role = await change.tx.role.create({
       data: { id: newId(), accountId, name, nameKey: fold(name), description, consoleAccess },

@@ -11,7 +11,7 @@ import { inChunks } from "@/lib/database/sql";
 import { immutableIdFields } from "@/lib/directory/identity/conflicts";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { isSamlUser } from "@/lib/directory/identity/records";
-import { requireFound } from "@/lib/platform/problem";
+import { requireFound } from "@/lib/platform/api-error";
 import type { PushedGroup } from "@/lib/role-mapping/policy";
 import type { EffectiveRole } from "@/lib/role-mapping/resolve";
 import { idScopeOf } from "@/lib/saml/checks/username";

@@ -1,6 +1,6 @@
 import type { Change } from "@/lib/accounts/change";
 import type { Tx } from "@/lib/database/client";
-import { Problem } from "@/lib/platform/problem";
+import { ApiError } from "@/lib/platform/api-error";
 import { fold } from "@/lib/platform/text";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 
@@ -13,7 +13,7 @@ export function countAdministrators(client: Tx, accountId: string): Promise<numb
 /** Throws unless an enabled local administrator remains. Call it after the write, while the account is locked. */
 export async function requireLocalAdministrator({ tx, account }: Change): Promise<void> {
   if ((await countAdministrators(tx, account.id)) > 0) return;
-  throw new Problem(
+  throw new ApiError(
     "last_administrator",
     `This is the last enabled local ${ADMIN_ROLE}, the way back in when SAML breaks. Assign the role to another local user first.`,
   );

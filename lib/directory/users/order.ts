@@ -1,7 +1,7 @@
 // The orders in which users can be listed, and how each one is paged.
 import type { z } from "zod";
 import type { Row } from "@/lib/database/client";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 import { hasControlCharacter } from "@/lib/platform/text";
 import type { userQuerySchema } from "./schema";
 

@@ -19,7 +19,7 @@ import {
 } from "@/lib/directory/identity/records";
 import { deleteUserRecord, updateUserRecord } from "@/lib/directory/identity/store";
 import { requireFreeUsername, requireNotAnotherIdps } from "@/lib/directory/identity/uniqueness";
-import { invalid, requireFound } from "@/lib/platform/problem";
+import { invalid, requireFound } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 import { addUser } from "./create";

@@ -2,8 +2,8 @@
 // and need no other file, since a proxy may show them on an application's own origin.
 
 import escapeHtml from "escape-html";
+import { type ApiError, ERROR_STATUS } from "@/lib/platform/api-error";
 import { type Brand, NO_BRAND } from "@/lib/platform/brand";
-import { PROBLEM_STATUS, type Problem } from "@/lib/platform/problem";
 import { BASE_PATH, publicUrl } from "@/lib/platform/urls";
 import { RETRY_AFTER } from "./problem-document";
 import { type Cookie, type Reply, redirect, toResponse } from "./reply";
@@ -74,8 +74,8 @@ export const plainPage = (page: PlainPage): Response => toResponse(pageReply(pag
 
 const TITLES: Record<number, string> = { 404: "There is no such page", 503: "Gatehouse is unavailable" };
 
-export function problemPage({ code, message, extensions: { allow } }: Problem): Reply {
-  const status = PROBLEM_STATUS[code];
+export function errorPage({ code, message, extensions: { allow } }: ApiError): Reply {
+  const status = ERROR_STATUS[code];
   const links = [{ label: "Open Gatehouse", href: publicUrl() }];
   const reply = pageReply({ status, title: TITLES[status] ?? "That did not work", text: message, links });
   return allow ? { ...reply, headers: { ...reply.headers, allow: `${allow}` } } : reply;

@@ -1,12 +1,12 @@
 import { STATUS_CODES } from "node:http";
-import { PROBLEM_STATUS, type Problem } from "@/lib/platform/problem";
+import { type ApiError, ERROR_STATUS } from "@/lib/platform/api-error";
 import type { Reply } from "./reply";
 
 export const RETRY_AFTER = { "retry-after": "2" };
 
 /** An RFC 9457 problem document. */
-export function problemReply({ code, message, errors, extensions }: Problem): Reply {
-  const status = PROBLEM_STATUS[code];
+export function problemReply({ code, message, errors, extensions }: ApiError): Reply {
+  const status = ERROR_STATUS[code];
   return {
     status,
     headers: {

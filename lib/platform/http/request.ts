@@ -1,8 +1,8 @@
 // What a route handler or a page learns from a request.
 import type { ReadableStream } from "node:stream/web";
 import { parseCookie } from "cookie";
+import { busy, invalid, isApiError } from "@/lib/platform/api-error";
 import { ADDRESS_HEADER, type Caller, isSameOrigin, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/platform/caller";
-import { busy, invalid, isProblem } from "@/lib/platform/problem";
 import { type BodyLimit, readBounded } from "@/lib/platform/read-body";
 import { runtime, shared } from "@/lib/platform/runtime";
 
@@ -48,7 +48,7 @@ export async function readBody(
   const chunks = (body as unknown as ReadableStream<Uint8Array>).values({ preventCancel: true });
   return readBounded(chunks, { ...bound, declared: headers.get("content-length") }, onChunk).catch((error: unknown) => {
     // A client's broken connection must not be mistaken for a database outage.
-    throw isProblem(error) ? error : invalid({ path: "", message: `${bound.what} did not arrive whole.` });
+    throw isApiError(error) ? error : invalid({ path: "", message: `${bound.what} did not arrive whole.` });
   });
 }
 

@@ -1,22 +1,22 @@
+import type { ApiError } from "@/lib/platform/api-error";
 import { REQUEST_ID_HEADER } from "@/lib/platform/caller";
-import { toProblem } from "@/lib/platform/failure";
-import type { Problem } from "@/lib/platform/problem";
-import { problemPage } from "./plain-page";
+import { toApiError } from "@/lib/platform/failure";
+import { errorPage } from "./plain-page";
 import { problemReply } from "./problem-document";
 import { type Reply, toResponse } from "./reply";
 
 export type Handler = (request: Request) => Promise<Response>;
 
 /** Turns a thrown error into a response that explains it. Next.js would send an empty 500. */
-function withErrorResponse(handler: Handler, explain: (problem: Problem) => Reply): Handler {
+function withErrorResponse(handler: Handler, explain: (error: ApiError) => Reply): Handler {
   return (request) =>
     handler(request).catch((error: unknown) =>
-      toResponse(explain(toProblem(error, request.headers.get(REQUEST_ID_HEADER) ?? undefined))),
+      toResponse(explain(toApiError(error, request.headers.get(REQUEST_ID_HEADER) ?? undefined))),
     );
 }
 
 /** A route handler for browsers: a failure becomes a page. */
-export const pageRoute = (handler: Handler): Handler => withErrorResponse(handler, problemPage);
+export const pageRoute = (handler: Handler): Handler => withErrorResponse(handler, errorPage);
 
 /** A route handler for programs: a failure becomes a problem document. */
 export const jsonRoute = (handler: Handler): Handler => withErrorResponse(handler, problemReply);

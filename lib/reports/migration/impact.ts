@@ -16,7 +16,7 @@ import { etagOfMigration } from "@/lib/directory/migration/stored";
 import { requireOpen } from "@/lib/directory/migration/transitions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { identityAt } from "@/lib/directory/roles/membership-index";
-import { requireFound } from "@/lib/platform/problem";
+import { requireFound } from "@/lib/platform/api-error";
 import type { People } from "@/lib/reports/impact";
 import { findDuplicateUsers } from "./duplicates";
 import type { MigrationScope } from "./people";

@@ -33,7 +33,7 @@ export function checkAccess(attributes: Attribute[], access: { attribute: string
 }
 
 /** An IdP may ignore what the request asks for, so the assertion has to say that it was done. */
-export function authnContextFault(came: string[], required: string[]): Verdict | null {
+export function authnContextFailure(came: string[], required: string[]): Verdict | null {
   if (required.length === 0 || came.some((name) => required.includes(name))) return null;
   return fail(
     `Expected one of the authentication contexts ${quoteAll(required)}, but ${quoteAll(came)} came.${nearMiss(required, came)} Have the IdP require that way of signing in for this application, or change "Required authentication context" (authnContexts).`,

@@ -21,7 +21,10 @@ const unreadable = (time: string): Verdict =>
   fail(`The time ${quote(time)} cannot be read. Have the IdP send ISO 8601 in UTC.`);
 
 /** Null when now is inside the window. */
-export function windowFault({ notBefore, notOnOrAfter }: TimeWindow, { now, clockSkewSeconds }: Clock): Verdict | null {
+export function windowFailure(
+  { notBefore, notOnOrAfter }: TimeWindow,
+  { now, clockSkewSeconds }: Clock,
+): Verdict | null {
   const invalidTime = [notBefore, notOnOrAfter].find((time) => time !== null && Number.isNaN(instant(time)));
   if (typeof invalidTime === "string") return unreadable(invalidTime);
 
@@ -47,8 +50,8 @@ export function checkTime(
   clock: Clock & { useIdpSessionExpiry: boolean },
 ): Verdict {
   const windows = bearer ? [...assertion.conditions, bearer] : assertion.conditions;
-  const fault = windows.map((window) => windowFault(window, clock)).find(Boolean);
-  if (fault) return fault;
+  const failure = windows.map((window) => windowFailure(window, clock)).find(Boolean);
+  if (failure) return failure;
   const expiry = windows.find((window) => window.notOnOrAfter !== null)?.notOnOrAfter;
   if (!expiry)
     return fail("The assertion has no NotOnOrAfter, so it would never expire. Set an assertion lifetime at the IdP.");

@@ -32,7 +32,7 @@ export const fail = (message: string): Verdict => ({ result: "fail", message });
 export const skipped = (message: string): Verdict => ({ result: "skipped", message });
 
 /** Thrown where a failure leaves nothing that later checks could trust. */
-export class Refusal extends Error {
+export class FailedCheck extends Error {
   constructor(
     readonly check: CheckId,
     message: string,

@@ -12,8 +12,8 @@ import { hashPassword, verifyPassword } from "@/lib/directory/credentials/passwo
 import { newRecoveryCodes, newTotp, timeStepOf } from "@/lib/directory/credentials/second-factor";
 import { describeUser, type User } from "@/lib/directory/users/describe";
 import { requireUser } from "@/lib/directory/users/users";
+import { ApiError, invalid } from "@/lib/platform/api-error";
 import { passwordSchema } from "@/lib/platform/names";
-import { invalid, Problem } from "@/lib/platform/problem";
 import { seal, sealJson, unsealJson } from "@/lib/platform/seal";
 import { MINUTE } from "@/lib/platform/time";
 import { parse } from "@/lib/platform/validate";
@@ -41,7 +41,7 @@ export async function ownUser(actor: Actor): Promise<User> {
 /** Asks for the current password, so that an unattended session is not enough to change how its user signs in. */
 export async function confirmedUser(actor: Actor, currentPassword: string): Promise<LocalUser> {
   const user = await findLocalUser(db(), actor.accountId, { id: actor.userId ?? "" });
-  if (!user) throw new Problem("not_allowed", "Your identity provider looks after your password and second factor.");
+  if (!user) throw new ApiError("not_allowed", "Your identity provider looks after your password and second factor.");
   const counters = [userCounter(user.accountId, user.usernameKey, "own account")];
   await countAttempt(counters);
   if (!(await verifyPassword(user.credential.passwordHash, currentPassword, true))) {
@@ -61,7 +61,7 @@ export async function changeOwnPassword(actor: Actor, input: unknown): Promise<v
       where: { userId: user.id, passwordHash: user.credential.passwordHash },
       data: { passwordHash, passwordSetBy: responsibleUserId(actor) },
     });
-    if (count === 0) throw new Problem("edit_conflict", "Your password has just been reset by someone else.");
+    if (count === 0) throw new ApiError("edit_conflict", "Your password has just been reset by someone else.");
     await revokeAfterPasswordChange(tx, actor, user.id);
     await record("user.update", user.username, null, { password: "changed" });
   });

@@ -9,9 +9,9 @@ import { db, type Row } from "@/lib/database/client";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { isLockedOut } from "@/lib/directory/identity/records";
+import { ApiError, invalid, messageOf, requireFound } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
 import { newId, sha256 } from "@/lib/platform/ids";
-import { invalid, messageOf, Problem, requireFound } from "@/lib/platform/problem";
 import { runtime } from "@/lib/platform/runtime";
 import { sealJson, unsealJson } from "@/lib/platform/seal";
 import { clip, printable, quote } from "@/lib/platform/text";
@@ -92,14 +92,14 @@ export async function beginPasskey(
 ): Promise<WebAuthn.PublicKeyCredentialCreationOptionsJSON> {
   const user = await confirmedUser(actor, parse(confirmationSchema, input).currentPassword);
   if (/^[\d.]+$|:/.test(rpID()) || !(runtime().config.secure || /(^|\.)localhost$/.test(rpID()))) {
-    throw new Problem(
+    throw new ApiError(
       "not_allowed",
       "Browsers offer passkeys only over HTTPS and under a host name. Set GATEHOUSE_URL to such an address.",
     );
   }
   const known = await db().passkey.findMany({ where: { userId: user.id } });
   if (known.length >= MAX_PASSKEYS)
-    throw new Problem("not_allowed", `You can have ${MAX_PASSKEYS} passkeys. Remove one first.`);
+    throw new ApiError("not_allowed", `You can have ${MAX_PASSKEYS} passkeys. Remove one first.`);
   return (await library()).generateRegistrationOptions({
     rpID: rpID(),
     rpName: (await accountView(user.accountId)).brand.name ?? "Gatehouse",
@@ -131,7 +131,7 @@ export async function finishPasskey(actor: Actor, input: unknown): Promise<void>
   const { name, credential } = parse(newPasskeySchema, input);
   const user = await findLocalUser(db(), actor.accountId, { id: actor.userId ?? "" });
   const response = credential as unknown as WebAuthn.RegistrationResponseJSON;
-  const unusable = (cause: string): Problem =>
+  const unusable = (cause: string): ApiError =>
     invalid({ path: "credential", message: `The passkey was not accepted: ${clip(printable(cause), 300)}` });
   if (!user) throw unusable("only a local user can have one.");
   const { verifyRegistrationResponse } = await library();
@@ -209,14 +209,14 @@ export async function signInByPasskey(
   const stored = response && (await db().passkey.findUnique({ where: { credentialId: response.id } }));
   const user = stored && (await findLocalUser(db(), accountId, { id: stored.userId }));
   const passkey = user && { ...stored, user };
-  const fault =
+  const failure =
     response && passkey
       ? await faultOf(passkey, response)
       : "No user has this passkey. Sign in with the password, and add it again.";
-  if (passkey && !fault)
+  if (passkey && !failure)
     return openLocalSession(passkey.user, caller, [
       { id: "passkey", ...pass(`The passkey ${quote(passkey.name)} is right.`) },
     ]);
   const attemptFields = { accountId, username: passkey?.user.username ?? null, verified: false };
-  return refuse(attemptFields, caller, [{ id: "passkey", ...fail(fault ?? "") }], "This passkey was not accepted.");
+  return refuse(attemptFields, caller, [{ id: "passkey", ...fail(failure ?? "") }], "This passkey was not accepted.");
 }

@@ -11,11 +11,11 @@ import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { verifyPassword } from "@/lib/directory/credentials/password";
 import { consumeCode } from "@/lib/directory/credentials/second-factor";
 import { isLockedOut } from "@/lib/directory/identity/records";
+import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { type Caller, describeCaller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { newId, sha256 } from "@/lib/platform/ids";
 import { MAX_USERNAME } from "@/lib/platform/names";
-import { isProblem, Problem } from "@/lib/platform/problem";
 import { sealJson, unsealJson } from "@/lib/platform/seal";
 import { clip, fold, printable, quote } from "@/lib/platform/text";
 import { fromNow, MINUTE } from "@/lib/platform/time";
@@ -81,7 +81,7 @@ async function throttled(
     await countAttempt(counters);
     return null;
   } catch (error) {
-    if (!isProblem(error) || error.code !== "throttled") throw error;
+    if (!isApiError(error) || error.code !== "throttled") throw error;
     return refuse(
       attemptFields,
       caller,
@@ -111,7 +111,7 @@ export async function openLocalSession(user: LocalUser, caller: Caller, checks =
       data: { lastSignInAt: new Date() },
     });
     const samePassword = await tx.credential.count({ where: { userId, passwordHash: credential.passwordHash } });
-    if (enabled.count === 0 || samePassword === 0) throw new Problem("unauthenticated", WRONG);
+    if (enabled.count === 0 || samePassword === 0) throw new ApiError("unauthenticated", WRONG);
     await alertIfAdministrator(tx, user, describeCaller(caller));
     return {
       session: await insertSession(tx, {
@@ -191,7 +191,7 @@ export async function signInSecondStep(
     unsealJson<Challenge>("second-step", input.challenge) ?? [];
   const user = until > Date.now() ? await findLocalUser(db(), accountId, { id }) : null;
   if (!user || sha256(user.credential.passwordHash) !== passwordDigest) {
-    throw new Problem("unauthenticated", "That took too long. Enter your password again.");
+    throw new ApiError("unauthenticated", "That took too long. Enter your password again.");
   }
   const attemptFields = { accountId: user.accountId, username: user.username, verified: true };
   const counters = [userCounter(user.accountId, user.usernameKey, "second factor")];

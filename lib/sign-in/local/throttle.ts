@@ -3,8 +3,8 @@ import ipaddr from "ipaddr.js";
 import { countInsert } from "@/lib/activity/row-limits";
 import type { Tx } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
+import { ApiError } from "@/lib/platform/api-error";
 import { sha256 } from "@/lib/platform/ids";
-import { Problem } from "@/lib/platform/problem";
 import { duration } from "@/lib/platform/text";
 import { fromNow, HOUR, MINUTE, SECOND } from "@/lib/platform/time";
 
@@ -46,7 +46,7 @@ export async function countAttempt(counters: Counter[]): Promise<void> {
       const remaining = row.waitUntil.getTime() - Date.now();
       // A wait that was set while the clock was ahead would last far beyond its bound.
       if (remaining > 0 && row.expiresAt < fromNow(MEMORY + MINUTE))
-        throw new Problem(
+        throw new ApiError(
           "throttled",
           `Too many wrong attempts. Try again in ${duration(Math.max(remaining, SECOND))}.`,
         );

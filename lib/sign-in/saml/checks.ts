@@ -113,7 +113,7 @@ export function allChecks(
     request: checkRequest(bearer, verified.envelope, state, saml.allowIdpInitiated),
     replay: checkReplay(verified.assertion.id, history.assertionUsed),
     access: verdicts.access && withGroupWarning(verdicts.access, groupCaseWarning(groups, policy)),
-    username: history.match.fault ? fail(history.match.fault) : verdicts.username,
+    username: history.match.failure ? fail(history.match.failure) : verdicts.username,
   });
 }
 

@@ -1,6 +1,6 @@
 // The steps that turn a pending sign-in into a session. They need both the secret that the ACS issued and the cookie of
 // the browser that sent the AuthnRequest. With either alone, one person could complete another's sign-in.
-// Each step throws a Refusal if the sign-in must not go on.
+// Each step throws a FailedCheck if the sign-in must not go on.
 
 import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
@@ -31,7 +31,7 @@ import { runtime } from "@/lib/platform/runtime";
 import { fromNow } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
 import { wrongIssuer } from "@/lib/saml/checks/parties";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import { browserOf, endSession, insertSession, previousSession } from "@/lib/sign-in/sessions/sessions";
 import { NO_HISTORY } from "./checks";
 import type { Redirect } from "./pending-sign-in";
@@ -47,7 +47,7 @@ import {
 } from "./pending-sign-in";
 import type { PendingRow } from "./queries";
 import { consumePendingSignIn, currentIdpVersion, upsertLastAssertion, usedMessageWithReturnUrl } from "./queries";
-import type { Refused } from "./refusal";
+import type { FailedSignIn } from "./refusal";
 import { refuse, refuseBeforeValidation } from "./refusal";
 import { browserKeyOf, readRequestId, startedByThisBrowser } from "./request-id";
 import { restartUrl } from "./start";
@@ -63,9 +63,9 @@ export interface SignInToComplete extends PendingSignIn {
 const START_AGAIN = "Start again from the login page.";
 
 /** A refusal because of who the user is. */
-class UserRefusal extends Refusal {
+class FailedUserCheck extends FailedCheck {
   constructor(readonly match: AssertionMatch) {
-    super("username", match.fault ?? "");
+    super("username", match.failure ?? "");
   }
 }
 
@@ -85,7 +85,7 @@ export async function pendingSignInFor(id: string, caller: Caller, posted = fals
 }
 
 /** Refuses unless the browser has the secret that the ACS issued for this id. */
-export async function findPendingSignIn(id: string, caller: Caller): Promise<SignInToComplete | Refused> {
+export async function findPendingSignIn(id: string, caller: Caller): Promise<SignInToComplete | FailedSignIn> {
   const pending = await pendingSignInFor(id, caller);
   if (pending) return pending;
   const row = /^[\w-]{43}$/.test(id) ? await usedMessageWithReturnUrl(id) : undefined;
@@ -99,11 +99,11 @@ export async function findPendingSignIn(id: string, caller: Caller): Promise<Sig
 }
 
 /** A refusal because the browser lacks the request's cookie. */
-class OtherBrowser extends Refusal {}
+class OtherBrowser extends FailedCheck {}
 
 export function requireSameBrowser({ row }: SignInToComplete, caller: Caller): void {
   if (row.createdAt < fromNow(-PENDING_LIFETIME)) {
-    throw new Refusal("request", `The browser took too long to come back from the ACS. ${START_AGAIN}`);
+    throw new FailedCheck("request", `The browser took too long to come back from the ACS. ${START_AGAIN}`);
   }
   const request = readRequestId(row.requestId);
   if (row.requestId === null || (request && startedByThisBrowser(request, caller.cookies))) return;
@@ -114,9 +114,9 @@ export function requireSameBrowser({ row }: SignInToComplete, caller: Caller): v
 }
 
 function requireSameSettings(idp: { version: number } | undefined, pending: PendingSignIn): asserts idp {
-  if (!idp) throw new Refusal("request", "The identity provider was deleted while this sign-in was under way.");
+  if (!idp) throw new FailedCheck("request", "The identity provider was deleted while this sign-in was under way.");
   if (idp.version === pending.settingsVersion) return;
-  throw new Refusal("request", `The settings were saved while this sign-in was under way. ${START_AGAIN}`);
+  throw new FailedCheck("request", `The settings were saved while this sign-in was under way. ${START_AGAIN}`);
 }
 
 /** During the rehearsal of a migration, someone who is new to the IdP gets no session. Returns null for anyone else. */
@@ -128,9 +128,9 @@ export async function rehearse(pending: SignInToComplete): Promise<Redirect | nu
   } = pending;
   if (idp.migration?.state !== "rehearsal" || !(await isNewAtIdp(db(), idp, identity))) return null;
   if (!(await consumePendingSignIn(db(), row.id)))
-    throw new Refusal("replay", `This sign-in was finished twice at once. ${START_AGAIN}`);
+    throw new FailedCheck("replay", `This sign-in was finished twice at once. ${START_AGAIN}`);
   const match = await recordAttempt(idp, pending);
-  if (!match) throw new Refusal("request", `The migration changed during this sign-in. ${START_AGAIN}`);
+  if (!match) throw new FailedCheck("request", `The migration changed during this sign-in. ${START_AGAIN}`);
   return {
     url: publicUrl(COMPLETE_PATH, { accountName: name, rehearsed: match.user ? "matched" : "unmatched" }),
     cookies: [pendingCookie(row.id, "")],
@@ -143,12 +143,13 @@ export async function rememberIssuer(pending: SignInToComplete): Promise<void> {
   const { idp } = account;
   if (idp.saml?.idpEntityId || idp.rememberedIssuer === issuer) return;
   const match = await matchSignIn(db(), idp, identity, { createUsers: idp.saml?.createUsers ?? false, issued });
-  if (match.fault) throw new UserRefusal(match);
+  if (match.failure) throw new FailedUserCheck(match);
   await changeAccount(operator(account.id, "system"), async ({ tx, record }) => {
     const [current] = await loadIdps(tx, { accountId: account.id, id: idp.id }, [idp]);
     requireSameSettings(current, pending);
     if (current.rememberedIssuer === issuer) return;
-    if (current.rememberedIssuer !== null) throw new Refusal("issuer", wrongIssuer(current.rememberedIssuer, issuer));
+    if (current.rememberedIssuer !== null)
+      throw new FailedCheck("issuer", wrongIssuer(current.rememberedIssuer, issuer));
     await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { rememberedIssuer: issuer } });
     await record("issuer.remember", auditTarget(idp), null, { issuer });
   });
@@ -167,13 +168,13 @@ export async function openSession(
   const secret = caller.cookies[pendingCookieName(row.id)];
   const { session, announce, user, health } = await transaction(async (tx) => {
     if (!(await consumePendingSignIn(tx, row.id)))
-      throw new Refusal("replay", `This sign-in was finished twice at once. ${START_AGAIN}`);
+      throw new FailedCheck("replay", `This sign-in was finished twice at once. ${START_AGAIN}`);
     const current = await currentIdpVersion(tx, idp.id);
     requireSameSettings(current, pending);
     if (current.epoch !== (pending.epoch ?? current.epoch))
-      throw new Refusal("request", "The identity provider was turned off while this sign-in was under way.");
+      throw new FailedCheck("request", "The identity provider was turned off while this sign-in was under way.");
     const match = await linkAssertion(tx, idp, pending);
-    if (match.fault || !match.user) throw new UserRefusal(match);
+    if (match.failure || !match.user) throw new FailedUserCheck(match);
     await updateUserFromAssertion(tx, idp, match.user, pending);
     if (pending.facts && !isSuperseded(match.user, pending.issued))
       await upsertLastAssertion(tx, match.user.identity, pending.facts);
@@ -222,14 +223,14 @@ export async function completeSignIn(pending: SignInToComplete, caller: Caller):
 /** Discards the pending sign-in, and logs why. A browser that lacks the request's cookie may start a request of its own. */
 export async function refusePendingSignIn(
   pending: SignInToComplete,
-  refusal: Refusal,
+  refusal: FailedCheck,
   caller: Caller,
-): Promise<Refused | Redirect> {
+): Promise<FailedSignIn | Redirect> {
   const { account, row, identity, checks } = pending;
   await consumePendingSignIn(db(), row.id);
-  const { conflict, user, disabledReason } = refusal instanceof UserRefusal ? refusal.match : NO_HISTORY.match;
+  const { conflict, user, disabledReason } = refusal instanceof FailedUserCheck ? refusal.match : NO_HISTORY.match;
   if (user && disabledReason) await disableReturningUser(user, identity, disabledReason);
-  if (refusal instanceof UserRefusal && account.idp.migration) await recordAttempt(account.idp, pending);
+  if (refusal instanceof FailedUserCheck && account.idp.migration) await recordAttempt(account.idp, pending);
   const context = { username: identity.username, verified: true, requestId: row.requestId, conflict };
   const refused = await refuse(account, withFailure(checks, refusal.check, refusal.message), caller, context);
   const request = refusal instanceof OtherBrowser && readRequestId(row.requestId);

@@ -29,7 +29,7 @@ import type { ReceivedResponse } from "./checks";
 import { allChecks, historyOf, issueTime, messageKey, NO_HISTORY, rememberUntil, runChecks } from "./checks";
 import type { Redirect } from "./pending-sign-in";
 import { COMPLETE_PATH, pendingCookie } from "./pending-sign-in";
-import type { Refused } from "./refusal";
+import type { FailedSignIn } from "./refusal";
 import { refuse, refuseBeforeValidation } from "./refusal";
 import { redirectForRepeat } from "./repeated-response";
 import type { IssuedRequest } from "./request-id";
@@ -80,7 +80,7 @@ export async function checkPostedResponse(
   posted: PostedResponse,
   { account, accountName, unreadable }: ClaimedAccount,
   caller: Caller,
-): Promise<ReceivedResponse | Refused> {
+): Promise<ReceivedResponse | FailedSignIn> {
   if (!account) {
     if (unreadable && !posted.accountName) return refuseBeforeValidation(null, "format", unreadable, caller);
     const what = posted.idp
@@ -189,7 +189,7 @@ export async function refuseResponse(
   relayState: string | null,
   claimed: ClaimedAccount,
   caller: Caller,
-): Promise<Refused & { redirect?: Redirect }> {
+): Promise<FailedSignIn & { redirect?: Redirect }> {
   const { account, identity, verified, unverifiedName, unsignedCbc, request } = response;
   const history = await historyOf(response);
   const checks = allChecks(response, history);

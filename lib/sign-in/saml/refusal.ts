@@ -10,7 +10,7 @@ import { type Check, type CheckId, fail, firstFailure, toChecks } from "@/lib/sa
 import { returnUrlOf } from "./start";
 
 /** What a refused person is shown. The cause is only in the sign-in log, under the reference. */
-export interface Refused {
+export interface FailedSignIn {
   kind: "refused";
   userMessage: string;
   reference: string;
@@ -23,7 +23,7 @@ export interface Refused {
   autoRedirect?: boolean;
 }
 
-export const isRefused = (outcome: object): outcome is Refused => "kind" in outcome && outcome.kind === "refused";
+export const isRefused = (outcome: object): outcome is FailedSignIn => "kind" in outcome && outcome.kind === "refused";
 
 const UNVERIFIED = "The answer from your identity provider could not be verified.";
 /** Shown for every failure of a response with unsigned CBC ciphertext, so that the page cannot serve as a padding oracle. */
@@ -52,7 +52,7 @@ export async function refuse(
   checks: Check[],
   caller: Caller,
   context: Context = {},
-): Promise<Refused> {
+): Promise<FailedSignIn> {
   const { username = null, verified = false, conflict } = context;
   const reference = await recordRefusal(
     {
@@ -87,7 +87,7 @@ export async function refuseBeforeValidation(
   check: CheckId,
   cause: string,
   caller: Caller,
-): Promise<Refused> {
+): Promise<FailedSignIn> {
   if (account) return refuse(account, toChecks({ [check]: fail(cause) }), caller);
   const reference = readableCode(2);
   metrics().signIns.inc({ provider: "saml", outcome: "refused", check });

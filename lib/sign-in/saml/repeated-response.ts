@@ -11,7 +11,7 @@ import { sameSecret } from "@/lib/platform/ids";
 import { mac, sealJson, unsealJson } from "@/lib/platform/seal";
 import { fromNow } from "@/lib/platform/time";
 import { BASE_PATH, publicUrl } from "@/lib/platform/urls";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
 import { consoleSessionRef, cookie, cookieName } from "@/lib/sign-in/sessions/cookies";
 import type { Session } from "@/lib/sign-in/sessions/sessions";
@@ -28,12 +28,12 @@ import {
   sessionSuffix,
   viewOfPending,
 } from "./pending-sign-in";
-import type { Refused } from "./refusal";
+import type { FailedSignIn } from "./refusal";
 import { readRequestId, startedByThisBrowser } from "./request-id";
 import { returnUrlOf } from "./start";
 
 interface Ticket {
-  refused: Refused;
+  refused: FailedSignIn;
   /** Null for an IdP-initiated sign-in. */
   requestId: string | null;
   /** The UsedMessage of the first post. */
@@ -49,7 +49,7 @@ const repeatProof = (firstId: string): string => mac("answered-again", `repeat $
 
 export async function redirectForRepeat(
   { account, verified, identity, request, verdicts }: ReceivedResponse,
-  refused: Refused,
+  refused: FailedSignIn,
   relayState: string | null,
 ): Promise<Redirect | undefined> {
   if (!verified || !identity) return undefined;
@@ -90,7 +90,7 @@ async function undeliveredSession({ firstId }: Ticket, userId: string, { cookies
 }
 
 /** Returns where the browser continues, or else the refusal. Null for an invalid ticket. */
-export async function resumeAfterRepeat(sealed: string, caller: Caller): Promise<Refused | Redirect | null> {
+export async function resumeAfterRepeat(sealed: string, caller: Caller): Promise<FailedSignIn | Redirect | null> {
   const ticket = unsealJson<Ticket>("answered-again", sealed);
   if (!ticket?.firstId) return null;
   const { requestId, firstId, accountId, identity } = ticket;
@@ -103,7 +103,7 @@ export async function resumeAfterRepeat(sealed: string, caller: Caller): Promise
   const completed =
     pending &&
     (await completeSignIn(pending, caller).catch((error: unknown) => {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof FailedCheck)) throw error;
       // With the check "replay", the first post has just completed it.
       return error.check === "replay" ? null : refusePendingSignIn(pending, error, caller);
     }));

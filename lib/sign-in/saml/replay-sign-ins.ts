@@ -76,7 +76,7 @@ export async function replaySignIns(account: AccountView, saml: SamlSettings): P
     if (!readsIdentity) return { user, becomes: hasGroups(user, groups) ? undefined : grouped(user) };
 
     const match = await matchAssertion(db(), idp, identity, saml);
-    if (match.fault) return { user, failure: { id: "username", message: match.fault } };
+    if (match.failure) return { user, failure: { id: "username", message: match.failure } };
     const key = identity.exact ? identity.username : fold(identity.username);
     const earlier = nameHolders.get(key);
     if (earlier && identity.immutableId && earlier.identity.immutableId !== identity.immutableId) {

@@ -5,7 +5,7 @@ import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
 import type { ResponseReport } from "@/lib/database/json-columns";
 import { immutableIdFields } from "@/lib/directory/identity/conflicts";
-import { invalid } from "@/lib/platform/problem";
+import { invalid } from "@/lib/platform/api-error";
 import { parse } from "@/lib/platform/validate";
 
 import { instant } from "@/lib/saml/checks/time";

@@ -39,7 +39,7 @@ interface LogoutContext {
 export type ReceivedRequest = MessageOf<"request"> & LogoutContext;
 export type ReceivedAnswer = MessageOf<"response" | "unsigned-response"> & LogoutContext;
 
-export interface LogoutRefused {
+export interface FailedLogout {
   kind: "refused";
   reference: string;
   /** Whether the message was a LogoutResponse, in which case our own session has ended already. */
@@ -54,7 +54,7 @@ function refuseLogout(
   check: string,
   cause: string,
   wasResponse = false,
-): LogoutRefused {
+): FailedLogout {
   const reference = readableCode(2);
   const entry = { requestId: caller.requestId, accountId: account?.id, reference, check, cause };
   runtime().log.warn(entry, "single logout failed");
@@ -70,7 +70,7 @@ export async function verifyLogoutMessage(
     encoded,
   }: { accountName: string | null; idp: string | null } & Pick<LogoutInput, "binding" | "encoded">,
   caller: Caller,
-): Promise<ReceivedRequest | ReceivedAnswer | LogoutRefused> {
+): Promise<ReceivedRequest | ReceivedAnswer | FailedLogout> {
   const ours = readRequestId(fieldValue(rawFields(encoded), "RelayState"));
   const named = await findAccount(accountName);
   const account = !accountName && !idp && ours ? await viewOfRequest(ours) : named && withIdpNamed(named, idp);
@@ -106,7 +106,7 @@ export async function verifyLogoutMessage(
 export function checkLogoutResponse(
   answer: ReceivedAnswer,
   caller: Caller,
-): "complete" | "partial" | "unconfirmed" | LogoutRefused {
+): "complete" | "partial" | "unconfirmed" | FailedLogout {
   if (answer.kind === "unsigned-response") return "unconfirmed";
   const { account, inResponseTo, partial, trouble } = answer;
   const request = readRequestId(inResponseTo);
@@ -139,7 +139,7 @@ async function logUnmatched({ account, nameId, sessionIndexes }: ReceivedRequest
 }
 
 /** Ends the sessions that the request names. It refuses a replay, which could end a later session of the same person. */
-export async function endNamedSessions(request: ReceivedRequest, caller: Caller): Promise<LogoutRefused | null> {
+export async function endNamedSessions(request: ReceivedRequest, caller: Caller): Promise<FailedLogout | null> {
   const { id: accountId, idp } = request.account;
   const ended = await transaction(async (tx) => {
     const used = { id: messageKey(accountId, request.id), accountId, expiresAt: rememberUntil(null) };

@@ -13,7 +13,7 @@ import { authnRequest, type Outgoing } from "@/lib/saml/outgoing";
 import { samlTask } from "@/lib/saml/run-task";
 import type { SamlSettings } from "@/lib/saml/settings";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
-import type { Refused } from "./refusal";
+import type { FailedSignIn } from "./refusal";
 import type { IssuedRequest } from "./request-id";
 import { browserCookie, newRequestId } from "./request-id";
 
@@ -62,7 +62,10 @@ export async function returnUrlOf(requestId: string | null | undefined): Promise
 }
 
 /** Where a sign-in starts again by itself. Null if it has done so already, so that it can never loop. */
-export function restartUrl({ kind, restarted }: IssuedRequest, { accountName, idp, next }: Refused): string | null {
+export function restartUrl(
+  { kind, restarted }: IssuedRequest,
+  { accountName, idp, next }: FailedSignIn,
+): string | null {
   return restarted
     ? null
     : publicUrl("/saml-login", { accountName, idp, next, force: kind === "forced" ? "1" : null, restarted: "1" });

@@ -26,7 +26,7 @@ import type { EffectiveRole } from "@/lib/role-mapping/resolve";
 import { defaultsToCopy } from "@/lib/role-mapping/resolve";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import { PROFILE_FIELDS } from "@/lib/saml/checks/username";
-import { Refusal } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
 import { recordSignInIfAllowed } from "./queries";
 
 /** The roles that a sign-in would give. It stores nothing. */
@@ -85,7 +85,7 @@ async function storeProfile(tx: Tx, policy: Policy, user: SamlUser, assertion: A
   if (defaults.length > 0) await copyDefaults(tx, user, defaults);
 }
 
-/** Stores what the assertion says, unless a newer one has been stored. Throws a Refusal if the user has just lost access. */
+/** Stores what the assertion says, unless a newer one has been stored. Throws a FailedCheck if the user has just lost access. */
 export async function updateUserFromAssertion(
   tx: Tx,
   idp: CachedIdp,
@@ -99,5 +99,5 @@ export async function updateUserFromAssertion(
   if (latest.lastIdpId !== user.lastIdpId || user.identity.accessDeniedAt) await updateUserRecord(tx, user, latest);
   const assertedAt = superseded ? user.identity.assertedAt : new Date(assertion.issued.issueInstant);
   if (await recordSignInIfAllowed(tx, latest, assertedAt)) return;
-  throw new Refusal("username", "The user was changed, or lost access, while this sign-in was being stored.");
+  throw new FailedCheck("username", "The user was changed, or lost access, while this sign-in was being stored.");
 }

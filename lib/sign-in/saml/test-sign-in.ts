@@ -7,7 +7,7 @@ import { viewFor } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import type { ResponseReport } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
-import { requireFound } from "@/lib/platform/problem";
+import { requireFound } from "@/lib/platform/api-error";
 import { fromNow } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
 import { parse } from "@/lib/platform/validate";

@@ -26,7 +26,7 @@ import { namesOfHeldGroups } from "@/lib/role-mapping/groups";
 import { rolesOfPushed } from "@/lib/role-mapping/policy";
 import type { Check } from "@/lib/saml/definitions/check";
 import { firstFailure } from "@/lib/saml/definitions/check";
-import { CONFIGURATION_FAULTS } from "@/lib/saml/definitions/configuration-faults";
+import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
 import { REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
 import { MAX_CERTIFICATES } from "@/lib/saml/settings";
 import type { History, ReceivedResponse } from "./checks";
@@ -38,7 +38,7 @@ export async function countRefusal(response: ReceivedResponse, checks: Check[], 
   const { account, verified, identity, brokenSignature, now } = response;
   const failure = firstFailure(checks);
   // With an identity, the check "username" failed because of who the user is, as when they are disabled.
-  if (!failure || !CONFIGURATION_FAULTS[failure.id] || brokenSignature || (failure.id === "username" && identity))
+  if (!failure || !CONFIGURATION_CHECKS[failure.id] || brokenSignature || (failure.id === "username" && identity))
     return;
   const request = verified ? response.request : readRequestId(response.unverifiedRequestId);
   if (!request || !isSignInRequest(request) || !belongsTo(request, account)) return;

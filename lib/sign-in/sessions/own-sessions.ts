@@ -3,8 +3,8 @@
 import type { Actor } from "@/lib/accounts/actor";
 import { db, type Row } from "@/lib/database/client";
 import { liveSessionsOf } from "@/lib/directory/users/users";
+import { requireFound } from "@/lib/platform/api-error";
 import { sha256 } from "@/lib/platform/ids";
-import { requireFound } from "@/lib/platform/problem";
 import { browserOf, endSession } from "./sessions";
 
 export interface OwnSession {

@@ -1,5 +1,5 @@
 /** Every failure that a caller can act on, with its HTTP status. The codes are part of the API. */
-export const PROBLEM_STATUS = {
+export const ERROR_STATUS = {
   invalid_input: 400,
   unauthenticated: 401,
   forbidden: 403,
@@ -18,7 +18,7 @@ export const PROBLEM_STATUS = {
   unavailable: 503,
 } as const;
 
-export type ProblemCode = keyof typeof PROBLEM_STATUS;
+export type ApiErrorCode = keyof typeof ERROR_STATUS;
 
 export interface FieldError {
   /** Dotted, as in `saml.mappings.0.group`. */
@@ -26,11 +26,11 @@ export interface FieldError {
   message: string;
 }
 
-export class Problem extends Error {
-  override readonly name = "Problem";
+export class ApiError extends Error {
+  override readonly name = "ApiError";
 
   constructor(
-    readonly code: ProblemCode,
+    readonly code: ApiErrorCode,
     message: string,
     readonly errors: FieldError[] = [],
     /** Further members of the problem document. */
@@ -41,21 +41,21 @@ export class Problem extends Error {
 }
 
 /** It compares names, because the server and Next.js each bundle their own copy of the class. */
-export function isProblem(error: unknown): error is Problem {
-  return error instanceof Error && error.name === "Problem";
+export function isApiError(error: unknown): error is ApiError {
+  return error instanceof Error && error.name === "ApiError";
 }
 
-export function invalid(...errors: FieldError[]): Problem {
+export function invalid(...errors: FieldError[]): ApiError {
   const messages = errors.slice(0, 5).map(({ path, message }) => (path ? `${path}: ${message}` : message));
-  return new Problem("invalid_input", messages.join(" "), errors);
+  return new ApiError("invalid_input", messages.join(" "), errors);
 }
 
-export function taken(path: string, message: string): Problem {
-  return new Problem("already_exists", message, [{ path, message }]);
+export function taken(path: string, message: string): ApiError {
+  return new ApiError("already_exists", message, [{ path, message }]);
 }
 
 export function requireFound<T>(value: T | null | undefined, what: string): T {
-  if (value === null || value === undefined) throw new Problem("not_found", `There is no such ${what}.`);
+  if (value === null || value === undefined) throw new ApiError("not_found", `There is no such ${what}.`);
   return value;
 }
 
@@ -63,8 +63,8 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-export function busy(): Problem {
-  return new Problem("unavailable", "Gatehouse is busy. Try again in a few seconds.");
+export function busy(): ApiError {
+  return new ApiError("unavailable", "Gatehouse is busy. Try again in a few seconds.");
 }
 
 /** Prisma's messages quote the query's arguments on every line but the last, so only that one is safe to log. */
@@ -72,9 +72,9 @@ export function lastLineOf(error: unknown): string {
   return messageOf(error).trim().split("\n").at(-1) ?? "";
 }
 
-export function wrongMethod(methods: string[]): Problem {
+export function wrongMethod(methods: string[]): ApiError {
   const allow = methods.join(", ");
-  return new Problem(
+  return new ApiError(
     "method_not_allowed",
     `This address takes only ${allow}. To sign in, start from the login page.`,
     [],

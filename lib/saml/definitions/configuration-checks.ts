@@ -1,7 +1,7 @@
 import type { CheckId } from "./check";
 
 /** The checks whose failure can mean that the settings and the IdP disagree, and what that means. */
-export const CONFIGURATION_FAULTS: Partial<Record<CheckId, string>> = {
+export const CONFIGURATION_CHECKS: Partial<Record<CheckId, string>> = {
   decryption: "Gatehouse and the IdP disagree about encryption",
   signature: "the responses are not signed in a way that Gatehouse trusts",
   issuer: "the responses come from another Issuer than Gatehouse expects",
