@@ -13,9 +13,9 @@ import { measureMigration } from "./migration";
 import { addClient, codeFlow, measureOidc } from "./oidc";
 import { measurePages } from "./pages";
 import { measureProxy } from "./proxy";
-import { measureReplay } from "./replay";
 import { measureScim } from "./scim";
 import { seed } from "./seed";
+import { measureSimulation } from "./simulation";
 import { measureStalls } from "./stalls";
 import {
   benchSettings,
@@ -39,7 +39,7 @@ const PARTS = {
   scim: alone(measureScim),
   scale,
   wildcards: alone(measureWildcards),
-  replay: alone(measureReplay),
+  simulation: alone(measureSimulation),
   mappings: alone(measureMappingTable),
   pages: alone(measurePages),
   stalls: alone(measureStalls),

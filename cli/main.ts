@@ -90,7 +90,7 @@ settings
   .description("Replace the settings from a JSON file, or - for standard input. A failure changes nothing.")
   .addOption(account)
   .addOption(idp)
-  .option("--dry-run", "only replay the last sign-ins against the file")
+  .option("--dry-run", "only simulate the last sign-ins against the file")
   .action(printing(settingsCommands.settingsImport));
 
 settings

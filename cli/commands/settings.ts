@@ -8,8 +8,8 @@ import type { Actor } from "../../lib/accounts/actor";
 import { listIdps } from "../../lib/identity-providers/identity-providers";
 import { exportSettings, importSettings, readSettingsFile } from "../../lib/identity-providers/settings-file";
 import { printable } from "../../lib/platform/text";
-import type { Replay } from "../../lib/reports/replay";
-import { replaySettings, replayVersion } from "../../lib/reports/replay";
+import type { Simulation } from "../../lib/reports/simulation";
+import { simulateSettings, simulateVersion } from "../../lib/reports/simulation";
 import type { InAccount } from "./open-as-operator";
 import { openAsOperator } from "./open-as-operator";
 
@@ -31,21 +31,23 @@ export async function settingsImport(
   );
   const input = decodeJson(bytes);
   const actor = await openAsOperator(account, idp);
-  if (dryRun) return [...(await replayFile(actor, input)), "Nothing was changed."].join("\n");
+  if (dryRun) return [...(await simulateFile(actor, input)), "Nothing was changed."].join("\n");
   const { provider, saml } = await importSettings(actor, input);
   return `Imported the settings: provider ${provider}, ${count(saml?.mappings.length ?? 0, "mapping")}.`;
 }
 
-async function replayFile(actor: Actor, input: unknown): Promise<string[]> {
+async function simulateFile(actor: Actor, input: unknown): Promise<string[]> {
   const { document, identityProviders } = readSettingsFile(input);
-  const lines = replayLines(await replaySettings(actor, document));
+  const lines = simulationLines(await simulateSettings(actor, document));
   const known = (await listIdps(actor)).map(({ slug }) => slug);
   for (const { slug, saml, enabled = true } of identityProviders) {
     if (!known.includes(slug)) lines.push(`The identity provider ${slug} would be added.`);
     else if (saml)
       lines.push(
         `The identity provider ${slug}:`,
-        ...replayLines(await replaySettings({ ...actor, idp: slug }, { provider: enabled ? "saml" : "local", saml })),
+        ...simulationLines(
+          await simulateSettings({ ...actor, idp: slug }, { provider: enabled ? "saml" : "local", saml }),
+        ),
       );
   }
   return lines;
@@ -64,16 +66,16 @@ export async function settingsRestore(
   { account, idp, dryRun }: InAccount & { dryRun?: boolean },
 ): Promise<string> {
   const actor = await openAsOperator(account, idp);
-  const replay = await replayVersion(actor, version);
+  const simulation = await simulateVersion(actor, version);
   if (!dryRun) await restoreVersion(actor, version);
   return [
-    `${dryRun ? `Restoring version ${version} would change` : `Restored version ${version}, which changed`} the roles of ${count(replay.changedUsers, "person", "people")}.`,
-    ...replay.roles.map(({ name, gain, lose }) => `  ${name}: ${gain.count} gain it, ${lose.count} lose it`),
-    ...replayLines(replay),
+    `${dryRun ? `Restoring version ${version} would change` : `Restored version ${version}, which changed`} the roles of ${count(simulation.changedUsers, "person", "people")}.`,
+    ...simulation.roles.map(({ name, gain, lose }) => `  ${name}: ${gain.count} gain it, ${lose.count} lose it`),
+    ...simulationLines(simulation),
   ].join("\n");
 }
 
-function replayLines({
+function simulationLines({
   total,
   refused,
   causes,
@@ -81,8 +83,8 @@ function replayLines({
   changedCount,
   warnings,
   restoresWorkingVersion,
-}: Replay): string[] {
-  const describe = ({ username, gains, loses, newUsername }: Replay["changed"][number]): string => {
+}: Simulation): string[] {
+  const describe = ({ username, gains, loses, newUsername }: Simulation["changed"][number]): string => {
     const parts = [
       newUsername && `becomes ${quote(newUsername)}`,
       gains.length > 0 && `gains ${quoteAll(gains, 20)}`,
@@ -93,7 +95,7 @@ function replayLines({
   return [
     restoresWorkingVersion && "This is the version that last worked.",
     ...warnings.map((warning) => `Warning: ${warning}`),
-    `Replayed the last sign-in of ${count(total, "person", "people")}: ${refused.length} would be refused.`,
+    `Simulated the last sign-in of ${count(total, "person", "people")}: ${refused.length} would be refused.`,
     ...causes.flatMap(({ check, message }) => [
       `  ${check}: ${message}`,
       ...refused.filter((each) => each.check === check).map(({ username }) => `    ${quote(username)}`),

@@ -57,7 +57,7 @@ export const LABELS: Record<Setting, string> = {
   singleLogoutResponseUrl: "Single Logout Response URL",
   metadataUrl: "Metadata URL",
   sessionHours: "Session length",
-  replayDays: "Days to keep assertions for replay",
+  replayDays: "Days to keep assertions for simulation",
   entityId: "Own entity ID",
   nameIdFormat: "NameID format",
   authnContexts: "Required authentication context",

@@ -10,7 +10,7 @@ import { Table } from "@/components/ui/table";
 import { useTask } from "@/components/ui/use-task";
 import { count } from "@/lib/platform/text";
 import type { Impact, People } from "@/lib/reports/impact";
-import type { Replay } from "@/lib/reports/replay";
+import type { Simulation } from "@/lib/reports/simulation";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 
 const SHOWN = 4;
@@ -88,12 +88,12 @@ function ImpactView({
   );
 }
 
-function Refusals({ replay: { total, refused, causes } }: { replay: Replay }): ReactNode {
+function Refusals({ simulation: { total, refused, causes } }: { simulation: Simulation }): ReactNode {
   if (total === 0) return null;
   if (refused.length === 0)
     return (
       <Notice tone="good">
-        The last sign-in of {count(total, "person", "people")} was replayed, and nobody would be refused.
+        The last sign-in of {count(total, "person", "people")} was simulated, and nobody would be refused.
       </Notice>
     );
   return (
@@ -125,7 +125,7 @@ function Refusals({ replay: { total, refused, causes } }: { replay: Replay }): R
   );
 }
 
-function Renames({ changed }: Pick<Replay, "changed">): ReactNode {
+function Renames({ changed }: Pick<Simulation, "changed">): ReactNode {
   const renamed = changed.filter(({ newUsername }) => newUsername);
   if (renamed.length === 0) return null;
   return (
@@ -148,7 +148,7 @@ function Renames({ changed }: Pick<Replay, "changed">): ReactNode {
 }
 
 interface ReviewDialogProps {
-  review: Replay;
+  review: Simulation;
   /** The version that is being restored, if any. */
   restoring?: number;
   onConfirm(endSessions: boolean): Promise<void>;
@@ -167,7 +167,7 @@ export function ReviewDialog({ review, restoring, onConfirm, onClose }: ReviewDi
       onClose={onClose}
     >
       <div className="grid grid-cols-1 gap-3">
-        <Refusals replay={review} />
+        <Refusals simulation={review} />
         {review.warnings.map((warning) => (
           <Notice key={warning} tone="warn">
             {warning}

@@ -1,7 +1,7 @@
-import type { Replay } from "@/lib/reports/replay";
+import type { Simulation } from "@/lib/reports/simulation";
 
-/** Whether a replay found anything that an administrator should see before saving. */
-export function needsReview(replay: Replay): boolean {
-  const { refusedCount, changedCount, defaultsAtNextSignIn, applicationTokens, warnings } = replay;
+/** Whether a simulation found anything that an administrator should see before saving. */
+export function needsReview(simulation: Simulation): boolean {
+  const { refusedCount, changedCount, defaultsAtNextSignIn, applicationTokens, warnings } = simulation;
   return refusedCount + changedCount + defaultsAtNextSignIn + applicationTokens + warnings.length > 0;
 }

@@ -9,7 +9,7 @@ import { placeErrors } from "@/components/ui/form";
 import { useToast } from "@/components/ui/toast";
 import type { VersionedSettings } from "@/lib/identity-providers/settings";
 import { isApiError } from "@/lib/platform/api-error";
-import type { Replay } from "@/lib/reports/replay";
+import type { Simulation } from "@/lib/reports/simulation";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import { needsReview } from "./review";
 import type { Testing } from "./use-test";
@@ -20,7 +20,7 @@ export interface Saving {
   /** Changes with each save. */
   etag: string;
   savedMappings: MappingRow[];
-  review: Replay | null;
+  review: Simulation | null;
   pending: boolean;
   /** Why the last attempt failed, where no field shows it. */
   failure: { text: string; conflict: boolean } | null;
@@ -46,7 +46,7 @@ export function useSave(
   // Kept in state, because a refresh would give the prop a newer ETag and so hide another administrator's save.
   const [{ settings: stored, etag }, setCurrent] = useState(initial);
   const savedMappings = useMemo(() => savedRows(stored.saml?.mappings ?? []), [stored]);
-  const [review, setReview] = useState<(Replay & { saml: SamlSettings }) | null>(null);
+  const [review, setReview] = useState<(Simulation & { saml: SamlSettings }) | null>(null);
   const [failure, setFailure] = useState<Saving["failure"]>(null);
   const [focus, setFocus] = useState<CellFocus | null>(null);
   const [pending, setPending] = useState(false);
@@ -98,8 +98,8 @@ export function useSave(
 
   const reviewOrPut = async (saml: SamlSettings): Promise<void> => {
     // This also validates, so that a bad field is shown before any question is asked.
-    const replay = await api<Replay>("POST", "/authentication/replay", { provider: "saml", saml });
-    return needsReview(replay) ? setReview({ ...replay, saml }) : put(saml, false);
+    const simulation = await api<Simulation>("POST", "/authentication/replay", { provider: "saml", saml });
+    return needsReview(simulation) ? setReview({ ...simulation, saml }) : put(saml, false);
   };
 
   return {

@@ -10,7 +10,7 @@ import type { ButtonLook } from "@/components/ui/button-style";
 import { FieldError } from "@/components/ui/field";
 import { useToast } from "@/components/ui/toast";
 import { useTask } from "@/components/ui/use-task";
-import type { Replay } from "@/lib/reports/replay";
+import type { Simulation } from "@/lib/reports/simulation";
 
 export function Restore({
   version,
@@ -20,7 +20,7 @@ export function Restore({
 }: { version: number; current: number; label: string } & ButtonLook): ReactNode {
   const router = useRouter();
   const [task, toast] = [useTask(), useToast()];
-  const [review, setReview] = useState<Replay | null>(null);
+  const [review, setReview] = useState<Simulation | null>(null);
   const path = `/authentication/history/${version}`;
   const restore = async (endSessions: boolean): Promise<void> => {
     await send("POST", `${path}/restore?endSessions=${endSessions}`, undefined, { "if-match": `"${current}"` });
@@ -28,8 +28,8 @@ export function Restore({
     router.refresh();
   };
   const begin = async (): Promise<void> => {
-    const replay = await api<Replay>("POST", `${path}/replay`);
-    return needsReview(replay) || replay.restoresWorkingVersion ? setReview(replay) : restore(false);
+    const simulation = await api<Simulation>("POST", `${path}/replay`);
+    return needsReview(simulation) || simulation.restoresWorkingVersion ? setReview(simulation) : restore(false);
   };
   return (
     <div className="grid justify-items-start gap-1.5">

@@ -90,7 +90,7 @@ test("SAML breaks in five ways, and each time the administrator reads the cause 
       await admin.press("Save");
       await admin.sees("1 of 1 person would be refused");
       await expect(admin.scope.getByRole("row", { name: new RegExp(`^${check}`) })).toContainText("adynamo");
-      if (check === "signature") await admin.looksRight("replay-refused");
+      if (check === "signature") await admin.looksRight("simulation-refused");
       await admin.press("Save changes");
       await admin.sees("Saved.");
 

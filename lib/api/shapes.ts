@@ -17,8 +17,8 @@ import type { SamlStatus } from "@/lib/identity-providers/status";
 import { ERROR_STATUS } from "@/lib/platform/api-error";
 import type { ScimToken } from "@/lib/provisioning/tokens";
 import type { Impact } from "@/lib/reports/impact";
-import type { Replay } from "@/lib/reports/replay";
 import type { RoleUsage } from "@/lib/reports/role-usage";
+import type { Simulation } from "@/lib/reports/simulation";
 import type { ApplicationImpact, TokenImpact } from "@/lib/reports/token-impact";
 import type { UserAccess } from "@/lib/reports/user-access";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
@@ -213,7 +213,7 @@ export const applicationImpact = tokenImpact.extend({ users: amount }) satisfies
 
 const checkId = z.enum(CHECK_IDS);
 
-export const replay = impact.extend({
+export const simulation = impact.extend({
   total: amount,
   refused: z.array(z.object({ username: text, check: checkId })),
   refusedCount: amount,
@@ -222,7 +222,7 @@ export const replay = impact.extend({
   changedCount: amount,
   warnings: texts,
   restoresWorkingVersion: flag,
-}) satisfies z.ZodType<Replay>;
+}) satisfies z.ZodType<Simulation>;
 
 export const health = z.object({
   status: z.enum(["off", "unknown", "ok", "failing"]),

@@ -142,7 +142,7 @@ const pendingSignIn = z.object({
   epoch: number.optional(),
   /** The fingerprints of the certificates that signed it. */
   signers: texts.default([]),
-  /** The sealed value for LastAssertion, unless replay is off. */
+  /** The sealed value for LastAssertion, unless simulation is off. */
   facts: optionalText,
   /** The attributes that some application asks for. */
   attributes: dictionary(texts).default({}),

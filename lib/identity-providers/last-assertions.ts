@@ -12,10 +12,10 @@ import { DAY } from "@/lib/platform/time";
 import type { AssertionFacts } from "@/lib/saml/definitions/assertion";
 import type { SamlSettings } from "@/lib/saml/settings";
 
-export const MAX_REPLAYED = 500;
+export const MAX_SIMULATED = 500;
 
-/** More are kept than replayed, because those of locked-out users are skipped. */
-const MAX_KEPT = 2 * MAX_REPLAYED;
+/** More are kept than simulated, because those of locked-out users are skipped. */
+const MAX_KEPT = 2 * MAX_SIMULATED;
 
 export const sealFacts = (facts: AssertionFacts): string =>
   seal("last-assertion", Json.LastAssertion.facts.write(facts));
@@ -53,7 +53,7 @@ export async function recentlySignedIn(account: AccountView): Promise<string[]> 
   const decisions = await decideForUsers(db(), withIdpsOn(account), ids);
   // Someone who failed the SAML Access Attribute stays in, since the new settings may let them pass.
   const counts = (id: string): boolean => ["allowed", "access-attribute"].includes(decisions.get(id)?.reason ?? "");
-  return ids.filter(counts).slice(0, MAX_REPLAYED);
+  return ids.filter(counts).slice(0, MAX_SIMULATED);
 }
 
 /** By user id. */

@@ -54,12 +54,12 @@ export async function proposedSettings(actor: Actor, input: unknown): Promise<{ 
   return { stored, next: { provider, saml } };
 }
 
-/** Goes by each user's stored groups, except where `replayedRoles` has the roles that their next sign-in would give. */
+/** Goes by each user's stored groups, except where `simulatedRoles` has the roles that their next sign-in would give. */
 export async function roleChanges(
   actor: Actor,
   stored: Settings,
   next: Settings,
-  replayedRoles = new Map<string, string[] | undefined>(),
+  simulatedRoles = new Map<string, string[] | undefined>(),
 ): Promise<{ impact: Impact; changes: RoleChange[] }> {
   const changes: RoleChange[] = [];
   const index = await membershipIndex(actor.accountId);
@@ -91,7 +91,7 @@ export async function roleChanges(
     const { roleNames: byStoredGroups, getsDefaults, identityProviderId } = after(user);
     // A linked user's roles may come from their other IdP.
     const counts = identityProviderId === idp.id;
-    const rolesAfter = (counts && replayedRoles.get(user.id)) || byStoredGroups;
+    const rolesAfter = (counts && simulatedRoles.get(user.id)) || byStoredGroups;
     const gains = rolesAfter.filter((name) => !rolesBefore.includes(name));
     const loses = rolesBefore.filter((name) => !rolesAfter.includes(name));
     for (const name of gains) note(name, "gain", user.username);

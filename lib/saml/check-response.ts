@@ -53,7 +53,7 @@ export type CheckedClaims = Pick<
   "verdicts" | "identity" | "groups" | "distinguishedNames" | "accessDenied"
 >;
 
-/** The checks of what a verified assertion says. A sign-in and a replay both run this. */
+/** The checks of what a verified assertion says. A sign-in and a simulation both run this. */
 export function checkClaims(claims: AssertionClaims, responseIssuer: string | null, rules: ClaimRules): CheckedClaims {
   const { attributes } = claims;
   const { verdict: username, identity } = checkUsername(claims, rules.attributes);

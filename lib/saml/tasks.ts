@@ -5,14 +5,14 @@ import { checkResponse } from "./check-response";
 import { readIdpMetadata } from "./idp-metadata";
 import { authnRequest, logoutRequest, logoutResponse } from "./outgoing";
 import { ownMetadata } from "./own-metadata";
-import { replayAssertions } from "./replay-assertions";
+import { simulateAssertions } from "./simulate-assertions";
 import { verifyLogout } from "./verify-logout";
 import { peekResponse } from "./verify-response";
 
 const TASKS = {
   checkResponse,
   peekResponse,
-  replayAssertions,
+  simulateAssertions,
   verifyLogout,
   readIdpMetadata,
   ownMetadata,

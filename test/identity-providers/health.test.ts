@@ -30,8 +30,8 @@ test("health goes from off to failing and back, with one alert at each end, and 
   expect((await newAlerts())("custom_saml_failing")).toEqual([expect.stringContaining('"signature"')]);
   expect(await api.must("GET", "/authentication")).toEqual(settings);
 
-  const replay = await api.must("POST", "/authentication/history/1/replay");
-  expect(replay).toMatchObject({
+  const simulation = await api.must("POST", "/authentication/history/1/replay");
+  expect(simulation).toMatchObject({
     restoresWorkingVersion: true,
     refused: [],
     warnings: [expect.stringContaining("brings back the certificate")],

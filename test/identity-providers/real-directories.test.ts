@@ -39,7 +39,7 @@ test.each([true, false])("a DN row tells groups of one name apart, with LDAP for
   expect((await api.must("GET", "/users?role=Administrator")).items).toMatchObject([{ username: "paris" }]);
 });
 
-test("under LDAP format, only a DN row sees the whole DN, and a replay shows it", async () => {
+test("under LDAP format, only a DN row sees the whole DN, and a simulation shows it", async () => {
   await connect(api, {
     ...LDAP,
     mappings: [

@@ -11,8 +11,8 @@ import { describeCertificates, samlStatus } from "@/lib/identity-providers/statu
 import { exportQuerySchema } from "@/lib/platform/paging";
 import { parse } from "@/lib/platform/validate";
 import { previewImpact } from "@/lib/reports/impact";
-import { replaySettings, replayVersion } from "@/lib/reports/replay";
 import { countMatches, matchQuerySchema, seenGroups } from "@/lib/reports/seen-groups";
+import { simulateSettings, simulateVersion } from "@/lib/reports/simulation";
 import { MATCH_KINDS } from "@/lib/role-mapping/policy";
 import { METADATA_LIMITS } from "@/lib/saml/definitions/limits";
 import { settingsSchema } from "@/lib/saml/settings";
@@ -81,16 +81,16 @@ export const SETTINGS_ROUTES: Route[] = [
     path: "/authentication/replay",
     summary: "Who would be refused, renamed, or gain or lose a role under these settings; stores nothing",
     body: settingsSchema,
-    returns: shape.replay,
-    handle: ({ actor, body }) => replaySettings(actor, body),
+    returns: shape.simulation,
+    handle: ({ actor, body }) => simulateSettings(actor, body),
   },
   {
     operationId: "replaySettingsVersion",
     method: "POST",
     path: "/authentication/history/{version}/replay",
     summary: "The same for restoring a version",
-    returns: shape.replay,
-    handle: ({ actor, params }) => replayVersion(actor, params.id),
+    returns: shape.simulation,
+    handle: ({ actor, params }) => simulateVersion(actor, params.id),
   },
   {
     operationId: "listSeenGroups",

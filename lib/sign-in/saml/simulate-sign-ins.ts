@@ -20,12 +20,12 @@ import { lastAssertionsOf, recentlySignedIn } from "@/lib/identity-providers/las
 import { fold, quote } from "@/lib/platform/text";
 import type { RoleInputs } from "@/lib/role-mapping/resolve";
 import type { Check } from "@/lib/saml/definitions/check";
-import type { ReplayedAssertion } from "@/lib/saml/replay-assertions";
 import { samlTask } from "@/lib/saml/run-task";
 import type { SamlSettings } from "@/lib/saml/settings";
+import type { SimulatedAssertion } from "@/lib/saml/simulate-assertions";
 import { rulesFor } from "./checks";
 
-export interface ReplayedSignIn {
+export interface SimulatedSignIn {
   user: SamlUser;
   failure?: Pick<Check, "id" | "message">;
   /** The user whom the sign-in would be stored as, if that or their groups would differ from now. */
@@ -38,17 +38,17 @@ export interface ReplayedSignIn {
 /** Real sign-ins use the worker between two batches. */
 const BATCH_SIZE = 50;
 
-async function checkAll(account: AccountView, saml: SamlSettings): Promise<[SamlUser, ReplayedAssertion][]> {
+async function checkAll(account: AccountView, saml: SamlSettings): Promise<[SamlUser, SimulatedAssertion][]> {
   const { idp } = account;
   const ids = await recentlySignedIn(account);
-  const checked: [SamlUser, ReplayedAssertion][] = [];
+  const checked: [SamlUser, SimulatedAssertion][] = [];
   for (let from = 0; from < ids.length; from += BATCH_SIZE) {
     const batch = ids.slice(from, from + BATCH_SIZE);
     const facts = await lastAssertionsOf(idp.id, batch);
     const users = await findSamlUsers(db(), idp, { where: { userId: { in: [...facts.keys()] } } });
     const assertions = users.flatMap(({ id }) => facts.get(id) ?? []);
-    const results = await samlTask("replayAssertions", { ...rulesFor(account, saml), now: Date.now(), assertions });
-    checked.push(...results.map((result, index): [SamlUser, ReplayedAssertion] => [users[index] as SamlUser, result]));
+    const results = await samlTask("simulateAssertions", { ...rulesFor(account, saml), now: Date.now(), assertions });
+    checked.push(...results.map((result, index): [SamlUser, SimulatedAssertion] => [users[index] as SamlUser, result]));
     if (results.length < assertions.length) break;
   }
   return checked;
@@ -59,17 +59,17 @@ const identitySource = ({ attributes: { id, username } }: SamlSettings): unknown
 const renamed = (user: SamlUser, asserted: AssertedIdentifiers): SamlUser =>
   fromKnownAtIdp(user, withAssertedIdentifiers(asKnownAtIdp(user), asserted));
 
-export async function replaySignIns(account: AccountView, saml: SamlSettings): Promise<ReplayedSignIn[]> {
+export async function simulateSignIns(account: AccountView, saml: SamlSettings): Promise<SimulatedSignIn[]> {
   const { idp } = account;
   // Where a reading is unchanged, the stored result is newer than the assertion: SCIM may have changed it since.
   const readsIdentity = !idp.saml || !isDeepStrictEqual(identitySource(idp.saml), identitySource(saml));
   const readsGroups = !isDeepStrictEqual(idp.saml?.groups, saml.groups);
   const nameHolders = new Map<string, SamlUser>();
 
-  const replay = async (
+  const simulate = async (
     user: SamlUser,
-    { failure, identity, ...asserted }: ReplayedAssertion,
-  ): Promise<ReplayedSignIn> => {
+    { failure, identity, ...asserted }: SimulatedAssertion,
+  ): Promise<SimulatedSignIn> => {
     if (failure || !identity) return { user, failure };
     const groups = readsGroups ? asserted : storedGroups(user.identity);
     const grouped = (matched: SamlUser): SamlUser => withGroups(matched, groups);
@@ -96,11 +96,13 @@ export async function replaySignIns(account: AccountView, saml: SamlSettings): P
     return { user, becomes, otherUser: becomes.id === user.id ? undefined : matched ? "existing" : "new" };
   };
 
-  const replayed: ReplayedSignIn[] = [];
-  for (const [user, result] of await checkAll(account, saml)) replayed.push(await replay(user, result));
+  const simulated: SimulatedSignIn[] = [];
+  for (const [user, result] of await checkAll(account, saml)) simulated.push(await simulate(user, result));
 
   const policy = policyOf(idp, saml);
-  const changed = replayed.filter((each): each is ReplayedSignIn & { becomes: SamlUser } => each.becomes !== undefined);
+  const changed = simulated.filter(
+    (each): each is SimulatedSignIn & { becomes: SamlUser } => each.becomes !== undefined,
+  );
   const inputs = await loadRoleInputs(
     db(),
     changed.map(({ becomes }) => becomes),
@@ -110,5 +112,5 @@ export async function replaySignIns(account: AccountView, saml: SamlSettings): P
       ({ name }) => name,
     );
   });
-  return replayed;
+  return simulated;
 }

@@ -24,17 +24,17 @@ const attributesOf = (name) => ({
   boss: ["ben"],
 });
 const arrive = (nameId) => signIn(site, { nameId, attributes: attributesOf(nameId) });
-const replay = (changes) =>
+const simulate = (changes) =>
   api.must("POST", "/authentication/replay", { provider: "saml", saml: samlSettings({ ...BASE, ...changes }) });
 const byName = (list) => list.toSorted((a, b) => a.username.localeCompare(b.username));
 
 await connect(api, BASE);
 for (const name of ["ana", "ben"]) await arrive(name);
 
-test("the same settings change nothing, and a replay stores nothing", async () => {
+test("the same settings change nothing, and a simulation stores nothing", async () => {
   const before = await api.must("GET", "/audit");
-  expect(await replay()).toMatchObject({ total: 2, refused: [], changed: [], warnings: [] });
-  expect(await replay({ certificates: [OTHER_KEYS.certificate, KEYS.certificate] })).toMatchObject({ refused: [] });
+  expect(await simulate()).toMatchObject({ total: 2, refused: [], changed: [], warnings: [] });
+  expect(await simulate({ certificates: [OTHER_KEYS.certificate, KEYS.certificate] })).toMatchObject({ refused: [] });
   expect(await api.must("GET", "/audit")).toEqual(before);
 });
 
@@ -47,7 +47,7 @@ test.each([
   ["username", { attributes: { username: "login" } }],
   ["username", { attributes: { id: "objectId" } }],
 ])("it foresees the refusal by %s that a real sign-in then gets", async (check, changes) => {
-  expect(byName((await replay(changes)).refused)).toEqual([
+  expect(byName((await simulate(changes)).refused)).toEqual([
     { username: "ana", check },
     { username: "ben", check },
   ]);
@@ -59,35 +59,35 @@ test.each([
 });
 
 test("another entity ID, or turning off the only way that someone came in, is foreseen", async () => {
-  expect((await replay({ entityId: "urn:new" })).causes).toMatchObject([{ check: "audience", count: 2 }]);
+  expect((await simulate({ entityId: "urn:new" })).causes).toMatchObject([{ check: "audience", count: 2 }]);
   await connect(api, { ...BASE, allowIdpInitiated: true });
   await signIn(site, { nameId: "ben", inResponseTo: null, attributes: attributesOf("ben") });
-  expect((await replay()).refused).toEqual([{ username: "ben", check: "request" }]);
+  expect((await simulate()).refused).toEqual([{ username: "ben", check: "request" }]);
   await connect(api, BASE);
   await arrive("ben");
 });
 
 test("it foresees the roles that another group attribute gives", async () => {
   const changes = { groups: { attribute: "teams" }, defaultRoles: ["Dashboard Viewer"] };
-  expect(byName((await replay(changes)).changed)).toEqual([
+  expect(byName((await simulate(changes)).changed)).toEqual([
     { username: "ana", gains: ["Administrator"], loses: ["User"] },
     { username: "ben", gains: ["Dashboard Viewer"], loses: ["User"] },
   ]);
   await connect(api, { ...BASE, ...changes });
   expect(roleNames(await me(await arrive("ana")))).toEqual(["Administrator"]);
-  expect((await replay()).changed).toEqual([{ username: "ana", gains: ["User"], loses: ["Administrator"] }]);
+  expect((await simulate()).changed).toEqual([{ username: "ana", gains: ["User"], loses: ["Administrator"] }]);
   await connect(api, BASE);
   await arrive("ana");
 });
 
 test("without an immutable ID, another Username Attribute makes new users, or hands over someone else's", async () => {
-  const fresh = await replay({ attributes: { username: "email" } });
+  const fresh = await simulate({ attributes: { username: "email" } });
   expect(byName(fresh.changed).map(({ newUsername }) => newUsername)).toEqual(["ana@example.org", "ben@example.org"]);
   expect(fresh.warnings.join()).toContain("2 people would become a new user");
-  expect((await replay({ attributes: { username: "boss" } })).warnings.join()).toContain(
+  expect((await simulate({ attributes: { username: "boss" } })).warnings.join()).toContain(
     `someone else's user, with that user's roles: "ana"`,
   );
-  expect((await replay({ attributes: { username: "department" } })).warnings.join()).toContain(
+  expect((await simulate({ attributes: { username: "department" } })).warnings.join()).toContain(
     "1 person would be signed in as someone else's user",
   );
 });
@@ -95,10 +95,10 @@ test("without an immutable ID, another Username Attribute makes new users, or ha
 test("with an immutable ID, people are renamed and keep their roles, and a shared name is refused", async () => {
   await connect(api, { ...BASE, attributes: { id: "uid" } });
   for (const name of ["ana", "ben"]) await arrive(name);
-  const renamed = await replay({ attributes: { id: "uid", username: "email" } });
+  const renamed = await simulate({ attributes: { id: "uid", username: "email" } });
   expect(byName(renamed.changed)[0]).toEqual({ username: "ana", gains: [], loses: [], newUsername: "ana@example.org" });
   expect(renamed.warnings.join()).not.toContain("would become");
-  expect((await replay({ attributes: { id: "uid", username: "department" } })).refused).toMatchObject([
+  expect((await simulate({ attributes: { id: "uid", username: "department" } })).refused).toMatchObject([
     { check: "username" },
   ]);
   await connect(api, BASE);
@@ -114,10 +114,10 @@ test("the facts are sealed, and hold nothing that could sign anyone in", async (
     expect(opened).not.toContain(pattern.exec(xml)[1]);
 });
 
-test("a disabled user is not replayed, and deleting a user erases their facts", async () => {
+test("a disabled user is not simulated, and deleting a user erases their facts", async () => {
   const [{ id }] = (await api.must("GET", "/users?q=cy")).items;
   await api.must("PATCH", `/users/${id}`, { disabled: true });
-  expect((await replay()).total).toBe(2);
+  expect((await simulate()).total).toBe(2);
   await api.must("DELETE", `/users/${id}`);
   expect(await db().lastAssertion.count({ where: { userId: id } })).toBe(0);
 });
@@ -126,7 +126,7 @@ test("replayDays 0 erases the facts and keeps none, and role changes are still s
   await connect(api, { ...BASE, replayDays: 0 });
   await arrive("ana");
   expect(await db().lastAssertion.count()).toBe(0);
-  expect(await replay({ mappings: [] })).toMatchObject({ total: 0, changedCount: 2 });
+  expect(await simulate({ mappings: [] })).toMatchObject({ total: 0, changedCount: 2 });
 });
 
 test("facts are erased after replayDays", async () => {

@@ -1,6 +1,6 @@
-// Replay before Save, and what keeping each person's last assertion costs a sign-in.
+// Simulation before Save, and what keeping each person's last assertion costs a sign-in.
 
-import type { Replay } from "../lib/reports/replay";
+import type { Simulation } from "../lib/reports/simulation";
 import { PEOPLE, signedInBrowser, timeSignIns } from "./client";
 import type { Figures } from "./load";
 import { interleaved, load, print, printFigures } from "./load";
@@ -16,7 +16,7 @@ function settingsWith(mappings: number, changes: object): object {
   return { provider, saml: { ...saml, ...changes } };
 }
 
-export async function measureReplay(target: GatehouseTarget, seconds: number): Promise<void> {
+export async function measureSimulation(target: GatehouseTarget, seconds: number): Promise<void> {
   const { api } = target;
   await api.must("PUT", "/authentication", benchSettings(MAPPINGS));
   await load(LANES, { count: PEOPLE }, () => signedInBrowser(target, GROUPS));
@@ -31,9 +31,9 @@ export async function measureReplay(target: GatehouseTarget, seconds: number): P
   for (const [label, changes] of Object.entries(CHANGES)) {
     let total = 0;
     const { p50, p99 } = await load(1, { count: 5 }, async () => {
-      ({ total } = await api.must<Replay>("POST", "/authentication/replay", settingsWith(MAPPINGS, changes)));
+      ({ total } = await api.must<Simulation>("POST", "/authentication/replay", settingsWith(MAPPINGS, changes)));
     });
-    print(`Replay of ${total}, ${label}`, `p50 ${p50.toFixed(0)} ms`, `max ${p99.toFixed(0)} ms`);
+    print(`Simulation of ${total}, ${label}`, `p50 ${p50.toFixed(0)} ms`, `max ${p99.toFixed(0)} ms`);
   }
 
   for (const groups of [5, GROUPS]) {
@@ -43,8 +43,8 @@ export async function measureReplay(target: GatehouseTarget, seconds: number): P
     };
     await load(LANES, { count: PEOPLE }, () => signedInBrowser(target, groups));
     const [without, kept] = await interleaved(keeping(0), keeping(30));
-    printFigures(`Sign-ins, ${groups} groups, replay off`, without);
-    printFigures(`Sign-ins, ${groups} groups, replay on`, kept);
+    printFigures(`Sign-ins, ${groups} groups, simulation off`, without);
+    printFigures(`Sign-ins, ${groups} groups, simulation on`, kept);
     print("  ratio", `${(kept.rate / without.rate).toFixed(2)}x`);
   }
 }

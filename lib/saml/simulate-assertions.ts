@@ -13,13 +13,13 @@ import type { Trust } from "./trust";
 import { validateSigner } from "./trust";
 import { checkUnencrypted } from "./verify-response";
 
-export interface ReplayInput extends ClaimRules, Trust {
+export interface SimulationInput extends ClaimRules, Trust {
   requireEncryption: boolean;
   allowIdpInitiated: boolean;
   assertions: AssertionFacts[];
 }
 
-export interface ReplayedAssertion extends Pick<CheckedClaims, "identity" | "groups" | "distinguishedNames"> {
+export interface SimulatedAssertion extends Pick<CheckedClaims, "identity" | "groups" | "distinguishedNames"> {
   failure: Check | undefined;
 }
 
@@ -42,9 +42,9 @@ function checkSignatures({ signatures }: AssertionFacts, trust: Trust): Verdict 
 }
 
 /** The result is shorter than `assertions` if the time runs out. */
-export function replayAssertions({ assertions, ...rules }: ReplayInput): ReplayedAssertion[] {
+export function simulateAssertions({ assertions, ...rules }: SimulationInput): SimulatedAssertion[] {
   const deadline = performance.now() + TIME_LIMIT;
-  const results: ReplayedAssertion[] = [];
+  const results: SimulatedAssertion[] = [];
   for (const facts of assertions) {
     const { verdicts, identity, groups, distinguishedNames } = checkClaims(facts, null, rules);
     const checks = toChecks({

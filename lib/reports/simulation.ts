@@ -13,19 +13,19 @@ import { count, quoteAll } from "@/lib/platform/text";
 import type { CheckId } from "@/lib/saml/definitions/check";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import type { Settings } from "@/lib/saml/settings";
-import type { ReplayedSignIn } from "@/lib/sign-in/saml/replay-sign-ins";
-import { replaySignIns } from "@/lib/sign-in/saml/replay-sign-ins";
+import type { SimulatedSignIn } from "@/lib/sign-in/saml/simulate-sign-ins";
+import { simulateSignIns } from "@/lib/sign-in/saml/simulate-sign-ins";
 import type { Impact } from "./impact";
 import { proposedSettings, roleChanges } from "./impact";
 
-export interface Replay extends Impact {
-  /** How many people's last sign-ins were replayed. */
+export interface Simulation extends Impact {
+  /** How many people's last sign-ins were simulated. */
   total: number;
   refused: { username: string; check: CheckId }[];
   refusedCount: number;
   /** One example of each reason for a refusal. */
   causes: { check: CheckId; count: number; message: string }[];
-  /** This covers every SAML user. Those who were not replayed count with their stored groups. */
+  /** This covers every SAML user. Those who were not simulated count with their stored groups. */
   changed: { username: string; gains: string[]; loses: string[]; newUsername?: string }[];
   changedCount: number;
   warnings: string[];
@@ -35,9 +35,9 @@ export interface Replay extends Impact {
 
 const MAX_LISTED = 500;
 
-function identityWarnings(replayed: ReplayedSignIn[]): string[] {
-  const about = (kind: ReplayedSignIn["otherUser"], consequence: string): string[] => {
-    const names = replayed.filter(({ otherUser }) => otherUser === kind).map(({ user }) => user.username);
+function identityWarnings(simulated: SimulatedSignIn[]): string[] {
+  const about = (kind: SimulatedSignIn["otherUser"], consequence: string): string[] => {
+    const names = simulated.filter(({ otherUser }) => otherUser === kind).map(({ user }) => user.username);
     return names.length > 0 ? [`${count(names.length, "person", "people")} ${consequence}: ${quoteAll(names)}.`] : [];
   };
   return [
@@ -46,29 +46,29 @@ function identityWarnings(replayed: ReplayedSignIn[]): string[] {
   ];
 }
 
-async function replayAgainst(actor: Actor, stored: Settings, next: Settings, restored?: number): Promise<Replay> {
+async function simulateAgainst(actor: Actor, stored: Settings, next: Settings, restored?: number): Promise<Simulation> {
   const account = await viewFor(actor);
   const health = await loadHealth(db(), account.idp.id);
   const active = next.provider === "saml" ? next.saml : null;
-  const replayed = active ? await replaySignIns(account, active) : [];
+  const simulated = active ? await simulateSignIns(account, active) : [];
   const { impact, changes } = await roleChanges(
     actor,
     stored,
     next,
-    new Map(replayed.map(({ user, roles }) => [user.id, roles])),
+    new Map(simulated.map(({ user, roles }) => [user.id, roles])),
   );
 
-  const changed = new Map<string, Replay["changed"][number]>();
+  const changed = new Map<string, Simulation["changed"][number]>();
   for (const {
     user: { id, username },
     becomes,
-  } of replayed) {
+  } of simulated) {
     if (becomes && becomes.username !== username)
       changed.set(id, { username, gains: [], loses: [], newUsername: becomes.username });
   }
   for (const { userId, ...change } of changes) changed.set(userId, { ...changed.get(userId), ...change });
 
-  const refused = replayed.flatMap(({ user: { username }, failure }) => (failure ? [{ username, ...failure }] : []));
+  const refused = simulated.flatMap(({ user: { username }, failure }) => (failure ? [{ username, ...failure }] : []));
   const causes = CHECK_IDS.flatMap((check) => {
     const all = refused.filter(({ id }) => id === check);
     return all[0] ? [{ check, count: all.length, message: all[0].message }] : [];
@@ -82,7 +82,7 @@ async function replayAgainst(actor: Actor, stored: Settings, next: Settings, res
     stored.provider === "local" && active && restored !== undefined ? ["It turns SAML on."] : [],
     active && !restoresWorkingVersion && impact.samlUsers > 0 ? risksOf(stored.saml, active, lastSigner) : [],
     next.saml && restored !== undefined ? relaxationsOf(stored.saml, next.saml) : [],
-    identityWarnings(replayed),
+    identityWarnings(simulated),
     refused.length > 0 && isFailing(health.refusals)
       ? [
           "These sign-ins are from before SAML began to fail. If the IdP has changed since, trust a test sign-in instead.",
@@ -92,7 +92,7 @@ async function replayAgainst(actor: Actor, stored: Settings, next: Settings, res
 
   return {
     ...impact,
-    total: replayed.length,
+    total: simulated.length,
     refused: refused.map(({ username, id }) => ({ username, check: id })),
     refusedCount: refused.length,
     causes,
@@ -104,13 +104,18 @@ async function replayAgainst(actor: Actor, stored: Settings, next: Settings, res
 }
 
 /** `input` is a body for `PUT /authentication`. Nothing is stored. */
-export async function replaySettings(actor: Actor, input: unknown): Promise<Replay> {
+export async function simulateSettings(actor: Actor, input: unknown): Promise<Simulation> {
   requireAdmin(actor);
   const { stored, next } = await proposedSettings(actor, input);
-  return replayAgainst(actor, stored, next);
+  return simulateAgainst(actor, stored, next);
 }
 
-export async function replayVersion(actor: Actor, version: string): Promise<Replay> {
+export async function simulateVersion(actor: Actor, version: string): Promise<Simulation> {
   requireAdmin(actor);
-  return replayAgainst(actor, (await readSettings(actor)).settings, await readVersion(actor, version), Number(version));
+  return simulateAgainst(
+    actor,
+    (await readSettings(actor)).settings,
+    await readVersion(actor, version),
+    Number(version),
+  );
 }
