@@ -38,7 +38,7 @@ export default async function HomePage(): Promise<ReactNode> {
         <Home
           user={withGroupNames(user, account)}
           applications={applicationsOf(account).filter((each) => mayOpen(decisionOf(user), each))}
-          suggestSaml={actor.admin && !account.idps.some(({ enabled }) => enabled)}
+          suggestSaml={actor.admin && !account.idps.some(({ active }) => active)}
         />
         {user.provider === "local" && (
           <SignInMethods secondFactor={user.secondFactor} passkeys={await listPasskeys(actor)} />

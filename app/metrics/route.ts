@@ -16,7 +16,7 @@ import { DAY } from "@/lib/platform/time";
 const enabledIdps = (): Promise<(Row.IdentityProvider & { account: Row.Account; health: Row.IdpHealth | null })[]> =>
   db()
     .identityProvider.findMany({
-      where: { account: { provider: "saml" }, switchedOn: true, saml: { not: null } },
+      where: { account: { provider: "saml" }, enabled: true, saml: { not: null } },
       include: { account: true, health: true },
     })
     .catch(() => []);

@@ -14,9 +14,9 @@ import { toAdmin } from "@/components/ui/paths";
 import type { Application } from "@/lib/accounts/application";
 import type { Protection } from "@/lib/applications/forward-auth/protection-test";
 
-function Method({ askedAt, legacyConfiguration }: Partial<Protection>): ReactNode {
+function Method({ lastRequestAt, legacyConfiguration }: Partial<Protection>): ReactNode {
   if (legacyConfiguration) return <Badge tone="warn">Proxy: legacy configuration</Badge>;
-  return askedAt ? <Badge tone="good">Forward auth</Badge> : <Badge tone="warn">Proxy never asked</Badge>;
+  return lastRequestAt ? <Badge tone="good">Forward auth</Badge> : <Badge tone="warn">Proxy never asked</Badge>;
 }
 
 const columnsOf = (protection: Record<string, Protection>): Column<Application>[] => [

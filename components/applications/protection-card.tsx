@@ -20,7 +20,7 @@ const [POLLS_BEFORE_WARNING, MAX_POLLS] = [10, 240];
 
 export function ProtectionCard({ id, initial }: { id: string; initial: Protection }): ReactNode {
   const path = `/applications/${id}/protection`;
-  const [{ askedAt, test }, setProtection] = useState(initial);
+  const [{ lastRequestAt, test }, setProtection] = useState(initial);
   const [running, setRunning] = useState<{ id: string; url: string; polls: number; blocked: boolean } | null>(null);
   const form = useForm({ defaultValues: { path: "/" } });
   const task = useTask();
@@ -85,7 +85,7 @@ export function ProtectionCard({ id, initial }: { id: string; initial: Protectio
       {!waiting && test && <Notice tone={TONES[test.result]}>{test.message}</Notice>}
       <Facts
         facts={[
-          ["Last asked by its proxy", <Time key="at" at={askedAt} />],
+          ["Last asked by its proxy", <Time key="at" at={lastRequestAt} />],
           ...(!waiting && test?.url
             ? ([
                 [

@@ -25,7 +25,7 @@ import { IdpStep, Step } from "./idp-step";
 import { ReviewDialog } from "./review-dialog";
 import { SectionIndex } from "./section-index";
 import { ServiceProviderStep } from "./service-provider";
-import type { LastSignIn, Standing } from "./status-card";
+import type { IdpInAccount, LastSignIn } from "./status-card";
 import { StatusCard } from "./status-card";
 import { TestResult } from "./test-result";
 import type { Saving } from "./use-save";
@@ -35,7 +35,7 @@ import { toValues, type Values } from "./values";
 
 interface AuthenticationFormProps {
   initial: VersionedSettings;
-  standing: Standing;
+  idp: IdpInAccount;
   blank: SamlSettings;
   status: SamlStatus;
   failing: boolean;
@@ -80,7 +80,7 @@ function UnsavedChanges({ save, onTest }: { save: Saving; onTest?(): void }): Re
 /** With no saved IdP, the sections are numbered steps. With one, they follow its status. */
 export function AuthenticationForm({
   initial,
-  standing,
+  idp,
   blank,
   status,
   failing,
@@ -130,10 +130,8 @@ export function AuthenticationForm({
           <fieldset disabled={!useHydrated()} className="grid grid-cols-1 gap-4">
             {stored ? (
               <StatusCard
-                enabled={
-                  save.stored.provider === "saml" && standing.switchedOn && (standing.isFirst || standing.samlOn)
-                }
-                standing={standing}
+                active={save.stored.provider === "saml" && idp.enabled && (idp.isFirst || idp.samlOn)}
+                idp={idp}
                 failing={failing}
                 saml={stored}
                 status={status}
@@ -149,7 +147,7 @@ export function AuthenticationForm({
                 )}
               </StatusCard>
             ) : (
-              <IdpStep marker={step(1)} preset={preset} onChoose={setPreset} offerLocal={standing.isFirst} />
+              <IdpStep marker={step(1)} preset={preset} onChoose={setPreset} offerLocal={idp.isFirst} />
             )}
             {saml && (
               <>

@@ -17,16 +17,16 @@ export interface LastSignIn {
 }
 
 /** An IdP's place among those of the account. The first one's form holds the switch for all of SAML. */
-export interface Standing {
+export interface IdpInAccount {
   isFirst: boolean;
   hasOthers: boolean;
-  switchedOn: boolean;
+  enabled: boolean;
   samlOn: boolean;
 }
 
 interface StatusCardProps {
-  standing: Standing;
-  enabled: boolean;
+  idp: IdpInAccount;
+  active: boolean;
   failing: boolean;
   /** The saved settings. */
   saml: SamlSettings;
@@ -48,8 +48,8 @@ function Figure({ label, note, children }: { label: string; note: ReactNode; chi
 }
 
 export function StatusCard({
-  enabled,
-  standing,
+  active,
+  idp,
   failing,
   saml,
   status,
@@ -61,8 +61,7 @@ export function StatusCard({
   const [latest] = status.certificates
     .filter(({ isIssuer }) => !isIssuer)
     .toSorted((a, b) => b.notAfter.localeCompare(a.notAfter));
-  const turnsOff =
-    useValue("provider") === "local" && (enabled || (standing.isFirst && standing.samlOn && !standing.switchedOn));
+  const turnsOff = useValue("provider") === "local" && (active || (idp.isFirst && idp.samlOn && !idp.enabled));
   return (
     <section aria-label="Status" tabIndex={-1} className={`${CARD} grid grid-cols-1 gap-3 p-4 sm:p-5`}>
       <h2 className="sr-only">Status</h2>
@@ -70,9 +69,9 @@ export function StatusCard({
         <dl className="grid min-w-0 flex-1 basis-96 grid-cols-1 gap-x-6 gap-y-3 sm:grid-cols-3">
           <Figure label="Status" note={new URL(saml.loginUrl).host}>
             <span
-              className={`mr-2 inline-block size-2 rounded-full ${!enabled ? "bg-edge" : failing ? "bg-bad" : "bg-good"}`}
+              className={`mr-2 inline-block size-2 rounded-full ${!active ? "bg-edge" : failing ? "bg-bad" : "bg-good"}`}
             />
-            {!enabled ? "SAML is off" : failing ? "SAML is failing" : "SAML is on"}
+            {!active ? "SAML is off" : failing ? "SAML is failing" : "SAML is on"}
           </Figure>
           {latest && (
             <Figure
@@ -97,8 +96,8 @@ export function StatusCard({
         </dl>
         {actions}
       </div>
-      {standing.isFirst && <ProviderChoice />}
-      {!standing.switchedOn && (
+      {idp.isFirst && <ProviderChoice />}
+      {!idp.enabled && (
         <Notice tone="warn">
           This identity provider is disabled.{" "}
           <Link className="font-medium underline" href={toAdmin("authentication/providers")}>
@@ -106,17 +105,17 @@ export function StatusCard({
           </Link>
         </Notice>
       )}
-      {!standing.isFirst && !standing.samlOn && (
+      {!idp.isFirst && !idp.samlOn && (
         <Notice tone="warn">The first identity provider is set to Local, which turns all of them off.</Notice>
       )}
       {turnsOff && (
         <Notice tone="warn">
-          Saving {standing.hasOthers && "turns off every identity provider, and "}ends every SAML session
+          Saving {idp.hasOthers && "turns off every identity provider, and "}ends every SAML session
           {cameBySaml && ", yours too, so be sure that you know a local administrator's password"}. The SAML settings
           and users are kept for later.
         </Notice>
       )}
-      <Fold title="What your IdP needs" hint="Entity ID, ACS URL and metadata" open={enabled && !lastSignIn}>
+      <Fold title="What your IdP needs" hint="Entity ID, ACS URL and metadata" open={active && !lastSignIn}>
         <ServiceProviderValues urls={status.serviceProvider} />
         <MetadataDownload urls={status.serviceProvider} />
       </Fold>

@@ -18,8 +18,8 @@ export const DEFAULT_IDP = "default";
 export type MatchBy = "userName" | "externalId";
 
 export interface IdentityProvider extends Omit<Row.IdentityProvider, "saml" | "matchBy" | "domains" | "migration"> {
-  /** Whether people can sign in through it: it has settings, it is switched on, and the account's provider is SAML. */
-  enabled: boolean;
+  /** Whether people can sign in through it: it has settings, it is enabled, and the account's provider is SAML. */
+  active: boolean;
   /** Its `provider` in `/authentication`. For the first IdP that is the account's, and for a further one its switch. */
   provider: Settings["provider"];
   saml: SamlSettings | null;
@@ -30,8 +30,8 @@ export interface IdentityProvider extends Omit<Row.IdentityProvider, "saml" | "m
 
 export type IdpRef = Pick<IdentityProvider, "id" | "accountId">;
 
-export const isEnabled = (accountProvider: string | undefined, idp: { switchedOn: boolean; saml: unknown }): boolean =>
-  accountProvider === "saml" && idp.switchedOn && idp.saml !== null;
+export const isActive = (accountProvider: string | undefined, idp: { enabled: boolean; saml: unknown }): boolean =>
+  accountProvider === "saml" && idp.enabled && idp.saml !== null;
 
 /** `previous` saves parsing the settings again, where their version is the same. The first IdP comes first. */
 export async function loadIdps(
@@ -47,8 +47,8 @@ export async function loadIdps(
   });
   return rows.map((row) => ({
     ...row,
-    enabled: isEnabled(provider, row),
-    provider: (row.slug === DEFAULT_IDP ? provider === "saml" : row.switchedOn && row.saml !== null) ? "saml" : "local",
+    active: isActive(provider, row),
+    provider: (row.slug === DEFAULT_IDP ? provider === "saml" : row.enabled && row.saml !== null) ? "saml" : "local",
     saml:
       previous.find(({ id, version }) => id === row.id && version === row.version)?.saml ??
       Json.IdentityProvider.saml.read(row.saml),
@@ -76,7 +76,7 @@ export async function loadIdp(
 export const settingsOf = ({ provider, saml }: IdentityProvider): Settings => ({ provider, saml });
 
 /** The SAML settings, or null while the IdP is off. */
-export const activeSaml = ({ enabled, saml }: IdentityProvider): SamlSettings | null => (enabled ? saml : null);
+export const activeSaml = ({ active, saml }: IdentityProvider): SamlSettings | null => (active ? saml : null);
 
 /** The value of `idp` in a URL. The first IdP's URLs have none. */
 export const idpParameter = ({ slug }: Pick<IdentityProvider, "slug">): string | null =>

@@ -18,7 +18,7 @@ export function hasLeftFor(from: IdentityProvider, to: IdentityProvider): boolea
 export function successorOf<Idp extends IdentityProvider>(idps: Idp[], idp: Idp): Idp | undefined {
   return idps.find(
     (other) =>
-      other.enabled &&
+      other.active &&
       other.migration?.routeSignIns &&
       hasLeftFor(idp, other) &&
       (other.migration.state !== "done" || idp.hidden),

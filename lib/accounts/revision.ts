@@ -25,6 +25,6 @@ export async function dropCachedUsers(tx: Tx, accountId: string, userIds: string
 /** Makes every instance reload the account and its sessions. */
 export async function dropCachedAccount(tx: Tx, id: string): Promise<Row.Account> {
   const account = await incrementRevision(tx, id);
-  await tx.account.updateMany({ where: { id }, data: { wideRevision: account.revision } });
+  await tx.account.updateMany({ where: { id }, data: { accountWideRevision: account.revision } });
   return account;
 }

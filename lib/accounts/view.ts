@@ -73,14 +73,14 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
 
 async function refresh(id: string, view: AccountView | undefined): Promise<AccountView> {
   if (!view) return load(id, view);
-  const { revision, wideRevision } = await db().account.findUniqueOrThrow({
+  const { revision, accountWideRevision } = await db().account.findUniqueOrThrow({
     where: { id },
-    select: { revision: true, wideRevision: true },
+    select: { revision: true, accountWideRevision: true },
   });
   if (revision === view.revision) return view;
   // The revision goes down when a lagging replica takes over. Nothing in the old view can be trusted then.
   if (revision < view.revision) return load(id, undefined);
-  if (wideRevision > view.revision) return load(id, view);
+  if (accountWideRevision > view.revision) return load(id, view);
   const changed = await db().user.findMany({
     where: { accountId: id, revision: { gt: view.revision } },
     select: { id: true, revision: true },
@@ -144,7 +144,7 @@ export function idpWithId({ idps, idp }: AccountView, id: string | null): Cached
       id: id ?? "",
       slug: "",
       number: -1,
-      enabled: false,
+      active: false,
       saml: null,
       epoch: Infinity,
       migration: null,

@@ -124,7 +124,8 @@ export const application = z.object({
 }) satisfies z.ZodType<ShownApplication>;
 
 export const protection = z.object({
-  askedAt: optional,
+  lastRequestAt: optional,
+  askedAt: optional.meta({ deprecated: true }),
   legacyConfiguration: flag,
   outdatedConfiguration: flag,
   oldText: flag.meta({ deprecated: true }),

@@ -72,16 +72,16 @@ export async function updateHealth(
   return [old, next];
 }
 
-export function describeHealth(enabled: boolean, { refusals, workingVersion: version }: StoredHealth): Health {
-  if (enabled && isFailing(refusals))
+export function describeHealth(active: boolean, { refusals, workingVersion: version }: StoredHealth): Health {
+  if (active && isFailing(refusals))
     return { status: "failing", since: new Date(refusals.since).toISOString(), check: refusals.check, version };
-  return { status: !enabled ? "off" : version === null ? "unknown" : "ok", since: null, check: null, version };
+  return { status: !active ? "off" : version === null ? "unknown" : "ok", since: null, check: null, version };
 }
 
 export async function readHealth(actor: Actor): Promise<Health> {
   requireReader(actor);
   const { idp } = await viewFor(actor);
-  return describeHealth(idp.enabled, await loadHealth(db(), idp.id));
+  return describeHealth(idp.active, await loadHealth(db(), idp.id));
 }
 
 const utc = (time: number): string => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
@@ -160,7 +160,7 @@ export async function updateHealthForSettings(
 export async function failingIdps({ accountId }: Actor): Promise<{ idp: IdentityProvider; refusals: Refusals }[]> {
   const { idps } = await accountView(accountId);
   const rows = await db().idpHealth.findMany({
-    where: { identityProviderId: { in: idps.filter(({ enabled }) => enabled).map(({ id }) => id) } },
+    where: { identityProviderId: { in: idps.filter(({ active }) => active).map(({ id }) => id) } },
   });
   return idps.flatMap((idp) => {
     const { refusals } = toStoredHealth(rows.find(({ identityProviderId }) => identityProviderId === idp.id) ?? null);

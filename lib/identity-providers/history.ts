@@ -72,7 +72,7 @@ export async function restoreVersion(
     requireUnchanged(ifMatch, idp.version);
     const settings = await readVersion(actor, version, change.tx);
     // Only Enable turns a disabled IdP on again.
-    const provider = idp.slug !== DEFAULT_IDP && !idp.switchedOn ? "local" : settings.provider;
+    const provider = idp.slug !== DEFAULT_IDP && !idp.enabled ? "local" : settings.provider;
     return writeSettings(
       change,
       { ...settings, provider },

@@ -64,13 +64,13 @@ export interface IdpDescription
 
 export const optionsOf = ({
   name,
-  switchedOn,
+  enabled,
   hidden,
   domains,
   shareLocalRoles,
 }: IdentityProvider): Omit<IdpDescription, "slug" | "saml" | keyof ServiceProviderUrls> => ({
   name,
-  enabled: switchedOn,
+  enabled: enabled,
   hidden,
   domains,
   shareLocalRoles,
@@ -119,7 +119,7 @@ export async function applyIdp(change: Change, given: z.output<typeof idpUpdateS
     throw invalid({ path: "slug", message: "A slug cannot change, because it is in the URLs that the IdP has." });
   if (given.saml === null && old.saml)
     throw invalid({ path: "saml", message: "The settings cannot be removed. Disable or delete the IdP instead." });
-  const { name, hidden, shareLocalRoles, domains, enabled = old.switchedOn, saml } = given;
+  const { name, hidden, shareLocalRoles, domains, enabled = old.enabled, saml } = given;
   await tx.identityProvider.updateMany({
     where: { id: old.id },
     data: { name, hidden, shareLocalRoles, domains: domains && Json.IdentityProvider.domains.write(domains) },
@@ -195,7 +195,7 @@ export async function accessThrough(client: Tx, idp: IdentityProvider): Promise<
 export async function idpAccess(actor: Actor, slug: string): Promise<IdpAccess> {
   requireReader(actor);
   const account = await viewFor({ ...actor, idp: slug });
-  const whenOff = withChangedIdp(account, { ...account.idp, switchedOn: false });
+  const whenOff = withChangedIdp(account, { ...account.idp, enabled: false });
   return { ...(await accessThrough(db(), account.idp)), applicationTokens: await countLostTokens(account, whenOff) };
 }
 

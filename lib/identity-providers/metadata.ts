@@ -75,7 +75,7 @@ export async function refreshCertificates(actor: Actor): Promise<void> {
 export async function refreshDueMetadata(): Promise<void> {
   const due = {
     account: { provider: "saml" },
-    switchedOn: true,
+    enabled: true,
     saml: { contains: '"metadataUrl":"' },
     OR: [
       { metadataCheckedAt: null },

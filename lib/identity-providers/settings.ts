@@ -90,10 +90,10 @@ export async function tokensOfIdp(client: Tx, { id, accountId }: IdpRef): Promis
 }
 
 /** Switching an IdP off ends its sessions, its sign-ins under way, and the API tokens that its users created. */
-export async function switchIdp(tx: Tx, idp: IdentityProvider, switchedOn: boolean): Promise<void> {
-  if (switchedOn === idp.switchedOn) return;
-  await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { switchedOn } });
-  if (switchedOn) return;
+export async function switchIdp(tx: Tx, idp: IdentityProvider, enabled: boolean): Promise<void> {
+  if (enabled === idp.enabled) return;
+  await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { enabled } });
+  if (enabled) return;
   await endIdpSessions(tx, { accountId: idp.accountId, id: idp.id });
   await endApiTokens(tx, await tokensOfIdp(tx, idp));
 }
@@ -159,7 +159,7 @@ export async function applySettings(
   const idp = await loadIdp(tx, actor);
   requireUnchanged(ifMatch, idp.version);
   // Disable adds no version, so a form that was opened before it would otherwise undo it.
-  if (ifMatch && idp.slug !== DEFAULT_IDP && !idp.switchedOn && given.provider === "saml")
+  if (ifMatch && idp.slug !== DEFAULT_IDP && !idp.enabled && given.provider === "saml")
     throw new ApiError(
       "not_allowed",
       `${quote(idp.name)} is disabled. Enable it first, under Manage identity providers.`,

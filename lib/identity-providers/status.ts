@@ -57,7 +57,7 @@ export async function samlStatus(actor: Actor, now = Date.now()): Promise<SamlSt
   const refresh =
     idp.metadataError &&
     `The IdP's metadata could not be refreshed, so the old certificates stay. ${idp.metadataError}`;
-  const warnings = idp.enabled && saml ? [expiryWarning(saml.certificates, now), refresh] : [];
+  const warnings = idp.active && saml ? [expiryWarning(saml.certificates, now), refresh] : [];
   return {
     serviceProvider: urlsFor(account, saml),
     localLoginUrl: publicUrl("/login", { accountName: runtime().config.multiTenant ? account.name : null, local: "1" }),

@@ -1,4 +1,5 @@
-// The time by which expired data is deleted. It does not follow a jump of the clock at once, since that may be a mistake.
+// A system clock that jumps ahead by mistake would make the clean-up delete live sessions and logs. So for a day after
+// a jump, the clean-up goes by the time that has really passed.
 import { db } from "@/lib/database/client";
 import { insertIfAbsent } from "@/lib/database/sql";
 import { runtime, shared } from "@/lib/platform/runtime";
@@ -7,8 +8,8 @@ import { DAY, MINUTE } from "@/lib/platform/time";
 const ID = "cleanup";
 /** A smaller difference is a restart, or an ordinary correction of the clock. */
 const TOLERANCE = 15 * MINUTE;
-/** A jump that has not been undone after this much running time is taken to be right. */
-const PROBATION = DAY;
+/** If the clock has not been set back after this much running time, its new time is trusted. */
+const TRUSTED_AFTER = DAY;
 
 interface SteadyClock {
   /** What to add to the process's monotonic clock to get the expected time. */
@@ -29,15 +30,15 @@ function advance({ offset, jump }: SteadyClock, now: number): SteadyClock {
   const expected = offset + uptime();
   const gap = now - expected;
   if (Math.abs(gap) < TOLERANCE) return { offset: offset + gap, jump: null };
-  // A further jump the same way leaves the first standing, and gets a probation of its own afterwards.
+  // If the clock jumps again in the same direction, the first jump is trusted after its day, and the second waits a day more.
   if (jump && gap * Math.sign(jump.by) > Math.abs(jump.by) - TOLERANCE)
-    return expected - jump.from < PROBATION ? { offset, jump } : { offset: offset + jump.by, jump: null };
+    return expected - jump.from < TRUSTED_AFTER ? { offset, jump } : { offset: offset + jump.by, jump: null };
   const times = { expected: new Date(expected), now: new Date(now) };
   runtime().log.warn(times, "the clock has jumped or the server was stopped, so deleting expired data is delayed");
   return { offset, jump: { from: expected, by: gap } };
 }
 
-/** The present time or, in the day after a jump or a long stop, the earlier of that and the time without the jump. */
+/** Data that expired before the returned time may be deleted. It is the present, unless the clock has just jumped. */
 export async function cleanupTime(): Promise<number> {
   const state = shared<{ clock?: SteadyClock }>("steady-clock", () => ({}));
   state.clock = advance(state.clock ?? (await loadClock()), Date.now());

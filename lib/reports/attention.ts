@@ -57,8 +57,8 @@ async function settingsWarnings(actor: Actor): Promise<AttentionItem[]> {
 
 async function signInTrouble(actor: Actor, idp: CachedIdp): Promise<AttentionItem[]> {
   const { refusals, losses } = await loadHealth(db(), idp.id);
-  const failure = idp.enabled && isFailing(refusals) ? failureSummary(idp, refusals) : null;
-  const drift = idp.enabled ? driftSummary(losses, idp.saml?.groups.attribute ?? null) : null;
+  const failure = idp.active && isFailing(refusals) ? failureSummary(idp, refusals) : null;
+  const drift = idp.active ? driftSummary(losses, idp.saml?.groups.attribute ?? null) : null;
   const provisions = (await db().scimToken.count({ where: { identityProviderId: idp.id, revoked: false } })) > 0;
   const mismatch = provisions ? (await provisioningStatus(actor)).mismatch : null;
   return [
@@ -94,7 +94,9 @@ export async function attentionItems(actor: Actor): Promise<AttentionItem[]> {
   });
   const people = [...new Set(conflicts.map(({ username }) => username ?? ""))];
   const unchecked = (
-    await db().application.findMany({ where: { accountId, oidc: null, askedAt: null, legacyConfiguration: false } })
+    await db().application.findMany({
+      where: { accountId, oidc: null, lastRequestAt: null, legacyConfiguration: false },
+    })
   ).map(({ name }) => name);
   const expiring = await db().apiToken.count({
     where: { accountId, expiresAt: { gt: new Date(), lt: fromNow(14 * DAY) } },

@@ -54,10 +54,10 @@ async function setUpOf(accountId: string): Promise<Overview["setUp"]> {
     },
   });
   return {
-    connected: idps.some(({ enabled }) => enabled),
+    connected: idps.some(({ active }) => active),
     tested: idps.some(({ testedAt }) => testedAt) || Boolean(await accepted()),
     mapped: idps.some(({ saml }) => saml?.mappings.some(({ roles }) => roles.length > 0)),
-    protected: (await db().application.count({ where: { accountId, askedAt: { not: null } } })) > 0,
+    protected: (await db().application.count({ where: { accountId, lastRequestAt: { not: null } } })) > 0,
     secured: withPasswordOnly === 0,
   };
 }

@@ -45,12 +45,12 @@ export async function readRecovery(actor: Actor): Promise<Recovery> {
   const working =
     versions.some(({ version }) => version === workingVersion) && (await readVersion(actor, `${workingVersion}`));
   const recovery = {
-    health: describeHealth(idp.enabled, stored),
+    health: describeHealth(idp.active, stored),
     lastChange: versions[0] ?? null,
     restorable: working && !isDeepStrictEqual(working, settingsOf(idp)) ? workingVersion : null,
     hasMetadataUrl: Boolean(idp.saml?.metadataUrl),
   };
-  if (!idp.enabled || !isFailing(refusals)) return { ...recovery, outage: null };
+  if (!idp.active || !isFailing(refusals)) return { ...recovery, outage: null };
 
   const { since, check, message, verified } = refusals;
   const where = {

@@ -13,7 +13,7 @@ import { cookie, cookieName } from "./sessions/cookies";
 
 /** An IdP that is only being rehearsed, or whose migration is being cancelled, would sign nobody in. */
 export const usableIdps = ({ idps }: AccountView): CachedIdp[] =>
-  idps.filter(({ enabled, migration }) => enabled && (!migration || hasGoneLive(migration) || migration.hadUsers));
+  idps.filter(({ active, migration }) => active && (!migration || hasGoneLive(migration) || migration.hadUsers));
 
 /** Where two IdPs have the domain, the one that people are moving to wins. */
 export function idpForAddress(account: AccountView, email: string | null | undefined): CachedIdp | undefined {

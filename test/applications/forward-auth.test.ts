@@ -255,7 +255,8 @@ describe("the protection test", () => {
     const { id } = await add("Fresh", "https://fresh.example.net");
     const state = () => api.must("GET", `/applications/${id}/protection`);
     expect(await state()).toEqual({
-      askedAt: null,
+      lastRequestAt: null,
+      askedAt: null, // deprecated
       legacyConfiguration: false,
       outdatedConfiguration: false,
       oldText: false,
@@ -267,7 +268,9 @@ describe("the protection test", () => {
       });
       await expect
         .poll(state)
-        .toMatchObject({ askedAt: expect.any(String), legacyConfiguration: legacy, oldText: legacy });
+        .toMatchObject({ lastRequestAt: expect.any(String), legacyConfiguration: legacy, oldText: legacy });
+      const { lastRequestAt, askedAt: deprecatedName } = await state();
+      expect(deprecatedName).toBe(lastRequestAt);
     }
   });
 });

@@ -97,13 +97,14 @@ test("a request does not go by a poll that read long before it, and stalled", as
   const browser = await site.logIn("outrun");
   const check = async () => (await browser.open("/controller/auth/verify")).status;
   expect(await check()).toBe(200);
-  const stall = stallAnswers(({ args }) => args.select?.wideRevision);
+  const stall = stallAnswers(({ args }) => args.select?.accountWideRevision);
   await setTimeout(450);
   const early = check();
   await stall.reached();
   // As another instance would, which cannot mark this one's view stale.
   await db().$executeRaw`DELETE FROM "Session" WHERE "userId" = ${id}`;
-  await db().$executeRaw`UPDATE "Account" SET "revision" = "revision" + 1, "wideRevision" = "revision" + 1`;
+  const revision = (await db().account.findFirst()).revision + 1;
+  await db().account.updateMany({ data: { revision, accountWideRevision: revision } });
   await setTimeout(450);
   const late = accountView((await db().account.findFirst()).id).then(({ revision }) => revision);
   stall.release();

@@ -151,14 +151,14 @@ test("a long transaction delays no session check", async () => {
 
 test("a database that goes back in time under a running server takes what was cached with it", async () => {
   await site.addUser("member", { roles: ["User"] });
-  const { revision, wideRevision } = await db().account.findFirstOrThrow();
+  const { revision, accountWideRevision } = await db().account.findFirstOrThrow();
   await site.api.must("POST", "/applications", { name: "Later", url: "http://localhost:9", roles: ["User"] });
   const person = await site.logIn("member");
   const status = async () => (await verify(person, "&app=later")).status;
   expect(await status()).toBe(200);
 
   await db().application.deleteMany();
-  await db().account.updateMany({ data: { revision, wideRevision } });
+  await db().account.updateMany({ data: { revision, accountWideRevision } });
   await expect.poll(status, { timeout: 10_000 }).toBe(403);
 });
 

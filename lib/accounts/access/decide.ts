@@ -10,9 +10,9 @@ import { resolveRoles } from "@/lib/role-mapping/resolve";
 
 export interface IdpRules {
   id: string;
-  /** Whether people can sign in through it. `switchedOn` is only its own switch. */
+  /** Whether people can sign in through it. An enabled IdP is not active while SAML is off, or without settings. */
+  active: boolean;
   enabled: boolean;
-  switchedOn: boolean;
   policy: Policy;
 }
 
@@ -93,13 +93,13 @@ export function roleInputsAt(user: AccessFacts, identity: IdentityFacts | undefi
 function identityThatCounts({ idps }: AccessRules, { identities, lastIdpId }: AccessFacts): IdentityFacts | undefined {
   const latest = identities.find(({ identityProviderId }) => identityProviderId === lastIdpId) ?? identities[0];
   const isOn = ({ identityProviderId }: IdentityFacts): boolean =>
-    idps.some(({ id, enabled }) => enabled && id === identityProviderId);
+    idps.some(({ id, active }) => active && id === identityProviderId);
   return !latest || isOn(latest) ? latest : (identities.find(isOn) ?? latest);
 }
 
 function idpBlock(idp: IdpRules | undefined): AccessReason | null {
-  if (idp?.enabled) return null;
-  return idp?.switchedOn ? "saml-off" : "idp-disabled";
+  if (idp?.active) return null;
+  return idp?.enabled ? "saml-off" : "idp-disabled";
 }
 
 function consoleAccessOf({ readerRoles }: AccessRules, roles: EffectiveRole[]): ConsoleAccess {

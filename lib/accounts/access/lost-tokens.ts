@@ -31,7 +31,7 @@ function causeOf(rules: TokenRules, token: Token, facts: Map<string, AccessFacts
   if (!application?.allowTokens || application.oidc) return "Its application no longer allows tokens.";
   const [user, idpId] = [facts.get(token.userId), token.identityProviderId];
   const hasIdp =
-    rules.idps.some(({ id, enabled }) => enabled && id === idpId) &&
+    rules.idps.some(({ id, active }) => active && id === idpId) &&
     user?.identities.some(({ identityProviderId }) => identityProviderId === idpId);
   if ((idpId && !hasIdp) || !isEpochValid(rules, token)) return "The sessions of its identity provider were ended.";
   if (!user || !decideAccess(rules, user, application).allowed) return "Its user lost access to the application.";

@@ -1,7 +1,7 @@
 // Loads what the access decision needs to know about an account, and gives those rules as a change would leave them.
 
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
-import { DEFAULT_IDP, isEnabled, loadIdps, policyOf } from "@/lib/accounts/identity-provider";
+import { DEFAULT_IDP, isActive, loadIdps, policyOf } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
 import type { Policy } from "@/lib/role-mapping/policy";
 import type { Settings } from "@/lib/saml/settings";
@@ -33,17 +33,17 @@ export async function loadRules(client: Tx, accountId: string, previous?: Identi
 
 /** For questions about a person, which turning an IdP off does not answer. */
 export function withIdpsOn({ idps, readerRoles }: AccessRules): AccessRules {
-  return { idps: idps.map((idp) => ({ ...idp, enabled: true })), readerRoles };
+  return { idps: idps.map((idp) => ({ ...idp, active: true })), readerRoles };
 }
 
 /** The rules with one IdP replaced. The first IdP's `provider` is the account's, so it turns them all on or off. */
 export function withChangedIdp({ idps, readerRoles }: AccountRules, changed: CachedIdp): AccountRules {
   const next = idps.map((idp) => (idp.id === changed.id ? changed : idp));
-  return { idps: next.map((idp) => ({ ...idp, enabled: isEnabled(next[0]?.provider, idp) })), readerRoles };
+  return { idps: next.map((idp) => ({ ...idp, active: isActive(next[0]?.provider, idp) })), readerRoles };
 }
 
 /** The rules as they would be after these settings were saved. */
 export function withSettings(rules: AccountRules, idp: CachedIdp, { provider, saml }: Settings): AccountRules {
-  const switchedOn = idp.slug === DEFAULT_IDP ? idp.switchedOn : provider === "saml";
-  return withChangedIdp(rules, { ...idp, provider, switchedOn, saml, policy: policyOf(idp, saml) });
+  const enabled = idp.slug === DEFAULT_IDP ? idp.enabled : provider === "saml";
+  return withChangedIdp(rules, { ...idp, provider, enabled, saml, policy: policyOf(idp, saml) });
 }

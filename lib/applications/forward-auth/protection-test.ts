@@ -29,7 +29,8 @@ import { readPath } from "./paths";
 import { siteOf } from "./site";
 
 export interface Protection {
-  askedAt: string | null;
+  lastRequestAt: string | null;
+  /** @deprecated */ askedAt: string | null;
   legacyConfiguration: boolean;
   /** Whether the pasted configuration lacks headers that the current one has. */
   outdatedConfiguration: boolean;
@@ -49,7 +50,7 @@ const WAITING: ProtectionResult = {
 };
 
 function isOutdated(row: Row.Application): boolean {
-  const pasted = pastedAttributes(row.pastedConfig);
+  const pasted = pastedAttributes(row.proxyConfigParameter);
   return !pasted || toApplication(row).attributes.some(({ name }) => !pasted.includes(name));
 }
 
@@ -58,11 +59,12 @@ const storedConfig = (config: string | null): string | null =>
   pastedAttributes(config) && /^[\w.-]{1,420}$/.test(config ?? "") ? config : null;
 
 function toProtection(row: Row.Application): Protection {
-  const { askedAt, legacyConfiguration, testId, testResult } = row;
-  const outdatedConfiguration = askedAt !== null && !row.oidc && !legacyConfiguration && isOutdated(row);
+  const { lastRequestAt, legacyConfiguration, testId, testResult } = row;
+  const outdatedConfiguration = lastRequestAt !== null && !row.oidc && !legacyConfiguration && isOutdated(row);
   const test = testId ? { id: testId, ...(Json.Application.testResult.read(testResult) ?? WAITING) } : null;
   return {
-    askedAt: askedAt?.toISOString() ?? null,
+    lastRequestAt: lastRequestAt?.toISOString() ?? null,
+    askedAt: lastRequestAt?.toISOString() ?? null, // deprecated
     legacyConfiguration,
     outdatedConfiguration,
     oldText: legacyConfiguration,
@@ -95,7 +97,7 @@ export function recordUse({ id }: Application, own: boolean, config: string | nu
   db()
     .application.updateMany({
       where: { id },
-      data: { askedAt: new Date(now), legacyConfiguration: !own, pastedConfig: storedConfig(config) },
+      data: { lastRequestAt: new Date(now), legacyConfiguration: !own, proxyConfigParameter: storedConfig(config) },
     })
     .catch(logFailure);
 }
@@ -175,9 +177,9 @@ export async function answerProtectionTest(token: string, asked: Asked): Promise
     data: {
       testResult: Json.Application.testResult.write(finding),
       ...(!failure && {
-        askedAt: new Date(),
+        lastRequestAt: new Date(),
         legacyConfiguration: !asked.own,
-        pastedConfig: storedConfig(asked.config),
+        proxyConfigParameter: storedConfig(asked.config),
       }),
     },
   });

@@ -75,15 +75,15 @@ async function findEndedLogins(): Promise<void> {
   const byAccount = shared("oidc-logout-progress", () => new Map<string, Progress>());
   const accounts = await db().account.findMany({
     where: { applications: { some: { oidc: { not: null } } } },
-    select: { id: true, revision: true, wideRevision: true },
+    select: { id: true, revision: true, accountWideRevision: true },
   });
-  for (const { id, revision, wideRevision } of accounts) {
+  for (const { id, revision, accountWideRevision } of accounts) {
     const { checked, rechecked, checkedAt } = byAccount.get(id) ?? { checked: -1, rechecked: -1, checkedAt: 0 };
     const recheckIsDue = rechecked !== checked && performance.now() - checkedAt > RECHECK_AFTER;
     if (revision === checked && !recheckIsDue) continue;
     if ((await accountView(id)).revision < revision) markStale(id);
     const since = recheckIsDue ? rechecked : checked;
-    await markEnded(await accountView(id), wideRevision > since || revision < since ? null : since);
+    await markEnded(await accountView(id), accountWideRevision > since || revision < since ? null : since);
     const stillWaiting = rechecked !== checked && !recheckIsDue;
     byAccount.set(id, {
       checked: revision,

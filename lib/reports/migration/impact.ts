@@ -88,7 +88,7 @@ async function endingOf(
     applicationTokens: await countLostTokens(account, {}, without),
     endsOwnSession: sessionIds.includes(actor.sessionId ?? ""),
     disabled: people(linked.filter((user) => !user.disabled && identityAt(user, dropped)?.inactive)),
-    remainingIdpIsOff: !kept.enabled,
+    remainingIdpIsOff: !kept.active,
   };
 }
 

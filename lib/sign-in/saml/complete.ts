@@ -78,7 +78,7 @@ export async function pendingSignInFor(id: string, caller: Caller, posted = fals
   const received = row.createdAt.getTime();
   // Another instance may have run the ACS, with newer settings than this one has cached.
   const { idp } = await viewOfPending(row.accountId, pending);
-  if (!idp.enabled || idp.version < pending.settingsVersion || idp.epoch < (pending.epoch ?? 0))
+  if (!idp.active || idp.version < pending.settingsVersion || idp.epoch < (pending.epoch ?? 0))
     markStale(row.accountId);
   const issued = pending.issued ?? { issueInstant: received, earliest: received };
   return { ...pending, issued, row, account: await viewOfPending(row.accountId, pending) };

@@ -91,7 +91,7 @@ export async function checkPostedResponse(
   }
   const saml = activeSaml(account.idp);
   if (!saml) {
-    const cause = account.idp.switchedOn
+    const cause = account.idp.enabled
       ? "A response came, but the provider is Local. Choose SAML on the Authentication Provider tab, and save."
       : `A response came, but the identity provider ${quote(account.idp.name)} is disabled.`;
     return {

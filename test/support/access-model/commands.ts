@@ -156,7 +156,7 @@ export const CONSOLE_COMMANDS = {
   "reset the immutable ID": {
     among: users(({ linked }) => linked),
     async run(model, { api }, person) {
-      await api.must("PATCH", `/users/${person.id}`, { lastingId: null });
+      await api.must("PATCH", `/users/${person.id}`, { immutableId: null });
       person.linked = false;
       model.disturb(person);
     },

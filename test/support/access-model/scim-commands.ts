@@ -105,7 +105,7 @@ export const SCIM_USER_COMMANDS = {
         [replace("externalId", person.externalId)],
       ];
       for (const operations of pick([steps, [steps.flat()]])) await patch(real, former, ...operations);
-      await real.api.must("PATCH", `/users/${former.id}`, { lastingId: null });
+      await real.api.must("PATCH", `/users/${former.id}`, { immutableId: null });
       const { id, disabled, names, externalIds } = former;
       Object.assign(person, ACTIVE, { id, disabled, everDisabled: disabled, provisioned: true, tookOver: true });
       // To Gatehouse these two are one user, with one past.

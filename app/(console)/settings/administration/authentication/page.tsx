@@ -35,10 +35,10 @@ export default async function AuthenticationPage(props: WithQuery): Promise<Reac
     >
       <MigrationNotice idp={idp} idps={idps} />
       <AuthenticationForm
-        standing={{
+        idp={{
           isFirst: idp.slug === DEFAULT_IDP,
           hasOthers: idps.length > 1,
-          switchedOn: idp.switchedOn,
+          enabled: idp.enabled,
           samlOn: idps[0]?.provider === "saml",
         }}
         initial={await readSettings(actor)}

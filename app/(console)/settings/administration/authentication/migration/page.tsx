@@ -14,7 +14,7 @@ export const metadata: Metadata = { title: "Migration" };
 
 export default async function MigrationPage(props: WithQuery): Promise<ReactNode> {
   const { actor, account } = await requireIdpPage(props);
-  const { slug, name, enabled, migration } = account.idp;
+  const { slug, name, active, migration } = account.idp;
   const others = (await idpChoices(actor)).filter(([each]) => each !== slug);
   const report = migration && (await migrationReport(actor, slug));
   const oldName = others.find(([each]) => each === report?.from)?.[1] ?? "the old IdP";
@@ -30,7 +30,7 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
         ["Identity providers", "authentication/providers"],
       ]}
     >
-      <MigrationProvider value={report && { path, report, oldName, newName: name, newIsOn: enabled }}>
+      <MigrationProvider value={report && { path, report, oldName, newName: name, newIsOn: active }}>
         {report && <MigrationProgress />}
         {(!report || report.state === "done") && (
           <StartMigration
