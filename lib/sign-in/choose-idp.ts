@@ -1,11 +1,13 @@
 // Which of an account's identity providers someone is sent to. It never looks at users, so it reveals none.
 
 import type { CachedIdp } from "@/lib/accounts/access/rules";
+import { requireAccount } from "@/lib/accounts/find";
 import { hasDomainOf, idpParameter } from "@/lib/accounts/identity-provider";
 import { hasGoneLive, hasLeftFor, routedDomains, successorOf } from "@/lib/accounts/migration-routing";
-import type { AccountView } from "@/lib/accounts/view";
+import { type AccountView, viewFor } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
+import { runtime } from "@/lib/platform/runtime";
 import { DAY } from "@/lib/platform/time";
 import type { Query } from "@/lib/platform/urls";
 import { publicUrl } from "@/lib/platform/urls";
@@ -26,6 +28,17 @@ export function idpForAddress(account: AccountView, email: string | null | undef
   });
   const isLeft = (idp: CachedIdp): boolean => matching.some((other) => hasLeftFor(idp, other));
   return matching.find((idp) => !isLeft(idp)) ?? matching[0];
+}
+
+/** The account, with the IdP that the slug or else the address names. Null if the person has yet to name the account. */
+export async function findRequestedIdp(
+  accountName: string | null,
+  slug: string | null,
+  email: string | null,
+): Promise<AccountView | null> {
+  if (!accountName && runtime().config.multiTenant) return null;
+  const account = await requireAccount(accountName);
+  return viewFor({ accountId: account.id, idp: slug || idpForAddress(account, email)?.slug });
 }
 
 /** The IdPs that people are sent to. One that a migration routes to takes the old one's place, hidden or not. */

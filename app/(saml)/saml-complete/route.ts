@@ -6,15 +6,7 @@ import { findAccount } from "@/lib/accounts/find";
 import { redirect } from "@/lib/platform/http/reply";
 import { callerOf, queryOf } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
-import { FailedCheck } from "@/lib/saml/definitions/check";
-import {
-  findPendingSignIn,
-  openSession,
-  refusePendingSignIn,
-  rehearse,
-  rememberIssuer,
-  requireSameBrowser,
-} from "@/lib/sign-in/saml/complete";
+import { completeSignIn, findPendingSignIn, refusePendingSignIn } from "@/lib/sign-in/saml/complete";
 import type { Redirect } from "@/lib/sign-in/saml/pending-sign-in";
 import type { FailedSignIn } from "@/lib/sign-in/saml/refusal";
 import { isRefused } from "@/lib/sign-in/saml/refusal";
@@ -34,14 +26,6 @@ export const GET = pageRoute(async (request) => {
   const pending = await findPendingSignIn(query.get("id") ?? "", caller);
   if (isRefused(pending)) return refusalPage(pending);
 
-  try {
-    requireSameBrowser(pending, caller);
-    const rehearsed = await rehearse(pending);
-    if (rehearsed) return respond(rehearsed);
-    await rememberIssuer(pending);
-    return respond(await openSession(pending, caller));
-  } catch (error) {
-    if (!(error instanceof FailedCheck)) throw error;
-    return respond(await refusePendingSignIn(pending, error, caller));
-  }
+  const refuse = (error: unknown): Promise<FailedSignIn | Redirect> => refusePendingSignIn(pending, error, caller);
+  return respond(await completeSignIn(pending, caller).catch(refuse));
 });

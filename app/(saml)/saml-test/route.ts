@@ -1,15 +1,12 @@
 // Sends an administrator's test sign-in to the IdP.
 
 import { currentSession } from "@/app/_lib/session";
-import { Json } from "@/lib/database/json-columns";
-import { ApiError, requireFound } from "@/lib/platform/api-error";
+import { ApiError } from "@/lib/platform/api-error";
 import { forward } from "@/lib/platform/http/plain-page";
 import { queryOf } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
 import { runtime } from "@/lib/platform/runtime";
-import { readRequestId, viewOfRequest } from "@/lib/sign-in/saml/request-id";
-import { requestToIdp } from "@/lib/sign-in/saml/start";
-import { requireOwnTest } from "@/lib/sign-in/saml/test-sign-in";
+import { testRequestToIdp } from "@/lib/sign-in/saml/test-sign-in";
 import { sessionActor } from "@/lib/sign-in/sessions/sessions";
 
 export const GET = pageRoute(async (request) => {
@@ -20,9 +17,5 @@ export const GET = pageRoute(async (request) => {
       `A test sign-in needs your administrator's session at ${runtime().config.url} (GATEHOUSE_URL).`,
     );
   }
-  const id = queryOf(request).get("id") ?? "";
-  const test = await requireOwnTest(sessionActor(session), id.replace(/[^\w.-]/g, ""));
-  const issued = readRequestId(test.requestId);
-  const account = requireFound(issued && (await viewOfRequest(issued)), "identity provider");
-  return forward(await requestToIdp(account, Json.TestSignIn.saml.read(test.saml), test.requestId));
+  return forward(await testRequestToIdp(sessionActor(session), queryOf(request).get("id") ?? ""));
 });

@@ -1,6 +1,5 @@
 // The steps that turn a pending sign-in into a session. They need both the secret that the ACS issued and the cookie of
 // the browser that sent the AuthnRequest. With either alone, one person could complete another's sign-in.
-// Each step throws a FailedCheck if the sign-in must not go on.
 
 import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
@@ -101,7 +100,7 @@ export async function findPendingSignIn(id: string, caller: Caller): Promise<Sig
 /** A refusal because the browser lacks the request's cookie. */
 class OtherBrowser extends FailedCheck {}
 
-export function requireSameBrowser({ row }: SignInToComplete, caller: Caller): void {
+function requireSameBrowser({ row }: SignInToComplete, caller: Caller): void {
   if (row.createdAt < fromNow(-PENDING_LIFETIME)) {
     throw new FailedCheck("request", `The browser took too long to come back from the ACS. ${START_AGAIN}`);
   }
@@ -120,7 +119,7 @@ function requireSameSettings(idp: { version: number } | undefined, pending: Pend
 }
 
 /** During the rehearsal of a migration, someone who is new to the IdP gets no session. Returns null for anyone else. */
-export async function rehearse(pending: SignInToComplete): Promise<Redirect | null> {
+async function rehearse(pending: SignInToComplete): Promise<Redirect | null> {
   const {
     account: { idp, name },
     identity,
@@ -138,7 +137,7 @@ export async function rehearse(pending: SignInToComplete): Promise<Redirect | nu
 }
 
 /** Where no IdP Entity ID is set, the Issuer of the first accepted sign-in becomes the required one. */
-export async function rememberIssuer(pending: SignInToComplete): Promise<void> {
+async function rememberIssuer(pending: SignInToComplete): Promise<void> {
   const { account, issuer, identity, issued } = pending;
   const { idp } = account;
   if (idp.saml?.idpEntityId || idp.rememberedIssuer === issuer) return;
@@ -156,10 +155,7 @@ export async function rememberIssuer(pending: SignInToComplete): Promise<void> {
 }
 
 /** Stores the user, the session and the log entry in one transaction. Returns the cookies, and where the browser goes. */
-export async function openSession(
-  pending: SignInToComplete,
-  caller: Caller,
-): Promise<{ url: string; cookies: Cookie[] }> {
+async function openSession(pending: SignInToComplete, caller: Caller): Promise<{ url: string; cookies: Cookie[] }> {
   const { account, row, identity, subject, checks } = pending;
   const { idp } = account;
   const origin = { accountId: account.id, identityProviderId: idp.id };
@@ -212,6 +208,7 @@ export async function openSession(
   };
 }
 
+/** Returns where the browser goes, with its session's cookies. Throws a FailedCheck if the sign-in must not go on. */
 export async function completeSignIn(pending: SignInToComplete, caller: Caller): Promise<Redirect> {
   requireSameBrowser(pending, caller);
   const rehearsed = await rehearse(pending);
@@ -220,20 +217,24 @@ export async function completeSignIn(pending: SignInToComplete, caller: Caller):
   return openSession(pending, caller);
 }
 
-/** Discards the pending sign-in, and logs why. A browser that lacks the request's cookie may start a request of its own. */
+/**
+ * Discards the pending sign-in, and logs why. A browser that lacks the request's cookie may start a request of its own.
+ * Any error but a FailedCheck is thrown again.
+ */
 export async function refusePendingSignIn(
   pending: SignInToComplete,
-  refusal: FailedCheck,
+  error: unknown,
   caller: Caller,
 ): Promise<FailedSignIn | Redirect> {
+  if (!(error instanceof FailedCheck)) throw error;
   const { account, row, identity, checks } = pending;
   await consumePendingSignIn(db(), row.id);
-  const { conflict, user, disabledReason } = refusal instanceof FailedUserCheck ? refusal.match : NO_HISTORY.match;
+  const { conflict, user, disabledReason } = error instanceof FailedUserCheck ? error.match : NO_HISTORY.match;
   if (user && disabledReason) await disableReturningUser(user, identity, disabledReason);
-  if (refusal instanceof FailedUserCheck && account.idp.migration) await recordAttempt(account.idp, pending);
+  if (error instanceof FailedUserCheck && account.idp.migration) await recordAttempt(account.idp, pending);
   const context = { username: identity.username, verified: true, requestId: row.requestId, conflict };
-  const refused = await refuse(account, withFailure(checks, refusal.check, refusal.message), caller, context);
-  const request = refusal instanceof OtherBrowser && readRequestId(row.requestId);
+  const refused = await refuse(account, withFailure(checks, error.check, error.message), caller, context);
+  const request = error instanceof OtherBrowser && readRequestId(row.requestId);
   const url = request && restartUrl(request, refused);
   return url ? { url } : refused;
 }

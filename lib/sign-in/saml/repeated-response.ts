@@ -103,9 +103,8 @@ export async function resumeAfterRepeat(sealed: string, caller: Caller): Promise
   const completed =
     pending &&
     (await completeSignIn(pending, caller).catch((error: unknown) => {
-      if (!(error instanceof FailedCheck)) throw error;
-      // With the check "replay", the first post has just completed it.
-      return error.check === "replay" ? null : refusePendingSignIn(pending, error, caller);
+      const firstPostCompletedIt = error instanceof FailedCheck && error.check === "replay";
+      return firstPostCompletedIt ? null : refusePendingSignIn(pending, error, caller);
     }));
   if (completed) return completed;
 

@@ -12,11 +12,13 @@ import { fromNow } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
 import { parse } from "@/lib/platform/validate";
 import { REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
+import type { Outgoing } from "@/lib/saml/outgoing";
 import { type SamlSettings, samlSchema } from "@/lib/saml/settings";
 import { markUsed } from "@/lib/sign-in/replay";
 import { messageKey, rememberUntil, runChecks } from "./checks";
 import { reportOn } from "./report";
 import { type IssuedRequest, newRequestId, readRequestId, viewOfRequest } from "./request-id";
+import { requestToIdp } from "./start";
 
 const TEST_PATH = "/saml-test";
 export const newTestSchema = z.strictObject({ saml: samlSchema });
@@ -38,10 +40,18 @@ export async function beginTest(actor: Actor, input: unknown): Promise<{ id: str
   return { id, url: publicUrl(TEST_PATH, { id }) };
 }
 
-export async function requireOwnTest(actor: Actor, requestId: string): Promise<Row.TestSignIn> {
+async function requireOwnTest(actor: Actor, requestId: string): Promise<Row.TestSignIn> {
   requireAdmin(actor);
   const where = { requestId, accountId: actor.accountId, userId: actor.userId ?? "", expiresAt: { gt: new Date() } };
   return requireFound(await db().testSignIn.findFirst({ where }), "test sign-in");
+}
+
+/** The AuthnRequest of one's own test, with the unsaved settings that it was begun with. */
+export async function testRequestToIdp(actor: Actor, id: string): Promise<Outgoing> {
+  const test = await requireOwnTest(actor, id.replace(/[^\w.-]/g, ""));
+  const issued = readRequestId(test.requestId);
+  const account = requireFound(issued && (await viewOfRequest(issued)), "identity provider");
+  return requestToIdp(account, Json.TestSignIn.saml.read(test.saml), test.requestId);
 }
 
 /** The report is null until the IdP has answered. */
