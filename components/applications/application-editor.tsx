@@ -11,7 +11,7 @@ import { FormArea, FormChoice, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useNavigate } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { ShownApplication } from "@/lib/applications/applications";
 import { linesOf } from "@/lib/platform/text";
 import { NewSecret } from "./new-secret";

@@ -11,7 +11,7 @@ import { Badge, Badges } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { Protection } from "@/lib/applications/forward-auth/protection-test";
 
 function Method({ lastRequestAt, legacyConfiguration }: Partial<Protection>): ReactNode {

@@ -10,7 +10,7 @@ import { TextField } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import { useTask } from "@/components/ui/use-task";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { attributeHeader } from "@/lib/applications/proxy-config/headers";
 import type { ApplicationPreview } from "@/lib/reports/application-preview";
 import { SentEditor } from "./sent-editor";

@@ -10,7 +10,7 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { Fieldset } from "@/components/ui/field";
 import { FormChoice, FormSelect, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { invalid } from "@/lib/platform/api-error";
 
 interface Values extends Pick<Application, "attributes"> {

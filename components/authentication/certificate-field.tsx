@@ -13,7 +13,7 @@ import { useTask } from "@/components/ui/use-task";
 import type { SamlStatus } from "@/lib/identity-providers/status";
 import type { Page } from "@/lib/platform/paging";
 import { quoteAll } from "@/lib/platform/text";
-import type { CertificateDetails, ListedCertificate } from "@/lib/saml/certificates";
+import type { CertificateDetails, ListedCertificate } from "@/lib/saml/definitions/schemas";
 import { useSetValue, useValue } from "./use-values";
 
 export async function readCertificates(file: Blob): Promise<ListedCertificate[]> {

@@ -1,4 +1,4 @@
-import type { IdpMetadata } from "@/lib/saml/idp-metadata";
+import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
 import { readCertificates } from "./certificate-field";
 import type { Values } from "./values";
 

@@ -4,7 +4,7 @@ import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
 import { Notice } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
-import type { IdpMetadata } from "@/lib/saml/idp-metadata";
+import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
 import { LABELS } from "./labels";
 import type { MetadataChanges } from "./metadata-changes";
 import { metadataChanges } from "./metadata-changes";

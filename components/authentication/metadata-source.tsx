@@ -7,7 +7,7 @@ import { FileButton } from "@/components/ui/file-button";
 import { useTask } from "@/components/ui/use-task";
 import { isApiError } from "@/lib/platform/api-error";
 import { queryString } from "@/lib/platform/urls";
-import type { IdpMetadata } from "@/lib/saml/idp-metadata";
+import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
 
 const SOURCES = { file: "File", paste: "Paste", url: "URL" };
 

@@ -8,7 +8,7 @@ import { Card, EmptyState, Facts } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { User } from "@/lib/directory/users/describe";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 

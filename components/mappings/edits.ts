@@ -2,8 +2,8 @@
 
 import { hasControlCharacter } from "@/lib/platform/text";
 import { dnKey } from "@/lib/role-mapping/dn";
-import type { Mapping } from "@/lib/role-mapping/policy";
 import { mappingKey } from "@/lib/role-mapping/policy";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 
 export interface MappingRow extends Mapping {
   /** The position among the saved mappings, or "new-" and a number. */

@@ -12,7 +12,7 @@ import { ShowMore } from "@/components/ui/show-more";
 import { Table } from "@/components/ui/table";
 import { useTask } from "@/components/ui/use-task";
 import { count } from "@/lib/platform/text";
-import type { Mapping } from "@/lib/role-mapping/policy";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 import { useMappings } from "./context";
 import type { ImportedChange } from "./edits";
 import { editedRows, importedChanges } from "./edits";

@@ -2,8 +2,8 @@ import { useMemo } from "react";
 import { useValue } from "@/components/authentication/use-values";
 import type { SeenGroup } from "@/lib/reports/seen-groups";
 import { dnKey } from "@/lib/role-mapping/dn";
-import type { Mapping } from "@/lib/role-mapping/policy";
 import { groupKey, mappingKey, rowMatcher } from "@/lib/role-mapping/policy";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 import { lookAlikeFinder } from "@/lib/role-mapping/trace";
 
 export interface GroupIndex {

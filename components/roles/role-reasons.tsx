@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { ActionRow } from "@/components/ui/card";
 import { reasonsOf } from "@/lib/role-mapping/reasons";
-import type { EffectiveRole } from "@/lib/role-mapping/resolve";
+import type { EffectiveRole } from "@/lib/role-mapping/schemas";
 
 export function RoleReasons({
   roles,

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { ActionRow, Card } from "@/components/ui/card";
 import { FormSelect, FormText } from "@/components/ui/form";
 import { Time } from "@/components/ui/time";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { ApplicationToken } from "@/lib/applications/tokens/manage";
 import { CreateToken } from "./create-token";
 import { RevokeToken } from "./tokens-table";

@@ -7,7 +7,7 @@ import { Confirm } from "@/components/ui/confirm";
 import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { User } from "@/lib/directory/users/describe";
 import { count } from "@/lib/platform/text";
 import type { UserAccess as Access } from "@/lib/reports/user-access";

@@ -10,7 +10,7 @@ import { IfWritable, useReadOnly } from "@/components/ui/read-only";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import { useTask } from "@/components/ui/use-task";
 import type { User } from "@/lib/directory/users/describe";
-import type { EffectiveRole } from "@/lib/role-mapping/resolve";
+import type { EffectiveRole } from "@/lib/role-mapping/schemas";
 
 export function UserRoles({
   user,

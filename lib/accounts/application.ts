@@ -1,26 +1,6 @@
 // An application, and what follows from its URL and its allowed roles. The console runs this in the browser too.
 
-import type { OidcSettings } from "@/lib/database/json-columns";
-
-export interface Application {
-  id: string;
-  slug: string;
-  name: string;
-  url: string;
-  roles: string[];
-  /** Relative to `url`. One that ends in "/*" is a prefix. */
-  publicPaths: string[];
-  allowPreflight: boolean;
-  sendRoles: "all" | "allowed";
-  /** By role name, the name that the application gets. */
-  roleAliases: Record<string, string>;
-  /** The SAML attribute `attribute` goes out as the claim `name`, or as the header Remote-Attr-`name`. */
-  attributes: { attribute: string; name: string }[];
-  headerEncoding: "percent" | "utf8";
-  allowTokens: boolean;
-  /** Null for an application behind forward auth. */
-  oidc: OidcSettings | null;
-}
+import type { Application } from "@/lib/accounts/application-schema";
 
 /** Which of these roles the application gets, under the names that it gets them by. */
 export function rolesSentTo({ sendRoles, roles, roleAliases }: Application, held: readonly string[]): string[] {

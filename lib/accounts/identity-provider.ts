@@ -6,8 +6,9 @@ import type { Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { ApiError } from "@/lib/platform/api-error";
 import { hasControlCharacter, quote } from "@/lib/platform/text";
-import type { Policy, PushedGroup } from "@/lib/role-mapping/policy";
+import type { Policy } from "@/lib/role-mapping/policy";
 import { toPolicy } from "@/lib/role-mapping/policy";
+import type { PushedGroup } from "@/lib/role-mapping/schemas";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import type { Actor } from "./actor";
 

@@ -8,8 +8,9 @@ import { newId } from "@/lib/platform/ids";
 import { runtime } from "@/lib/platform/runtime";
 import { seal, unseal } from "@/lib/platform/seal";
 import { parse } from "@/lib/platform/validate";
-import { type CertificateDetails, certificateDetails } from "@/lib/saml/certificates";
+import { certificateDetails } from "@/lib/saml/certificates";
 import type { DecryptionKey } from "@/lib/saml/decrypt";
+import { certificateDetailsSchema } from "@/lib/saml/definitions/schemas";
 import { generateKeyPair } from "@/lib/saml/key-pair";
 import type { KeyPair } from "@/lib/saml/outgoing";
 import { type Actor, requireAdmin, requireReader } from "./actor";
@@ -20,11 +21,12 @@ export const KEY_USES = ["signing", "encryption"] as const;
 export type KeyUse = (typeof KEY_USES)[number];
 export const keyInputSchema = z.strictObject({ use: z.enum(KEY_USES) });
 
-export interface OwnKey extends CertificateDetails {
-  id: string;
-  use: string;
-  retiredAt: string | null;
-}
+export const ownKeySchema = certificateDetailsSchema.extend({
+  id: z.string(),
+  use: z.string(),
+  retiredAt: z.string().nullable(),
+});
+export type OwnKey = z.infer<typeof ownKeySchema>;
 
 /** This is limited because every replaced key is tried on every encrypted assertion. */
 const MAX_RETIRED = 2;

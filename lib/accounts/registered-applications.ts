@@ -4,7 +4,7 @@ import type { CachedDecision } from "@/lib/accounts/access/decide";
 import { mayOpen } from "@/lib/accounts/access/decide";
 import type { Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
-import type { Application } from "./application";
+import type { Application } from "./application-schema";
 import type { AccountView } from "./view";
 
 export function toApplication(row: Row.Application): Application {

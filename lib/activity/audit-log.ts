@@ -1,7 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
-import type { AuditEvent } from "@/lib/accounts/audit";
 import { changeAccount } from "@/lib/accounts/change";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
@@ -12,14 +11,21 @@ import { parse } from "@/lib/platform/validate";
 import type { LogQuery } from "./log-query";
 import { logFilter, logPage, logQuerySchema } from "./log-query";
 
-export interface AuditEntry extends AuditEvent {
-  id: string;
-  at: string;
-  actor: string;
-  via: string;
+const changedFields = z.record(z.string(), z.unknown()).nullable() as z.ZodType<object | null>;
+
+export const auditEntrySchema = z.object({
+  id: z.string(),
+  at: z.string(),
+  actor: z.string(),
+  via: z.string(),
   /** Who created the API or SCIM token that made the change. */
-  tokenCreatedBy: string | null;
-}
+  tokenCreatedBy: z.string().nullable(),
+  action: z.string(),
+  target: z.string(),
+  before: changedFields,
+  after: changedFields,
+});
+export type AuditEntry = z.infer<typeof auditEntrySchema>;
 
 export const auditQuerySchema = logQuerySchema.extend({ format: exportQuerySchema.shape.format });
 

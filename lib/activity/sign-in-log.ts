@@ -20,6 +20,7 @@ import { auditLog, runtime } from "@/lib/platform/runtime";
 import { clip, printable, searchable } from "@/lib/platform/text";
 import { line, parse } from "@/lib/platform/validate";
 import { type Check, firstFailure } from "@/lib/saml/definitions/check";
+import { verdictSchema } from "@/lib/saml/definitions/schemas";
 import { logFilter, logPage, logQuerySchema } from "./log-query";
 import { countInsert } from "./row-limits";
 
@@ -40,18 +41,22 @@ export type ConflictResolution = "same" | "new";
 /** Where another user has the immutable ID, "same" is not offered, because it would merge two people. */
 export const resolutionsFor = ({ ownerId }: Conflict): ConflictResolution[] => (ownerId ? ["new"] : ["same", "new"]);
 
-export interface SignIn extends Omit<Attempt, "accountId" | "identityProviderId" | "provider" | "conflict"> {
-  id: string;
-  at: string;
-  outcome: string;
-  provider: string;
+export const signInSchema = z.object({
+  id: z.string(),
+  at: z.string(),
+  outcome: z.enum(["accepted", "refused"]),
+  provider: z.string(),
   /** The slug of the IdP, for a SAML attempt whose IdP still exists. */
-  identityProvider: string | null;
-  reference: string;
-  address: string;
+  identityProvider: z.string().nullable(),
+  username: z.string().nullable(),
+  verified: z.boolean(),
+  reference: z.string(),
+  address: z.string(),
+  checks: z.array(verdictSchema.extend({ id: z.string() })),
   /** Set while an immutable ID conflict is unresolved: the user who has the username, and the possible resolutions. */
-  conflict: { userId: string; choices: ConflictResolution[] } | null;
-}
+  conflict: z.object({ userId: z.string(), choices: z.array(z.enum(["same", "new"])) }).nullable(),
+});
+export type SignIn = z.infer<typeof signInSchema>;
 
 export const signInQuerySchema = logQuerySchema.extend({
   outcome: z.enum(["accepted", "refused"]).optional(),
@@ -122,12 +127,12 @@ export async function recordRefusal(attempt: Attempt, caller: Omit<Caller, "cook
 }
 
 function toSignIn({ idps }: AccountView, row: Row.SignIn): SignIn {
-  const { id, outcome, provider, username, verified, reference, address } = row;
+  const { id, provider, username, verified, reference, address } = row;
   const conflict = Json.SignIn.conflict.read(row.conflict);
   return {
     id,
     at: row.at.toISOString(),
-    outcome,
+    outcome: row.outcome === "accepted" ? "accepted" : "refused",
     provider,
     identityProvider: idps.find((idp) => idp.id === row.identityProviderId)?.slug ?? null,
     username,

@@ -8,7 +8,6 @@ import type { SignIn } from "@/lib/activity/sign-in-log";
 import type { ShownApplication } from "@/lib/applications/applications";
 import type { Protection } from "@/lib/applications/forward-auth/protection-test";
 import type { ApplicationToken } from "@/lib/applications/tokens/manage";
-import type { ResponseReport } from "@/lib/database/json-columns";
 import type { ApiToken } from "@/lib/directory/credentials/api-tokens";
 import type { Role } from "@/lib/directory/roles/roles";
 import type { Profile, User } from "@/lib/directory/users/describe";
@@ -22,7 +21,7 @@ import type { Simulation } from "@/lib/reports/simulation";
 import type { ApplicationImpact, TokenImpact } from "@/lib/reports/token-impact";
 import type { UserAccess } from "@/lib/reports/user-access";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
-import type { IdpMetadata } from "@/lib/saml/idp-metadata";
+import type { IdpMetadata, ResponseReport } from "@/lib/saml/definitions/schemas";
 
 const text = z.string();
 const texts = z.array(text);

@@ -1,6 +1,8 @@
+import { z } from "zod";
 import { endApplicationTokens } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
+import { applicationSchema } from "@/lib/accounts/application-schema";
 import { type Change, changeAccount } from "@/lib/accounts/change";
 import { toApplication } from "@/lib/accounts/registered-applications";
 import { roleFinder } from "@/lib/accounts/role-finder";
@@ -9,7 +11,7 @@ import { difference } from "@/lib/activity/difference";
 import { deleteTokensOfApplication } from "@/lib/applications/oidc/queries";
 import { db, type Row, type Tx } from "@/lib/database/client";
 import type { OidcSettings } from "@/lib/database/json-columns";
-import { Json } from "@/lib/database/json-columns";
+import { Json, oidcSettingsSchema } from "@/lib/database/json-columns";
 import { invalid, requireFound, taken } from "@/lib/platform/api-error";
 import { newId, sha256 } from "@/lib/platform/ids";
 import { listQuerySchema, type Page, pageInMemory } from "@/lib/platform/paging";
@@ -21,11 +23,17 @@ import { addMissingKeys } from "./oidc/keys";
 import { applicationPatchSchema, hasPrivateUseScheme, newApplicationSchema } from "./schema";
 
 /** An application as the API returns it. `clientSecret` is present only in the response that creates it. */
-export interface ShownApplication extends Application {
-  oidc:
-    | (OidcSettings & { issuer: string; clientId: string; previousSecretUntil: string | null; clientSecret?: string })
-    | null;
-}
+export const shownApplicationSchema = applicationSchema.extend({
+  oidc: oidcSettingsSchema
+    .extend({
+      issuer: z.string(),
+      clientId: z.string(),
+      previousSecretUntil: z.string().nullable(),
+      clientSecret: z.string().optional(),
+    })
+    .nullable(),
+});
+export type ShownApplication = z.infer<typeof shownApplicationSchema>;
 
 function shown(row: Row.Application, accountName: string, clientSecret?: string): ShownApplication {
   const { oidc, ...application } = toApplication(row);

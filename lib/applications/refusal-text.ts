@@ -1,6 +1,6 @@
 import { reasonAt } from "@/lib/accounts/access/decide";
 import { refusalText } from "@/lib/accounts/access/reasons";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { Session } from "@/lib/sign-in/sessions/sessions";
 
 /** Why the application refuses this session, in words. Empty if it does not. */

@@ -2,12 +2,12 @@
 // so that a stricter limit in a later release never makes stored data unreadable.
 
 import { z } from "zod";
-import { GROUP_FORMATS } from "@/lib/role-mapping/groups";
-import { MATCH_KINDS } from "@/lib/role-mapping/policy";
+import { dictionary, withoutLimits } from "@/lib/platform/validate";
+import { mappingSchema } from "@/lib/role-mapping/schemas";
 import type { AssertionFacts } from "@/lib/saml/definitions/assertion";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
-import type { SamlSettings } from "@/lib/saml/settings";
-import { blankSaml } from "@/lib/saml/settings";
+import { checksSchema, responseReportSchema, verdictSchema } from "@/lib/saml/definitions/schemas";
+import { samlSchema } from "@/lib/saml/settings";
 
 export interface JsonColumn<T> {
   /** Throws if the text does not fit the schema. */
@@ -39,68 +39,10 @@ const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 const texts = z.array(text);
 const optionalText = text.nullable().default(null);
 
-const isObject = (value: unknown): value is object =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
-
-/** Unlike `z.record`, it keeps a key named "__proto__", which an IdP may use for an attribute. */
-const dictionary = <T>(entry: z.ZodType<T>): z.ZodType<Record<string, T>> =>
-  z.custom<Record<string, T>>(
-    (value) => isObject(value) && Object.values(value).every((each) => entry.safeParse(each).success),
-  );
 const fields = dictionary(z.unknown());
 
 /** A setting that did not exist when the row was stored gets its default. */
-const samlSettings: z.ZodType<SamlSettings> = z.preprocess(
-  (stored) => (isObject(stored) ? { ...blankSaml(), ...stored } : stored),
-  z.object({
-    loginUrl: text,
-    certificates: texts,
-    logoutUrl: optionalText,
-    idpEntityId: optionalText,
-    attributes: z.object({
-      id: optionalText,
-      username: optionalText,
-      displayName: optionalText,
-      email: optionalText,
-      firstName: optionalText,
-      lastName: optionalText,
-    }),
-    access: z.object({ attribute: text, values: texts }).nullable(),
-    groups: z.object({
-      attribute: optionalText,
-      extraAttributes: texts.default([]),
-      format: z.enum(GROUP_FORMATS),
-      delimiter: text,
-      pattern: optionalText,
-      ldap: flag,
-      ignoreCase: flag,
-    }),
-    mappings: z.array(z.object({ group: text, roles: texts, match: z.enum(MATCH_KINDS).optional() })),
-    defaultRoles: texts,
-    defaultRolesFor: z.enum(["unmapped", "everyone"]),
-    clockSkewSeconds: number,
-    useIdpSessionExpiry: flag,
-    allowWeakSignatures: flag,
-    allowIdpInitiated: flag,
-    loginBinding: z.enum(["redirect", "post"]),
-    signRequests: flag,
-    requireEncryption: flag,
-    singleLogoutUrl: optionalText,
-    singleLogoutResponseUrl: optionalText,
-    createUsers: flag,
-    autoRedirect: flag,
-    entityId: optionalText,
-    nameIdFormat: optionalText,
-    forceAuthn: flag,
-    authnContexts: texts,
-    sessionHours: number,
-    replayDays: number,
-    metadataUrl: optionalText,
-  }),
-);
-
-const verdict = z.object({ result: z.enum(["pass", "warn", "fail", "skipped"]), message: text });
-const samlChecks = z.array(z.object({ id: z.enum(CHECK_IDS), ...verdict.shape }));
+const samlSettings = withoutLimits(z.object({ ...samlSchema.shape, mappings: z.array(mappingSchema).default([]) }));
 
 const sessionSubject = z.object({
   nameId: z
@@ -136,7 +78,7 @@ const pendingSignIn = z.object({
   issuer: text,
   sessionEnd: number,
   settingsVersion: number,
-  checks: samlChecks,
+  checks: checksSchema,
   /** These two are missing in rows from before an account could have several IdPs. */
   identityProviderId: text.optional(),
   epoch: number.optional(),
@@ -247,47 +189,23 @@ const conflict = identifiers.extend({
   ownerId: optionalText,
 });
 
-const reason = z.object({
-  source: z.enum(["group", "local-user", "default", "manual"]),
-  group: text.optional(),
-  via: z.literal("scim").optional(),
-  groupName: text.optional(),
-  pattern: text.optional(),
-});
-
-const report = z.object({
-  accepted: flag,
-  checks: samlChecks,
-  /** This and all that follows is empty unless the signature is valid. */
-  nameId: optionalText,
-  issuer: optionalText,
-  username: optionalText,
-  immutableId: optionalText,
-  lastingId: optionalText.meta({ deprecated: true }),
-  attributes: dictionary(texts),
-  /** Each attribute's FriendlyName, by its Name. */
-  friendlyNames: dictionary(text).default({}),
-  groups: texts,
-  roles: z.array(z.object({ name: text, reasons: z.array(reason) })),
-});
-
 /** Data format 2 has a report's immutable ID only under the deprecated name. */
-function withImmutableId(stored: ResponseReport): ResponseReport {
-  return { ...stored, immutableId: stored.immutableId ?? stored.lastingId }; // deprecated
-}
+const report = responseReportSchema
+  .extend({ immutableId: optionalText, lastingId: optionalText, friendlyNames: dictionary(text).default({}) }) // deprecated
+  .transform((stored) => ({ ...stored, immutableId: stored.immutableId ?? stored.lastingId })); // deprecated
 
-const protectionResult = z.object({
+export const protectionResultSchema = z.object({
   result: z.enum(["pass", "warn", "fail", "waiting"]),
   message: text,
   /** The slug and the URL in the proxy's forward auth request. */
-  application: optionalText,
-  url: optionalText,
+  application: text.nullable(),
+  url: text.nullable(),
 });
 
-const oidcSettings = z.object({
+export const oidcSettingsSchema = z.object({
   redirectUris: texts,
   postLogoutRedirectUris: texts,
-  backchannelLogoutUri: optionalText,
+  backchannelLogoutUri: text.nullable(),
   /** A public client has no secret, and must use PKCE. */
   public: flag,
 });
@@ -300,10 +218,8 @@ export type SessionSubject = z.output<typeof sessionSubject>;
 export type PendingSignIn = z.output<typeof pendingSignIn>;
 /** A sign-in whose username belongs to a user who has another immutable ID. */
 export type Conflict = z.output<typeof conflict>;
-/** The full result of a test sign-in or of the inspector. */
-export type ResponseReport = z.output<typeof report>;
-export type ProtectionResult = z.output<typeof protectionResult>;
-export type OidcSettings = z.output<typeof oidcSettings>;
+export type ProtectionResult = z.output<typeof protectionResultSchema>;
+export type OidcSettings = z.output<typeof oidcSettingsSchema>;
 export type ScimBaseline = z.output<typeof scimBaseline>;
 
 /** By table and column, as in prisma/schema.prisma. */
@@ -332,16 +248,16 @@ const SCHEMAS = {
   Credential: { recoveryCodes: texts },
   Session: { subject: sessionSubject },
   UsedMessage: { pendingSignIn },
-  SignIn: { checks: z.array(z.object({ id: text, ...verdict.shape })), conflict },
-  TestSignIn: { saml: samlSettings, report: report.transform(withImmutableId) },
+  SignIn: { checks: z.array(z.object({ id: text, ...verdictSchema.shape })), conflict },
+  TestSignIn: { saml: samlSettings, report },
   AuditEntry: { before: fields as z.ZodType<object>, after: fields as z.ZodType<object> },
   Application: {
     roleAliases: dictionary(text),
     attributes: z.array(z.object({ attribute: text, name: text })),
     roles: texts,
     publicPaths: texts,
-    testResult: protectionResult,
-    oidc: oidcSettings,
+    testResult: protectionResultSchema.extend({ application: optionalText, url: optionalText }),
+    oidc: oidcSettingsSchema.extend({ backchannelLogoutUri: optionalText }),
   },
   OidcToken: { payload: fields },
   SettingsVersion: {

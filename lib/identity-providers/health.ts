@@ -2,6 +2,7 @@
 // here changes a setting.
 
 import { isDeepStrictEqual } from "node:util";
+import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
@@ -18,18 +19,19 @@ import { insertIfAbsent } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
 import { clip, quote } from "@/lib/platform/text";
 import { fromNow, HOUR, MINUTE } from "@/lib/platform/time";
-import type { CheckId } from "@/lib/saml/definitions/check";
+import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 
-export interface Health {
-  status: "off" | "unknown" | "ok" | "failing";
+export const healthSchema = z.object({
+  status: z.enum(["off", "unknown", "ok", "failing"]),
   /** While it is failing: the time of the first refusal, and the check that failed last. */
-  since: string | null;
-  check: CheckId | null;
+  since: z.string().nullable(),
+  check: z.enum(CHECK_IDS).nullable(),
   /** The last version of the settings under which a sign-in was accepted. */
-  version: number | null;
-}
+  version: z.number().nullable(),
+});
+export type Health = z.infer<typeof healthSchema>;
 
 export interface StoredHealth extends HealthState {
   workingVersion: number | null;

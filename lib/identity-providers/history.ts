@@ -1,10 +1,10 @@
 // Lists and restores the saved versions of the authentication settings.
 
+import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { DEFAULT_IDP, loadIdp } from "@/lib/accounts/identity-provider";
 import { viewFor } from "@/lib/accounts/view";
-import type { FlatFields } from "@/lib/activity/difference";
 import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { ApiError } from "@/lib/platform/api-error";
@@ -12,14 +12,15 @@ import { quote } from "@/lib/platform/text";
 import type { Settings } from "@/lib/saml/settings";
 import { KEPT_VERSIONS, requireUnchanged, type SaveOptions, type VersionedSettings, writeSettings } from "./settings";
 
-export interface Version {
-  version: number;
-  at: string;
-  actor: string;
+export const versionSchema = z.object({
+  version: z.number(),
+  at: z.string(),
+  actor: z.string(),
   /** The fields that it changed. Null for the version that was current at an upgrade. */
-  before: FlatFields | null;
-  after: FlatFields | null;
-}
+  before: z.record(z.string(), z.unknown()).nullable(),
+  after: z.record(z.string(), z.unknown()).nullable(),
+});
+export type Version = z.infer<typeof versionSchema>;
 
 export async function listVersions(actor: Actor): Promise<Version[]> {
   requireReader(actor);

@@ -58,9 +58,19 @@ export const newIdpSchema = z.strictObject({
 /** What is left out stays as it is. */
 export const idpUpdateSchema = newIdpSchema.partial();
 
-export interface IdpDescription
-  extends Pick<IdentityProvider, "slug" | "name" | "enabled" | "hidden" | "domains" | "shareLocalRoles" | "saml">,
-    Omit<ServiceProviderUrls, "logoutUrl"> {}
+export const idpDescriptionSchema = z.object({
+  slug: z.string(),
+  name: z.string(),
+  enabled: z.boolean(),
+  hidden: z.boolean(),
+  domains: z.array(z.string()),
+  shareLocalRoles: z.boolean(),
+  saml: samlSchema.nullable(),
+  acsUrl: z.string(),
+  entityId: z.string(),
+  metadataUrl: z.string(),
+});
+export type IdpDescription = z.infer<typeof idpDescriptionSchema>;
 
 export const optionsOf = ({
   name,
@@ -70,7 +80,7 @@ export const optionsOf = ({
   shareLocalRoles,
 }: IdentityProvider): Omit<IdpDescription, "slug" | "saml" | keyof ServiceProviderUrls> => ({
   name,
-  enabled: enabled,
+  enabled,
   hidden,
   domains,
   shareLocalRoles,
@@ -174,13 +184,14 @@ export async function updateIdp(actor: Actor, slug: string, input: unknown): Pro
 }
 
 /** What disabling or deleting an IdP would end. */
-export interface IdpAccess {
-  users: number;
-  sessions: number;
-  apiTokens: number;
-  applicationTokens: number;
-  scimTokens: number;
-}
+export const idpAccessSchema = z.object({
+  users: z.number(),
+  sessions: z.number(),
+  apiTokens: z.number(),
+  applicationTokens: z.number(),
+  scimTokens: z.number(),
+});
+export type IdpAccess = z.infer<typeof idpAccessSchema>;
 
 export async function accessThrough(client: Tx, idp: IdentityProvider): Promise<Omit<IdpAccess, "applicationTokens">> {
   const where = { identityProviderId: idp.id };

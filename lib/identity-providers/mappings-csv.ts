@@ -19,8 +19,8 @@ import {
 import { count, fold, quote } from "@/lib/platform/text";
 import { parse as parseInput } from "@/lib/platform/validate";
 import { dnKey } from "@/lib/role-mapping/dn";
-import type { Mapping } from "@/lib/role-mapping/policy";
 import { mappingKey } from "@/lib/role-mapping/policy";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 import { groupNameSchema, MAX_MAPPINGS, NOT_A_DN } from "@/lib/saml/settings";
 import { readSettings } from "./settings";
 

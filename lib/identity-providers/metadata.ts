@@ -10,7 +10,7 @@ import { runtime } from "@/lib/platform/runtime";
 import { printable } from "@/lib/platform/text";
 import { DAY, fromNow, HOUR } from "@/lib/platform/time";
 import { blankToNull, line, parse, webUrl } from "@/lib/platform/validate";
-import type { IdpMetadata } from "@/lib/saml/idp-metadata";
+import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
 import { samlTask } from "@/lib/saml/run-task";
 import { MAX_CERTIFICATES } from "@/lib/saml/settings";
 import { fetchMetadata } from "./fetch-metadata";

@@ -1,5 +1,6 @@
 // The state of an account's SAML set-up: URLs, certificates and warnings.
 
+import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { loadIdp } from "@/lib/accounts/identity-provider";
 import { urlsFor, viewFor } from "@/lib/accounts/view";
@@ -8,27 +9,34 @@ import { tooLarge } from "@/lib/platform/read-body";
 import { runtime } from "@/lib/platform/runtime";
 import { duration } from "@/lib/platform/text";
 import { DAY } from "@/lib/platform/time";
-import { publicUrl, type ServiceProviderUrls } from "@/lib/platform/urls";
-import type { ListedCertificate } from "@/lib/saml/certificates";
+import { publicUrl } from "@/lib/platform/urls";
 import { describeList, readCertificateFile } from "@/lib/saml/certificates";
+import type { ListedCertificate } from "@/lib/saml/definitions/schemas";
+import { listedCertificateSchema } from "@/lib/saml/definitions/schemas";
 import { loadHealth } from "./health";
 
-export interface SamlStatus {
-  serviceProvider: ServiceProviderUrls;
+export const samlStatusSchema = z.object({
+  serviceProvider: z.object({
+    entityId: z.string(),
+    acsUrl: z.string(),
+    metadataUrl: z.string(),
+    logoutUrl: z.string(),
+  }),
   /** The password form, whatever the settings. */
-  localLoginUrl: string;
-  rememberedIssuer: string | null;
+  localLoginUrl: z.string(),
+  rememberedIssuer: z.string().nullable(),
   /** Whether any user has an immutable ID. */
-  hasImmutableIds: boolean;
-  /** @deprecated */ hasLastingIds: boolean;
+  hasImmutableIds: z.boolean(),
+  hasLastingIds: z.boolean().meta({ deprecated: true }),
   /** `lastSignedAt` is when it last signed an accepted sign-in. */
-  certificates: (ListedCertificate & { lastSignedAt: string | null })[];
-  metadataCheckedAt: string | null;
+  certificates: z.array(listedCertificateSchema.extend({ lastSignedAt: z.string().nullable() })),
+  metadataCheckedAt: z.string().nullable(),
   /** Why the last refresh failed, if it did. */
-  metadataError: string | null;
+  metadataError: z.string().nullable(),
   /** Shown across the console. */
-  warnings: string[];
-}
+  warnings: z.array(z.string()),
+});
+export type SamlStatus = z.infer<typeof samlStatusSchema>;
 
 const EXPIRY_NOTICE = 60 * DAY;
 

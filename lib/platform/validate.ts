@@ -76,3 +76,33 @@ export function webUrl(): z.ZodString {
     else if (url.username || url.password) context.addIssue("Remove the username and password from the URL.");
   });
 }
+
+/** Unlike `z.record`, it keeps a key named "__proto__", which an IdP may use for an attribute. */
+export function dictionary<T>(entry: z.ZodType<T>): z.ZodType<Record<string, T>> {
+  const { $schema: _, ...additionalProperties } = z.toJSONSchema(entry);
+  const isObject = (value: unknown): value is object =>
+    typeof value === "object" && value !== null && !Array.isArray(value);
+  return z
+    .custom<Record<string, T>>(
+      (value) => isObject(value) && Object.values(value).every((each) => entry.safeParse(each).success),
+    )
+    .meta({ type: "object", additionalProperties });
+}
+
+/** The schema's types and defaults, without its limits and transforms. It is for values that have passed it before. */
+export function withoutLimits<Output>(schema: z.core.$ZodType<Output>): z.ZodType<Output> {
+  const plain = (): z.core.$ZodType => {
+    if (schema instanceof z.ZodObject)
+      return z.object(
+        Object.fromEntries(Object.entries(schema.shape).map(([name, each]) => [name, withoutLimits(each)])),
+      );
+    if (schema instanceof z.ZodArray) return z.array(withoutLimits(schema.element));
+    if (schema instanceof z.ZodPipe) return withoutLimits(schema.in);
+    if (schema instanceof z.ZodNullable) return withoutLimits(schema.unwrap()).nullable();
+    if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault)
+      return withoutLimits(schema.unwrap()).prefault(() => schema.def.defaultValue);
+    if (schema instanceof z.ZodString) return z.string();
+    return schema instanceof z.ZodNumber ? z.number() : schema;
+  };
+  return plain() as z.ZodType<Output>;
+}

@@ -1,5 +1,6 @@
 // The pushed groups, as an administrator sees and deletes them.
 
+import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { accountView, idpWithId, viewFor } from "@/lib/accounts/view";
@@ -14,15 +15,16 @@ import { parse } from "@/lib/platform/validate";
 import { rolesOfPushed } from "@/lib/role-mapping/policy";
 import { deleteGroup } from "./groups";
 
-export interface PushedGroupSummary {
-  id: string;
-  name: string;
-  externalId: string | null;
-  memberCount: number;
+export const pushedGroupSummarySchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  externalId: z.string().nullable(),
+  memberCount: z.number(),
   /** The roles that its mappings give. */
-  roles: string[];
-  updatedAt: string;
-}
+  roles: z.array(z.string()),
+  updatedAt: z.string(),
+});
+export type PushedGroupSummary = z.infer<typeof pushedGroupSummarySchema>;
 
 async function summarize(accountId: string, groups: Row.ScimGroup[]): Promise<PushedGroupSummary[]> {
   const account = await accountView(accountId);

@@ -1,5 +1,6 @@
 // The log of SCIM writes and refusals. It stores no request body, and so no password.
 
+import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
@@ -12,19 +13,17 @@ import { listQuerySchema, newestFirst, type Page, toPage } from "@/lib/platform/
 import { clip, printable, searchable } from "@/lib/platform/text";
 import { parse } from "@/lib/platform/validate";
 
-export interface LoggedRequest {
-  method: string;
-  path: string;
-  status: number;
-}
+export const loggedRequestSchema = z.object({ method: z.string(), path: z.string(), status: z.number() });
+export type LoggedRequest = z.infer<typeof loggedRequestSchema>;
 
-export interface ScimRequest extends LoggedRequest {
-  id: string;
-  at: string;
+export const scimRequestSchema = loggedRequestSchema.extend({
+  id: z.string(),
+  at: z.string(),
   /** The token's name. */
-  client: string;
-  outcome: string;
-}
+  client: z.string(),
+  outcome: z.string(),
+});
+export type ScimRequest = z.infer<typeof scimRequestSchema>;
 
 export async function logRequest(
   client: Tx,

@@ -1,5 +1,6 @@
 // The figures and warnings on the Provisioning tab: counts, mismatched usernames and renamed groups.
 
+import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { loadIdp, settingsOf } from "@/lib/accounts/identity-provider";
@@ -12,30 +13,28 @@ import { identityAt, membershipIndex, pushedGroupsOf, usersOfIdp } from "@/lib/d
 import { writeSettings } from "@/lib/identity-providers/settings";
 import { requireFound } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
-import type { Mapping } from "@/lib/role-mapping/policy";
 import { rowMatcher } from "@/lib/role-mapping/policy";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 
 /** A mapping still uses `from`, the group's previous name or externalId. `to` is the current one. */
-export interface RenamedGroup {
-  id: string;
-  from: string;
-  to: string;
-}
+export const renamedGroupSchema = z.object({ id: z.string(), from: z.string(), to: z.string() });
+export type RenamedGroup = z.infer<typeof renamedGroupSchema>;
 
 export interface GroupChange extends RenamedGroup {
   name: string;
   attribute: "displayName" | "externalId";
 }
 
-export interface ProvisioningStatus {
-  users: number;
-  inactive: number;
-  groups: number;
+export const provisioningStatusSchema = z.object({
+  users: z.number(),
+  inactive: z.number(),
+  groups: z.number(),
   /** SAML users whom SCIM has never sent, and therefore cannot deprovision. */
-  unmanaged: number;
-  mismatch: string | null;
-  renamedGroups: RenamedGroup[];
-}
+  unmanaged: z.number(),
+  mismatch: z.string().nullable(),
+  renamedGroups: z.array(renamedGroupSchema),
+});
+export type ProvisioningStatus = z.infer<typeof provisioningStatusSchema>;
 
 /** Groups whose mapping still uses a previous name or externalId. Only an administrator may update the mapping. */
 export async function renamedGroups(actor: Actor): Promise<GroupChange[]> {

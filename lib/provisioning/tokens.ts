@@ -20,16 +20,17 @@ import type { TokenRow } from "./queries";
 import { tokenWithHash } from "./queries";
 import { type LoggedRequest, logRequest } from "./request-log";
 
-export interface ScimToken {
-  id: string;
-  name: string;
+export const scimTokenSchema = z.object({
+  id: z.string(),
+  name: z.string(),
   /** Null where an earlier release made it. */
-  createdBy: string | null;
+  createdBy: z.string().nullable(),
   /** Whether its creator is no longer an administrator. */
-  needsRotation: boolean;
-  createdAt: string;
-  lastUsedAt: string | null;
-}
+  needsRotation: z.boolean(),
+  createdAt: z.string(),
+  lastUsedAt: z.string().nullable(),
+});
+export type ScimToken = z.infer<typeof scimTokenSchema>;
 
 export const newScimTokenSchema = z.strictObject({
   name: requiredLine(100),

@@ -3,16 +3,16 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import type { AccessReason } from "@/lib/accounts/access/decide";
-import { mayOpen, reasonAt } from "@/lib/accounts/access/decide";
+import { ACCESS_REASONS, mayOpen, reasonAt } from "@/lib/accounts/access/decide";
 import { refusalText } from "@/lib/accounts/access/reasons";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import { type AccountView, accountView, withIdpNamed } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { findUsers } from "@/lib/directory/identity/records";
-import { decisionOf, describeUser, describeUsers, type User } from "@/lib/directory/users/describe";
+import { decisionOf, describeUser, describeUsers, profileSchema, type User } from "@/lib/directory/users/describe";
 import { userNamed } from "@/lib/directory/users/users";
 import { invalid } from "@/lib/platform/api-error";
 import { csvResponse } from "@/lib/platform/http/csv";
@@ -22,14 +22,17 @@ import { quote, searchable } from "@/lib/platform/text";
 import { line, parse } from "@/lib/platform/validate";
 import { reasonsOf } from "@/lib/role-mapping/reasons";
 
-export interface Access extends Pick<User, "username" | "provider" | "displayName" | "email"> {
-  userId: string;
-  applicationId: string;
-  application: string;
-  /** Several roles are joined by " | ", and their reasons in the same order. */
-  role: string;
-  reason: string;
-}
+export const accessSchema = profileSchema
+  .pick({ username: true, provider: true, displayName: true, email: true })
+  .extend({
+    userId: z.string(),
+    applicationId: z.string(),
+    application: z.string(),
+    /** Several roles are joined by " | ", and their reasons in the same order. */
+    role: z.string(),
+    reason: z.string(),
+  });
+export type Access = z.infer<typeof accessSchema>;
 
 export const reviewQuerySchema = exportQuerySchema.extend({ application: line(100).optional() });
 export const explainQuerySchema = z.object({
@@ -131,11 +134,8 @@ function whyNot(account: AccountView, application: Application, user: User, reas
   return refusalText(reason, "administrator", { ...user, application, idp: idp?.name, groups });
 }
 
-export interface Explanation {
-  mayEnter: boolean;
-  code: AccessReason;
-  reason: string;
-}
+export const explanationSchema = z.object({ mayEnter: z.boolean(), code: z.enum(ACCESS_REASONS), reason: z.string() });
+export type Explanation = z.infer<typeof explanationSchema>;
 
 export async function explainAccess(actor: Actor, input: unknown): Promise<Explanation> {
   requireReader(actor);

@@ -5,12 +5,11 @@ import { mayOpen } from "@/lib/accounts/access/decide";
 import { usersWithIdentities } from "@/lib/accounts/access/queries";
 import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
-import type { Application } from "@/lib/accounts/application";
 import { rolesSentTo } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { accountView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
 import { identityHeaders } from "@/lib/applications/forward-auth/identity-headers";
-import type { Claims } from "@/lib/applications/oidc/claims";
 import { claimsOf } from "@/lib/applications/oidc/claims";
 import { db } from "@/lib/database/client";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
@@ -24,12 +23,13 @@ import { describeSession } from "@/lib/sign-in/sessions/sessions";
 
 export const claimsQuerySchema = z.object({ username: usernameSchema, provider: z.enum(["local", "saml"]).optional() });
 
-export interface ApplicationPreview {
-  mayEnter: boolean;
-  claims: Claims;
+export const applicationPreviewSchema = z.object({
+  mayEnter: z.boolean(),
+  claims: z.record(z.string(), z.unknown()),
   /** As sent by forward auth. */
-  headers: Record<string, string>;
-}
+  headers: z.record(z.string(), z.string()),
+});
+export type ApplicationPreview = z.infer<typeof applicationPreviewSchema>;
 
 export async function previewClaims(actor: Actor, id: string, query: unknown): Promise<ApplicationPreview> {
   const application = await getApplication(actor, id);

@@ -1,5 +1,6 @@
 // The "Needs attention" list on the Overview.
 
+import { z } from "zod";
 import type { CachedIdp } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
@@ -17,12 +18,13 @@ import { provisioningStatus, renamedGroups } from "@/lib/provisioning/status";
 import { pendingReviews } from "./pending-reviews";
 import { refusedChanges } from "./refused-scim-requests";
 
-export interface AttentionItem {
-  text: string;
+export const attentionItemSchema = z.object({
+  text: z.string(),
   /** The console page where it is fixed, and the text of the link to it. */
-  tab: string;
-  label: string;
-}
+  tab: z.string(),
+  label: z.string(),
+});
+export type AttentionItem = z.infer<typeof attentionItemSchema>;
 
 const itemIf = (amount: number | string | null, text: string, tab: string, label: string): AttentionItem[] =>
   amount ? [{ text, tab, label }] : [];

@@ -1,6 +1,7 @@
 // The impact preview: whose roles would change if these settings were saved.
 
 import { setImmediate } from "node:timers/promises";
+import { z } from "zod";
 import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
 import { withSettings } from "@/lib/accounts/access/rules";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
@@ -13,23 +14,25 @@ import { parse } from "@/lib/platform/validate";
 import type { Settings } from "@/lib/saml/settings";
 import { settingsSchema } from "@/lib/saml/settings";
 
-export interface People {
-  count: number;
+export const peopleSchema = z.object({
+  count: z.number(),
   /** The first MAX_NAMED of them. */
-  usernames: string[];
-}
+  usernames: z.array(z.string()),
+});
+export type People = z.infer<typeof peopleSchema>;
 
-export interface Impact {
-  samlUsers: number;
-  changedUsers: number;
-  roles: { name: string; gain: People; lose: People }[];
+export const impactSchema = z.object({
+  samlUsers: z.number(),
+  changedUsers: z.number(),
+  roles: z.array(z.object({ name: z.string(), gain: peopleSchema, lose: peopleSchema })),
   /** People whom this change gives Default Permissions at their next sign-in. */
-  defaultsAtNextSignIn: number;
+  defaultsAtNextSignIn: z.number(),
   /** How many end with the save, because their users lose access. */
-  applicationTokens: number;
+  applicationTokens: z.number(),
   /** What happens to the person who is saving. */
-  own: { gains: string[]; loses: string[] };
-}
+  own: z.object({ gains: z.array(z.string()), loses: z.array(z.string()) }),
+});
+export type Impact = z.infer<typeof impactSchema>;
 
 const MAX_NAMED = 100;
 

@@ -1,5 +1,6 @@
 // The Overview: the set-up checklist, sign-ins per day, and the commonest causes of refusal.
 
+import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import { loadIdps } from "@/lib/accounts/identity-provider";
@@ -11,33 +12,42 @@ import { fold } from "@/lib/platform/text";
 import { DAY } from "@/lib/platform/time";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { firstFailure } from "@/lib/saml/definitions/check";
-import { type AttentionItem, attentionItems } from "./attention";
+import { attentionItemSchema, attentionItems } from "./attention";
 import { commonestCauses } from "./queries";
 
-export interface Day {
+export const daySchema = z.object({
   /** In UTC. */
-  date: string;
-  accepted: number;
-  refused: number;
-}
+  date: z.string(),
+  accepted: z.number(),
+  refused: z.number(),
+});
+export type Day = z.infer<typeof daySchema>;
 
-export interface Cause {
+export const causeSchema = z.object({
   /** As in "saml:signature". */
-  cause: string;
-  count: number;
+  cause: z.string(),
+  count: z.number(),
   /** The newest entry's message, and whether a valid signature or password backs what it quotes. */
-  message: string;
-  verified: boolean;
-}
+  message: z.string(),
+  verified: z.boolean(),
+});
+export type Cause = z.infer<typeof causeSchema>;
 
-export interface Overview {
-  setUp: Record<"connected" | "tested" | "mapped" | "protected" | "secured", boolean>;
-  days: Day[];
-  causes: Cause[];
-  attention: AttentionItem[];
+export const overviewSchema = z.object({
+  setUp: z.object({
+    connected: z.boolean(),
+    tested: z.boolean(),
+    mapped: z.boolean(),
+    protected: z.boolean(),
+    secured: z.boolean(),
+  }),
+  days: z.array(daySchema),
+  causes: z.array(causeSchema),
+  attention: z.array(attentionItemSchema),
   /** Whether the log begins with the demo's made-up entries. */
-  sample: boolean;
-}
+  sample: z.boolean(),
+});
+export type Overview = z.infer<typeof overviewSchema>;
 
 export const SAMPLE_ADDRESS = "sample data";
 const DAYS = 30;

@@ -1,17 +1,19 @@
+import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import { accountView } from "@/lib/accounts/view";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
-import { allRoles, type Role } from "@/lib/directory/roles/roles";
+import { allRoles, roleSchema } from "@/lib/directory/roles/roles";
 
 /** A role with everything that uses it. */
-export interface RoleUsage extends Role {
-  holders: number;
-  groups: string[];
-  isDefault: boolean;
-  applications: string[];
-}
+export const roleUsageSchema = roleSchema.extend({
+  holders: z.number(),
+  groups: z.array(z.string()),
+  isDefault: z.boolean(),
+  applications: z.array(z.string()),
+});
+export type RoleUsage = z.infer<typeof roleUsageSchema>;
 
 export async function roleUsage(actor: Actor): Promise<RoleUsage[]> {
   const roles = await allRoles(actor);

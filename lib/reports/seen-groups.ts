@@ -9,14 +9,15 @@ import { groupOfDn } from "@/lib/role-mapping/groups";
 import { MATCH_KINDS, toPolicy } from "@/lib/role-mapping/policy";
 import { groupNameSchema } from "@/lib/saml/settings";
 
-export interface SeenGroup {
-  group: string;
-  people: number;
+export const seenGroupSchema = z.object({
+  group: z.string(),
+  people: z.number(),
   /** Present only for a pushed group. It is null if that group has no externalId. */
-  externalId?: string | null;
+  externalId: z.string().nullable().optional(),
   /** The whole names that LDAP format has shortened to this group. */
-  distinguishedNames?: { name: string; people: number }[];
-}
+  distinguishedNames: z.array(z.object({ name: z.string(), people: z.number() })).optional(),
+});
+export type SeenGroup = z.infer<typeof seenGroupSchema>;
 
 const MAX_GROUPS = 50_000;
 

@@ -1,6 +1,7 @@
 // Everything that an administrator should know before settings are saved: who would be refused or renamed, whose roles
 // would change, and what is risky about the change.
 
+import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
@@ -10,28 +11,34 @@ import { readVersion } from "@/lib/identity-providers/history";
 import { relaxationsOf, risksOf } from "@/lib/identity-providers/risks";
 import { readSettings } from "@/lib/identity-providers/settings";
 import { count, quoteAll } from "@/lib/platform/text";
-import type { CheckId } from "@/lib/saml/definitions/check";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import type { Settings } from "@/lib/saml/settings";
 import type { SimulatedSignIn } from "@/lib/sign-in/saml/simulate-sign-ins";
 import { simulateSignIns } from "@/lib/sign-in/saml/simulate-sign-ins";
-import type { Impact } from "./impact";
-import { proposedSettings, roleChanges } from "./impact";
+import { impactSchema, proposedSettings, roleChanges } from "./impact";
 
-export interface Simulation extends Impact {
+export const simulationSchema = impactSchema.extend({
   /** How many people's last sign-ins were simulated. */
-  total: number;
-  refused: { username: string; check: CheckId }[];
-  refusedCount: number;
+  total: z.number(),
+  refused: z.array(z.object({ username: z.string(), check: z.enum(CHECK_IDS) })),
+  refusedCount: z.number(),
   /** One example of each reason for a refusal. */
-  causes: { check: CheckId; count: number; message: string }[];
+  causes: z.array(z.object({ check: z.enum(CHECK_IDS), count: z.number(), message: z.string() })),
   /** This covers every SAML user. Those who were not simulated count with their stored groups. */
-  changed: { username: string; gains: string[]; loses: string[]; newUsername?: string }[];
-  changedCount: number;
-  warnings: string[];
+  changed: z.array(
+    z.object({
+      username: z.string(),
+      gains: z.array(z.string()),
+      loses: z.array(z.string()),
+      newUsername: z.string().optional(),
+    }),
+  ),
+  changedCount: z.number(),
+  warnings: z.array(z.string()),
   /** Whether these are the settings under which a sign-in was last accepted, being restored. */
-  restoresWorkingVersion: boolean;
-}
+  restoresWorkingVersion: z.boolean(),
+});
+export type Simulation = z.infer<typeof simulationSchema>;
 
 const MAX_LISTED = 500;
 

@@ -17,21 +17,21 @@ import { requireFound } from "@/lib/platform/api-error";
 import { roleNamesSchema } from "@/lib/platform/names";
 import { parse } from "@/lib/platform/validate";
 
-export interface TokenImpact {
-  applicationTokens: number;
-}
+export const tokenImpactSchema = z.object({ applicationTokens: z.number() });
+export type TokenImpact = z.infer<typeof tokenImpactSchema>;
 
-export interface ApplicationImpact extends TokenImpact {
+export const applicationImpactSchema = tokenImpactSchema.extend({
   /** How many users can open the application now, and could not afterwards. */
-  users: number;
-}
+  users: z.number(),
+});
+export type ApplicationImpact = z.infer<typeof applicationImpactSchema>;
 
-export const applicationImpactSchema = z.strictObject({ roles: roleNamesSchema, allowTokens: z.boolean() }).partial();
+export const accessChangeSchema = z.strictObject({ roles: roleNamesSchema, allowTokens: z.boolean() }).partial();
 
 export async function applicationImpact(actor: Actor, id: string, input: unknown): Promise<ApplicationImpact> {
   requireAdmin(actor);
   const stored = await getApplication(actor, id);
-  const { roles: names = stored.roles, allowTokens = stored.allowTokens } = parse(applicationImpactSchema, input);
+  const { roles: names = stored.roles, allowTokens = stored.allowTokens } = parse(accessChangeSchema, input);
   const roles = (await roleFinder(db(), actor.accountId))(names, "roles").map(({ name }) => name);
   const account = await accountView(actor.accountId);
   const applications = applicationsOf(account).map((each) => (each.id === id ? { ...each, roles, allowTokens } : each));

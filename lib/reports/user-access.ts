@@ -1,5 +1,6 @@
 // Everything that gives one user access, for their page and the Disable dialog.
 
+import { z } from "zod";
 import { decideForUser, decideForUsers } from "@/lib/accounts/access/facts";
 import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
@@ -7,46 +8,48 @@ import { requireReader } from "@/lib/accounts/actor";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import { accountView } from "@/lib/accounts/view";
 import { sessionsByApplication } from "@/lib/applications/oidc/queries";
-import type { ApplicationToken } from "@/lib/applications/tokens/manage";
-import { liveApplicationTokens } from "@/lib/applications/tokens/manage";
+import { applicationTokenSchema, liveApplicationTokens } from "@/lib/applications/tokens/manage";
 import { db, type Row } from "@/lib/database/client";
-import { type ApiToken, toTokens } from "@/lib/directory/credentials/api-tokens";
+import { apiTokenSchema, toTokens } from "@/lib/directory/credentials/api-tokens";
 import { usernamesEverHeld } from "@/lib/directory/identity/previous-identifiers";
 import { liveSessionsOf, requireUser } from "@/lib/directory/users/users";
-import { listScimTokens, type ScimToken } from "@/lib/provisioning/tokens";
-import { listSessionsOf, type OwnSession } from "@/lib/sign-in/sessions/own-sessions";
+import { listScimTokens, scimTokenSchema } from "@/lib/provisioning/tokens";
+import { listSessionsOf, ownSessionSchema } from "@/lib/sign-in/sessions/own-sessions";
 
-export interface OidcGrant {
-  applicationId: string;
-  application: string;
+export const oidcGrantSchema = z.object({
+  applicationId: z.string(),
+  application: z.string(),
   /** How many of the user's sessions have signed in to it. */
-  sessions: number;
+  sessions: z.number(),
   /** Whether the application is sent a logout token, and so can end its own session. */
-  backchannelLogout: boolean;
-}
+  backchannelLogout: z.boolean(),
+});
+export type OidcGrant = z.infer<typeof oidcGrantSchema>;
 
-export type OtherUser = Pick<Row.User, "id" | "username" | "provider">;
+export const otherUserSchema = z.object({ id: z.string(), username: z.string(), provider: z.string() });
+export type OtherUser = z.infer<typeof otherUserSchema>;
 
-export interface UserAccess {
-  sessionCount: number;
+export const userAccessSchema = z.object({
+  sessionCount: z.number(),
   /** The newest 100. */
-  sessions: OwnSession[];
-  oidcGrants: OidcGrant[];
+  sessions: z.array(ownSessionSchema),
+  oidcGrants: z.array(oidcGrantSchema),
   /** The unexpired ones that act as this user, or that this user created. */
-  apiTokens: ApiToken[];
+  apiTokens: z.array(apiTokenSchema),
   /** The live ones that are this user's, or that this user created for another. */
-  applicationTokens: ApplicationToken[];
+  applicationTokens: z.array(applicationTokenSchema),
   /** Those that this user created. */
-  scimTokens: ScimToken[];
+  scimTokens: z.array(scimTokenSchema),
   /** Other users' API tokens, and SCIM tokens, that have no recorded creator. This user may know them. */
-  tokensWithoutCreator: number;
+  tokensWithoutCreator: z.number(),
   /** Enabled local users whose password this user chose. */
-  passwordsSet: OtherUser[];
+  passwordsSet: z.array(otherUserSchema),
   /** Other users with access who have this user's username, or a previous one, and may be the same person. */
-  sameNamedUsers: OtherUser[];
+  sameNamedUsers: z.array(otherUserSchema),
   /** When an assertion failed the SAML Access Attribute, if none has been accepted since. */
-  accessDeniedAt: string | null;
-}
+  accessDeniedAt: z.string().nullable(),
+});
+export type UserAccess = z.infer<typeof userAccessSchema>;
 
 async function oidcGrantsOf({ id: userId, accountId }: Row.User): Promise<OidcGrant[]> {
   const account = await accountView(accountId);

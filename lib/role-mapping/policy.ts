@@ -1,23 +1,12 @@
 // The mappings and Default Permissions, indexed for fast look-up.
 
 import { fold } from "@/lib/platform/text";
+import type { PushedGroup } from "@/lib/role-mapping/schemas";
 import { dnKey } from "./dn";
+import type { Mapping } from "./schemas";
 import { wildcardMatcher } from "./wildcard";
 
-/** A group that came by SCIM. */
-export interface PushedGroup {
-  name: string;
-  externalId: string | null;
-}
-
 export const MATCH_KINDS = ["wildcard", "dn"] as const;
-
-export interface Mapping {
-  group: string;
-  roles: string[];
-  /** Left out for an exact match. */
-  match?: (typeof MATCH_KINDS)[number];
-}
 
 export interface RoleRules {
   groups: { ignoreCase: boolean };

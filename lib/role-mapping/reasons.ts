@@ -1,5 +1,5 @@
 import { quoteAll } from "@/lib/platform/text";
-import type { EffectiveRole, Reason } from "./resolve";
+import type { EffectiveRole, Reason } from "./schemas";
 
 const SOURCES = {
   "local-user": "From the local user of the same name",

@@ -1,22 +1,8 @@
+import type { Reason } from "@/lib/role-mapping/schemas";
 import { namesOfHeldGroups } from "./groups";
-import type { Policy, PushedGroup } from "./policy";
+import type { Policy } from "./policy";
 import { rolesOfPushed } from "./policy";
-
-export interface Reason {
-  source: "group" | "local-user" | "default" | "manual";
-  group?: string;
-  /** Set where SCIM made the person a member. Otherwise the group came in their last assertion. */
-  via?: "scim";
-  /** The name that SCIM gives a group which came as an ID. */
-  groupName?: string;
-  /** The wildcard mapping that the group matches. */
-  pattern?: string;
-}
-
-export interface EffectiveRole {
-  name: string;
-  reasons: Reason[];
-}
+import type { EffectiveRole, PushedGroup } from "./schemas";
 
 export interface RoleInputs {
   /** From their last assertion. */

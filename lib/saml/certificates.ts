@@ -2,16 +2,7 @@ import { createHash, createPublicKey, type KeyObject, X509Certificate } from "no
 import { LRUCache } from "lru-cache";
 import { type ApiError, invalid } from "@/lib/platform/api-error";
 import { decodeText } from "@/lib/platform/decode";
-
-export interface CertificateDetails {
-  pem: string;
-  subject: string;
-  notAfter: string;
-  /** SHA-256, as colon-separated hex. */
-  fingerprint: string;
-  /** An RSA key under 2048 bits. */
-  weak: boolean;
-}
+import type { CertificateDetails, ListedCertificate } from "@/lib/saml/definitions/schemas";
 
 export interface Certificate extends CertificateDetails {
   publicKey: KeyObject;
@@ -140,10 +131,6 @@ function isIssuerIn(pem: string, pems: string[]): boolean {
 }
 
 const MAX_COMPARED = 10;
-
-export interface ListedCertificate extends CertificateDetails {
-  isIssuer: boolean;
-}
 
 export function describeList(pems: string[]): ListedCertificate[] {
   return pems.map((pem) => ({

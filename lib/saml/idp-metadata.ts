@@ -5,21 +5,11 @@ import { quote, quoteAll } from "@/lib/platform/text";
 import { webUrl } from "@/lib/platform/validate";
 import { FailedCheck } from "@/lib/saml/definitions/check";
 import { METADATA_LIMITS } from "@/lib/saml/definitions/limits";
+import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
 import { BINDING, NS } from "@/lib/saml/definitions/uris";
 import { loadCertificate, readCertificates } from "./certificates";
 import { instant } from "./checks/time";
 import { all, first, textOf, withoutDeclaration, XmlScope } from "./xml";
-
-export interface IdpMetadata {
-  idpEntityId: string | null;
-  loginUrl: string | null;
-  loginBinding: "redirect" | "post" | null;
-  singleLogoutUrl: string | null;
-  singleLogoutResponseUrl: string | null;
-  certificates: string[];
-  wantsSignedRequests: boolean;
-  warnings: string[];
-}
 
 export interface MetadataInput {
   /** They are transferred to the worker thread, so the caller must not read them afterwards. */

@@ -7,8 +7,8 @@ import { count } from "@/lib/platform/text";
 import { blankToNull, boundedText, line, longList, requiredLine, webUrl } from "@/lib/platform/validate";
 import { dnKey } from "@/lib/role-mapping/dn";
 import { GROUP_FORMATS, patternError } from "@/lib/role-mapping/groups";
-import type { Mapping } from "@/lib/role-mapping/policy";
 import { MATCH_KINDS } from "@/lib/role-mapping/policy";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 import { MAX_CLOCK_SKEW_SECONDS } from "@/lib/saml/definitions/limits";
 import { NAME_ID_FORMAT } from "@/lib/saml/definitions/uris";
 import { readCertificates } from "./certificates";
@@ -62,7 +62,7 @@ export const groupNameSchema = requiredLine(1024);
 
 export const NOT_A_DN = "This is not a distinguished name, such as CN=Admins,OU=Paris,DC=example,DC=org.";
 
-const mappingSchema = z
+const mappingInputSchema = z
   .strictObject({ group: groupNameSchema, roles: roleNamesSchema, match: z.enum(["exact", ...MATCH_KINDS]).optional() })
   .refine(({ group, match }) => match !== "dn" || dnKey(group) !== null, { path: ["group"], message: NOT_A_DN })
   .overwrite(({ match, ...row }) => (match && match !== "exact" ? { ...row, match } : row)) as z.ZodType<Mapping>;
@@ -91,7 +91,7 @@ export const samlSchema = z
       .nullable()
       .default(null),
     groups: groupsSchema.prefault({}),
-    mappings: longList(mappingSchema, MAX_MAPPINGS)
+    mappings: longList(mappingInputSchema, MAX_MAPPINGS)
       .refine(
         (rows) => rows.filter(({ match }) => match === "wildcard").length <= MAX_WILDCARDS,
         `Keep at most ${count(MAX_WILDCARDS, "wildcard row")}.`,

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/platform/text";
-import { FailedCheck, type Verdict } from "@/lib/saml/definitions/check";
+import { FailedCheck } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import { DIGEST_METHODS, SIGNATURE_METHODS, unsupportedAlgorithm } from "./algorithms";
 import { loadCertificate } from "./certificates";
 import type { SignatureFacts } from "./definitions/assertion";

@@ -2,12 +2,13 @@
 
 import { messageOf } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/time";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import { loadCertificate } from "./certificates";
 import type { CheckedClaims, ClaimRules } from "./check-response";
 import { checkClaims } from "./check-response";
 import { checkUnsolicited } from "./checks/request";
 import type { AssertionFacts } from "./definitions/assertion";
-import type { Check, Verdict } from "./definitions/check";
+import type { Check } from "./definitions/check";
 import { fail, firstFailure, toChecks } from "./definitions/check";
 import type { Trust } from "./trust";
 import { validateSigner } from "./trust";

@@ -1,6 +1,7 @@
 import type { XmlElement } from "libxml2-wasm";
 import { quote } from "@/lib/platform/text";
-import { fail, pass, type Verdict } from "@/lib/saml/definitions/check";
+import { fail, pass } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import { STATUS_PREFIX, SUCCESS } from "@/lib/saml/definitions/uris";
 import { textOf } from "./xml";
 

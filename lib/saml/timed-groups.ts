@@ -2,7 +2,8 @@ import { createContext, Script } from "node:vm";
 import { duration, quote } from "@/lib/platform/text";
 import { SECOND } from "@/lib/platform/time";
 import { type GroupFormat, readDistinguishedNames, readGroups } from "@/lib/role-mapping/groups";
-import { fail, type Verdict } from "@/lib/saml/definitions/check";
+import { fail } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 
 const TIME_LIMIT = 2 * SECOND;
 const script = new Script("work()");

@@ -1,4 +1,5 @@
-import { FailedCheck, pass, type Verdict, warn } from "@/lib/saml/definitions/check";
+import { FailedCheck, pass, warn } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import type { Certificate } from "./certificates";
 
 export interface Trust {

@@ -1,5 +1,5 @@
-import type { Application } from "@/lib/accounts/application";
 import { basePathOf } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { runtime } from "@/lib/platform/runtime";

@@ -1,12 +1,13 @@
 // The one access decision. Forward auth, OpenID Connect, tokens, the console and every report call it.
 // It is pure: facts.ts loads what it needs of a user, and rules.ts what it needs of an account.
 
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import type { Policy } from "@/lib/role-mapping/policy";
 import { toPolicy } from "@/lib/role-mapping/policy";
-import type { EffectiveRole, RoleInputs } from "@/lib/role-mapping/resolve";
+import type { RoleInputs } from "@/lib/role-mapping/resolve";
 import { resolveRoles } from "@/lib/role-mapping/resolve";
+import type { EffectiveRole } from "@/lib/role-mapping/schemas";
 
 export interface IdpRules {
   id: string;

@@ -3,7 +3,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { operator } from "@/lib/accounts/actor";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf, toApplication } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { currentRules } from "@/lib/accounts/view";

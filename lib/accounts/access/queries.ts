@@ -4,7 +4,7 @@ import type { Row, Tx } from "@/lib/database/client";
 import { Prisma } from "@/lib/database/generated/sqlite/browser";
 import { select } from "@/lib/database/sql";
 import { groupBy } from "@/lib/platform/collections";
-import type { PushedGroup } from "@/lib/role-mapping/policy";
+import type { PushedGroup } from "@/lib/role-mapping/schemas";
 
 /** A row of "User" joined with "Identity". The two share no column name. */
 export type JoinedRow = Row.User & Row.Identity;

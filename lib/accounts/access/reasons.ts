@@ -1,6 +1,6 @@
 // The words for each reason of the access decision: for the end user, for the administrator, and for the sign-in log.
 
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { quote, quoteAll } from "@/lib/platform/text";
 import type { AccessReason } from "./decide";
 

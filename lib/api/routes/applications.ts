@@ -13,7 +13,7 @@ import { keyQuerySchema, replaceTokenKey } from "@/lib/applications/oidc/keys";
 import { applicationPatchSchema, newApplicationSchema } from "@/lib/applications/schema";
 import { listQuerySchema } from "@/lib/platform/paging";
 import { claimsQuerySchema, previewClaims } from "@/lib/reports/application-preview";
-import { applicationImpact, applicationImpactSchema } from "@/lib/reports/token-impact";
+import { accessChangeSchema, applicationImpact } from "@/lib/reports/token-impact";
 
 export const APPLICATION_ROUTES: Route[] = [
   {
@@ -64,7 +64,7 @@ export const APPLICATION_ROUTES: Route[] = [
     method: "POST",
     path: "/applications/{id}/impact",
     summary: "How many users and application tokens this change would cut off; it changes nothing",
-    body: applicationImpactSchema,
+    body: accessChangeSchema,
     returns: shape.applicationImpact,
     handle: ({ actor, params, body }) => applicationImpact(actor, params.id, body),
   },

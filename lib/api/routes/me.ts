@@ -41,7 +41,7 @@ export const OWN_ROUTES: Route[] = [
     path: "/me/second-factor",
     summary: "Turn the second factor on with its first code",
     anyUser: true,
-    body: own.enrolmentSchema,
+    body: own.firstCodeSchema,
     returns: z.object({ recoveryCodes: z.array(z.string()) }),
     handle: ({ actor, body }) => own.finishSecondFactor(actor, body),
   },

@@ -1,7 +1,7 @@
 // Gatehouse's cookies on an application's host. A Cookie header may contain one name twice, so it is parsed here.
 
-import type { Application } from "@/lib/accounts/application";
 import { basePathOf, tagOf } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { AccountView } from "@/lib/accounts/view";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { newSecret } from "@/lib/platform/ids";

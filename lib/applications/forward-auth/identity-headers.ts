@@ -1,5 +1,5 @@
-import type { Application } from "@/lib/accounts/application";
 import { attributesSentTo, rolesSentTo } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { attributeHeader, IDENTITY_HEADERS } from "@/lib/applications/proxy-config/headers";
 import type { Session } from "@/lib/sign-in/sessions/sessions";
 

@@ -3,15 +3,15 @@
 
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
-import type { Application } from "@/lib/accounts/application";
 import { baseUrlOf } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf, toApplication } from "@/lib/accounts/registered-applications";
 import { type AccountView, accountView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
 import { pastedAttributes } from "@/lib/applications/proxy-config/headers";
 import { db, type Row } from "@/lib/database/client";
 import type { ProtectionResult } from "@/lib/database/json-columns";
-import { Json } from "@/lib/database/json-columns";
+import { Json, protectionResultSchema } from "@/lib/database/json-columns";
 import { invalid, requireFound } from "@/lib/platform/api-error";
 import { logFailure } from "@/lib/platform/failure";
 import { pageReply } from "@/lib/platform/http/plain-page";
@@ -28,15 +28,16 @@ import { type Forwarded, forwardedUrl, headerIn, originalRequest } from "./forwa
 import { readPath } from "./paths";
 import { siteOf } from "./site";
 
-export interface Protection {
-  lastRequestAt: string | null;
-  /** @deprecated */ askedAt: string | null;
-  legacyConfiguration: boolean;
+export const protectionSchema = z.object({
+  lastRequestAt: z.string().nullable(),
+  askedAt: z.string().nullable().meta({ deprecated: true }),
+  legacyConfiguration: z.boolean(),
   /** Whether the pasted configuration lacks headers that the current one has. */
-  outdatedConfiguration: boolean;
-  /** @deprecated */ oldText: boolean;
-  test: (ProtectionResult & { id: string }) | null;
-}
+  outdatedConfiguration: z.boolean(),
+  oldText: z.boolean().meta({ deprecated: true }),
+  test: protectionResultSchema.extend({ id: z.string() }).nullable(),
+});
+export type Protection = z.infer<typeof protectionSchema>;
 
 export const LEGACY_CONFIGURATION_WARNING =
   "The legacy configuration of version 0.1.0 can admit unauthenticated users next to a site's own rules, and lets applications replay each other's cookie. Replace it with the current proxy configuration.";

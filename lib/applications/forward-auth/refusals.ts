@@ -1,7 +1,7 @@
 // The pages that forward auth shows when it refuses a request.
 
 import { LRUCache } from "lru-cache";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { AccountView } from "@/lib/accounts/view";
 import { recordRefusal } from "@/lib/activity/sign-in-log";
 import { refusalAt } from "@/lib/applications/refusal-text";

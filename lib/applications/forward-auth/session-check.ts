@@ -1,7 +1,7 @@
 // Forward auth: the session check that a reverse proxy makes before it passes on each request.
 
 import { mayOpen } from "@/lib/accounts/access/decide";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { findAccount } from "@/lib/accounts/find";
 import { proxiedApplication } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";

@@ -1,7 +1,7 @@
 // What forward auth needs to know about an application. It is computed once per cached view of the account.
 
-import type { Application } from "@/lib/accounts/application";
 import { basePathOf, baseUrlOf } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { ApplicationCookies } from "./cookies";

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { KoaContextWithOIDC } from "oidc-provider";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";

@@ -1,4 +1,4 @@
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 
 export const IDENTITY_HEADERS = ["Id", "User", "Name", "Email", "Account", "Provider", "Idp", "Roles"].map(
   (name) => `Remote-${name}`,

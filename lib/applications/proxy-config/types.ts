@@ -1,4 +1,4 @@
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import { configOf } from "./headers";
 
 export interface ProxyInput {

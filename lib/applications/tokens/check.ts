@@ -2,7 +2,7 @@
 
 import { LRUCache } from "lru-cache";
 import { usersWithIdentities } from "@/lib/accounts/access/queries";
-import type { Application } from "@/lib/accounts/application";
+import type { Application } from "@/lib/accounts/application-schema";
 import type { AccountView } from "@/lib/accounts/view";
 import { isUpToDate } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";

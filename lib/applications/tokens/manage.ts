@@ -1,5 +1,6 @@
 // Application tokens let a program such as git or curl through one application's proxy, as one user.
 
+import { z } from "zod";
 import { mayOpen } from "@/lib/accounts/access/decide";
 import { liveTokens } from "@/lib/accounts/access/epoch";
 import { decideForUser } from "@/lib/accounts/access/facts";
@@ -24,17 +25,18 @@ import { DAY, fromNow } from "@/lib/platform/time";
 import { parse, requiredLine } from "@/lib/platform/validate";
 import { APPLICATION_TOKEN_PREFIX } from "./check";
 
-export interface ApplicationToken {
-  id: string;
-  name: string;
+export const applicationTokenSchema = z.object({
+  id: z.string(),
+  name: z.string(),
   /** Its slug. */
-  application: string;
-  applicationName: string;
-  userId: string;
-  createdAt: string;
-  lastUsedAt: string | null;
-  expiresAt: string | null;
-}
+  application: z.string(),
+  applicationName: z.string(),
+  userId: z.string(),
+  createdAt: z.string(),
+  lastUsedAt: z.string().nullable(),
+  expiresAt: z.string().nullable(),
+});
+export type ApplicationToken = z.infer<typeof applicationTokenSchema>;
 
 export const newApplicationTokenSchema = newTokenSchema
   .omit({ username: true })

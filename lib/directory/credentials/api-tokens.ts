@@ -18,16 +18,17 @@ import { parse, requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { findLocalUser } from "./local-user";
 
-export interface ApiToken {
-  id: string;
-  name: string;
-  username: string;
+export const apiTokenSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  username: z.string(),
   /** Null if the command line or an earlier release created it. */
-  createdBy: string | null;
-  createdAt: string;
-  lastUsedAt: string | null;
-  expiresAt: string | null;
-}
+  createdBy: z.string().nullable(),
+  createdAt: z.string(),
+  lastUsedAt: z.string().nullable(),
+  expiresAt: z.string().nullable(),
+});
+export type ApiToken = z.infer<typeof apiTokenSchema>;
 
 export const newTokenSchema = z.strictObject({
   name: requiredLine(100),

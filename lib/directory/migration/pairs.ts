@@ -20,13 +20,9 @@ import { changeMigration, requireOpen } from "./transitions";
 
 export const MAX_PAIRS = 20_000;
 
-export interface Pair {
-  /** A username at the old IdP, and one at the new. */
-  from: string;
-  to: string;
-}
-
+/** A username at the old IdP, and one at the new. */
 export const pairSchema = z.strictObject({ from: usernameSchema, to: usernameSchema });
+export type Pair = z.infer<typeof pairSchema>;
 export const pairsSchema = z.strictObject({ pairs: longList(pairSchema, MAX_PAIRS) });
 export const pairsQuerySchema = exportQuerySchema.pick({ q: true, format: true });
 

@@ -15,9 +15,13 @@ import { fold, quote, visibleKey } from "@/lib/platform/text";
 import { line, parse, requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 
-export interface Role extends Pick<Row.Role, "id" | "name" | "description"> {
-  consoleAccess: "none" | "read";
-}
+export const roleSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  description: z.string(),
+  consoleAccess: z.enum(["none", "read"]),
+});
+export type Role = z.infer<typeof roleSchema>;
 
 const MAX_ROLES = 1000;
 

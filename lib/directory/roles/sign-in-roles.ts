@@ -6,8 +6,9 @@ import { factsOf } from "@/lib/accounts/access/facts";
 import type { Tx } from "@/lib/database/client";
 import type { SamlUser } from "@/lib/directory/identity/records";
 import type { Policy } from "@/lib/role-mapping/policy";
-import type { EffectiveRole, RoleInputs } from "@/lib/role-mapping/resolve";
+import type { RoleInputs } from "@/lib/role-mapping/resolve";
 import { defaultsToCopy, resolveRoles } from "@/lib/role-mapping/resolve";
+import type { EffectiveRole } from "@/lib/role-mapping/schemas";
 
 /** For up to 500 users of one account, who need not be stored as they are given. The result is in the same order. */
 export async function loadRoleInputs(client: Tx, users: SamlUser[]): Promise<RoleInputs[]> {

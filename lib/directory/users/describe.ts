@@ -1,5 +1,6 @@
-import type { AccessDecision, CachedDecision, IdentityFacts } from "@/lib/accounts/access/decide";
-import { decideAccess } from "@/lib/accounts/access/decide";
+import { z } from "zod";
+import type { CachedDecision, IdentityFacts } from "@/lib/accounts/access/decide";
+import { ACCESS_REASONS, decideAccess } from "@/lib/accounts/access/decide";
 import { loadFacts } from "@/lib/accounts/access/facts";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
@@ -12,46 +13,50 @@ import { immutableIdFields } from "@/lib/directory/identity/conflicts";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { isSamlUser } from "@/lib/directory/identity/records";
 import { requireFound } from "@/lib/platform/api-error";
-import type { PushedGroup } from "@/lib/role-mapping/policy";
-import type { EffectiveRole } from "@/lib/role-mapping/resolve";
+import type { PushedGroup } from "@/lib/role-mapping/schemas";
+import { effectiveRoleSchema, pushedGroupSchema } from "@/lib/role-mapping/schemas";
 import { idScopeOf } from "@/lib/saml/checks/username";
 
 /** The response of /me. */
-export interface Profile {
-  id: string;
-  account: string;
-  provider: "local" | "saml";
+export const profileSchema = z.object({
+  id: z.string(),
+  account: z.string(),
+  provider: z.enum(["local", "saml"]),
   /** The slug of their IdP. Null for a local user. */
-  identityProvider: string | null;
-  username: string;
-  displayName: string | null;
-  email: string | null;
-  groups: string[];
-  roles: EffectiveRole[];
-}
+  identityProvider: z.string().nullable(),
+  username: z.string(),
+  displayName: z.string().nullable(),
+  email: z.string().nullable(),
+  groups: z.array(z.string()),
+  roles: z.array(effectiveRoleSchema),
+});
+export type Profile = z.infer<typeof profileSchema>;
 
-export interface User extends Profile {
+export const userSchema = profileSchema.extend({
   /** The access decision, without an application. `identityProvider` is the slug of the IdP whose groups count. */
-  access: Pick<AccessDecision, "allowed" | "reason"> & { identityProvider: string | null };
-  disabled: boolean;
+  access: z.object({ allowed: z.boolean(), reason: z.enum(ACCESS_REASONS), identityProvider: z.string().nullable() }),
+  disabled: z.boolean(),
   /** Set if Gatehouse disabled the user automatically. */
-  disabledReason: string | null;
+  disabledReason: z.string().nullable(),
   /** Assigned roles that do not count until an administrator confirms them. */
-  heldRoles: string[];
-  shareRoles: boolean;
-  secondFactor: boolean;
-  lastSignInAt: string | null;
-  immutableId: string | null;
-  /** @deprecated */ lastingId: string | null;
+  heldRoles: z.array(z.string()),
+  shareRoles: z.boolean(),
+  secondFactor: z.boolean(),
+  lastSignInAt: z.string().nullable(),
+  immutableId: z.string().nullable(),
+  lastingId: z.string().nullable().meta({ deprecated: true }),
   /** What the IdP manages by SCIM, if anything. */
-  provisioning: {
-    active: boolean;
-    userName: string | null;
-    externalId: string | null;
-    groups: PushedGroup[];
-    changedAt: string | null;
-  } | null;
-}
+  provisioning: z
+    .object({
+      active: z.boolean(),
+      userName: z.string().nullable(),
+      externalId: z.string().nullable(),
+      groups: z.array(pushedGroupSchema),
+      changedAt: z.string().nullable(),
+    })
+    .nullable(),
+});
+export type User = z.infer<typeof userSchema>;
 
 /** An immutable ID from another Issuer or attribute does not count. While the Issuer is unknown, any Issuer does. */
 function currentImmutableId(

@@ -1,6 +1,6 @@
 // Users whom the new IdP has created, and who look like someone at the old IdP who is not linked.
 
-import type { Row } from "@/lib/database/client";
+import { z } from "zod";
 import { db } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
 import type { SamlUser } from "@/lib/directory/identity/records";
@@ -9,22 +9,27 @@ import { pairsFor } from "@/lib/directory/migration/old-names";
 import { usersOfIdpWith } from "@/lib/directory/migration/queries";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
+import { profileSchema } from "@/lib/directory/users/describe";
 import { fold } from "@/lib/platform/text";
 import type { MigrationScope } from "./people";
 import { usersOnlyAt } from "./people";
 
-export interface DuplicateUser extends Pick<Row.User, "id" | "username" | "displayName" | "email"> {
-  /** Whether they are disabled or deactivated. */
-  lockedOut: boolean;
-  roles: string[];
-}
+export const duplicateUserSchema = profileSchema
+  .pick({ id: true, username: true, displayName: true, email: true })
+  .extend({
+    /** Whether they are disabled or deactivated. */
+    lockedOut: z.boolean(),
+    roles: z.array(z.string()),
+  });
+export type DuplicateUser = z.infer<typeof duplicateUserSchema>;
 
-export interface Duplicate {
-  user: DuplicateUser;
-  probably: DuplicateUser;
+export const duplicateSchema = z.object({
+  user: duplicateUserSchema,
+  probably: duplicateUserSchema,
   /** What the two have in common. */
-  evidence: string;
-}
+  evidence: z.string(),
+});
+export type Duplicate = z.infer<typeof duplicateSchema>;
 
 /** A name that many have, such as a shared mailbox's, is no sign of one person. */
 const MAX_ALIKE = 3;

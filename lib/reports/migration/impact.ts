@@ -1,5 +1,6 @@
 // What Finish and Cancel would do now, for their dialogs.
 
+import { z } from "zod";
 import type { AccessFacts } from "@/lib/accounts/access/decide";
 import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
@@ -18,39 +19,48 @@ import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { identityAt } from "@/lib/directory/roles/membership-index";
 import { requireFound } from "@/lib/platform/api-error";
 import type { People } from "@/lib/reports/impact";
+import { peopleSchema } from "@/lib/reports/impact";
 import { findDuplicateUsers } from "./duplicates";
 import type { MigrationScope } from "./people";
 import { linkedUsers, migrationPeople, migrationScope } from "./people";
 
-export interface EndingImpact {
-  etag: string;
+export const endingImpactSchema = z.object({
+  etag: z.string(),
   /** Users who have an identity at both IdPs. */
-  linked: number;
+  linked: z.number(),
   /** The sessions and tokens that end, and whether the caller's own session is one. */
-  sessions: number;
-  applicationTokens: number;
-  endsOwnSession: boolean;
+  sessions: z.number(),
+  applicationTokens: z.number(),
+  endsOwnSession: z.boolean(),
   /** Those whom the identity that goes had deactivated or deleted. They are disabled. */
-  disabled: People;
+  disabled: peopleSchema,
   /** Whether the IdP that people are left with is off. */
-  remainingIdpIsOff: boolean;
-}
+  remainingIdpIsOff: z.boolean(),
+});
+export type EndingImpact = z.infer<typeof endingImpactSchema>;
 
-export interface FinishImpact extends EndingImpact {
-  leftBehind: People;
-  duplicates: number;
+export const finishImpactSchema = endingImpactSchema.extend({
+  leftBehind: peopleSchema,
+  duplicates: z.number(),
   /** With `routeSignIns`, the new IdP's domains afterwards, if it gains any. */
-  domains: string[];
-}
+  domains: z.array(z.string()),
+});
+export type FinishImpact = z.infer<typeof finishImpactSchema>;
 
-export interface CancelImpact extends EndingImpact {
+export const cancelImpactSchema = endingImpactSchema.extend({
   /** Users who lose their username or address, because two would have it. */
-  renamed: People;
+  renamed: peopleSchema,
   /** Users who have moved and have no identity at the old IdP, so that they stay at the new one. */
-  staying: number;
+  staying: z.number(),
   /** What `restoreRouting` would undo, and the domains that lead to the new IdP even then. */
-  routing: { domains: string[]; hidesNew: boolean; showsOld: boolean; remainingDomains: string[] };
-}
+  routing: z.object({
+    domains: z.array(z.string()),
+    hidesNew: z.boolean(),
+    showsOld: z.boolean(),
+    remainingDomains: z.array(z.string()),
+  }),
+});
+export type CancelImpact = z.infer<typeof cancelImpactSchema>;
 
 const MAX_NAMED = 1000;
 

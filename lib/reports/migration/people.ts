@@ -1,6 +1,7 @@
 // Where each person stands in a migration. Those who have tried the new IdP go through the code that a sign-in runs.
 
 import { setImmediate } from "node:timers/promises";
+import { z } from "zod";
 import type { CachedIdp } from "@/lib/accounts/access/rules";
 import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
@@ -34,11 +35,12 @@ export interface TriedPerson {
   refused: boolean;
 }
 
-export interface RoleDifference {
-  username: string;
-  gains: string[];
-  loses: string[];
-}
+export const roleDifferenceSchema = z.object({
+  username: z.string(),
+  gains: z.array(z.string()),
+  loses: z.array(z.string()),
+});
+export type RoleDifference = z.infer<typeof roleDifferenceSchema>;
 
 export interface MigrationPeople {
   /** Those who have moved. Until Done, they have an identity at both IdPs. */

@@ -1,57 +1,75 @@
 // How far a migration between two IdPs has come, and whose roles it changes.
 
 import { setImmediate } from "node:timers/promises";
+import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
-import type { Migration } from "@/lib/database/json-columns";
+import { MIGRATION_STATES } from "@/lib/database/json-columns";
 import { CHUNK, inChunks } from "@/lib/database/sql";
 import { storedPairs } from "@/lib/directory/migration/pairs";
 import { etagOfMigration } from "@/lib/directory/migration/stored";
+import { newMigrationSchema } from "@/lib/directory/migration/transitions";
 import { identityAt } from "@/lib/directory/roles/membership-index";
 import { csvResponse } from "@/lib/platform/http/csv";
 import { exportQuerySchema } from "@/lib/platform/paging";
 import { fold } from "@/lib/platform/text";
 import { publicUrl } from "@/lib/platform/urls";
-import type { Duplicate } from "./duplicates";
-import { findDuplicateUsers } from "./duplicates";
+import { duplicateSchema, findDuplicateUsers } from "./duplicates";
 import type { MigrationPeople, MigrationScope, RoleDifference } from "./people";
-import { migrationPeople, migrationScope } from "./people";
+import { migrationPeople, migrationScope, roleDifferenceSchema } from "./people";
 
-/** `withoutGroups` are those in `ready` who came without a group. `unknownInPairs` are the pairs' names that no user has. */
-type NameList =
-  "matched" | "linked" | "ready" | "untried" | "leftBehind" | "newUsers" | "withoutGroups" | "unknownInPairs";
+const usernames = z.array(z.string());
+const usernamesWithReasons = z.array(z.object({ username: z.string(), reason: z.string() }));
 
-export interface MigrationReport extends Pick<Migration, "matchBy" | "state" | "domainMap" | "routeSignIns"> {
+export const migrationReportSchema = z.object({
+  matchBy: newMigrationSchema.shape.matchBy,
+  state: z.enum(MIGRATION_STATES),
+  domainMap: z.record(z.string(), z.string()),
+  routeSignIns: z.boolean(),
   /** For If-Match. */
-  etag: string;
+  etag: z.string(),
   /** Null if the old IdP has been deleted. */
-  from: string | null;
+  from: z.string().nullable(),
   /** People who have been linked, or whom their next sign-in would link. `linked` counts only the first. */
-  matched: number;
-  linked: number;
+  matched: z.number(),
+  linked: z.number(),
   /** People who have tried the new IdP and match nobody. `refused` counts those of them who get no new user either. */
-  unmatched: number;
-  refused: number;
+  unmatched: z.number(),
+  refused: z.number(),
   /** Users of the old IdP who have access and are not linked. `untried` counts those who have not tried the new IdP. */
-  leftBehind: number;
-  untried: number;
+  leftBehind: z.number(),
+  untried: z.number(),
   /** Linked users whom one of the two IdPs has deactivated or deleted. */
-  lockedOut: number;
+  lockedOut: z.number(),
   /** Users of the new IdP who are not linked to a user of the old. */
-  newUsers: number;
-  pairs: number;
+  newUsers: z.number(),
+  pairs: z.number(),
   /** New users who look like someone at the old IdP. */
-  duplicates: { username: string; probably: string }[];
-  roleChanges: RoleDifference[];
+  duplicates: z.array(z.object({ username: z.string(), probably: z.string() })),
+  roleChanges: z.array(roleDifferenceSchema),
   /** Each list has at most 1,000 entries. The CSV file has everyone. */
-  people: Record<NameList, string[]> &
-    Record<"unmatched" | "refused" | "noMatch" | "lockedOut", { username: string; reason: string }[]> & {
-      duplicates: Duplicate[];
-    };
+  people: z.object({
+    matched: usernames,
+    linked: usernames,
+    ready: usernames,
+    /** Those in `ready` who came without a group. */
+    withoutGroups: usernames,
+    untried: usernames,
+    leftBehind: usernames,
+    newUsers: usernames,
+    /** The pairs' names that no user has. */
+    unknownInPairs: usernames,
+    unmatched: usernamesWithReasons,
+    refused: usernamesWithReasons,
+    noMatch: usernamesWithReasons,
+    lockedOut: usernamesWithReasons,
+    duplicates: z.array(duplicateSchema),
+  }),
   /** Where people sign in at the new IdP. */
-  link: string;
-}
+  link: z.string(),
+});
+export type MigrationReport = z.infer<typeof migrationReportSchema>;
 
 const MAX_LISTED = 1000;
 

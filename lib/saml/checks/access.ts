@@ -1,7 +1,9 @@
 // The checks `account` and `access`: whether this person is allowed in at all.
+
 import { normalized, quote, quoteAll } from "@/lib/platform/text";
 import type { Attribute } from "@/lib/saml/definitions/assertion";
-import { fail, pass, skipped, type Verdict } from "@/lib/saml/definitions/check";
+import { fail, pass, skipped } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import { attributeValues, missingAttribute } from "./attributes";
 import { nearMiss } from "./near-miss";
 

@@ -4,7 +4,8 @@
 import { quote } from "@/lib/platform/text";
 import type { Policy } from "@/lib/role-mapping/policy";
 import type { Attribute } from "@/lib/saml/definitions/assertion";
-import { type Verdict, warn } from "@/lib/saml/definitions/check";
+import { warn } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import { attributeValues, missingAttribute } from "./attributes";
 
 const ENTRA_OVERAGE = "http://schemas.microsoft.com/claims/groups.link";

@@ -2,7 +2,8 @@
 
 import { quote, quoteAll } from "@/lib/platform/text";
 import type { AssertionClaims, Bearer, Envelope } from "@/lib/saml/definitions/assertion";
-import { fail, pass, type Verdict } from "@/lib/saml/definitions/check";
+import { fail, pass } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import { nearMiss } from "./near-miss";
 
 export function wrongIssuer(expected: string, issuer: string): string {

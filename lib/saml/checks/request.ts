@@ -1,8 +1,10 @@
 // The checks `request` and `replay`: whether we asked for this response, and whether this is its first use.
+
 import { duration, quote } from "@/lib/platform/text";
 import type { Bearer, Envelope } from "@/lib/saml/definitions/assertion";
-import { fail, pass, type Verdict } from "@/lib/saml/definitions/check";
+import { fail, pass } from "@/lib/saml/definitions/check";
 import { REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 
 /** What is known of the request that a response names. */
 export type RequestState = { known: false } | { known: true; age: number; used: boolean };

@@ -1,7 +1,8 @@
 import { duration, quote } from "@/lib/platform/text";
 import { MINUTE, SECOND } from "@/lib/platform/time";
 import type { Bearer, TimeWindow, VerifiedAssertion } from "@/lib/saml/definitions/assertion";
-import { fail, pass, type Verdict, warn } from "@/lib/saml/definitions/check";
+import { fail, pass, warn } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 
 export interface Clock {
   now: number;

@@ -1,7 +1,8 @@
 import { MAX_PROFILE_FIELD, MAX_USERNAME } from "@/lib/platform/names";
 import { clip, fold, hasControlCharacter, printable, quote, quoteAll } from "@/lib/platform/text";
 import type { AssertionClaims, Attribute } from "@/lib/saml/definitions/assertion";
-import { fail, pass, type Verdict, warn } from "@/lib/saml/definitions/check";
+import { fail, pass, warn } from "@/lib/saml/definitions/check";
+import type { Verdict } from "@/lib/saml/definitions/schemas";
 import { trimXml } from "@/lib/saml/definitions/trim";
 import { NAME_ID_FORMAT } from "@/lib/saml/definitions/uris";
 import { attributeValues, caseVariant, missingAttribute } from "./attributes";

@@ -1,3 +1,5 @@
+import type { Verdict } from "@/lib/saml/definitions/schemas";
+
 export const CHECK_IDS = [
   "format",
   "status",
@@ -15,12 +17,6 @@ export const CHECK_IDS = [
 ] as const;
 
 export type CheckId = (typeof CHECK_IDS)[number];
-
-export interface Verdict {
-  result: "pass" | "warn" | "fail" | "skipped";
-  /** What was expected, what came and what to change. */
-  message: string;
-}
 
 export interface Check<Id extends string = CheckId> extends Verdict {
   id: Id;

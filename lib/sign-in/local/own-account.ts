@@ -21,14 +21,15 @@ import { countAttempt, resetAttempts, userCounter } from "./throttle";
 
 export const confirmationSchema = z.strictObject({ currentPassword: z.string().min(1).max(1024) });
 export const passwordChangeSchema = confirmationSchema.extend({ password: passwordSchema });
-export const enrolmentSchema = z.strictObject({ enrolment: z.string().max(1000), code: z.string().min(1).max(20) });
+export const firstCodeSchema = z.strictObject({ enrolment: z.string().max(1000), code: z.string().min(1).max(20) });
 
-export interface Enrolment {
-  secret: string;
-  uri: string;
+export const enrolmentSchema = z.object({
+  secret: z.string(),
+  uri: z.string(),
   /** The client sends this back with the first code. */
-  enrolment: string;
-}
+  enrolment: z.string(),
+});
+export type Enrolment = z.infer<typeof enrolmentSchema>;
 
 type EnrolmentState = [userId: string, secret: string, expiresAt: number];
 
@@ -79,7 +80,7 @@ export async function beginSecondFactor(actor: Actor, input: unknown): Promise<E
 
 /** Only a right code turns it on, so that a failed scan locks nobody out. */
 export async function finishSecondFactor(actor: Actor, input: unknown): Promise<{ recoveryCodes: string[] }> {
-  const { enrolment, code } = parse(enrolmentSchema, input);
+  const { enrolment, code } = parse(firstCodeSchema, input);
   const [id, secret, until] = unsealJson<EnrolmentState>("totp-enrolment", enrolment) ?? ["", "", 0];
   if (id !== actor.userId || until < Date.now())
     throw invalid({ path: "enrolment", message: "This set-up has expired. Start again." });

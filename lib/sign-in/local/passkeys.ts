@@ -22,12 +22,13 @@ import { markUsed } from "@/lib/sign-in/replay";
 import { confirmationSchema, confirmedUser } from "./own-account";
 import { type LocalResult, openLocalSession, refuse } from "./password-login";
 
-export interface Passkey {
-  id: string;
-  name: string;
-  createdAt: string;
-  lastUsedAt: string | null;
-}
+export const passkeySchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  createdAt: z.string(),
+  lastUsedAt: z.string().nullable(),
+});
+export type Passkey = z.infer<typeof passkeySchema>;
 
 export const newPasskeySchema = z.strictObject({ name: requiredLine(100), credential: z.looseObject({}) });
 

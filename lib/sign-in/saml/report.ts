@@ -3,13 +3,12 @@
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
-import type { ResponseReport } from "@/lib/database/json-columns";
 import { immutableIdFields } from "@/lib/directory/identity/conflicts";
 import { invalid } from "@/lib/platform/api-error";
 import { parse } from "@/lib/platform/validate";
-
 import { instant } from "@/lib/saml/checks/time";
 import { firstFailure } from "@/lib/saml/definitions/check";
+import type { ResponseReport } from "@/lib/saml/definitions/schemas";
 import { pastedMessage } from "@/lib/saml/form";
 import { samlSchema } from "@/lib/saml/settings";
 import { allChecks, historyOf, type ReceivedResponse, runChecks } from "./checks";

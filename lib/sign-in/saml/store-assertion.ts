@@ -22,8 +22,8 @@ import {
 import { updateUserRecord } from "@/lib/directory/identity/store";
 import { roleInputsOf, rolesAfterSignIn } from "@/lib/directory/roles/sign-in-roles";
 import type { Policy } from "@/lib/role-mapping/policy";
-import type { EffectiveRole } from "@/lib/role-mapping/resolve";
 import { defaultsToCopy } from "@/lib/role-mapping/resolve";
+import type { EffectiveRole } from "@/lib/role-mapping/schemas";
 import type { AssertedIdentity } from "@/lib/saml/checks/username";
 import { PROFILE_FIELDS } from "@/lib/saml/checks/username";
 import { FailedCheck } from "@/lib/saml/definitions/check";

@@ -1,5 +1,6 @@
 // Users list and end their own sessions. Each is identified by a hash, because its id is part of its cookie.
 
+import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { db, type Row } from "@/lib/database/client";
 import { liveSessionsOf } from "@/lib/directory/users/users";
@@ -7,14 +8,15 @@ import { requireFound } from "@/lib/platform/api-error";
 import { sha256 } from "@/lib/platform/ids";
 import { browserOf, endSession } from "./sessions";
 
-export interface OwnSession {
-  id: string;
+export const ownSessionSchema = z.object({
+  id: z.string(),
   /** The browser and operating system, from the User-Agent header. */
-  client: string | null;
-  createdAt: string;
-  expiresAt: string;
-  current: boolean;
-}
+  client: z.string().nullable(),
+  createdAt: z.string(),
+  expiresAt: z.string(),
+  current: z.boolean(),
+});
+export type OwnSession = z.infer<typeof ownSessionSchema>;
 
 async function liveRows({ accountId, userId }: Actor): Promise<Row.Session[]> {
   return db().session.findMany({
