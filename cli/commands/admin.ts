@@ -1,7 +1,8 @@
 import { db } from "@/lib/database/client";
-import { createToken } from "@/lib/directory/credentials/api-tokens";
+import { createToken, newTokenSchema } from "@/lib/directory/credentials/api-tokens";
 import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { listUsers } from "@/lib/directory/users/list";
+import { userPatchSchema, userQuerySchema } from "@/lib/directory/users/schema";
 import { updateUser } from "@/lib/directory/users/users";
 import { createAccount } from "@/lib/installation/create-account";
 import { ensureFirstAccount, requireRightSecret } from "@/lib/installation/first-start";
@@ -10,6 +11,7 @@ import { ApiError } from "@/lib/platform/api-error";
 import { secretSource } from "@/lib/platform/config";
 import { runtime } from "@/lib/platform/runtime";
 import { count, quote, quoteAll } from "@/lib/platform/text";
+import { parse } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { open } from "@/server/open";
 import type { InAccount } from "./open-as-operator";
@@ -22,7 +24,8 @@ export async function tokenCreate({
   name,
   expires,
 }: InAccount & { user: string; name: string; expires?: string }): Promise<string> {
-  return (await createToken(await openAsOperator(account), { name, username: user, expiresAt: expires })).token;
+  const actor = await openAsOperator(account);
+  return (await createToken(actor, parse(newTokenSchema, { name, username: user, expiresAt: expires }))).token;
 }
 
 export async function accountCreate(name: string, { admin }: { admin: string }): Promise<string> {
@@ -39,9 +42,8 @@ export async function resetPassword(
   const actor = await openAsOperator(options.account);
   const user = await findLocalUser(db(), actor.accountId, { username: options.user });
   if (!user) {
-    const admins = (await listUsers(actor, { provider: "local", role: ADMIN_ROLE })).items.map(
-      ({ username }) => username,
-    );
+    const { items } = await listUsers(actor, parse(userQuerySchema, { provider: "local", role: ADMIN_ROLE }));
+    const admins = items.map(({ username }) => username);
     throw new ApiError(
       "not_found",
       `There is no local user ${quote(options.user)}; the administrators are: ${quoteAll(admins)}.`,
@@ -52,7 +54,7 @@ export async function resetPassword(
     ...(options.clearSecondFactor && { secondFactor: false }),
     ...(options.clearPasskeys && { passkeys: false }),
   };
-  const { username, secondFactor, disabled } = await updateUser(actor, user.id, patch);
+  const { username, secondFactor, disabled } = await updateUser(actor, user.id, parse(userPatchSchema, patch));
   return [
     `Reset the password of ${quote(username)}, and ended their sessions and API tokens.`,
     secondFactor && "They still need their second factor; --clear-second-factor removes it.",

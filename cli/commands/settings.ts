@@ -37,8 +37,8 @@ export async function settingsImport(
 }
 
 async function simulateFile(actor: Actor, input: unknown): Promise<string[]> {
-  const { document, identityProviders } = readSettingsFile(input);
-  const lines = simulationLines(await simulateSettings(actor, document));
+  const { given, identityProviders } = readSettingsFile(input);
+  const lines = simulationLines(await simulateSettings(actor, given));
   const known = (await listIdps(actor)).map(({ slug }) => slug);
   for (const { slug, saml, enabled = true } of identityProviders) {
     if (!known.includes(slug)) lines.push(`The identity provider ${slug} would be added.`);

@@ -6,7 +6,7 @@ import { Json } from "@/lib/database/json-columns";
 import { invalid } from "@/lib/platform/api-error";
 import { sha256 } from "@/lib/platform/ids";
 import { tooLarge } from "@/lib/platform/read-body";
-import { blankToNull, line, parse } from "@/lib/platform/validate";
+import { blankToNull, line } from "@/lib/platform/validate";
 import { type Actor, requireAdmin, requireReader } from "./actor";
 import { type Change, changeAccount } from "./change";
 import { accountView, storedBranding } from "./view";
@@ -39,9 +39,8 @@ async function store(
   );
 }
 
-export async function saveBranding(actor: Actor, input: unknown): Promise<Branding> {
+export async function saveBranding(actor: Actor, branding: Branding): Promise<Branding> {
   requireAdmin(actor);
-  const branding = parse(brandingSchema, input);
   await changeAccount(actor, (change) => store(change, branding));
   return branding;
 }

@@ -7,7 +7,6 @@ import { secretSource } from "@/lib/platform/config";
 import { newId } from "@/lib/platform/ids";
 import { runtime } from "@/lib/platform/runtime";
 import { seal, unseal } from "@/lib/platform/seal";
-import { parse } from "@/lib/platform/validate";
 import { certificateDetails } from "@/lib/saml/certificates";
 import type { DecryptionKey } from "@/lib/saml/decrypt";
 import { certificateDetailsSchema } from "@/lib/saml/definitions/schemas";
@@ -95,9 +94,8 @@ export async function listKeys(actor: Actor): Promise<OwnKey[]> {
   return keys.map(toOwnKey);
 }
 
-export async function replaceKey(actor: Actor, input: unknown): Promise<OwnKey> {
+export async function replaceKey(actor: Actor, { use }: z.infer<typeof keyInputSchema>): Promise<OwnKey> {
   requireAdmin(actor);
-  const { use } = parse(keyInputSchema, input);
   const data = await newKey(actor.accountId, use);
   return changeAccount(actor, async ({ tx, record }) => {
     const where = { accountId: actor.accountId, use };

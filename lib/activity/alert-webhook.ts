@@ -13,7 +13,7 @@ import { runtime } from "@/lib/platform/runtime";
 import { seal, unseal } from "@/lib/platform/seal";
 import { printable } from "@/lib/platform/text";
 import { DAY, fromNow, MINUTE, SECOND } from "@/lib/platform/time";
-import { blankToNull, parse, webUrl } from "@/lib/platform/validate";
+import { blankToNull, webUrl } from "@/lib/platform/validate";
 import type { AlertFormat } from "./alert-formats";
 import { ALERT_FORMATS, alertBody } from "./alert-formats";
 import type { AlertType } from "./alert-queue";
@@ -44,9 +44,11 @@ export async function readWebhook(actor: Actor): Promise<Webhook> {
   return actor.admin ? webhook : { ...webhook, url: webhook.url && new URL(webhook.url).origin, secret: null };
 }
 
-export async function saveWebhook(actor: Actor, input: unknown): Promise<Omit<Webhook, "secret">> {
+export async function saveWebhook(
+  actor: Actor,
+  { url, format }: z.infer<typeof alertsSchema>,
+): Promise<Omit<Webhook, "secret">> {
   requireAdmin(actor);
-  const { url, format } = parse(alertsSchema, input);
   await changeAccount(actor, async ({ tx, account, record }) => {
     const old = webhookOf(account);
     if (url === old.url && (!url || format === old.format)) return;

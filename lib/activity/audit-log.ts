@@ -7,7 +7,6 @@ import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { csvResponse } from "@/lib/platform/http/csv";
 import { exportQuerySchema, type Page, toPage } from "@/lib/platform/paging";
-import { parse } from "@/lib/platform/validate";
 import type { LogQuery } from "./log-query";
 import { logFilter, logPage, logQuerySchema } from "./log-query";
 
@@ -34,14 +33,13 @@ const whereOf = ({ accountId }: Actor, query: LogQuery): Row.Prisma.AuditEntryWh
   ...logFilter(query),
 });
 
-export async function countAudit(actor: Actor, input: unknown): Promise<number> {
+export async function countAudit(actor: Actor, query: LogQuery): Promise<number> {
   requireReader(actor);
-  return db().auditEntry.count({ where: whereOf(actor, parse(logQuerySchema, input)) });
+  return db().auditEntry.count({ where: whereOf(actor, query) });
 }
 
-export async function listAudit(actor: Actor, input: unknown): Promise<Page<AuditEntry>> {
+export async function listAudit(actor: Actor, query: LogQuery): Promise<Page<AuditEntry>> {
   requireReader(actor);
-  const query = parse(logQuerySchema, input);
   const rows = await db().auditEntry.findMany(logPage(query, whereOf(actor, query)));
   const entries = rows.map(({ id, at, actor, via, tokenCreatedBy, action, target, before, after }) => ({
     id,
@@ -57,9 +55,8 @@ export async function listAudit(actor: Actor, input: unknown): Promise<Page<Audi
   return toPage(entries, query.limit, ({ id }) => id);
 }
 
-export async function auditCsv(actor: Actor, input: unknown): Promise<Response> {
+export async function auditCsv(actor: Actor, query: LogQuery): Promise<Response> {
   requireReader(actor);
-  const query = parse(logQuerySchema, input);
   async function* rows(): AsyncGenerator<(string | null)[][]> {
     for (let cursor: string | undefined, more = true; more; await setImmediate()) {
       const step = await db().auditEntry.findMany(logPage({ ...query, limit: 200, cursor }, whereOf(actor, query)));
@@ -96,9 +93,8 @@ export async function readRetention(actor: Actor): Promise<Retention> {
   };
 }
 
-export async function saveRetention(actor: Actor, input: unknown): Promise<Retention> {
+export async function saveRetention(actor: Actor, { days }: Retention): Promise<Retention> {
   requireAdmin(actor);
-  const { days } = parse(retentionSchema, input);
   await changeAccount(actor, async ({ tx, account, record }) => {
     await tx.account.updateMany({ where: { id: account.id }, data: { auditDays: days } });
     await record("audit.retention", "Audit log", { days: account.auditDays }, { days });

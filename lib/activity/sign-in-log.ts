@@ -18,7 +18,7 @@ import { MAX_USERNAME } from "@/lib/platform/names";
 import { type Page, toPage } from "@/lib/platform/paging";
 import { auditLog, runtime } from "@/lib/platform/runtime";
 import { clip, printable, searchable } from "@/lib/platform/text";
-import { line, parse } from "@/lib/platform/validate";
+import { line } from "@/lib/platform/validate";
 import { type Check, firstFailure } from "@/lib/saml/definitions/check";
 import { verdictSchema } from "@/lib/saml/definitions/schemas";
 import { logFilter, logPage, logQuerySchema } from "./log-query";
@@ -153,9 +153,8 @@ async function whereOf(
   return { accountId, identityProviderId, outcome, provider, cause, ...logFilter(query) };
 }
 
-export async function listSignIns(actor: Actor, input: unknown): Promise<Page<SignIn>> {
+export async function listSignIns(actor: Actor, query: z.infer<typeof signInQuerySchema>): Promise<Page<SignIn>> {
   requireReader(actor);
-  const query = parse(signInQuerySchema, input);
   const rows = await db().signIn.findMany(logPage(query, await whereOf(actor, query)));
   const account = await accountView(actor.accountId);
   return toPage(
@@ -165,7 +164,7 @@ export async function listSignIns(actor: Actor, input: unknown): Promise<Page<Si
   );
 }
 
-export async function countSignIns(actor: Actor, input: unknown): Promise<number> {
+export async function countSignIns(actor: Actor, query: z.infer<typeof signInQuerySchema>): Promise<number> {
   requireReader(actor);
-  return db().signIn.count({ where: await whereOf(actor, parse(signInQuerySchema, input)) });
+  return db().signIn.count({ where: await whereOf(actor, query) });
 }

@@ -1,8 +1,16 @@
 import { z } from "zod";
+import { ERROR_STATUS } from "@/lib/platform/api-error";
 import { ACCOUNT_HEADER, publicUrl } from "@/lib/platform/urls";
-import type { Route } from "./route";
-import { isAboutOneIdp, isOpenToReaders } from "./route";
-import { problem } from "./shapes";
+import { isOpenToReaders, methodAndPath, type Operation } from "./operation";
+
+const problemDocument = z.object({
+  type: z.string(),
+  title: z.string(),
+  status: z.number(),
+  code: z.enum(Object.keys(ERROR_STATUS)),
+  detail: z.string(),
+  errors: z.array(z.object({ path: z.string(), message: z.string() })),
+});
 
 function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
   const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
@@ -11,10 +19,10 @@ function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
 
 const FILE = { schema: { type: "string", format: "binary" } };
 
-function operation(route: Route): object {
-  const { operationId, path, summary, anyUser, query, body, returns, csv, created, deprecated } = route;
-  const needs = `Needs Account Administrator${isOpenToReaders(route) ? ", or a role with read-only console access" : ""}.`;
-  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+function describe(operation: Operation): object {
+  const { id, endpoint, summary, anyUser, aboutOneIdp, query, body, returns, csv, created, deprecated } = operation;
+  const needs = `Needs Account Administrator${isOpenToReaders(operation) ? ", or a role with read-only console access" : ""}.`;
+  const inPath = [...endpoint.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
     name,
     in: "path",
     required: true,
@@ -27,7 +35,7 @@ function operation(route: Route): object {
   }));
   const json = (schema: z.ZodType): object => ({ "application/json": { schema: jsonSchema(schema) } });
   return {
-    operationId,
+    operationId: id,
     summary,
     deprecated,
     description: anyUser ? "For any signed-in user." : needs,
@@ -35,7 +43,7 @@ function operation(route: Route): object {
       ...inPath,
       ...inQuery,
       { $ref: "#/components/parameters/Account" },
-      ...(isAboutOneIdp(route) ? [{ name: "idp", in: "query", schema: { type: "string", default: "default" } }] : []),
+      ...(aboutOneIdp ? [{ name: "idp", in: "query", schema: { type: "string", default: "default" } }] : []),
     ],
     requestBody: body && {
       required: true,
@@ -51,10 +59,12 @@ function operation(route: Route): object {
   };
 }
 
-export function openApiDocument(routes: Route[]): object {
+export function openApiDocument(operations: Operation[]): { openapi: string; [member: string]: unknown } {
   const paths: Record<string, object> = {};
-  for (const route of routes)
-    paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operation(route) };
+  for (const operation of operations) {
+    const { method, path } = methodAndPath(operation);
+    paths[path] = { ...paths[path], [method.toLowerCase()]: describe(operation) };
+  }
   return {
     openapi: "3.1.0",
     info: { title: "Gatehouse", version: "1" },
@@ -75,7 +85,7 @@ export function openApiDocument(routes: Route[]): object {
       responses: {
         Problem: {
           description: "An RFC 9457 problem.",
-          content: { "application/problem+json": { schema: jsonSchema(problem) } },
+          content: { "application/problem+json": { schema: jsonSchema(problemDocument) } },
         },
       },
     },

@@ -1,5 +1,4 @@
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
-import { ROUTES } from "@/lib/api/routes/all";
 import { tokenActor } from "@/lib/directory/credentials/api-tokens";
 import { ApiError } from "@/lib/platform/api-error";
 import { REQUEST_ID_HEADER } from "@/lib/platform/caller";
@@ -10,10 +9,11 @@ import { decodeJson } from "@/lib/platform/json";
 import { runtime } from "@/lib/platform/runtime";
 import { hasControlCharacter, percentDecoded } from "@/lib/platform/text";
 import { BASE_PATH } from "@/lib/platform/urls";
+import { parse } from "@/lib/platform/validate";
 import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 import { requireExpectedAccount } from "./expected-account";
-import type { Call, Route } from "./route";
-import { isAboutOneIdp, isOpenToReaders } from "./route";
+import { type Call, isOpenToReaders, methodAndPath, type Operation } from "./operation";
+import { OPERATIONS } from "./operations/all";
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
 const MAX_OWN_BODY_BYTES = 16 * 1024;
@@ -33,69 +33,70 @@ async function authenticate(request: Request, cookieSession: () => Promise<Sessi
   return sessionActor(session);
 }
 
-function matchPath(route: Route, segments: string[]): Call["params"] | null {
-  const pattern = route.path.split("/");
-  const params = { id: "", name: "" };
+/** The values of the path's parameters, or null if the path is another. */
+function matchPath(operation: Operation, segments: string[]): Call["params"] | null {
+  const pattern = methodAndPath(operation).path.split("/");
+  const params: Call["params"] = {};
   const fits = pattern.every((part, index) => {
     const segment = segments[index] ?? "";
     if (!part.startsWith("{")) return part === segment;
-    params[part === "{name}" || part === "{tokenId}" ? "name" : "id"] = segment;
+    params[part.slice(1, -1)] = segment;
     return segment !== "" && !hasControlCharacter(segment);
   });
   return fits && pattern.length === segments.length ? params : null;
 }
 
-async function readBytes(request: Request, route: Route): Promise<Uint8Array> {
-  if (!route.body) return new Uint8Array();
-  return readBody(request, {
-    what: "The request body",
-    limit: route.anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES,
-    fix: route.ifTooLarge,
-  });
+function readBytes(request: Request, { anyUser, ifTooLarge }: Operation): Promise<Uint8Array> {
+  const limit = anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES;
+  return readBody(request, { what: "The request body", limit, fix: ifTooLarge });
 }
 
 async function answer(
   request: Request,
   cookieSession: () => Promise<Session | null>,
-  response: Headers,
+  headers: Headers,
 ): Promise<Response> {
   const url = new URL(request.url);
   const segments = url.pathname
     .replace(new RegExp(`^(${BASE_PATH})?/api/v1`), "")
     .split("/")
     .map(percentDecoded);
-  const candidates = ROUTES.filter((each) => matchPath(each, segments));
-  const route = candidates.find(({ method }) => method === request.method);
+  const candidates = OPERATIONS.filter((each) => matchPath(each, segments));
+  const operation = candidates.find((each) => methodAndPath(each).method === request.method);
   const authorize = async (): Promise<Actor> => {
     const actor = await authenticate(request, cookieSession);
     await requireExpectedAccount(request, actor);
-    if (!(route ?? candidates[0])?.anyUser) (route && isOpenToReaders(route) ? requireReader : requireAdmin)(actor);
+    const requireRights = operation && isOpenToReaders(operation) ? requireReader : requireAdmin;
+    if (!(operation ?? candidates[0])?.anyUser) requireRights(actor);
     return actor;
   };
-  const actor = await authorize();
+  let actor = await authorize();
   if (candidates.length === 0) throw new ApiError("not_found", "There is no such route. /openapi.json lists them all.");
-  if (!route) {
-    response.set("allow", candidates.map(({ method }) => method).join(", "));
-    throw new ApiError("method_not_allowed", `This route takes ${response.get("allow")}.`);
+  if (!operation) {
+    headers.set("allow", candidates.map((each) => methodAndPath(each).method).join(", "));
+    throw new ApiError("method_not_allowed", `This route takes ${headers.get("allow")}.`);
   }
 
-  const bytes = await readBytes(request, route);
-  const result = await route.handle({
+  let body: unknown;
+  if (operation.body) {
+    const bytes = await readBytes(request, operation);
     // Authorize again, because a client can delay its body until after it has lost its rights.
-    actor: {
-      ...(route.body ? await authorize() : actor),
-      idp: (isAboutOneIdp(route) && url.searchParams.get("idp")) || undefined,
-    },
-    bytes,
-    response,
-    request: request.headers,
-    params: matchPath(route, segments) as Call["params"],
-    query: Object.fromEntries([...url.searchParams].filter(([, value]) => value !== "")),
-    body: route.body && route.body !== "file" ? decodeJson(bytes) : undefined,
-  });
-  if (result instanceof Response) return result;
-  if (!route.returns) return new Response(null, { status: 204, headers: response });
-  return Response.json(result, { status: route.created ? 201 : 200, headers: response });
+    actor = await authorize();
+    body = operation.body === "file" ? bytes : parse(operation.body, decodeJson(bytes));
+  }
+  const query = Object.fromEntries([...url.searchParams].filter(([, value]) => value !== ""));
+  const call: Call = {
+    actor: { ...actor, idp: (operation.aboutOneIdp && url.searchParams.get("idp")) || undefined },
+    params: matchPath(operation, segments) ?? {},
+    query: operation.query && parse(operation.query, query),
+    body,
+    ifMatch: request.headers.get("if-match"),
+    responseHeaders: headers,
+  };
+  if (operation.csv && query.format === "csv") return operation.csv(call);
+  const result = await operation.handle(call);
+  if (!operation.returns) return new Response(null, { status: 204, headers });
+  return Response.json(result, { status: operation.created ? 201 : 200, headers });
 }
 
 export async function handleApi(request: Request, cookieSession: () => Promise<Session | null>): Promise<Response> {

@@ -14,13 +14,13 @@ import type { OidcSettings } from "@/lib/database/json-columns";
 import { Json, oidcSettingsSchema } from "@/lib/database/json-columns";
 import { invalid, requireFound, taken } from "@/lib/platform/api-error";
 import { newId, sha256 } from "@/lib/platform/ids";
-import { listQuerySchema, type Page, pageInMemory } from "@/lib/platform/paging";
+import type { ListQuery } from "@/lib/platform/paging";
+import { type Page, pageInMemory } from "@/lib/platform/paging";
 import { fold, quote } from "@/lib/platform/text";
 import { issuerOf } from "@/lib/platform/urls";
-import { parse } from "@/lib/platform/validate";
 import { newClientSecret, previousSecretEnd } from "./client-secrets";
 import { addMissingKeys } from "./oidc/keys";
-import { applicationPatchSchema, hasPrivateUseScheme, newApplicationSchema } from "./schema";
+import { type applicationPatchSchema, hasPrivateUseScheme, type newApplicationSchema } from "./schema";
 
 /** An application as the API returns it. `clientSecret` is present only in the response that creates it. */
 export const shownApplicationSchema = applicationSchema.extend({
@@ -44,9 +44,8 @@ function shown(row: Row.Application, accountName: string, clientSecret?: string)
   };
 }
 
-export async function listApplications(actor: Actor, input: unknown): Promise<Page<ShownApplication>> {
+export async function listApplications(actor: Actor, query: ListQuery): Promise<Page<ShownApplication>> {
   requireReader(actor);
-  const query = parse(listQuerySchema, input);
   const account = await accountView(actor.accountId);
   const rows = await db().application.findMany({ where: { accountId: account.id } });
   const matching = rows.filter(({ name, slug, url }) => fold(`${name} ${slug} ${url}`).includes(fold(query.q)));
@@ -122,9 +121,11 @@ function slugOf(name: string): string {
   return words?.join("-").slice(0, 63) ?? "app";
 }
 
-export async function createApplication(actor: Actor, input: unknown): Promise<ShownApplication> {
+export async function createApplication(
+  actor: Actor,
+  given: z.infer<typeof newApplicationSchema>,
+): Promise<ShownApplication> {
   requireAdmin(actor);
-  const given = parse(newApplicationSchema, input);
   const application = {
     ...given,
     id: newId(),
@@ -134,11 +135,14 @@ export async function createApplication(actor: Actor, input: unknown): Promise<S
   return changeAccount(actor, (change) => store(change, application, null));
 }
 
-export async function updateApplication(actor: Actor, id: string, input: unknown): Promise<ShownApplication> {
+export async function updateApplication(
+  actor: Actor,
+  id: string,
+  patch: z.infer<typeof applicationPatchSchema>,
+): Promise<ShownApplication> {
   requireAdmin(actor);
   return changeAccount(actor, async (change) => {
     const old = toApplication(await ownRow(change.tx, actor, id));
-    const patch = parse(applicationPatchSchema, input);
     return store(change, { ...old, ...patch, oidc: mergedOidc(patch.oidc, old.oidc) }, old);
   });
 }

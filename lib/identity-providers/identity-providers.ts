@@ -22,7 +22,7 @@ import { newId } from "@/lib/platform/ids";
 import { quote } from "@/lib/platform/text";
 import type { ServiceProviderUrls } from "@/lib/platform/urls";
 import { serviceProviderUrls } from "@/lib/platform/urls";
-import { parse, requiredLine } from "@/lib/platform/validate";
+import { requiredLine } from "@/lib/platform/validate";
 import { samlSchema } from "@/lib/saml/settings";
 import { updateHealthForSettings } from "./health";
 import { applySettings, switchIdp, tokensOfIdp } from "./settings";
@@ -169,16 +169,18 @@ export async function addIdp(change: Change, given: z.output<typeof newIdpSchema
   await applyIdp(aboutIdp(change, slug), given, true);
 }
 
-export async function createIdp(actor: Actor, input: unknown): Promise<IdpDescription> {
+export async function createIdp(actor: Actor, given: z.infer<typeof newIdpSchema>): Promise<IdpDescription> {
   requireAdmin(actor);
-  const given = parse(newIdpSchema, input);
   await changeAccount(actor, (change) => addIdp(change, given));
   return getIdp(actor, given.slug);
 }
 
-export async function updateIdp(actor: Actor, slug: string, input: unknown): Promise<IdpDescription> {
+export async function updateIdp(
+  actor: Actor,
+  slug: string,
+  given: z.infer<typeof idpUpdateSchema>,
+): Promise<IdpDescription> {
   requireAdmin(actor);
-  const given = parse(idpUpdateSchema, input);
   await changeAccount(actor, (change) => applyIdp(aboutIdp(change, slug), given));
   return getIdp(actor, slug);
 }

@@ -17,7 +17,6 @@ import {
   spreadsheetText,
 } from "@/lib/platform/spreadsheet";
 import { count, fold, quote } from "@/lib/platform/text";
-import { parse as parseInput } from "@/lib/platform/validate";
 import { dnKey } from "@/lib/role-mapping/dn";
 import { mappingKey } from "@/lib/role-mapping/policy";
 import type { Mapping } from "@/lib/role-mapping/schemas";
@@ -73,10 +72,9 @@ export const readMappingsQuerySchema = z.object({
 export async function readMappings(
   actor: Actor,
   bytes: Uint8Array,
-  query: unknown = {},
+  { header }: z.infer<typeof readMappingsQuerySchema>,
 ): Promise<{ mappings: Mapping[]; warnings: string[] }> {
   requireAdmin(actor);
-  const { header } = parseInput(readMappingsQuerySchema, query);
   const findRole = await roleMatcher(actor);
   const savedGroups = new Set((await readSettings(actor)).settings.saml?.mappings.map(({ group }) => group));
   const [errors, warnings]: [FieldError[], string[]] = [[], []];

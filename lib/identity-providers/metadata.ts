@@ -9,7 +9,7 @@ import { ApiError, invalid, isApiError } from "@/lib/platform/api-error";
 import { runtime } from "@/lib/platform/runtime";
 import { printable } from "@/lib/platform/text";
 import { DAY, fromNow, HOUR } from "@/lib/platform/time";
-import { blankToNull, line, parse, webUrl } from "@/lib/platform/validate";
+import { blankToNull, line, webUrl } from "@/lib/platform/validate";
 import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
 import { samlTask } from "@/lib/saml/run-task";
 import { MAX_CERTIFICATES } from "@/lib/saml/settings";
@@ -19,14 +19,20 @@ import { readSettings, writeSettings } from "./settings";
 export const entityChoiceSchema = z.object({ entityId: blankToNull(line(1024)).default(null) });
 export const metadataUrlSchema = z.strictObject({ url: webUrl().min(1), ...entityChoiceSchema.shape });
 
-export async function readMetadata(actor: Actor, bytes: Uint8Array, choice: unknown): Promise<IdpMetadata> {
+export async function readMetadata(
+  actor: Actor,
+  bytes: Uint8Array,
+  choice: z.infer<typeof entityChoiceSchema>,
+): Promise<IdpMetadata> {
   requireAdmin(actor);
-  return samlTask("readIdpMetadata", { bytes, entityId: parse(entityChoiceSchema, choice).entityId, now: Date.now() });
+  return samlTask("readIdpMetadata", { bytes, entityId: choice.entityId, now: Date.now() });
 }
 
-export async function readMetadataAt(actor: Actor, input: unknown): Promise<IdpMetadata> {
+export async function readMetadataAt(
+  actor: Actor,
+  { url, entityId }: z.infer<typeof metadataUrlSchema>,
+): Promise<IdpMetadata> {
   requireAdmin(actor);
-  const { url, entityId } = parse(metadataUrlSchema, input);
   return readMetadata(actor, await fetchMetadata(url), { entityId });
 }
 

@@ -6,7 +6,7 @@ import { requireAdmin } from "@/lib/accounts/actor";
 import { aboutIdp, changeAccount } from "@/lib/accounts/change";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { parse } from "@/lib/platform/validate";
-import type { Settings } from "@/lib/saml/settings";
+import type { Settings, SettingsUpdate } from "@/lib/saml/settings";
 import { settingsSchema } from "@/lib/saml/settings";
 import { addIdp, applyIdp, idpUpdateSchema, listIdps } from "./identity-providers";
 import { applySettings, readSettings } from "./settings";
@@ -29,18 +29,17 @@ export async function exportSettings(actor: Actor): Promise<object> {
 }
 
 export function readSettingsFile(input: unknown): {
-  document: object;
+  given: SettingsUpdate;
   identityProviders: z.output<typeof fileSchema>["identityProviders"];
 } {
   const { identityProviders, ...document } = parse(fileSchema, input);
-  return { document, identityProviders };
+  return { given: parse(settingsSchema, document), identityProviders };
 }
 
 /** Adds or updates each listed IdP, and leaves the others alone. A failure changes nothing. */
 export async function importSettings(actor: Actor, input: unknown): Promise<Settings> {
   requireAdmin(actor);
-  const { document, identityProviders } = readSettingsFile(input);
-  const given = parse(settingsSchema, document);
+  const { given, identityProviders } = readSettingsFile(input);
   return changeAccount(actor, async (change) => {
     const { settings } = await applySettings(change, given);
     for (const idp of identityProviders) {

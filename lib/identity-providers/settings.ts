@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from "node:util";
-import type { z } from "zod";
 import { endApiTokens, endIdpSessions } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { type Change, changeAccount } from "@/lib/accounts/change";
@@ -13,8 +12,7 @@ import { inChunks } from "@/lib/database/sql";
 import { ApiError } from "@/lib/platform/api-error";
 import { matchesEtag } from "@/lib/platform/etag";
 import { quote } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
-import { type SamlSettings, type Settings, settingsSchema } from "@/lib/saml/settings";
+import type { SamlSettings, Settings, SettingsUpdate } from "@/lib/saml/settings";
 import { loadHealth, updateHealthForSettings } from "./health";
 import { eraseOldAssertions } from "./last-assertions";
 import { settingsDifference } from "./settings-difference";
@@ -152,7 +150,7 @@ export interface SaveOptions {
 /** Settings that equal the stored ones add no version and no audit entry. */
 export async function applySettings(
   change: Change,
-  given: z.output<typeof settingsSchema>,
+  given: SettingsUpdate,
   { ifMatch, endSessions }: SaveOptions = {},
 ): Promise<VersionedSettings> {
   const { account, tx, actor } = change;
@@ -170,8 +168,11 @@ export async function applySettings(
   return writeSettings(change, settings, { endSessions });
 }
 
-export async function saveSettings(actor: Actor, input: unknown, options?: SaveOptions): Promise<VersionedSettings> {
+export async function saveSettings(
+  actor: Actor,
+  given: SettingsUpdate,
+  options?: SaveOptions,
+): Promise<VersionedSettings> {
   requireAdmin(actor);
-  const given = parse(settingsSchema, input);
   return changeAccount(actor, (change) => applySettings(change, given, options));
 }

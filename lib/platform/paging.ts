@@ -7,6 +7,12 @@ export interface Page<T> {
   next: string | null;
 }
 
+export const pageSchema = <Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> =>
+  z.object({ items: z.array(item), next: z.string().nullable() });
+
+/** For a list that is always short. */
+export const onePage = <Item>(items: Item[]): Page<Item> => ({ items, next: null });
+
 export const listQuerySchema = z.object({
   q: line(300).default(""),
   limit: z.coerce.number().int().min(1).max(1000).default(50),

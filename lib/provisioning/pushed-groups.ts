@@ -9,9 +9,9 @@ import { inChunks } from "@/lib/database/sql";
 import { findUsers } from "@/lib/directory/identity/records";
 import { describeUsers, type User } from "@/lib/directory/users/describe";
 import { requireFound } from "@/lib/platform/api-error";
-import { listQuerySchema, type Page, pageInMemory, toPage } from "@/lib/platform/paging";
+import type { ListQuery } from "@/lib/platform/paging";
+import { type Page, pageInMemory, toPage } from "@/lib/platform/paging";
 import { fold, searchable } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 import { rolesOfPushed } from "@/lib/role-mapping/policy";
 import { deleteGroup } from "./groups";
 
@@ -50,9 +50,8 @@ async function groupRow(client: Tx, { accountId }: Actor, id: string): Promise<R
   );
 }
 
-export async function listPushedGroups(actor: Actor, input: unknown): Promise<Page<PushedGroupSummary>> {
+export async function listPushedGroups(actor: Actor, query: ListQuery): Promise<Page<PushedGroupSummary>> {
   requireReader(actor);
-  const query = parse(listQuerySchema, input);
   const q = fold(query.q);
   const all = await db().scimGroup.findMany({ where: { identityProviderId: (await viewFor(actor)).idp.id } });
   const matching = all.filter(({ nameKey, externalKey }) => nameKey.includes(q) || externalKey?.includes(q));
@@ -66,10 +65,10 @@ export async function getPushedGroup(actor: Actor, id: string): Promise<PushedGr
   return group as PushedGroupSummary;
 }
 
-export async function listMembers(actor: Actor, id: string, input: unknown): Promise<Page<User>> {
+export async function listMembers(actor: Actor, id: string, query: ListQuery): Promise<Page<User>> {
   requireReader(actor);
   await groupRow(db(), actor, id);
-  const { q, limit, cursor = "" } = parse(listQuerySchema, input);
+  const { q, limit, cursor = "" } = query;
   const rows = await findUsers(db(), {
     where: {
       accountId: actor.accountId,

@@ -9,9 +9,9 @@ import { countInsert } from "@/lib/activity/row-limits";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { newId } from "@/lib/platform/ids";
-import { listQuerySchema, newestFirst, type Page, toPage } from "@/lib/platform/paging";
+import type { ListQuery } from "@/lib/platform/paging";
+import { newestFirst, type Page, toPage } from "@/lib/platform/paging";
 import { clip, printable, searchable } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 
 export const loggedRequestSchema = z.object({ method: z.string(), path: z.string(), status: z.number() });
 export type LoggedRequest = z.infer<typeof loggedRequestSchema>;
@@ -50,9 +50,8 @@ export async function logRequest(
   countInsert(accountId, status >= 400 ? "scimRefused" : "scim");
 }
 
-export async function listRequests(actor: Actor, input: unknown): Promise<Page<ScimRequest>> {
+export async function listRequests(actor: Actor, query: ListQuery): Promise<Page<ScimRequest>> {
   requireReader(actor);
-  const query = parse(listQuerySchema, input);
   const rows = await db().scimRequest.findMany(
     newestFirst(query, { accountId: actor.accountId, identityProviderId: (await viewFor(actor)).idp.id }),
   );

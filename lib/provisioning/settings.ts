@@ -16,7 +16,6 @@ import { findSamlUsers, withUsername } from "@/lib/directory/identity/records";
 import { otherIdentities, updateUserRecord } from "@/lib/directory/identity/store";
 import { findLookAlike, otherIdpFailure } from "@/lib/directory/identity/uniqueness";
 import { fold } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 import { scimUrl } from "./change";
 
 export const provisioningSchema = z.strictObject({
@@ -52,10 +51,12 @@ async function renameToMatch({ tx, record }: Change, idp: IdpRef, user: SamlUser
 const BATCH_SIZE = 100;
 
 /** Also renames the provisioned users who have not signed in yet. Saving again finishes a run that was interrupted. */
-export async function saveProvisioning(actor: Actor, input: unknown): Promise<Provisioning> {
+export async function saveProvisioning(
+  actor: Actor,
+  { matchBy }: z.infer<typeof provisioningSchema>,
+): Promise<Provisioning> {
   requireAdmin(actor);
   const old = await readProvisioning(actor);
-  const { matchBy } = parse(provisioningSchema, input);
   const { idp } = await viewFor(actor);
   await changeAccount(actor, async ({ tx, record }) => {
     await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { matchBy } });

@@ -13,7 +13,7 @@ import { requireFound } from "@/lib/platform/api-error";
 import { logFailure } from "@/lib/platform/failure";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { happenedAfter, MINUTE } from "@/lib/platform/time";
-import { parse, requiredLine } from "@/lib/platform/validate";
+import { requiredLine } from "@/lib/platform/validate";
 import { ScimError } from "@/lib/provisioning/scim/error";
 import { NEW_TOKEN, REVOKED, type ScimClient } from "./change";
 import type { TokenRow } from "./queries";
@@ -68,9 +68,12 @@ export async function listScimTokens(actor: Actor, creatorId?: string): Promise<
 }
 
 /** The result is the only place where the token itself appears. Only its hash is stored. */
-export async function createScimToken(actor: Actor, input: unknown): Promise<ScimToken & { token: string }> {
+export async function createScimToken(
+  actor: Actor,
+  input: z.infer<typeof newScimTokenSchema>,
+): Promise<ScimToken & { token: string }> {
   requireAdmin(actor);
-  const { name, identityProvider: idp = actor.idp } = parse(newScimTokenSchema, input);
+  const { name, identityProvider: idp = actor.idp } = input;
   const token = `gatehouse_scim_${newSecret()}`;
   return changeAccount(actor, async ({ tx, record }) => {
     const creatorId = responsibleUserId(actor);

@@ -19,7 +19,7 @@ import { csvResponse } from "@/lib/platform/http/csv";
 import { usernameSchema } from "@/lib/platform/names";
 import { exportQuerySchema, type Page, toPage } from "@/lib/platform/paging";
 import { quote, searchable } from "@/lib/platform/text";
-import { line, parse } from "@/lib/platform/validate";
+import { line } from "@/lib/platform/validate";
 import { reasonsOf } from "@/lib/role-mapping/reasons";
 
 export const accessSchema = profileSchema
@@ -93,9 +93,11 @@ async function* batches(
   }
 }
 
-export async function reviewAccess(actor: Actor, input: unknown): Promise<Page<Access>> {
+export async function reviewAccess(
+  actor: Actor,
+  { q, limit, cursor, application }: z.infer<typeof reviewQuerySchema>,
+): Promise<Page<Access>> {
   requireReader(actor);
-  const { q, limit, cursor, application } = parse(reviewQuerySchema, input);
   const account = await accountView(actor.accountId);
   let found: Access[] = [];
   for await (const batch of batches(account, applicationsNamed(account, application), q, cursor)) {
@@ -115,9 +117,11 @@ const COLUMNS = {
   reason: "Reason",
 };
 
-export async function accessCsv(actor: Actor, input: unknown): Promise<Response> {
+export async function accessCsv(
+  actor: Actor,
+  { q, application }: z.infer<typeof reviewQuerySchema>,
+): Promise<Response> {
   requireReader(actor);
-  const { q, application } = parse(reviewQuerySchema, input);
   const account = await accountView(actor.accountId);
   const all = batches(account, applicationsNamed(account, application), q);
   const keys = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
@@ -137,9 +141,11 @@ function whyNot(account: AccountView, application: Application, user: User, reas
 export const explanationSchema = z.object({ mayEnter: z.boolean(), code: z.enum(ACCESS_REASONS), reason: z.string() });
 export type Explanation = z.infer<typeof explanationSchema>;
 
-export async function explainAccess(actor: Actor, input: unknown): Promise<Explanation> {
+export async function explainAccess(
+  actor: Actor,
+  { username, provider, ...query }: z.infer<typeof explainQuerySchema>,
+): Promise<Explanation> {
   requireReader(actor);
-  const { username, provider, ...query } = parse(explainQuerySchema, input);
   const account = await accountView(actor.accountId);
   const [application] = applicationsNamed(account, query.application || "?") as [Application];
   const user = await describeUser(account, await userNamed(actor, username, provider));

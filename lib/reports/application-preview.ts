@@ -18,7 +18,6 @@ import { userNamed } from "@/lib/directory/users/users";
 import { requireFound } from "@/lib/platform/api-error";
 import { usernameSchema } from "@/lib/platform/names";
 import { count, quoteAll } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 import { describeSession } from "@/lib/sign-in/sessions/sessions";
 
 export const claimsQuerySchema = z.object({ username: usernameSchema, provider: z.enum(["local", "saml"]).optional() });
@@ -31,9 +30,12 @@ export const applicationPreviewSchema = z.object({
 });
 export type ApplicationPreview = z.infer<typeof applicationPreviewSchema>;
 
-export async function previewClaims(actor: Actor, id: string, query: unknown): Promise<ApplicationPreview> {
+export async function previewClaims(
+  actor: Actor,
+  id: string,
+  { username, provider }: z.infer<typeof claimsQuerySchema>,
+): Promise<ApplicationPreview> {
   const application = await getApplication(actor, id);
-  const { username, provider } = parse(claimsQuerySchema, query);
   const [user] = await usersWithIdentities(db(), [(await userNamed(actor, username, provider)).id]);
   const account = await accountView(actor.accountId);
   const session = await describeSession(account, "", {

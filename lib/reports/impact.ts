@@ -10,9 +10,7 @@ import { db } from "@/lib/database/client";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex, pushedGroupsOf, usersOfIdp } from "@/lib/directory/roles/membership-index";
 import { readSettings, withKnownRoles } from "@/lib/identity-providers/settings";
-import { parse } from "@/lib/platform/validate";
-import type { Settings } from "@/lib/saml/settings";
-import { settingsSchema } from "@/lib/saml/settings";
+import type { Settings, SettingsUpdate } from "@/lib/saml/settings";
 
 export const peopleSchema = z.object({
   count: z.number(),
@@ -43,15 +41,17 @@ export interface RoleChange {
   loses: string[];
 }
 
-export async function previewImpact(actor: Actor, input: unknown): Promise<Impact> {
+export async function previewImpact(actor: Actor, input: SettingsUpdate): Promise<Impact> {
   requireAdmin(actor);
   const { stored, next } = await proposedSettings(actor, input);
   return (await roleChanges(actor, stored, next)).impact;
 }
 
-/** Validates a body for `PUT /authentication`. Returns the settings that it would store, and the stored ones. */
-export async function proposedSettings(actor: Actor, input: unknown): Promise<{ stored: Settings; next: Settings }> {
-  const { provider, saml: given } = parse(settingsSchema, input);
+/** Returns the settings that `PUT /authentication` would store, and the stored ones. Throws for an unknown role. */
+export async function proposedSettings(
+  actor: Actor,
+  { provider, saml: given }: SettingsUpdate,
+): Promise<{ stored: Settings; next: Settings }> {
   const stored = (await readSettings(actor)).settings;
   const saml = given === undefined ? stored.saml : given && (await withKnownRoles(db(), actor.accountId, given));
   return { stored, next: { provider, saml } };

@@ -4,7 +4,6 @@ import { requireReader } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
 import { rolesByPosition } from "@/lib/directory/roles/indexed-decisions";
 import { identityAt, membershipIndex, pushedGroupsOf } from "@/lib/directory/roles/membership-index";
-import { parse } from "@/lib/platform/validate";
 import { groupOfDn } from "@/lib/role-mapping/groups";
 import { MATCH_KINDS, toPolicy } from "@/lib/role-mapping/policy";
 import { groupNameSchema } from "@/lib/saml/settings";
@@ -63,9 +62,11 @@ export const matchQuerySchema = z.object({
 });
 
 /** How many people one row would match. Someone who is in several of its groups counts once. */
-export async function countMatches(actor: Actor, query: unknown): Promise<{ people: number }> {
+export async function countMatches(
+  actor: Actor,
+  { ignoreCase, ...row }: z.infer<typeof matchQuerySchema>,
+): Promise<{ people: number }> {
   requireReader(actor);
-  const { ignoreCase, ...row } = parse(matchQuerySchema, query);
   const { idp } = await viewFor(actor);
   const index = await membershipIndex(actor.accountId);
   const policy = toPolicy(

@@ -12,7 +12,7 @@ import { relaxationsOf, risksOf } from "@/lib/identity-providers/risks";
 import { readSettings } from "@/lib/identity-providers/settings";
 import { count, quoteAll } from "@/lib/platform/text";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
-import type { Settings } from "@/lib/saml/settings";
+import type { Settings, SettingsUpdate } from "@/lib/saml/settings";
 import type { SimulatedSignIn } from "@/lib/sign-in/saml/simulate-sign-ins";
 import { simulateSignIns } from "@/lib/sign-in/saml/simulate-sign-ins";
 import { impactSchema, proposedSettings, roleChanges } from "./impact";
@@ -110,8 +110,8 @@ async function simulateAgainst(actor: Actor, stored: Settings, next: Settings, r
   };
 }
 
-/** `input` is a body for `PUT /authentication`. Nothing is stored. */
-export async function simulateSettings(actor: Actor, input: unknown): Promise<Simulation> {
+/** Nothing is stored. */
+export async function simulateSettings(actor: Actor, input: SettingsUpdate): Promise<Simulation> {
   requireAdmin(actor);
   const { stored, next } = await proposedSettings(actor, input);
   return simulateAgainst(actor, stored, next);

@@ -15,7 +15,6 @@ import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { allRoles } from "@/lib/directory/roles/roles";
 import { requireFound } from "@/lib/platform/api-error";
 import { roleNamesSchema } from "@/lib/platform/names";
-import { parse } from "@/lib/platform/validate";
 
 export const tokenImpactSchema = z.object({ applicationTokens: z.number() });
 export type TokenImpact = z.infer<typeof tokenImpactSchema>;
@@ -28,10 +27,14 @@ export type ApplicationImpact = z.infer<typeof applicationImpactSchema>;
 
 export const accessChangeSchema = z.strictObject({ roles: roleNamesSchema, allowTokens: z.boolean() }).partial();
 
-export async function applicationImpact(actor: Actor, id: string, input: unknown): Promise<ApplicationImpact> {
+export async function applicationImpact(
+  actor: Actor,
+  id: string,
+  input: z.infer<typeof accessChangeSchema>,
+): Promise<ApplicationImpact> {
   requireAdmin(actor);
   const stored = await getApplication(actor, id);
-  const { roles: names = stored.roles, allowTokens = stored.allowTokens } = parse(accessChangeSchema, input);
+  const { roles: names = stored.roles, allowTokens = stored.allowTokens } = input;
   const roles = (await roleFinder(db(), actor.accountId))(names, "roles").map(({ name }) => name);
   const account = await accountView(actor.accountId);
   const applications = applicationsOf(account).map((each) => (each.id === id ? { ...each, roles, allowTokens } : each));

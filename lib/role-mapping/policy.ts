@@ -1,9 +1,8 @@
 // The mappings and Default Permissions, indexed for fast look-up.
 
 import { fold } from "@/lib/platform/text";
-import type { PushedGroup } from "@/lib/role-mapping/schemas";
 import { dnKey } from "./dn";
-import type { Mapping } from "./schemas";
+import type { Mapping, PushedGroup } from "./schemas";
 import { wildcardMatcher } from "./wildcard";
 
 export const MATCH_KINDS = ["wildcard", "dn"] as const;

@@ -1,8 +1,7 @@
-import type { Reason } from "@/lib/role-mapping/schemas";
 import { namesOfHeldGroups } from "./groups";
 import type { Policy } from "./policy";
 import { rolesOfPushed } from "./policy";
-import type { EffectiveRole, PushedGroup } from "./schemas";
+import type { EffectiveRole, PushedGroup, Reason } from "./schemas";
 
 export interface RoleInputs {
   /** From their last assertion. */

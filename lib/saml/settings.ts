@@ -132,6 +132,9 @@ export const settingsSchema = z
 
 export type SamlSettings = z.output<typeof samlSchema>;
 
+/** Where `saml` is left out, the stored settings stay. */
+export type SettingsUpdate = z.output<typeof settingsSchema>;
+
 export interface Settings {
   provider: "local" | "saml";
   saml: SamlSettings | null;

@@ -5,11 +5,14 @@ import { afterAll, describe, expect, test } from "vitest";
 import { apiClient } from "@/demo/api-client";
 import { launch } from "@/demo/launch";
 import { scimClient } from "@/demo/scim-client";
-import { ROUTES } from "@/lib/api/routes/all";
+import { methodAndPath } from "@/lib/api/operation";
+import { OPERATIONS } from "@/lib/api/operations/all";
 import { databaseEnv } from "@/test/support/database";
 import { HttpBrowser } from "@/test/support/http-browser";
 import { connect, me, samlSettings } from "@/test/support/idp";
 import { submitForm, submitLogin } from "@/test/support/submit-login";
+
+const ROUTES = OPERATIONS.map((each) => ({ ...each, ...methodAndPath(each) }));
 
 const gatehouse = await launch({ env: { ...(await databaseEnv()), GATEHOUSE_MULTI_TENANT: "true" } });
 afterAll(() => gatehouse.remove());
@@ -268,8 +271,9 @@ test.each(
     route.path,
     route,
   ]),
-)("%s %s: the use case refuses by itself, without the router", async (_, __, { handle }) => {
-  const call = { actor: { admin: false }, params: {}, query: {}, request: new Headers() };
+)("%s %s: the use case refuses by itself, without the router", async (_, __, { handle, csv = handle }) => {
+  const call = { actor: { admin: false }, params: {}, query: {}, body: {} };
+  await expect(csv(call)).rejects.toMatchObject({ code: "forbidden" });
   await expect(handle(call)).rejects.toMatchObject({ code: "forbidden" });
 });
 
@@ -347,7 +351,7 @@ describe("a read-only role", () => {
       route,
     ]),
   )("%s %s is refused without the router too", async (_, __, { handle }) => {
-    const call = { actor: { admin: false, reader: true }, params: {}, query: {}, request: new Headers() };
+    const call = { actor: { admin: false, reader: true }, params: {}, query: {}, body: {} };
     await expect(handle(call)).rejects.toMatchObject({ code: "forbidden" });
   });
 

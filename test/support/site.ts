@@ -79,6 +79,7 @@ export async function startSite(extra = {}) {
     const { token } = await createToken(operator((await requireAccount(account)).id, "command line"), {
       name: "Test",
       username,
+      expiresAt: null,
     });
     return apiClient(address, { authorization: `Bearer ${token}` });
   };

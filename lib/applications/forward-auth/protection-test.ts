@@ -22,7 +22,7 @@ import { shared } from "@/lib/platform/runtime";
 import { mac } from "@/lib/platform/seal";
 import { clip, printable, quote } from "@/lib/platform/text";
 import { MINUTE } from "@/lib/platform/time";
-import { line, parse } from "@/lib/platform/validate";
+import { line } from "@/lib/platform/validate";
 import { routingFailure, wrongHost } from "./application-cookie-check";
 import { type Forwarded, forwardedUrl, headerIn, originalRequest } from "./forwarded";
 import { readPath } from "./paths";
@@ -114,11 +114,11 @@ export const protectionTestSchema = z.strictObject({
 export async function beginProtectionTest(
   actor: Actor,
   id: string,
-  input: unknown,
+  input: z.infer<typeof protectionTestSchema>,
 ): Promise<{ id: string; url: string }> {
   requireAdmin(actor);
   const base = baseUrlOf(await getApplication(actor, id));
-  const url = new URL(base + parse(protectionTestSchema, input).path);
+  const url = new URL(base + input.path);
   if (!url.href.startsWith(`${base}/`)) throw invalid({ path: "path", message: `This leads out of ${base}.` });
   const testId = newSecret(9);
   await db().application.updateMany({ where: { id }, data: { testId, testResult: null } });

@@ -21,7 +21,6 @@ import {
 import type { ProxyConfiguration, ProxyInput } from "@/lib/applications/proxy-config/types";
 import { ApiError } from "@/lib/platform/api-error";
 import { runtime } from "@/lib/platform/runtime";
-import { parse } from "@/lib/platform/validate";
 
 /** The address at which a proxy on this machine reaches Gatehouse. */
 function localOrigin(): string {
@@ -60,10 +59,13 @@ export const proxyQuerySchema = z.object({
   entryPoints: z.string().max(300).transform(entryPointsIn).refine(areEntryPoints, ENTRY_POINTS_RULE).optional(),
 });
 
-export async function proxyConfiguration(actor: Actor, id: string, query: unknown): Promise<ProxyConfiguration> {
+export async function proxyConfiguration(
+  actor: Actor,
+  id: string,
+  { proxy, ...given }: z.infer<typeof proxyQuerySchema>,
+): Promise<ProxyConfiguration> {
   const input = await proxyInput(actor, id);
   if (input.application.oidc)
     throw new ApiError("not_allowed", "This application uses OpenID Connect, so it needs no proxy.");
-  const { proxy, ...given } = parse(proxyQuerySchema, query);
   return PROXIES[proxy].text({ ...input, ...given });
 }

@@ -9,7 +9,6 @@ import { newKey, type OwnKey, openKey, toOwnKey } from "@/lib/accounts/keys";
 import type { AccountView } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
-import { parse } from "@/lib/platform/validate";
 
 const TOKEN_KEY_USES = ["oidc", "oidc-next"] as const;
 
@@ -44,10 +43,10 @@ export async function publishNextKeys(): Promise<void> {
 export const keyQuerySchema = z.object({ revoke: z.enum(["true", "false"]).optional() });
 
 /** With `revoke`, every key so far goes, because whoever has one may have the next too. */
-export async function replaceTokenKey(actor: Actor, query: unknown = {}): Promise<OwnKey> {
+export async function replaceTokenKey(actor: Actor, query: z.infer<typeof keyQuerySchema>): Promise<OwnKey> {
   requireAdmin(actor);
   const { accountId } = actor;
-  const revoke = parse(keyQuerySchema, query).revoke === "true";
+  const revoke = query.revoke === "true";
   return changeAccount(actor, async ({ tx, record }) => {
     const where = { accountId, use: "oidc" };
     await tx.key.deleteMany({

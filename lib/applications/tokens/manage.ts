@@ -22,7 +22,7 @@ import { ApiError, invalid } from "@/lib/platform/api-error";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { quote } from "@/lib/platform/text";
 import { DAY, fromNow } from "@/lib/platform/time";
-import { parse, requiredLine } from "@/lib/platform/validate";
+import { requiredLine } from "@/lib/platform/validate";
 import { APPLICATION_TOKEN_PREFIX } from "./check";
 
 export const applicationTokenSchema = z.object({
@@ -102,13 +102,12 @@ function changeTokensOf<T>(actor: Actor, userId: string, work: (tx: Tx, user: Us
 export async function createApplicationToken(
   actor: Actor,
   userId: string,
-  input: unknown,
+  { name, expiresAt, application: slug }: z.infer<typeof newApplicationTokenSchema>,
 ): Promise<ApplicationToken & { token: string }> {
   if (!isOwn(actor, userId)) requireAdmin(actor);
   const account = await accountView(actor.accountId);
   const token = APPLICATION_TOKEN_PREFIX + newSecret();
   return changeTokensOf(actor, userId, async (tx, user) => {
-    const { name, expiresAt, application: slug } = parse(newApplicationTokenSchema, input);
     const refuse = (message: string): ApiError => invalid({ path: "application", message });
     // A SAML user's token takes the IdP of their session, so that it ends when that IdP's sessions do.
     const session = isOwn(actor, userId) ? await tx.session.findUnique({ where: { id: actor.sessionId ?? "" } }) : null;

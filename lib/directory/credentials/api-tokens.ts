@@ -11,10 +11,11 @@ import { actorOf, currentRights, withRightsCheck } from "@/lib/directory/rights"
 import { ApiError, invalid, requireFound } from "@/lib/platform/api-error";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { usernameSchema } from "@/lib/platform/names";
-import { listQuerySchema, newestFirst, type Page, toPage } from "@/lib/platform/paging";
+import type { ListQuery } from "@/lib/platform/paging";
+import { newestFirst, type Page, toPage } from "@/lib/platform/paging";
 import { quote, searchable } from "@/lib/platform/text";
 import { happenedAfter, LATEST_TIME, MINUTE } from "@/lib/platform/time";
-import { parse, requiredLine } from "@/lib/platform/validate";
+import { requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { findLocalUser } from "./local-user";
 
@@ -70,17 +71,18 @@ export async function toTokens(client: Tx, rows: Row.ApiToken[]): Promise<ApiTok
   }));
 }
 
-export async function listTokens(actor: Actor, input: unknown): Promise<Page<ApiToken>> {
+export async function listTokens(actor: Actor, query: ListQuery): Promise<Page<ApiToken>> {
   requireReader(actor);
-  const query = parse(listQuerySchema, input);
   const rows = await db().apiToken.findMany(newestFirst(query, { accountId: actor.accountId }));
   return toPage(await toTokens(db(), rows), query.limit, ({ id }) => id);
 }
 
 /** The result is the only place where the token itself appears. Only its hash is stored. */
-export async function createToken(actor: Actor, input: unknown): Promise<ApiToken & { token: string }> {
+export async function createToken(
+  actor: Actor,
+  { name, username, expiresAt }: z.infer<typeof newTokenSchema>,
+): Promise<ApiToken & { token: string }> {
   requireAdmin(actor);
-  const { name, username, expiresAt } = parse(newTokenSchema, input);
   const token = `gatehouse_${newSecret()}`;
   return changeAccount(actor, async ({ tx, record }) => {
     const user = await findLocalUser(tx, actor.accountId, { username });

@@ -14,7 +14,6 @@ import type { Conflict } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { ApiError, invalid, requireFound } from "@/lib/platform/api-error";
 import { fold } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 import { reserveAllImmutableIds } from "./previous-identifiers";
 import { usersWithNameOrId } from "./queries";
 import type { SamlUser } from "./records";
@@ -71,13 +70,16 @@ async function findUnchangedHolder(tx: Tx, idp: IdpRef, conflict: Conflict): Pro
   );
 }
 
-export async function resolveConflict(actor: Actor, signInId: string, input: unknown): Promise<void> {
+export async function resolveConflict(
+  actor: Actor,
+  signInId: string,
+  { person }: z.infer<typeof resolutionSchema>,
+): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async (change) => {
     const { tx } = change;
     const { accountId } = actor;
     const entry = requireFound(await tx.signIn.findFirst({ where: { id: signInId, accountId } }), "sign-in");
-    const { person } = parse(resolutionSchema, input);
     const conflict = Json.SignIn.conflict.read(entry.conflict);
     const idp = { id: entry.identityProviderId ?? "", accountId };
     const holder = conflict && (await findUnchangedHolder(tx, idp, conflict));

@@ -11,9 +11,7 @@ import { blockAtIdp, withIdentity } from "@/lib/directory/identity/records";
 import { absorbUser, linkIdentity, updateUserRecord } from "@/lib/directory/identity/store";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 import type { Pair } from "./pairs";
-import { pairSchema } from "./pairs";
 import { changeMigration } from "./transitions";
 
 /** The IdP's one user of this name who is not linked. */
@@ -31,9 +29,8 @@ async function unlinkedUser(tx: Tx, idp: IdpRef, path: keyof Pair, username: str
 }
 
 /** The old user stays, with its id, and is linked to the duplicate's identity. It is locked out if either was. */
-export function mergeUsers(actor: Actor, slug: string, input: unknown): Promise<void> {
+export function mergeUsers(actor: Actor, slug: string, { from, to }: Pair): Promise<void> {
   return changeMigration(actor, slug, null, async ({ tx, record }, idp, migration) => {
-    const { from, to } = parse(pairSchema, input);
     if (migration.state !== "live")
       throw new ApiError("not_allowed", "Users can be merged only while the migration is live.");
     const old = await unlinkedUser(tx, { id: migration.fromId, accountId: idp.accountId }, "from", from);

@@ -52,7 +52,7 @@ export async function readPairs(
   return { pairs: distinct.map(({ from, to }) => ({ from, to })), warnings };
 }
 
-export async function pairsCsv(actor: Actor, slug: string, query: unknown): Promise<Response> {
+export async function pairsCsv(actor: Actor, slug: string, query: { q: string }): Promise<Response> {
   const { pairs } = await listPairs(actor, slug, query);
   return csvResponse("pairs", ["From", "To"], [pairs.map(({ from, to }) => [from, to])]);
 }

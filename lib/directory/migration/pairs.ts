@@ -13,7 +13,7 @@ import { groupBy } from "@/lib/platform/collections";
 import { usernameSchema } from "@/lib/platform/names";
 import { exportQuerySchema } from "@/lib/platform/paging";
 import { fold, quote } from "@/lib/platform/text";
-import { longList, parse } from "@/lib/platform/validate";
+import { longList } from "@/lib/platform/validate";
 import { usersOfIdpWith } from "./queries";
 import { requireMigration, writeMigration } from "./stored";
 import { changeMigration, requireOpen } from "./transitions";
@@ -47,11 +47,11 @@ export async function storedPairs(client: Tx, identityProviderId: string): Promi
   }
 }
 
-export async function listPairs(actor: Actor, slug: string, query: unknown = {}): Promise<{ pairs: Pair[] }> {
+export async function listPairs(actor: Actor, slug: string, query = { q: "" }): Promise<{ pairs: Pair[] }> {
   requireReader(actor);
   const idp = await loadIdp(db(), { ...actor, idp: slug });
   requireMigration(idp);
-  const q = fold(parse(pairsQuerySchema, query).q);
+  const q = fold(query.q);
   const rows = (await storedPairs(db(), idp.id)).filter(
     ({ fromKey, toKey }) => fromKey.includes(q) || toKey.includes(q),
   );
@@ -62,12 +62,11 @@ export async function listPairs(actor: Actor, slug: string, query: unknown = {})
 export async function savePairs(
   actor: Actor,
   slug: string,
-  input: unknown,
+  { pairs }: z.infer<typeof pairsSchema>,
   ifMatch?: string | null,
 ): Promise<{ pairs: Pair[] }> {
   await changeMigration(actor, slug, ifMatch, async ({ tx, record }, idp, migration) => {
     requireOpen(migration);
-    const { pairs } = parse(pairsSchema, input);
     const repeated = repeatedNames(pairs).slice(0, 50);
     if (repeated.length > 0)
       throw invalid(...repeated.map(({ index, side, message }) => ({ path: `pairs.${index}.${side}`, message })));

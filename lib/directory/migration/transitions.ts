@@ -14,7 +14,7 @@ import { ApiError, invalid } from "@/lib/platform/api-error";
 import { matchesEtag } from "@/lib/platform/etag";
 import { newId } from "@/lib/platform/ids";
 import { quote } from "@/lib/platform/text";
-import { parse, requiredLine } from "@/lib/platform/validate";
+import { requiredLine } from "@/lib/platform/validate";
 import { completeMigration } from "./complete";
 import { applyRouting, restoredRouting } from "./routing";
 import { etagOfMigration, rememberMatching, requireMigration, storeMigration } from "./stored";
@@ -52,12 +52,15 @@ export const cancelQuerySchema = z.object({
   restoreRouting: z.stringbool().default(false),
 });
 
-export async function startMigration(actor: Actor, slug: string, input: unknown): Promise<void> {
+export async function startMigration(
+  actor: Actor,
+  slug: string,
+  { from: fromSlug, ...options }: z.infer<typeof newMigrationSchema>,
+): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async (change) => {
     const { tx } = change;
     const idp = await loadIdp(tx, { ...actor, idp: slug });
-    const { from: fromSlug, ...options } = parse(newMigrationSchema, input);
     const idps = await loadIdps(tx, { accountId: actor.accountId });
     const from = idps.find((other) => other.slug === fromSlug && other.id !== idp.id);
     if (!from) throw invalid({ path: "from", message: `There is no other identity provider ${quote(fromSlug)}.` });
@@ -124,11 +127,11 @@ function nextState(migration: Migration, wanted: Migration["state"]): Migration[
 export async function updateMigration(
   actor: Actor,
   slug: string,
-  input: unknown,
+  input: z.infer<typeof migrationPatchSchema>,
   ifMatch?: string | null,
 ): Promise<void> {
   const idp = await changeMigration(actor, slug, ifMatch, async (change, idp, migration) => {
-    const { state: wanted = migration.state, ...given } = parse(migrationPatchSchema, input);
+    const { state: wanted = migration.state, ...given } = input;
     const { after: options } = difference(migration, { ...migration, ...given });
     const [state, hasOptions] = [nextState(migration, wanted), Object.keys(options).length > 0];
     if (hasOptions) requireOpen(migration);
@@ -143,12 +146,12 @@ export async function updateMigration(
 export async function cancelMigration(
   actor: Actor,
   slug: string,
-  query: unknown,
+  query: z.infer<typeof cancelQuerySchema>,
   ifMatch?: string | null,
 ): Promise<void> {
   const idp = await changeMigration(actor, slug, ifMatch, async (change, idp, migration) => {
     const state = nextState(migration, "cancelling");
-    if (parse(cancelQuerySchema, query).restoreRouting) await applyRouting(change, idp, migration, restoredRouting);
+    if (query.restoreRouting) await applyRouting(change, idp, migration, restoredRouting);
     if (state !== migration.state) await storeMigration(change, idp, { ...migration, state });
     return idp;
   });

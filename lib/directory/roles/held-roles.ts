@@ -7,7 +7,6 @@ import type { Tx } from "@/lib/database/client";
 import { insertIfAbsent } from "@/lib/database/sql";
 import type { User } from "@/lib/directory/users/describe";
 import { getUser, requireUser } from "@/lib/directory/users/users";
-import { parse } from "@/lib/platform/validate";
 
 export const heldRolesSchema = z.strictObject({ keep: z.boolean() });
 
@@ -26,11 +25,14 @@ export function holdAssignedRoles(tx: Tx, userId: string): Promise<string[]> {
   return moveAssignments(tx, userId, "manual", "held");
 }
 
-export async function resolveHeldRoles(actor: Actor, id: string, input: unknown): Promise<User> {
+export async function resolveHeldRoles(
+  actor: Actor,
+  id: string,
+  { keep }: z.infer<typeof heldRolesSchema>,
+): Promise<User> {
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, record }) => {
     const { username } = await requireUser(tx, actor, id);
-    const { keep } = parse(heldRolesSchema, input);
     const roles = await moveAssignments(tx, id, "held", keep ? "manual" : null);
     if (roles.length === 0) return;
     await invalidateUsers(tx, actor.accountId, [id]);

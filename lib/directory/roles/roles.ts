@@ -10,9 +10,10 @@ import { writeSettings } from "@/lib/identity-providers/settings";
 import { ApiError, invalid, requireFound, taken } from "@/lib/platform/api-error";
 import { newId } from "@/lib/platform/ids";
 import { isVisible, lookAlikeNote, NOT_VISIBLE } from "@/lib/platform/names";
-import { listQuerySchema, type Page, pageInMemory } from "@/lib/platform/paging";
+import type { ListQuery } from "@/lib/platform/paging";
+import { type Page, pageInMemory } from "@/lib/platform/paging";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
-import { line, parse, requiredLine } from "@/lib/platform/validate";
+import { line, requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 
 export const roleSchema = z.object({
@@ -54,9 +55,8 @@ export async function roleNames(actor: Actor): Promise<string[]> {
   return (await allRoles(actor)).map(({ name }) => name);
 }
 
-export async function listRoles(actor: Actor, input: unknown): Promise<Page<Role>> {
+export async function listRoles(actor: Actor, query: ListQuery): Promise<Page<Role>> {
   const roles = await allRoles(actor);
-  const query = parse(listQuerySchema, input);
   return pageInMemory(
     roles.filter(({ name }) => fold(name).includes(fold(query.q))),
     query,
@@ -105,9 +105,9 @@ async function rewriteMentions(change: Change, from: string, to: string | null):
   }
 }
 
-export async function createRole(actor: Actor, input: unknown): Promise<Role> {
+export async function createRole(actor: Actor, input: z.infer<typeof newRoleSchema>): Promise<Role> {
   requireAdmin(actor);
-  const { name, description = "", consoleAccess = "none" } = parse(newRoleSchema, input);
+  const { name, description = "", consoleAccess = "none" } = input;
   return changeAccount(actor, async (change) => {
     const { accountId } = actor;
     await requireFreeName(change, name);
@@ -130,11 +130,11 @@ async function ownRole({ tx, account }: Change, id: string): Promise<Role> {
   return toRole(requireFound(await tx.role.findFirst({ where: { id, accountId: account.id } }), "role"));
 }
 
-export async function updateRole(actor: Actor, id: string, input: unknown): Promise<Role> {
+export async function updateRole(actor: Actor, id: string, input: z.infer<typeof rolePatchSchema>): Promise<Role> {
   requireAdmin(actor);
   return changeAccount(actor, async (change) => {
     const old = await ownRole(change, id);
-    const role = { ...old, ...parse(rolePatchSchema, input) };
+    const role = { ...old, ...input };
     if (old.name === ADMIN_ROLE && role.consoleAccess === "read")
       throw invalid({ path: "consoleAccess", message: `${ADMIN_ROLE} always has full access.` });
     // Checked only on a rename, so that look-alike roles from an earlier release can still be edited.

@@ -13,11 +13,10 @@ import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { csvResponse } from "@/lib/platform/http/csv";
 import { type Page, toPage } from "@/lib/platform/paging";
 import { fold, searchable } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 import { describeUsers, type User } from "./describe";
 import type { UserOrder } from "./order";
 import { userOrder } from "./order";
-import { userQuerySchema } from "./schema";
+import type { userQuerySchema } from "./schema";
 
 type Where = Row.Prisma.UserWhereInput;
 type UserQuery = z.output<typeof userQuerySchema>;
@@ -71,15 +70,14 @@ async function pageOfUsers(actor: Actor, query: UserQuery, holders?: IndexedUser
   return { items: await describeUsers(account, items), next };
 }
 
-export async function listUsers(actor: Actor, input: unknown): Promise<Page<User>> {
+export async function listUsers(actor: Actor, query: UserQuery): Promise<Page<User>> {
   requireReader(actor);
-  return pageOfUsers(actor, parse(userQuerySchema, input));
+  return pageOfUsers(actor, query);
 }
 
 /** How many users match the query, on all of its pages. */
-export async function countUsers(actor: Actor, input: unknown): Promise<number> {
+export async function countUsers(actor: Actor, query: UserQuery): Promise<number> {
   requireReader(actor);
-  const query = parse(userQuerySchema, input);
   const { q, role, provider, disabled } = query;
   const where = whereOf(actor, query);
   if (!role) return db().user.count({ where });
@@ -105,9 +103,9 @@ const CSV_COLUMNS: Record<string, (user: User) => string | null> = {
 };
 
 /** Every user who matches the query, by username. */
-export async function usersCsv(actor: Actor, input: unknown): Promise<Response> {
+export async function usersCsv(actor: Actor, filter: UserQuery): Promise<Response> {
   requireReader(actor);
-  const query = { ...parse(userQuerySchema, input), sort: "username", limit: 400 } as const;
+  const query = { ...filter, sort: "username", limit: 400 } as const;
   const holders = query.role ? await holdersOf(await accountView(actor.accountId), query.role) : undefined;
   async function* rows(): AsyncGenerator<(string | null)[][]> {
     for (let cursor: string | null = ""; cursor !== null; await setImmediate()) {

@@ -6,8 +6,8 @@ import { blankToNull, line } from "@/lib/platform/validate";
 const displayName = blankToNull(line(320));
 const email = blankToNull(line(320).regex(/^([^\s@]+@[^\s@]+)?$/, "Enter an address such as name@example.org."));
 
-export const newUserSchema = z.strictObject({
-  provider: z.enum(["local", "saml"]).optional(),
+const newLocalUserSchema = z.strictObject({
+  provider: z.literal("local").optional(),
   username: usernameSchema,
   displayName: displayName.default(null),
   email: email.default(null),
@@ -18,9 +18,13 @@ export const newUserSchema = z.strictObject({
 });
 
 /** For creating a SAML user before their first sign-in. */
-export const newSamlUserSchema = newUserSchema
+export const newSamlUserSchema = newLocalUserSchema
   .omit({ password: true, shareRoles: true })
   .extend({ provider: z.literal("saml"), identityProvider: line(100).optional() });
+
+export const newUserSchema = z.discriminatedUnion("provider", [newLocalUserSchema, newSamlUserSchema], {
+  error: ({ code }) => (code === "invalid_union" ? "Choose one of: local, saml." : undefined),
+});
 
 const clearedId = z.null("Only a sign-in can set an immutable ID; null clears it.");
 

@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import { liveSessions } from "@/lib/accounts/access/epoch";
 import { endSessions, revokeAfterPasswordChange } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
@@ -21,11 +22,10 @@ import { deleteUserRecord, updateUserRecord } from "@/lib/directory/identity/sto
 import { requireFreeUsername, requireNotAnotherIdps } from "@/lib/directory/identity/uniqueness";
 import { invalid, requireFound } from "@/lib/platform/api-error";
 import { fold, quote } from "@/lib/platform/text";
-import { parse } from "@/lib/platform/validate";
 import { addUser } from "./create";
 import { describeUser, type User } from "./describe";
 import { requireLocalAdministrator } from "./last-administrator";
-import { newSamlUserSchema, newUserSchema, userPatchSchema } from "./schema";
+import type { newUserSchema, userPatchSchema } from "./schema";
 
 /** Throws `not_found` for an unknown id, and for a user of another account. */
 export async function requireUser(client: Tx, actor: Actor, id: string): Promise<UserRecord> {
@@ -45,15 +45,15 @@ export async function getUser(actor: Actor, id: string): Promise<User> {
   return describeUser(await accountView(actor.accountId), await requireUser(db(), actor, id));
 }
 
-async function readNewUser(input: unknown): Promise<Parameters<typeof addUser>[2]> {
-  if ((input as { provider?: unknown } | null)?.provider === "saml") return parse(newSamlUserSchema, input);
-  const { password, provider: _, ...fields } = parse(newUserSchema, input);
+async function withHashedPassword(given: z.infer<typeof newUserSchema>): Promise<Parameters<typeof addUser>[2]> {
+  if (given.provider === "saml") return given;
+  const { password, ...fields } = given;
   return { ...fields, passwordHash: await hashPassword(password) };
 }
 
-export async function createUser(actor: Actor, input: unknown): Promise<User> {
+export async function createUser(actor: Actor, given: z.infer<typeof newUserSchema>): Promise<User> {
   requireAdmin(actor);
-  const user = await readNewUser(input);
+  const user = await withHashedPassword(given);
   const { id } = await changeAccount(actor, ({ tx }) => addUser(tx, actor, user));
   return getUser(actor, id);
 }
@@ -75,10 +75,9 @@ const auditedFields = ({ identity, ...user }: UserRecord): object => ({
   ...immutableIdFields(identity?.immutableId ?? null),
 });
 
-export async function updateUser(actor: Actor, id: string, input: unknown): Promise<User> {
+export async function updateUser(actor: Actor, id: string, patch: z.infer<typeof userPatchSchema>): Promise<User> {
   requireAdmin(actor);
   const current = await requireUser(db(), actor, id);
-  const patch = parse(userPatchSchema, input);
   const misplaced = LOCAL_ONLY.find((key) => key in patch && (key === "password" || patch[key] !== current[key]));
   if (current.provider === "saml" && misplaced) {
     throw invalid({ path: misplaced, message: "This can be changed only for a local user." });

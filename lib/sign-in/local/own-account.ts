@@ -16,7 +16,6 @@ import { ApiError, invalid } from "@/lib/platform/api-error";
 import { passwordSchema } from "@/lib/platform/names";
 import { seal, sealJson, unsealJson } from "@/lib/platform/seal";
 import { MINUTE } from "@/lib/platform/time";
-import { parse } from "@/lib/platform/validate";
 import { countAttempt, resetAttempts, userCounter } from "./throttle";
 
 export const confirmationSchema = z.strictObject({ currentPassword: z.string().min(1).max(1024) });
@@ -52,8 +51,10 @@ export async function confirmedUser(actor: Actor, currentPassword: string): Prom
   return user;
 }
 
-export async function changeOwnPassword(actor: Actor, input: unknown): Promise<void> {
-  const { currentPassword, password } = parse(passwordChangeSchema, input);
+export async function changeOwnPassword(
+  actor: Actor,
+  { currentPassword, password }: z.infer<typeof passwordChangeSchema>,
+): Promise<void> {
   const user = await confirmedUser(actor, currentPassword);
   const passwordHash = await hashPassword(password);
   await changeAccount(actor, async ({ tx, record }) => {
@@ -68,8 +69,8 @@ export async function changeOwnPassword(actor: Actor, input: unknown): Promise<v
   });
 }
 
-export async function beginSecondFactor(actor: Actor, input: unknown): Promise<Enrolment> {
-  const user = await confirmedUser(actor, parse(confirmationSchema, input).currentPassword);
+export async function beginSecondFactor(actor: Actor, input: z.infer<typeof confirmationSchema>): Promise<Enrolment> {
+  const user = await confirmedUser(actor, input.currentPassword);
   const { secret, uri } = newTotp(`Gatehouse ${(await accountView(user.accountId)).name}`, user.username);
   return {
     secret,
@@ -79,8 +80,10 @@ export async function beginSecondFactor(actor: Actor, input: unknown): Promise<E
 }
 
 /** Only a right code turns it on, so that a failed scan locks nobody out. */
-export async function finishSecondFactor(actor: Actor, input: unknown): Promise<{ recoveryCodes: string[] }> {
-  const { enrolment, code } = parse(firstCodeSchema, input);
+export async function finishSecondFactor(
+  actor: Actor,
+  { enrolment, code }: z.infer<typeof firstCodeSchema>,
+): Promise<{ recoveryCodes: string[] }> {
   const [id, secret, until] = unsealJson<EnrolmentState>("totp-enrolment", enrolment) ?? ["", "", 0];
   if (id !== actor.userId || until < Date.now())
     throw invalid({ path: "enrolment", message: "This set-up has expired. Start again." });
@@ -102,8 +105,8 @@ export async function finishSecondFactor(actor: Actor, input: unknown): Promise<
   return { recoveryCodes: codes };
 }
 
-export async function removeSecondFactor(actor: Actor, input: unknown): Promise<void> {
-  const { id, username } = await confirmedUser(actor, parse(confirmationSchema, input).currentPassword);
+export async function removeSecondFactor(actor: Actor, input: z.infer<typeof confirmationSchema>): Promise<void> {
+  const { id, username } = await confirmedUser(actor, input.currentPassword);
   await changeAccount(actor, async ({ tx, record }) => {
     await tx.credential.update({ where: { userId: id }, data: NO_SECOND_FACTOR });
     await record("user.update", username, null, { secondFactor: "cleared" });

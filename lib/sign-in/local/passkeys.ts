@@ -16,10 +16,10 @@ import { runtime } from "@/lib/platform/runtime";
 import { sealJson, unsealJson } from "@/lib/platform/seal";
 import { clip, printable, quote } from "@/lib/platform/text";
 import { fromNow, MINUTE } from "@/lib/platform/time";
-import { parse, requiredLine } from "@/lib/platform/validate";
+import { requiredLine } from "@/lib/platform/validate";
 import { fail, pass } from "@/lib/saml/definitions/check";
 import { markUsed } from "@/lib/sign-in/replay";
-import { confirmationSchema, confirmedUser } from "./own-account";
+import { type confirmationSchema, confirmedUser } from "./own-account";
 import { type LocalResult, openLocalSession, refuse } from "./password-login";
 
 export const passkeySchema = z.object({
@@ -31,6 +31,11 @@ export const passkeySchema = z.object({
 export type Passkey = z.infer<typeof passkeySchema>;
 
 export const newPasskeySchema = z.strictObject({ name: requiredLine(100), credential: z.looseObject({}) });
+
+/** WebAuthn defines the rest. */
+export const creationOptionsSchema = z
+  .custom<PublicKeyCredentialCreationOptionsJSON>()
+  .meta({ type: "object", properties: { challenge: { type: "string" } }, required: ["challenge"] });
 
 type Challenge = [purpose: string, expiresAt: number];
 
@@ -89,9 +94,9 @@ export async function anyPasskeyIn(accountId: string): Promise<boolean> {
 
 export async function beginPasskey(
   actor: Actor,
-  input: unknown,
+  input: z.infer<typeof confirmationSchema>,
 ): Promise<WebAuthn.PublicKeyCredentialCreationOptionsJSON> {
-  const user = await confirmedUser(actor, parse(confirmationSchema, input).currentPassword);
+  const user = await confirmedUser(actor, input.currentPassword);
   if (/^[\d.]+$|:/.test(rpID()) || !(runtime().config.secure || /(^|\.)localhost$/.test(rpID()))) {
     throw new ApiError(
       "not_allowed",
@@ -128,8 +133,10 @@ async function withoutAttestation(
   };
 }
 
-export async function finishPasskey(actor: Actor, input: unknown): Promise<void> {
-  const { name, credential } = parse(newPasskeySchema, input);
+export async function finishPasskey(
+  actor: Actor,
+  { name, credential }: z.infer<typeof newPasskeySchema>,
+): Promise<void> {
   const user = await findLocalUser(db(), actor.accountId, { id: actor.userId ?? "" });
   const response = credential as unknown as WebAuthn.RegistrationResponseJSON;
   const unusable = (cause: string): ApiError =>

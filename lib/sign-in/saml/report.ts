@@ -5,7 +5,6 @@ import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
 import { immutableIdFields } from "@/lib/directory/identity/conflicts";
 import { invalid } from "@/lib/platform/api-error";
-import { parse } from "@/lib/platform/validate";
 import { instant } from "@/lib/saml/checks/time";
 import { firstFailure } from "@/lib/saml/definitions/check";
 import type { ResponseReport } from "@/lib/saml/definitions/schemas";
@@ -46,9 +45,11 @@ export const inspectSchema = z.strictObject({
   saml: samlSchema.nullish(),
 });
 
-export async function inspect(actor: Actor, input: unknown): Promise<ResponseReport> {
+export async function inspect(
+  actor: Actor,
+  { response, at, saml: given }: z.infer<typeof inspectSchema>,
+): Promise<ResponseReport> {
   requireAdmin(actor);
-  const { response, at, saml: given } = parse(inspectSchema, input);
   const account = await viewFor(actor);
   const saml = given ?? account.idp.saml;
   if (!saml)

@@ -9,7 +9,6 @@ import { Json } from "@/lib/database/json-columns";
 import { requireFound } from "@/lib/platform/api-error";
 import { fromNow } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
-import { parse } from "@/lib/platform/validate";
 import { REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
 import type { ResponseReport } from "@/lib/saml/definitions/schemas";
 import type { Outgoing } from "@/lib/saml/outgoing";
@@ -23,9 +22,11 @@ import { requestToIdp } from "./start";
 const TEST_PATH = "/saml-test";
 export const newTestSchema = z.strictObject({ saml: samlSchema });
 
-export async function beginTest(actor: Actor, input: unknown): Promise<{ id: string; url: string }> {
+export async function beginTest(
+  actor: Actor,
+  { saml }: z.infer<typeof newTestSchema>,
+): Promise<{ id: string; url: string }> {
   requireAdmin(actor);
-  const { saml } = parse(newTestSchema, input);
   const id = newRequestId("test", await viewFor(actor));
   await db().testSignIn.createMany({
     data: {

@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
-import { orNotFound, queryOf, WHOLE_LIST, type WithQuery } from "@/app/_lib/page-input";
+import { queryOf, type WithQuery, wholeList } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { ApplicationEditor } from "@/components/applications/application-editor";
 import { ApplicationsTable } from "@/components/applications/applications-table";
@@ -14,7 +14,7 @@ export const metadata: Metadata = { title: "Applications" };
 export default async function ApplicationsPage(props: WithQuery): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const query = await queryOf(props);
-  const page = await orNotFound(listApplications(actor, { ...query, ...WHOLE_LIST }));
+  const page = await listApplications(actor, wholeList(query));
   return (
     <ConsolePage
       title="Applications"

@@ -1,12 +1,12 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
-import { orNotFound, queryOf, type WithQuery } from "@/app/_lib/page-input";
+import { orNotFound, queryOf, validQuery, type WithQuery } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { AuditTable } from "@/components/audit/audit-table";
 import { RetentionButton } from "@/components/audit/retention";
 import { ExportLink } from "@/components/ui/export-link";
-import { countAudit, listAudit, readRetention } from "@/lib/activity/audit-log";
+import { auditQuerySchema, countAudit, listAudit, readRetention } from "@/lib/activity/audit-log";
 import { count } from "@/lib/platform/text";
 
 export const metadata: Metadata = { title: "Audit log" };
@@ -14,7 +14,8 @@ export const metadata: Metadata = { title: "Audit log" };
 export default async function AuditPage(props: WithQuery): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const query = await queryOf(props);
-  const page = await orNotFound(listAudit(actor, query));
+  const filter = validQuery(auditQuerySchema, query);
+  const page = await orNotFound(listAudit(actor, filter));
   const { days } = await readRetention(actor);
   return (
     <ConsolePage
@@ -27,7 +28,7 @@ export default async function AuditPage(props: WithQuery): Promise<ReactNode> {
         </>
       }
     >
-      <AuditTable page={page} query={query} total={await countAudit(actor, query)} />
+      <AuditTable page={page} query={query} total={await countAudit(actor, filter)} />
     </ConsolePage>
   );
 }

@@ -9,7 +9,7 @@ import { AddIdp } from "@/components/identity-providers/idp-dialogs";
 import { MigrationNotice } from "@/components/migration/notice";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { listKeys } from "@/lib/accounts/keys";
-import { listSignIns } from "@/lib/activity/sign-in-log";
+import { listSignIns, signInQuerySchema } from "@/lib/activity/sign-in-log";
 import { allRoles } from "@/lib/directory/roles/roles";
 import { readHealth } from "@/lib/identity-providers/health";
 import { readSettings } from "@/lib/identity-providers/settings";
@@ -25,7 +25,8 @@ export default async function AuthenticationPage(props: WithQuery): Promise<Reac
   const { idp, idps } = account;
   const { user } = await requireSession();
   const roles = await allRoles(actor);
-  const [last] = (await listSignIns(actor, { identityProvider: idp.slug, outcome: "accepted", limit: 1 })).items;
+  const accepted = signInQuerySchema.parse({ identityProvider: idp.slug, outcome: "accepted", limit: 1 });
+  const [last] = (await listSignIns(actor, accepted)).items;
   return (
     <ConsolePage
       idp={idp.slug}

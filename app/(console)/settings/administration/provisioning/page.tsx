@@ -2,7 +2,7 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
 import { requireIdpPage } from "@/app/_lib/idp-page";
-import { orNotFound, type WithQuery } from "@/app/_lib/page-input";
+import { validQuery, type WithQuery } from "@/app/_lib/page-input";
 import { ConnectionCard } from "@/components/provisioning/connection-card";
 import { RenamedGroups } from "@/components/provisioning/renamed-groups";
 import { RequestTable } from "@/components/provisioning/request-table";
@@ -13,6 +13,7 @@ import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin, toHelp } from "@/components/ui/paths";
 import { Stats } from "@/components/ui/stats";
+import { listQuerySchema } from "@/lib/platform/paging";
 import { listRequests } from "@/lib/provisioning/request-log";
 import { readProvisioning } from "@/lib/provisioning/settings";
 import { provisioningStatus, renamedGroups } from "@/lib/provisioning/status";
@@ -22,7 +23,7 @@ export const metadata: Metadata = { title: "Provisioning" };
 
 export default async function ProvisioningPage(props: WithQuery): Promise<ReactNode> {
   const { actor, account, query } = await requireIdpPage(props);
-  const page = await orNotFound(listRequests(actor, query));
+  const page = await listRequests(actor, validQuery(listQuerySchema, query));
   const status = await provisioningStatus(actor);
   const used = page.items.length > 0 || query.q;
   const description = (

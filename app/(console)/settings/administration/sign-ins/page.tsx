@@ -2,20 +2,21 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
 import { idpChoices } from "@/app/_lib/idp-page";
-import { orNotFound, queryOf, type WithQuery } from "@/app/_lib/page-input";
+import { orNotFound, queryOf, validQuery, type WithQuery } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { SignInTable } from "@/components/sign-ins/sign-in-table";
 import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
-import { countSignIns, listSignIns } from "@/lib/activity/sign-in-log";
+import { countSignIns, listSignIns, signInQuerySchema } from "@/lib/activity/sign-in-log";
 
 export const metadata: Metadata = { title: "Sign-ins" };
 
 export default async function SignInsPage(props: WithQuery): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const query = await queryOf(props);
-  const page = await orNotFound(listSignIns(actor, query));
+  const filter = validQuery(signInQuerySchema, query);
+  const page = await orNotFound(listSignIns(actor, filter));
   return (
     <ConsolePage
       title="Sign-ins"
@@ -33,7 +34,7 @@ export default async function SignInsPage(props: WithQuery): Promise<ReactNode> 
           Only refusals with the cause {query.cause}.
         </Notice>
       )}
-      <SignInTable idps={await idpChoices(actor)} page={page} query={query} total={await countSignIns(actor, query)} />
+      <SignInTable idps={await idpChoices(actor)} page={page} query={query} total={await countSignIns(actor, filter)} />
     </ConsolePage>
   );
 }

@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
-import { orNotFound, queryOf, WHOLE_LIST, type WithQuery } from "@/app/_lib/page-input";
+import { queryOf, type WithQuery, wholeList } from "@/app/_lib/page-input";
 import { requireConsoleAccess, requireSession } from "@/app/_lib/session";
 import { CreateToken } from "@/components/tokens/create-token";
 import { TokensTable } from "@/components/tokens/tokens-table";
@@ -14,7 +14,7 @@ export default async function TokensPage(props: WithQuery): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const { user } = await requireSession();
   const query = await queryOf(props);
-  const page = await orNotFound(listTokens(actor, { ...query, ...WHOLE_LIST }));
+  const page = await listTokens(actor, wholeList(query));
   const create = (
     <CreateToken
       path="/tokens"

@@ -9,6 +9,7 @@ import { Link } from "@/components/ui/navigation";
 import { toHelp } from "@/components/ui/paths";
 import { accountView } from "@/lib/accounts/view";
 import { countUsers } from "@/lib/directory/users/list";
+import { userQuerySchema } from "@/lib/directory/users/schema";
 import { failingIdps } from "@/lib/identity-providers/health";
 import { listIdps } from "@/lib/identity-providers/identity-providers";
 
@@ -24,7 +25,7 @@ export default async function IdentityProvidersPage(): Promise<ReactNode> {
       ...idp,
       configured: saml !== null,
       failing: failing.includes(idp.slug),
-      users: await countUsers(actor, { identityProvider: idp.slug }),
+      users: await countUsers(actor, userQuerySchema.parse({ identityProvider: idp.slug })),
       migration: idps.find(({ slug }) => slug === idp.slug)?.migration?.state ?? null,
     });
   return (

@@ -2,7 +2,7 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
 import { requireIdpPage } from "@/app/_lib/idp-page";
-import { orNotFound, WHOLE_LIST, type WithQuery } from "@/app/_lib/page-input";
+import { type WithQuery, wholeList } from "@/app/_lib/page-input";
 import { PushedGroupsTable } from "@/components/provisioning/pushed-groups";
 import { listPushedGroups } from "@/lib/provisioning/pushed-groups";
 
@@ -10,7 +10,7 @@ export const metadata: Metadata = { title: "Pushed groups" };
 
 export default async function PushedGroupsPage(props: WithQuery): Promise<ReactNode> {
   const { actor, account, query } = await requireIdpPage(props);
-  const page = await orNotFound(listPushedGroups(actor, { ...query, ...WHOLE_LIST }));
+  const page = await listPushedGroups(actor, wholeList(query));
   return (
     <ConsolePage
       idp={account.idp.slug}

@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
-import { orNotFound, queryOf, type WithId, type WithQuery } from "@/app/_lib/page-input";
+import { orNotFound, queryOf, validQuery, type WithId, type WithQuery } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { DeleteGroup } from "@/components/provisioning/pushed-groups";
 import { Badges } from "@/components/ui/badge";
@@ -9,6 +9,7 @@ import { Card, Facts, Heading } from "@/components/ui/card";
 import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import { MembersTable } from "@/components/users/users-table";
+import { listQuerySchema } from "@/lib/platform/paging";
 import { getPushedGroup, listMembers } from "@/lib/provisioning/pushed-groups";
 
 export const metadata: Metadata = { title: "Pushed group" };
@@ -17,7 +18,7 @@ export default async function PushedGroupPage(props: WithId & WithQuery): Promis
   const actor = await requireConsoleAccess();
   const query = await queryOf(props);
   const group = await orNotFound(getPushedGroup(actor, (await props.params).id));
-  const page = await orNotFound(listMembers(actor, group.id, query));
+  const page = await orNotFound(listMembers(actor, group.id, validQuery(listQuerySchema, query)));
   return (
     <ConsolePage
       title={group.name}

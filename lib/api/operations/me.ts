@@ -1,110 +1,88 @@
 import { z } from "zod";
-import type { Route } from "@/lib/api/route";
-import * as shape from "@/lib/api/shapes";
-import { toProfile } from "@/lib/directory/users/describe";
+import { operation } from "@/lib/api/operation";
+import { profileSchema, toProfile } from "@/lib/directory/users/describe";
+import { onePage, pageSchema } from "@/lib/platform/paging";
 import * as own from "@/lib/sign-in/local/own-account";
 import * as passkeys from "@/lib/sign-in/local/passkeys";
-import { endOwnSession, listOwnSessions } from "@/lib/sign-in/sessions/own-sessions";
+import { endOwnSession, listOwnSessions, ownSessionSchema } from "@/lib/sign-in/sessions/own-sessions";
 
-export const OWN_ROUTES: Route[] = [
-  {
-    operationId: "getMe",
-    method: "GET",
-    path: "/me",
+export const OWN_OPERATIONS = [
+  operation("GET /me", {
+    id: "getMe",
     summary: "Who the caller is, and each role with its reasons",
     anyUser: true,
-    returns: shape.profile,
+    returns: profileSchema,
     handle: async ({ actor }) => toProfile(await own.ownUser(actor)),
-  },
-  {
-    operationId: "changeMyPassword",
-    method: "PUT",
-    path: "/me/password",
+  }),
+  operation("PUT /me/password", {
+    id: "changeMyPassword",
     summary: "Change the caller's password, ending their other sessions and their tokens",
     anyUser: true,
     body: own.passwordChangeSchema,
     handle: ({ actor, body }) => own.changeOwnPassword(actor, body),
-  },
-  {
-    operationId: "beginSecondFactorEnrolment",
-    method: "POST",
-    path: "/me/second-factor",
+  }),
+  operation("POST /me/second-factor", {
+    id: "beginSecondFactorEnrolment",
     summary: "Begin to set up a second factor",
     anyUser: true,
     body: own.confirmationSchema,
-    returns: z.object({ secret: z.string(), uri: z.string(), enrolment: z.string() }),
+    returns: own.enrolmentSchema,
     handle: ({ actor, body }) => own.beginSecondFactor(actor, body),
-  },
-  {
-    operationId: "confirmSecondFactor",
-    method: "PUT",
-    path: "/me/second-factor",
+  }),
+  operation("PUT /me/second-factor", {
+    id: "confirmSecondFactor",
     summary: "Turn the second factor on with its first code",
     anyUser: true,
     body: own.firstCodeSchema,
     returns: z.object({ recoveryCodes: z.array(z.string()) }),
     handle: ({ actor, body }) => own.finishSecondFactor(actor, body),
-  },
-  {
-    operationId: "removeSecondFactor",
-    method: "POST",
-    path: "/me/second-factor/remove",
+  }),
+  operation("POST /me/second-factor/remove", {
+    id: "removeSecondFactor",
     summary: "Turn the second factor off",
     anyUser: true,
     body: own.confirmationSchema,
     handle: ({ actor, body }) => own.removeSecondFactor(actor, body),
-  },
-  {
-    operationId: "listMyPasskeys",
-    method: "GET",
-    path: "/me/passkeys",
+  }),
+  operation("GET /me/passkeys", {
+    id: "listMyPasskeys",
     summary: "The caller's passkeys",
     anyUser: true,
-    returns: shape.page(shape.token.omit({ username: true, createdBy: true, expiresAt: true })),
-    handle: async ({ actor }) => ({ items: await passkeys.listPasskeys(actor), next: null }),
-  },
-  {
-    operationId: "beginPasskeyRegistration",
-    method: "POST",
-    path: "/me/passkeys/begin",
+    returns: pageSchema(passkeys.passkeySchema),
+    handle: ({ actor }) => passkeys.listPasskeys(actor).then(onePage),
+  }),
+  operation("POST /me/passkeys/begin", {
+    id: "beginPasskeyRegistration",
     summary: "WebAuthn's options for making a passkey",
     anyUser: true,
     body: own.confirmationSchema,
-    returns: z.looseObject({ challenge: z.string() }),
+    returns: passkeys.creationOptionsSchema,
     handle: ({ actor, body }) => passkeys.beginPasskey(actor, body),
-  },
-  {
-    operationId: "registerPasskey",
-    method: "POST",
-    path: "/me/passkeys",
+  }),
+  operation("POST /me/passkeys", {
+    id: "registerPasskey",
     summary: "Store the passkey that the browser made",
     anyUser: true,
     body: passkeys.newPasskeySchema,
     handle: ({ actor, body }) => passkeys.finishPasskey(actor, body),
-  },
-  {
-    operationId: "deleteMyPasskey",
-    method: "DELETE",
-    path: "/me/passkeys/{id}",
+  }),
+  operation("DELETE /me/passkeys/{id}", {
+    id: "deleteMyPasskey",
     summary: "Remove one of the caller's passkeys",
     anyUser: true,
     handle: ({ actor, params }) => passkeys.removePasskey(actor, params.id),
-  },
-  {
-    operationId: "listMySessions",
-    method: "GET",
-    path: "/me/sessions",
+  }),
+  operation("GET /me/sessions", {
+    id: "listMySessions",
     summary: "The caller's newest 100 live sessions",
     anyUser: true,
-    returns: shape.page(shape.session),
-    handle: async ({ actor }) => ({ items: await listOwnSessions(actor), next: null }),
-  },
-  {
-    operationId: "endMySession",
-    method: "DELETE",
-    path: "/me/sessions/{id}",
+    returns: pageSchema(ownSessionSchema),
+    handle: ({ actor }) => listOwnSessions(actor).then(onePage),
+  }),
+  operation("DELETE /me/sessions/{id}", {
+    id: "endMySession",
     summary: "End one of the caller's sessions",
     anyUser: true,
     handle: ({ actor, params }) => endOwnSession(actor, params.id),
-  },
+  }),
 ];

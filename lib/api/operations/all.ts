@@ -1,0 +1,42 @@
+import { z } from "zod";
+import { openApiDocument } from "@/lib/api/openapi";
+import { type Operation, operation } from "@/lib/api/operation";
+import { APPLICATION_TOKEN_OPERATIONS } from "./application-tokens";
+import { APPLICATION_OPERATIONS } from "./applications";
+import { CONSOLE_OPERATIONS } from "./console";
+import { IDP_OPERATIONS } from "./identity-providers";
+import { OWN_OPERATIONS } from "./me";
+import { MIGRATION_OPERATIONS } from "./migration";
+import { PROVISIONING_OPERATIONS } from "./provisioning";
+import { KEY_OPERATIONS, SAML_OPERATIONS } from "./saml";
+import { SETTINGS_OPERATIONS } from "./settings";
+import { DEPRECATED_OPERATIONS, SIGN_IN_OPERATIONS } from "./sign-ins";
+import { ROLE_OPERATIONS, USER_OPERATIONS } from "./users";
+
+/** The console's client infers its types from this list. */
+export const CURRENT_OPERATIONS = [
+  ...OWN_OPERATIONS,
+  ...SETTINGS_OPERATIONS,
+  ...SAML_OPERATIONS,
+  ...KEY_OPERATIONS,
+  ...IDP_OPERATIONS,
+  ...MIGRATION_OPERATIONS,
+  ...USER_OPERATIONS,
+  ...ROLE_OPERATIONS,
+  ...APPLICATION_OPERATIONS,
+  ...APPLICATION_TOKEN_OPERATIONS,
+  ...PROVISIONING_OPERATIONS,
+  ...SIGN_IN_OPERATIONS,
+  ...CONSOLE_OPERATIONS,
+];
+
+export const OPERATIONS: Operation[] = [
+  ...CURRENT_OPERATIONS,
+  ...DEPRECATED_OPERATIONS,
+  operation("GET /openapi.json", {
+    id: "getOpenApiDocument",
+    summary: "This document",
+    returns: z.object({ openapi: z.string() }).loose(),
+    handle: async () => openApiDocument(OPERATIONS),
+  }),
+];

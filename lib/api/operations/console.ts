@@ -1,0 +1,110 @@
+import { z } from "zod";
+import { brandingSchema, deleteLogo, readBranding, saveBranding, saveLogo } from "@/lib/accounts/branding";
+import { alertsSchema, readWebhook, saveWebhook, sendTestAlert } from "@/lib/activity/alert-webhook";
+import {
+  auditCsv,
+  auditEntrySchema,
+  auditQuerySchema,
+  listAudit,
+  readRetention,
+  retentionSchema,
+  saveRetention,
+} from "@/lib/activity/audit-log";
+import { operation } from "@/lib/api/operation";
+import { pageSchema } from "@/lib/platform/paging";
+import * as review from "@/lib/reports/access-review";
+import { overviewSchema, readOverview } from "@/lib/reports/overview";
+
+export const CONSOLE_OPERATIONS = [
+  operation("GET /overview", {
+    id: "getOverview",
+    summary: "How far set-up is, sign-ins per day, causes of refusal, and what needs attention",
+    returns: overviewSchema,
+    handle: ({ actor }) => readOverview(actor),
+  }),
+  operation("GET /access-review", {
+    id: "getAccessReview",
+    summary: "One row per person and application that they have access to",
+    query: review.reviewQuerySchema,
+    returns: pageSchema(review.accessSchema),
+    handle: ({ actor, query }) => review.reviewAccess(actor, query),
+    csv: ({ actor, query }) => review.accessCsv(actor, query),
+  }),
+  operation("GET /access-review/explain", {
+    id: "explainAccess",
+    summary: "Why a person does or does not have access to an application",
+    query: review.explainQuerySchema,
+    returns: review.explanationSchema,
+    handle: ({ actor, query }) => review.explainAccess(actor, query),
+  }),
+  operation("GET /branding", {
+    id: "getBranding",
+    summary: "The organisation's name, the button's label and the help line",
+    returns: brandingSchema,
+    handle: ({ actor }) => readBranding(actor),
+  }),
+  operation("PUT /branding", {
+    id: "replaceBranding",
+    summary: "Replace those three; the logo stays",
+    body: brandingSchema,
+    returns: brandingSchema,
+    handle: ({ actor, body }) => saveBranding(actor, body),
+  }),
+  operation("PUT /branding/logo", {
+    id: "uploadLogo",
+    summary: "Set the logo from a PNG, JPEG or WebP file",
+    body: "file",
+    handle: ({ actor, body }) => saveLogo(actor, body),
+  }),
+  operation("DELETE /branding/logo", {
+    id: "deleteLogo",
+    summary: "Remove the logo",
+    handle: ({ actor }) => deleteLogo(actor),
+  }),
+  operation("GET /alerts", {
+    id: "getAlertWebhook",
+    summary: "The webhook that alerts go to; a read-only role sees only its origin",
+    returns: alertsSchema,
+    handle: ({ actor }) => readWebhook(actor).then(({ url, format }) => ({ url, format })),
+  }),
+  operation("PUT /alerts", {
+    id: "replaceAlertWebhook",
+    summary: "Set the webhook; null turns alerts off",
+    body: alertsSchema,
+    returns: alertsSchema,
+    handle: ({ actor, body }) => saveWebhook(actor, body),
+  }),
+  operation("GET /alerts/secret", {
+    id: "getAlertSecret",
+    summary: "The secret that signs alerts",
+    adminOnly: true,
+    returns: z.object({ secret: z.string().nullable() }),
+    handle: async ({ actor }) => ({ secret: (await readWebhook(actor)).secret }),
+  }),
+  operation("POST /alerts/test", {
+    id: "sendTestAlert",
+    summary: "Send one alert now; a failure is a 400 with its cause",
+    handle: ({ actor }) => sendTestAlert(actor),
+  }),
+  operation("GET /audit", {
+    id: "listAuditEntries",
+    summary: "List changes, newest first",
+    query: auditQuerySchema,
+    returns: pageSchema(auditEntrySchema),
+    handle: ({ actor, query }) => listAudit(actor, query),
+    csv: ({ actor, query }) => auditCsv(actor, query),
+  }),
+  operation("GET /audit/retention", {
+    id: "getAuditRetention",
+    summary: "For how many days audit entries are kept; null is for ever",
+    returns: retentionSchema,
+    handle: ({ actor }) => readRetention(actor),
+  }),
+  operation("PUT /audit/retention", {
+    id: "replaceAuditRetention",
+    summary: "Set that; older entries are deleted within a minute",
+    body: retentionSchema,
+    returns: retentionSchema,
+    handle: ({ actor, body }) => saveRetention(actor, body),
+  }),
+];

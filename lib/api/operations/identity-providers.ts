@@ -1,0 +1,55 @@
+import { operation } from "@/lib/api/operation";
+import { deleteIdp } from "@/lib/directory/identity/delete-idp";
+import {
+  createIdp,
+  getIdp,
+  idpAccess,
+  idpAccessSchema,
+  idpDescriptionSchema,
+  idpUpdateSchema,
+  listIdps,
+  newIdpSchema,
+  updateIdp,
+} from "@/lib/identity-providers/identity-providers";
+import { onePage, pageSchema } from "@/lib/platform/paging";
+
+export const IDP_OPERATIONS = [
+  operation("GET /identity-providers", {
+    id: "listIdentityProviders",
+    summary: "List the account's identity providers",
+    returns: pageSchema(idpDescriptionSchema),
+    handle: ({ actor }) => listIdps(actor).then(onePage),
+  }),
+  operation("POST /identity-providers", {
+    id: "createIdentityProvider",
+    summary: "Add an identity provider",
+    body: newIdpSchema,
+    returns: idpDescriptionSchema,
+    created: true,
+    handle: ({ actor, body }) => createIdp(actor, body),
+  }),
+  operation("GET /identity-providers/{slug}", {
+    id: "getIdentityProvider",
+    summary: "Read an identity provider",
+    returns: idpDescriptionSchema,
+    handle: ({ actor, params }) => getIdp(actor, params.slug),
+  }),
+  operation("PUT /identity-providers/{slug}", {
+    id: "updateIdentityProvider",
+    summary: "Change an identity provider; fields that are left out stay",
+    body: idpUpdateSchema,
+    returns: idpDescriptionSchema,
+    handle: ({ actor, params, body }) => updateIdp(actor, params.slug, body),
+  }),
+  operation("DELETE /identity-providers/{slug}", {
+    id: "deleteIdentityProvider",
+    summary: "Delete an identity provider and its users",
+    handle: ({ actor, params }) => deleteIdp(actor, params.slug),
+  }),
+  operation("GET /identity-providers/{slug}/access", {
+    id: "getIdentityProviderAccess",
+    summary: "How many users, sessions and tokens depend on it",
+    returns: idpAccessSchema,
+    handle: ({ actor, params }) => idpAccess(actor, params.slug),
+  }),
+];

@@ -1,0 +1,120 @@
+import { z } from "zod";
+import { aboutOneIdp, operation } from "@/lib/api/operation";
+import { healthSchema, readHealth } from "@/lib/identity-providers/health";
+import { listVersions, readVersion, restoreVersion, versionSchema } from "@/lib/identity-providers/history";
+import { mappingsCsv, readMappings, readMappingsQuerySchema } from "@/lib/identity-providers/mappings-csv";
+import { readSettings, saveSettings, type VersionedSettings } from "@/lib/identity-providers/settings";
+import { samlStatus, samlStatusSchema } from "@/lib/identity-providers/status";
+import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
+import { impactSchema, previewImpact } from "@/lib/reports/impact";
+import { countMatches, matchQuerySchema, seenGroupSchema, seenGroups } from "@/lib/reports/seen-groups";
+import { simulateSettings, simulateVersion, simulationSchema } from "@/lib/reports/simulation";
+import { mappingSchema } from "@/lib/role-mapping/schemas";
+import type { Settings } from "@/lib/saml/settings";
+import { settingsSchema } from "@/lib/saml/settings";
+
+const saveQuerySchema = z.object({ endSessions: z.stringbool().default(false) });
+
+function withEtag({ settings, etag }: VersionedSettings, responseHeaders: Headers): Settings {
+  responseHeaders.set("etag", etag);
+  return settings;
+}
+
+export const SETTINGS_OPERATIONS = aboutOneIdp([
+  operation("GET /authentication", {
+    id: "getSettings",
+    summary: "Read the settings, with an ETag",
+    returns: settingsSchema,
+    handle: async ({ actor, responseHeaders }) => withEtag(await readSettings(actor), responseHeaders),
+  }),
+  operation("PUT /authentication", {
+    id: "replaceSettings",
+    summary: "Replace the settings; honours If-Match",
+    query: saveQuerySchema,
+    body: settingsSchema,
+    returns: settingsSchema,
+    handle: async ({ actor, body, query, ifMatch, responseHeaders }) =>
+      withEtag(await saveSettings(actor, body, { ifMatch, ...query }), responseHeaders),
+  }),
+  operation("GET /authentication/status", {
+    id: "getSamlStatus",
+    summary: "Our URLs, the remembered Issuer, certificate details and warnings",
+    returns: samlStatusSchema,
+    handle: ({ actor }) => samlStatus(actor),
+  }),
+  operation("POST /authentication/impact", {
+    id: "previewRoleChanges",
+    summary: "Who would gain and lose which role under these settings",
+    body: settingsSchema,
+    returns: impactSchema,
+    handle: ({ actor, body }) => previewImpact(actor, body),
+  }),
+  operation("GET /authentication/health", {
+    id: "getSamlHealth",
+    summary: "Whether SAML sign-in works, going by real sign-ins",
+    returns: healthSchema,
+    handle: ({ actor }) => readHealth(actor),
+  }),
+  operation("POST /authentication/replay", {
+    id: "replaySettings",
+    summary: "Who would be refused, renamed, or gain or lose a role under these settings; stores nothing",
+    body: settingsSchema,
+    returns: simulationSchema,
+    handle: ({ actor, body }) => simulateSettings(actor, body),
+  }),
+  operation("POST /authentication/history/{version}/replay", {
+    id: "replaySettingsVersion",
+    summary: "The same for restoring a version",
+    returns: simulationSchema,
+    handle: ({ actor, params }) => simulateVersion(actor, params.version),
+  }),
+  operation("GET /authentication/groups", {
+    id: "listSeenGroups",
+    summary: "The groups that people carried at their last sign-in",
+    returns: pageSchema(seenGroupSchema),
+    handle: ({ actor }) => seenGroups(actor).then(onePage),
+  }),
+  operation("GET /authentication/matches", {
+    id: "countMappingMatches",
+    summary: "How many people a mapping would match",
+    query: matchQuerySchema,
+    returns: z.object({ people: z.number() }),
+    handle: ({ actor, query }) => countMatches(actor, query),
+  }),
+  operation("GET /authentication/history", {
+    id: "listSettingsVersions",
+    summary: "The saved versions, newest first, with what each changed",
+    returns: pageSchema(versionSchema),
+    handle: ({ actor }) => listVersions(actor).then(onePage),
+  }),
+  operation("GET /authentication/history/{version}", {
+    id: "getSettingsVersion",
+    summary: "The settings that restoring a version would save",
+    returns: settingsSchema,
+    handle: ({ actor, params }) => readVersion(actor, params.version),
+  }),
+  operation("POST /authentication/history/{version}/restore", {
+    id: "restoreSettingsVersion",
+    summary: "Save a version as the newest; honours If-Match",
+    query: saveQuerySchema,
+    returns: settingsSchema,
+    handle: async ({ actor, params, query, ifMatch, responseHeaders }) =>
+      withEtag(await restoreVersion(actor, params.version, { ifMatch, ...query }), responseHeaders),
+  }),
+  operation("GET /authentication/mappings", {
+    id: "listMappings",
+    summary: "The saved mappings",
+    query: exportQuerySchema.pick({ format: true }),
+    returns: pageSchema(mappingSchema),
+    handle: async ({ actor }) => onePage((await readSettings(actor)).settings.saml?.mappings ?? []),
+    csv: ({ actor }) => mappingsCsv(actor),
+  }),
+  operation("POST /authentication/read-mappings", {
+    id: "readMappingsFile",
+    summary: "Read a CSV file with the columns Group and Roles; stores nothing",
+    query: readMappingsQuerySchema,
+    body: "file",
+    returns: z.object({ mappings: z.array(mappingSchema), warnings: z.array(z.string()) }),
+    handle: ({ actor, body, query }) => readMappings(actor, body, query),
+  }),
+]);

@@ -1,0 +1,157 @@
+import { z } from "zod";
+import { operation } from "@/lib/api/operation";
+import {
+  apiTokenSchema,
+  createToken,
+  listTokens,
+  newTokenSchema,
+  revokeToken,
+} from "@/lib/directory/credentials/api-tokens";
+import { assignRole, removeRole } from "@/lib/directory/roles/assignments";
+import { heldRolesSchema, resolveHeldRoles } from "@/lib/directory/roles/held-roles";
+import {
+  createRole,
+  deleteRole,
+  listRoles,
+  newRoleSchema,
+  rolePatchSchema,
+  roleSchema,
+  updateRole,
+} from "@/lib/directory/roles/roles";
+import { userSchema } from "@/lib/directory/users/describe";
+import { listUsers, usersCsv } from "@/lib/directory/users/list";
+import { newUserSchema, userPatchSchema, userQuerySchema } from "@/lib/directory/users/schema";
+import { createUser, deleteUser, endUserSessions, getUser, updateUser } from "@/lib/directory/users/users";
+import { listQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
+import { roleUsage, roleUsageSchema } from "@/lib/reports/role-usage";
+import { roleDeletionImpact, tokenImpactSchema } from "@/lib/reports/token-impact";
+import { userAccess, userAccessSchema } from "@/lib/reports/user-access";
+
+export const USER_OPERATIONS = [
+  operation("GET /users", {
+    id: "listUsers",
+    summary: "List users",
+    query: userQuerySchema,
+    returns: pageSchema(userSchema),
+    handle: ({ actor, query }) => listUsers(actor, query),
+    csv: ({ actor, query }) => usersCsv(actor, query),
+  }),
+  operation("POST /users", {
+    id: "createUser",
+    summary: "Create a local user, or a SAML user ahead of their first sign-in",
+    body: newUserSchema,
+    returns: userSchema,
+    created: true,
+    handle: ({ actor, body }) => createUser(actor, body),
+  }),
+  operation("GET /users/{id}", {
+    id: "getUser",
+    summary: "Read a user",
+    returns: userSchema,
+    handle: ({ actor, params }) => getUser(actor, params.id),
+  }),
+  operation("PATCH /users/{id}", {
+    id: "updateUser",
+    summary: "Change a user",
+    body: userPatchSchema,
+    returns: userSchema,
+    handle: ({ actor, params, body }) => updateUser(actor, params.id, body),
+  }),
+  operation("DELETE /users/{id}", {
+    id: "deleteUser",
+    summary: "Delete a user",
+    handle: ({ actor, params }) => deleteUser(actor, params.id),
+  }),
+  operation("GET /users/{id}/access", {
+    id: "getUserAccess",
+    summary: "All that gives a user access, and what Disable would leave",
+    returns: userAccessSchema,
+    handle: ({ actor, params }) => userAccess(actor, params.id),
+  }),
+  operation("POST /users/{id}/held-roles", {
+    id: "resolveHeldRoles",
+    summary: "Confirm or drop the roles that are held after a reactivation",
+    body: heldRolesSchema,
+    returns: userSchema,
+    handle: ({ actor, params, body }) => resolveHeldRoles(actor, params.id, body),
+  }),
+  operation("DELETE /users/{id}/sessions", {
+    id: "endUserSessions",
+    summary: "End a user's sessions",
+    handle: ({ actor, params }) => endUserSessions(actor, params.id),
+  }),
+  operation("PUT /users/{id}/roles/{name}", {
+    id: "assignRole",
+    summary: "Assign a role manually",
+    returns: userSchema,
+    handle: ({ actor, params }) => assignRole(actor, params.id, params.name),
+  }),
+  operation("DELETE /users/{id}/roles/{name}", {
+    id: "removeRole",
+    summary: "Remove a manually assigned or default role",
+    returns: userSchema,
+    handle: ({ actor, params }) => removeRole(actor, params.id, params.name),
+  }),
+  operation("GET /tokens", {
+    id: "listApiTokens",
+    summary: "List API tokens",
+    query: listQuerySchema,
+    returns: pageSchema(apiTokenSchema),
+    handle: ({ actor, query }) => listTokens(actor, query),
+  }),
+  operation("POST /tokens", {
+    id: "createApiToken",
+    summary: "Create an API token for a local user",
+    body: newTokenSchema,
+    returns: apiTokenSchema.extend({ token: z.string() }),
+    created: true,
+    handle: ({ actor, body }) => createToken(actor, body),
+  }),
+  operation("DELETE /tokens/{id}", {
+    id: "revokeApiToken",
+    summary: "Revoke an API token",
+    handle: ({ actor, params }) => revokeToken(actor, params.id),
+  }),
+];
+
+export const ROLE_OPERATIONS = [
+  operation("GET /roles", {
+    id: "listRoles",
+    summary: "List roles",
+    query: listQuerySchema,
+    returns: pageSchema(roleSchema),
+    handle: ({ actor, query }) => listRoles(actor, query),
+  }),
+  operation("POST /roles", {
+    id: "createRole",
+    summary: "Create a role",
+    body: newRoleSchema,
+    returns: roleSchema,
+    created: true,
+    handle: ({ actor, body }) => createRole(actor, body),
+  }),
+  operation("PATCH /roles/{id}", {
+    id: "updateRole",
+    summary: "Change a role",
+    body: rolePatchSchema,
+    returns: roleSchema,
+    handle: ({ actor, params, body }) => updateRole(actor, params.id, body),
+  }),
+  operation("DELETE /roles/{id}", {
+    id: "deleteRole",
+    summary: "Delete a role, with its grants and its place in mappings and applications",
+    handle: ({ actor, params }) => deleteRole(actor, params.id),
+  }),
+  operation("GET /roles/{id}/impact", {
+    id: "previewRoleDeletion",
+    summary: "How many application tokens would end if the role were deleted",
+    returns: tokenImpactSchema,
+    handle: ({ actor, params }) => roleDeletionImpact(actor, params.id),
+  }),
+  operation("GET /role-usage", {
+    id: "listRoleUsage",
+    summary: "Every role with its holders, groups and applications",
+    returns: pageSchema(roleUsageSchema),
+    handle: ({ actor }) => roleUsage(actor).then(onePage),
+  }),
+];
