@@ -5,6 +5,7 @@ import type { ReactNode } from "react";
 import type { Column } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
+import { apiRequest } from "@/components/ui/api-request";
 import { EmptyState } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
@@ -56,7 +57,7 @@ export function AccessTable({
       {...list}
       label="Who has access"
       noun={["row", "rows"]}
-      path="/access-review"
+      request={apiRequest("GET /access-review")}
       columns={COLUMNS}
       idOf={idOf}
       placeholder="Username, name or email"

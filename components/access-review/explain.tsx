@@ -8,13 +8,12 @@ import { Select } from "@/components/ui/field";
 import { FormText, placeErrors } from "@/components/ui/form";
 import { Notice, type Tone } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
-import { queryString } from "@/lib/platform/urls";
 
 export function Explain({ applications }: { applications: [slug: string, name: string][] }): ReactNode {
   const form = useForm({ defaultValues: { username: "", provider: "", application: applications[0]?.[0] ?? "" } });
   const [answer, setAnswer] = useState<{ tone: Tone; text: string | null } | null>(null);
   const submit = form.handleSubmit((values) =>
-    api<{ mayEnter: boolean; reason: string }>("GET", `/access-review/explain${queryString(values)}`).then(
+    api("GET /access-review/explain", { query: values }).then(
       ({ mayEnter, reason }) => setAnswer({ tone: mayEnter ? "good" : "warn", text: reason }),
       (error: unknown) => setAnswer({ tone: "bad", text: placeErrors(form, error) }),
     ),

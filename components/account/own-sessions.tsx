@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { ActionRow, Card } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -12,7 +13,7 @@ export function OwnSessions({ sessions }: { sessions: OwnSession[] }): ReactNode
       label="End session"
       title="End this session?"
       action="End it"
-      request={["DELETE", `/me/sessions/${id}`]}
+      request={apiRequest("DELETE /me/sessions/{id}", { params: { id } })}
     >
       That browser is signed out here and in every application within a second.
     </Confirm>

@@ -1,8 +1,9 @@
 "use client";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
-import { type PublicKeyCredentialCreationOptionsJSON, startRegistration } from "simplewebauthn-browser";
+import { startRegistration } from "simplewebauthn-browser";
 import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { ActionRow } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -17,10 +18,8 @@ export function Passkeys({ passkeys, children }: { passkeys: Passkey[]; children
   const router = useRouter();
   const add = async ({ name, currentPassword }: { name: string; currentPassword: string }): Promise<void> => {
     if (!name.trim()) throw invalid({ path: "name", message: "This is required." });
-    const optionsJSON = await api<PublicKeyCredentialCreationOptionsJSON>("POST", "/me/passkeys/begin", {
-      currentPassword,
-    });
-    await api("POST", "/me/passkeys", { name, credential: await startRegistration({ optionsJSON }) });
+    const optionsJSON = await api("POST /me/passkeys/begin", { body: { currentPassword } });
+    await api("POST /me/passkeys", { body: { name, credential: { ...(await startRegistration({ optionsJSON })) } } });
     router.refresh();
   };
   const adding = (
@@ -47,7 +46,7 @@ export function Passkeys({ passkeys, children }: { passkeys: Passkey[]; children
       aria-label={`Remove ${name}`}
       title={`Remove ${name}?`}
       action="Remove passkey"
-      request={["DELETE", `/me/passkeys/${id}`]}
+      request={apiRequest("DELETE /me/passkeys/{id}", { params: { id } })}
     >
       It no longer signs you in. Delete it from the device too.
     </Confirm>

@@ -34,7 +34,7 @@ export function EnrolmentDialog({
   onClose(): void;
 }): ReactNode {
   const finish = async ({ code }: { code: string }): Promise<void> =>
-    onDone((await api<{ recoveryCodes: string[] }>("PUT", "/me/second-factor", { enrolment, code })).recoveryCodes);
+    onDone((await api("PUT /me/second-factor", { body: { enrolment, code } })).recoveryCodes);
   return (
     <FormDialog
       title="Scan the code"

@@ -30,7 +30,7 @@ export function SignInMethods({ secondFactor, passkeys }: { secondFactor: boolea
           action="Change"
           initial={{ currentPassword: "", password: "" }}
           done="Your password is changed."
-          onSubmit={(values) => api("PUT", "/me/password", values)}
+          onSubmit={(body) => api("PUT /me/password", { body })}
           onClose={close}
         >
           {currentPassword}
@@ -39,10 +39,10 @@ export function SignInMethods({ secondFactor, passkeys }: { secondFactor: boolea
       )}
     </DialogButton>
   );
-  const toggle = (values: object): Promise<void> =>
+  const toggle = (body: { currentPassword: string }): Promise<void> =>
     secondFactor
-      ? api("POST", "/me/second-factor/remove", values).then(router.refresh)
-      : api<Enrolment>("POST", "/me/second-factor", values).then(setEnrolment);
+      ? api("POST /me/second-factor/remove", { body }).then(router.refresh)
+      : api("POST /me/second-factor", { body }).then(setEnrolment);
   const label = secondFactor ? "Turn off second factor" : "Set up second factor";
   const toggleSecondFactor = (
     <DialogButton label={label}>

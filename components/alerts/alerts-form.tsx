@@ -2,6 +2,7 @@
 import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
 import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { ActionRow, Card } from "@/components/ui/card";
 import { Copyable } from "@/components/ui/copy";
@@ -30,7 +31,7 @@ function Delivery({ secret, lastError }: { secret: string; lastError: string | n
   const [sent, setSent] = useState(false);
   const test = async (): Promise<void> => {
     setSent(false);
-    await api("POST", "/alerts/test");
+    await api("POST /alerts/test");
     setSent(true);
     router.refresh();
   };
@@ -60,7 +61,7 @@ export function AlertsForm({ url, format, secret, lastError }: Webhook & { lastE
   const readOnly = useReadOnly();
   return (
     <>
-      <SaveForm path="/alerts" initial={{ url: url ?? "", format }}>
+      <SaveForm request={apiRequest("PUT /alerts", { body: { url: url ?? "", format } })}>
         <Card title="Webhook">
           <FormText
             name="url"

@@ -5,6 +5,8 @@ import { useWatch } from "react-hook-form";
 import { RolePicker } from "@/components/roles/role-picker";
 import { CountedTokens } from "@/components/tokens/ending-tokens";
 import { api } from "@/components/ui/api";
+import type { BodyOf } from "@/components/ui/api-request";
+import { apiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { Fieldset } from "@/components/ui/field";
 import { FormArea, FormChoice, FormText } from "@/components/ui/form";
@@ -71,7 +73,7 @@ function toValues({
   };
 }
 
-function toBody({ kind, oidc, publicPaths, slug, onlyAllowedRoles, ...fields }: Values): object {
+function toBody({ kind, oidc, publicPaths, slug, onlyAllowedRoles, ...fields }: Values): BodyOf<"POST /applications"> {
   const lists = {
     redirectUris: linesOf(oidc.redirectUris),
     postLogoutRedirectUris: linesOf(oidc.postLogoutRedirectUris),
@@ -142,7 +144,14 @@ function LossWarning({ application }: { application: Edited }): ReactNode {
   const allowTokens = kind === "proxy" && ticked;
   const narrows = (application.allowTokens && !allowTokens) || application.roles.some((role) => !roles.includes(role));
   if (!application.id || !narrows) return null;
-  return <CountedTokens request={["POST", `/applications/${application.id}/impact`, { roles, allowTokens }]} />;
+  return (
+    <CountedTokens
+      request={apiRequest("POST /applications/{id}/impact", {
+        params: { id: application.id },
+        body: { roles, allowTokens },
+      })}
+    />
+  );
 }
 
 /** Edits the application, or adds a new one if none is given. */
@@ -162,11 +171,10 @@ export function ApplicationEditor({
     else navigate(toAdmin(`applications/${saved.id}`));
   };
   const save = async (values: Values): Promise<void> => {
-    const saved = await api<ShownApplication>(
-      id ? "PATCH" : "POST",
-      id ? `/applications/${id}` : "/applications",
-      toBody(values),
-    );
+    const body = toBody(values);
+    const saved = await (id
+      ? api("PATCH /applications/{id}", { params: { id }, body })
+      : api("POST /applications", { body }));
     if (saved.oidc?.clientSecret) setMade(saved);
     else open(saved);
   };

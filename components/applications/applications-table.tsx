@@ -7,6 +7,7 @@ import type { Column } from "@/components/table/columns";
 import { byId, naturalOrder } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge, Badges } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
@@ -55,7 +56,7 @@ export function ApplicationsTable({
       {...list}
       label="Applications"
       noun={["application", "applications"]}
-      path="/applications"
+      request={apiRequest("GET /applications")}
       columns={columns}
       idOf={byId}
       defaultSort="name"

@@ -23,7 +23,7 @@ export function ClaimsCard({ application, roles }: { application: Application; r
   const show = form.handleSubmit((values) => {
     setPreview(null);
     return task.run(async () =>
-      setPreview(await api<ApplicationPreview>("GET", `/applications/${id}/claims?${new URLSearchParams(values)}`)),
+      setPreview(await api("GET /applications/{id}/claims", { params: { id }, query: values })),
     );
   });
   return (

@@ -1,5 +1,6 @@
 "use client";
 import { type ReactNode, useState } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { ActionRow, Card, Facts } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { Copyable } from "@/components/ui/copy";
@@ -17,7 +18,7 @@ type Oidc = NonNullable<ShownApplication["oidc"]>;
 
 function Secret({ clientId, previousSecretUntil }: Oidc): ReactNode {
   const [secret, setSecret] = useState<string | null>(null);
-  const path = `/applications/${clientId}/secret`;
+  const params = { id: clientId };
   const actions = (
     <>
       {previousSecretUntil && (
@@ -25,16 +26,16 @@ function Secret({ clientId, previousSecretUntil }: Oidc): ReactNode {
           label="Revoke previous"
           title="Revoke the previous secret?"
           action="Revoke"
-          request={["DELETE", `${path}/previous`]}
+          request={apiRequest("DELETE /applications/{id}/secret/previous", { params })}
         >
           Nobody can sign in to the application until it has the new one.
         </Confirm>
       )}
-      <Confirm<{ clientSecret: string }>
+      <Confirm
         label="New secret"
         title="Replace the client secret?"
         action="Replace secret"
-        request={["POST", path]}
+        request={apiRequest("POST /applications/{id}/secret", { params })}
         onDone={({ clientSecret }) => setSecret(clientSecret)}
       >
         The current one stops working in 24 hours{previousSecretUntil && ", and the previous one at once"}. Give the
@@ -77,7 +78,7 @@ export function ClientCard(oidc: Oidc): ReactNode {
         title="Revoke all signing keys?"
         action="Revoke keys"
         done="The keys are revoked."
-        request={["POST", "/oidc/keys?revoke=true"]}
+        request={apiRequest("POST /oidc/keys", { query: { revoke: "true" } })}
       >
         Do this if a key has leaked. Every ID token so far stops being valid, for every application of the account. An
         application that caches keys may need a restart.
@@ -88,7 +89,7 @@ export function ClientCard(oidc: Oidc): ReactNode {
         title="Sign tokens with a new key?"
         action="Replace key"
         done="The next key now signs."
-        request={["POST", "/oidc/keys"]}
+        request={apiRequest("POST /oidc/keys")}
       >
         This is for every application of the account. The new key has been published since the last change, so they know
         it already. The current one stays published.

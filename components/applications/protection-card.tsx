@@ -19,7 +19,6 @@ const POLL_MS = 500;
 const [POLLS_BEFORE_WARNING, MAX_POLLS] = [10, 240];
 
 export function ProtectionCard({ id, initial }: { id: string; initial: Protection }): ReactNode {
-  const path = `/applications/${id}/protection`;
   const [{ lastRequestAt, test }, setProtection] = useState(initial);
   const [running, setRunning] = useState<{ id: string; url: string; polls: number; blocked: boolean } | null>(null);
   const form = useForm({ defaultValues: { path: "/" } });
@@ -29,24 +28,26 @@ export function ProtectionCard({ id, initial }: { id: string; initial: Protectio
   useEffect(() => {
     if (!running || running.polls > MAX_POLLS) return;
     const timer = setTimeout(async () => {
-      const latest = await api<Protection>("GET", path).catch(() => null);
+      const latest = await api("GET /applications/{id}/protection", { params: { id } }).catch(() => null);
       const done = latest?.test?.id === running.id && latest.test.result !== "waiting";
       if (latest) setProtection(latest);
       setRunning((now) => (now?.id !== running.id ? now : done ? null : { ...now, polls: now.polls + 1 }));
       if (done) router.refresh();
     }, POLL_MS);
     return () => clearTimeout(timer);
-  }, [running, path, router]);
+  }, [running, id, router]);
 
   const begin = form.handleSubmit((values) => {
     // The window opens before the request, because browsers block one that opens later than the click.
     const opened = window.open();
     if (opened) opened.opener = null;
     return task.run(async () => {
-      const started = await api<{ id: string; url: string }>("POST", path, values).catch((error: unknown) => {
-        opened?.close();
-        throw error;
-      });
+      const started = await api("POST /applications/{id}/protection", { params: { id }, body: values }).catch(
+        (error: unknown) => {
+          opened?.close();
+          throw error;
+        },
+      );
       opened?.location.replace(started.url);
       setRunning({ ...started, polls: 0, blocked: !opened });
     });

@@ -103,10 +103,13 @@ export function SentEditor({ application, roles }: { application: Application; r
   const { id, oidc, attributes, roleAliases, headerEncoding } = application;
   const aliases = Object.entries(roleAliases).map(([role, alias]) => ({ role, alias }));
   const save = async (values: Values): Promise<void> => {
-    await api("PATCH", `/applications/${id}`, {
-      roleAliases: aliasesIn(values),
-      attributes: values.attributes,
-      headerEncoding: values.utf8 ? "utf8" : "percent",
+    await api("PATCH /applications/{id}", {
+      params: { id },
+      body: {
+        roleAliases: aliasesIn(values),
+        attributes: values.attributes,
+        headerEncoding: values.utf8 ? "utf8" : "percent",
+      },
     });
     router.refresh();
   };

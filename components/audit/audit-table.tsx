@@ -7,6 +7,7 @@ import { byId } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
 import { TIME_COLUMN } from "@/components/table/time-column";
+import { apiRequest } from "@/components/ui/api-request";
 import { EmptyState } from "@/components/ui/card";
 import type { AuditEntry } from "@/lib/activity/audit-log";
 import { Difference } from "./difference";
@@ -56,7 +57,7 @@ export function AuditTable(list: ListData<AuditEntry>): ReactNode {
       {...list}
       label="Audit log"
       noun={["entry", "entries"]}
-      path="/audit"
+      request={apiRequest("GET /audit")}
       columns={COLUMNS}
       idOf={byId}
       nameOf={({ action, target }) => `${actionLabel(action)}: ${target}`}

@@ -5,14 +5,16 @@ import { api } from "@/components/ui/api";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { invalid } from "@/lib/platform/api-error";
 
 export function RetentionButton({ days }: { days: number | null }): ReactNode {
   const router = useRouter();
-  // Text that is not a number is sent as it is, so that the server refuses it. As null it would mean "for ever".
-  const save = ({ days: text }: { days: string }): Promise<void> =>
-    api("PUT", "/audit/retention", {
-      days: text.trim() ? (Number.isFinite(Number(text)) ? Number(text) : text) : null,
-    }).then(router.refresh);
+  const save = async ({ days: text }: { days: string }): Promise<void> => {
+    // JSON has no NaN. It would be sent as null, which means "for ever".
+    if (!Number.isFinite(Number(text))) throw invalid({ path: "days", message: "Use a whole number." });
+    await api("PUT /audit/retention", { body: { days: text.trim() ? Number(text) : null } });
+    router.refresh();
+  };
   return (
     <DialogButton label="Retention">
       {(close) => (

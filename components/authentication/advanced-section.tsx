@@ -20,8 +20,7 @@ function RefreshNow({ checkedAt }: { checkedAt: string | null }): ReactNode {
   const task = useTask();
   const { isDirty } = useFormState();
   // A refresh may change the certificates in the form, so the page is loaded again.
-  const refresh = (): Promise<void> =>
-    task.run(() => api("POST", "/saml/refresh-metadata").then(() => location.reload()));
+  const refresh = (): Promise<void> => task.run(() => api("POST /saml/refresh-metadata").then(() => location.reload()));
   return (
     <div className="flex flex-wrap items-center gap-3 text-help text-soft">
       <IfWritable>

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { Card } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { TextField } from "@/components/ui/field";
@@ -15,7 +16,7 @@ function ResetImmutableIds(): ReactNode {
       title="Reset everyone's immutable ID?"
       action="Reset all IDs"
       done="The immutable IDs are reset."
-      request={["DELETE", "/immutable-ids"]}
+      request={apiRequest("DELETE /immutable-ids")}
     >
       <p>
         Do this when the IdP has given everyone a new ID, as happens when the application is deleted and created again

@@ -11,13 +11,12 @@ import { IfWritable } from "@/components/ui/read-only";
 import { Time } from "@/components/ui/time";
 import { useTask } from "@/components/ui/use-task";
 import type { SamlStatus } from "@/lib/identity-providers/status";
-import type { Page } from "@/lib/platform/paging";
 import { quoteAll } from "@/lib/platform/text";
 import type { CertificateDetails, ListedCertificate } from "@/lib/saml/definitions/schemas";
 import { useSetValue, useValue } from "./use-values";
 
 export async function readCertificates(file: Blob): Promise<ListedCertificate[]> {
-  return (await api<Page<ListedCertificate>>("POST", "/saml/read-certificates", file)).items;
+  return (await api("POST /saml/read-certificates", { body: file })).items;
 }
 
 export function CertificateRow({

@@ -8,7 +8,6 @@ import { FieldError, Fieldset } from "@/components/ui/field";
 import { FormChoice, FormText, useFieldError } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
-import type { Page } from "@/lib/platform/paging";
 import type { SeenGroup } from "@/lib/reports/seen-groups";
 import { patternError } from "@/lib/role-mapping/groups";
 import { toPolicy } from "@/lib/role-mapping/policy";
@@ -72,7 +71,7 @@ function useSeenGroups(): { seen: SeenGroup[] | null; error?: string } {
   // This request reads every user, so the page neither waits for it nor fails with it.
   useEffect(
     () =>
-      void api<Page<SeenGroup>>("GET", "/authentication/groups").then(
+      void api("GET /authentication/groups").then(
         ({ items }) => setLoaded({ seen: items }),
         (error: unknown) => setLoaded({ seen: null, error: causeOf(error) }),
       ),

@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { Part } from "@/components/report/parts";
+import { apiRequest } from "@/components/ui/api-request";
 import { buttonStyle } from "@/components/ui/button-style";
 import { Confirm } from "@/components/ui/confirm";
 import type { OwnKey } from "@/lib/accounts/keys";
@@ -13,7 +14,7 @@ function KeyActions({ ownKey: { id, use, pem, retiredAt } }: { ownKey: OwnKey })
         small
         title="Delete the replaced key?"
         action="Delete key"
-        request={["DELETE", `/keys/${id}`]}
+        request={apiRequest("DELETE /keys/{id}", { params: { id } })}
       >
         If the IdP still encrypts to it, sign-ins fail until the IdP has the new certificate.
       </Confirm>
@@ -35,7 +36,7 @@ function KeyActions({ ownKey: { id, use, pem, retiredAt } }: { ownKey: OwnKey })
         small
         title={`Replace the ${use} key?`}
         action="Replace key"
-        request={["POST", "/keys", { use }]}
+        request={apiRequest("POST /keys", { body: { use: use === "signing" ? use : "encryption" } })}
       >
         {use === "signing"
           ? "The new key signs from now on. An IdP that checks signatures refuses requests and logouts until it has the new certificate."

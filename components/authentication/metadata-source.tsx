@@ -6,7 +6,6 @@ import { Choice, FieldError, Fieldset, Select, TextArea, TextField } from "@/com
 import { FileButton } from "@/components/ui/file-button";
 import { useTask } from "@/components/ui/use-task";
 import { isApiError } from "@/lib/platform/api-error";
-import { queryString } from "@/lib/platform/urls";
 import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
 
 const SOURCES = { file: "File", paste: "Paste", url: "URL" };
@@ -34,8 +33,8 @@ export function MetadataSource({ onRead, onEdit, onCancel }: MetadataSourceProps
     task.run(async () => {
       try {
         const metadata = await (source === "url"
-          ? api<IdpMetadata>("POST", "/saml/fetch-metadata", { url: input.url, entityId })
-          : api<IdpMetadata>("POST", `/saml/read-metadata${queryString({ entityId })}`, content));
+          ? api("POST /saml/fetch-metadata", { body: { url: input.url, entityId } })
+          : api("POST /saml/read-metadata", { query: { entityId }, body: content }));
         await onRead(metadata, source === "url" && input.keep ? input.url.trim() : null);
       } catch (error) {
         const among = isApiError(error) && (error.extensions.entityIds as string[] | undefined);

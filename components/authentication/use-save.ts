@@ -4,7 +4,8 @@ import type { UseFormReturn } from "react-hook-form";
 import type { CellFocus } from "@/components/mappings/context";
 import type { MappingRow } from "@/components/mappings/edits";
 import { rowErrors, savedRows } from "@/components/mappings/edits";
-import { api, send } from "@/components/ui/api";
+import { api, sendWithEtag } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { placeErrors } from "@/components/ui/form";
 import { useToast } from "@/components/ui/toast";
 import type { VersionedSettings } from "@/lib/identity-providers/settings";
@@ -69,10 +70,12 @@ export function useSave(
   };
 
   const put = async (saml: SamlSettings | undefined, endSessions: boolean): Promise<void> => {
-    const body = { provider: saml ? "saml" : "local", saml };
-    const response = await send("PUT", `/authentication?endSessions=${endSessions}`, body, { "if-match": etag });
-    const settings: Settings = await response.json();
-    const newEtag = response.headers.get("etag") ?? "";
+    const request = apiRequest("PUT /authentication", {
+      query: { endSessions: `${endSessions}` },
+      body: { provider: saml ? "saml" : "local", saml },
+      ifMatch: etag,
+    });
+    const { result: settings, etag: newEtag } = await sendWithEtag(request);
     toast(newEtag === etag ? "Nothing to save: these settings are in use already." : outcomeOf(settings));
     setCurrent({ settings, etag: newEtag });
     setFocus(null);
@@ -98,7 +101,7 @@ export function useSave(
 
   const reviewOrPut = async (saml: SamlSettings): Promise<void> => {
     // This also validates, so that a bad field is shown before any question is asked.
-    const simulation = await api<Simulation>("POST", "/authentication/replay", { provider: "saml", saml });
+    const simulation = await api("POST /authentication/replay", { body: { provider: "saml", saml } });
     return needsReview(simulation) ? setReview({ ...simulation, saml }) : put(saml, false);
   };
 

@@ -66,7 +66,7 @@ export function useTest(past: PastTest | null): Testing {
     if (!run || run.report || run.error) return;
     let wanted = true;
     const poll = async (): Promise<void> => {
-      const { report } = await api<{ report: ResponseReport | null }>("GET", `/saml/tests/${run.id}`);
+      const { report } = await api("GET /saml/tests/{id}", { params: { id: run.id } });
       if (!report || !wanted) return;
       run.popup?.close();
       setRun({ ...run, report });
@@ -89,7 +89,7 @@ export function useTest(past: PastTest | null): Testing {
     dismiss() {
       setRun(null);
       // A failure is harmless: the result would only be shown again after a reload.
-      api("DELETE", "/saml/tests").catch(() => {});
+      api("DELETE /saml/tests").catch(() => {});
     },
     async start(live, saml) {
       // The form changes its nested values in place, and the result must stay tied to what was tested.
@@ -97,7 +97,7 @@ export function useTest(past: PastTest | null): Testing {
       // Browsers allow a new window only straight after the click.
       const popup = window.open("", "_blank", "popup,width=560,height=720");
       try {
-        const { id, url } = await api<{ id: string; url: string }>("POST", "/saml/tests", { saml });
+        const { id, url } = await api("POST /saml/tests", { body: { saml } });
         if (popup) {
           // The IdP's pages must get no handle on the console.
           popup.location.href = url;

@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { useWatch } from "react-hook-form";
 import { BrandMark, HelpLine } from "@/components/shell/brand";
 import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { buttonStyle } from "@/components/ui/button-style";
 import { CARD } from "@/components/ui/card";
@@ -41,15 +42,15 @@ function Preview({ logo }: Pick<Brand, "logo">): ReactNode {
 function Logo({ logo }: Pick<Brand, "logo">): ReactNode {
   const router = useRouter();
   const task = useTask();
-  const change = (method: string, file?: File): Promise<void> =>
-    task.run(() => api(method, "/branding/logo", file).then(router.refresh));
+  const change = (body?: File): Promise<void> =>
+    task.run(() => (body ? api("PUT /branding/logo", { body }) : api("DELETE /branding/logo")).then(router.refresh));
   return (
     <div className="grid gap-1.5">
       <p className="font-medium">Logo</p>
       <div className="flex flex-wrap gap-2">
-        <FileButton label="Upload logo" onFile={(file) => change("PUT", file)} />
+        <FileButton label="Upload logo" onFile={(file) => change(file)} />
         {logo && (
-          <Button variant="quiet" onClick={() => change("DELETE")}>
+          <Button variant="quiet" onClick={() => change()}>
             Remove logo
           </Button>
         )}
@@ -64,7 +65,11 @@ function Logo({ logo }: Pick<Brand, "logo">): ReactNode {
 
 export function BrandingForm({ brand: { name, signInLabel, help, logo } }: { brand: Brand }): ReactNode {
   return (
-    <SaveForm path="/branding" initial={{ name: name ?? "", signInLabel: signInLabel ?? "", help: help ?? "" }}>
+    <SaveForm
+      request={apiRequest("PUT /branding", {
+        body: { name: name ?? "", signInLabel: signInLabel ?? "", help: help ?? "" },
+      })}
+    >
       <div className={`${CARD} grid grid-cols-1 gap-6 p-4 sm:p-5 md:grid-cols-2`}>
         <div className="grid grid-cols-1 content-start gap-4">
           <FormText name="name" label="Organisation name" optional placeholder="Gatehouse" />

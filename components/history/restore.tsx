@@ -4,7 +4,7 @@ import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
 import { needsReview } from "@/components/authentication/review";
 import { ReviewDialog } from "@/components/authentication/review-dialog";
-import { api, send } from "@/components/ui/api";
+import { api } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import type { ButtonLook } from "@/components/ui/button-style";
 import { FieldError } from "@/components/ui/field";
@@ -21,14 +21,18 @@ export function Restore({
   const router = useRouter();
   const [task, toast] = [useTask(), useToast()];
   const [review, setReview] = useState<Simulation | null>(null);
-  const path = `/authentication/history/${version}`;
+  const params = { version };
   const restore = async (endSessions: boolean): Promise<void> => {
-    await send("POST", `${path}/restore?endSessions=${endSessions}`, undefined, { "if-match": `"${current}"` });
+    await api("POST /authentication/history/{version}/restore", {
+      params,
+      query: { endSessions: `${endSessions}` },
+      ifMatch: `"${current}"`,
+    });
     toast(`Restored version ${version}.`);
     router.refresh();
   };
   const begin = async (): Promise<void> => {
-    const simulation = await api<Simulation>("POST", `${path}/replay`);
+    const simulation = await api("POST /authentication/history/{version}/replay", { params });
     return needsReview(simulation) || simulation.restoresWorkingVersion ? setReview(simulation) : restore(false);
   };
   return (

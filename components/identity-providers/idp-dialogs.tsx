@@ -4,6 +4,7 @@ import { Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Confirm } from "@/components/ui/confirm";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormArea, FormChoice, FormText } from "@/components/ui/form";
@@ -11,12 +12,10 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import { useNavigate } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
 import { useAnswer } from "@/components/ui/use-answer";
-import type { IdpAccess, IdpDescription } from "@/lib/identity-providers/identity-providers";
+import type { IdpDescription } from "@/lib/identity-providers/identity-providers";
 import { count } from "@/lib/platform/text";
 
 export type NamedIdp = Pick<IdpDescription, "slug" | "name">;
-
-const pathOf = ({ slug }: NamedIdp): string => `/identity-providers/${slug}`;
 
 const slugOf = (name: string): string =>
   name
@@ -35,7 +34,7 @@ export function AddIdp(): ReactNode {
   const navigate = useNavigate();
   const add = async ({ name, slug, hidden }: NamedIdp & { hidden: boolean }): Promise<void> => {
     const body = { name, slug: slug || slugOf(name), hidden, saml: null };
-    navigate(toAdmin("authentication", { idp: (await api<NamedIdp>("POST", "/identity-providers", body)).slug }));
+    navigate(toAdmin("authentication", { idp: (await api("POST /identity-providers", { body })).slug }));
   };
   return (
     <DialogButton
@@ -82,7 +81,10 @@ export function EditIdp({ idp }: { idp: Omit<IdpDescription, "saml"> }): ReactNo
     domains: idp.domains.join("\n"),
   };
   const save = async (values: typeof initial): Promise<void> => {
-    await api("PUT", pathOf(idp), { ...values, domains: values.domains.split(/[\s,;]+/).filter(Boolean) });
+    await api("PUT /identity-providers/{slug}", {
+      params: { slug: idp.slug },
+      body: { ...values, domains: values.domains.split(/[\s,;]+/).filter(Boolean) },
+    });
     router.refresh();
   };
   return (
@@ -123,7 +125,9 @@ export function EditIdp({ idp }: { idp: Omit<IdpDescription, "saml"> }): ReactNo
 
 /** Counts when the dialog opens, so that the numbers are current. */
 function WhatEnds({ idp, deleting = false }: { idp: NamedIdp; deleting?: boolean }): ReactNode {
-  const { value: access, error } = useAnswer<IdpAccess>("GET", `${pathOf(idp)}/access`);
+  const { value: access, error } = useAnswer(
+    apiRequest("GET /identity-providers/{slug}/access", { params: { slug: idp.slug } }),
+  );
   if (!access) return <p role="status">{error ?? "Counting its sessions and tokens…"}</p>;
   return (
     <p role="status">
@@ -145,7 +149,7 @@ export function DisableIdp({ idp, small }: { idp: NamedIdp; small?: boolean }): 
       title={`Disable ${idp.name}?`}
       action="Disable"
       done="Disabled."
-      request={["PUT", pathOf(idp), { enabled: false }]}
+      request={apiRequest("PUT /identity-providers/{slug}", { params: { slug: idp.slug }, body: { enabled: false } })}
     >
       <WhatEnds idp={idp} />
     </Confirm>
@@ -162,7 +166,7 @@ export function EnableIdp({ idp }: { idp: NamedIdp }): ReactNode {
       title={`Enable ${idp.name}?`}
       action="Enable"
       done="Enabled."
-      request={["PUT", pathOf(idp), { enabled: true }]}
+      request={apiRequest("PUT /identity-providers/{slug}", { params: { slug: idp.slug }, body: { enabled: true } })}
     >
       Its users can sign in again.
     </Confirm>
@@ -178,7 +182,7 @@ export function DeleteIdp({ idp }: { idp: NamedIdp }): ReactNode {
       title={`Delete ${idp.name}?`}
       action="Delete"
       done="Deleted."
-      request={["DELETE", pathOf(idp)]}
+      request={apiRequest("DELETE /identity-providers/{slug}", { params: { slug: idp.slug } })}
     >
       <WhatEnds idp={idp} deleting />
     </Confirm>

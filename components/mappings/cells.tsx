@@ -12,7 +12,6 @@ import { CARD } from "@/components/ui/card";
 import { FieldError } from "@/components/ui/field";
 import { useReadOnly } from "@/components/ui/read-only";
 import { count } from "@/lib/platform/text";
-import { queryString } from "@/lib/platform/urls";
 import { MATCH_KINDS } from "@/lib/role-mapping/policy";
 import type { CellFocus } from "./context";
 import { useMappings } from "./context";
@@ -170,21 +169,20 @@ const SCROLLING_PAUSE_MS = 300;
 
 /** Only the server knows who is in several of a wildcard's groups. Null until it has answered. */
 function useWildcardPeople(group: string | null): number | null {
-  const path = group && `/authentication/matches${queryString({ group, match: "wildcard" })}`;
   const ignoreCase = useValue("groups.ignoreCase");
-  const [answer, setAnswer] = useState<{ path: string; people: number } | null>(null);
+  const [answer, setAnswer] = useState<{ group: string; people: number } | null>(null);
   useEffect(() => {
-    if (!path) return;
+    if (!group) return;
     // After a failure, the cell keeps showing its upper bound.
     const ask = (): unknown =>
-      api<{ people: number }>("GET", `${path}&ignoreCase=${ignoreCase}`).then(
-        ({ people }) => setAnswer({ path, people }),
+      api("GET /authentication/matches", { query: { group, match: "wildcard", ignoreCase: `${ignoreCase}` } }).then(
+        ({ people }) => setAnswer({ group, people }),
         () => {},
       );
     const timer = setTimeout(ask, SCROLLING_PAUSE_MS);
     return () => clearTimeout(timer);
-  }, [path, ignoreCase]);
-  return answer?.path === path ? (answer?.people ?? null) : null;
+  }, [group, ignoreCase]);
+  return answer?.group === group ? answer.people : null;
 }
 
 export function PeopleCell({ row: listed, groups }: CellProps & { groups: GroupIndex }): ReactNode {

@@ -3,6 +3,7 @@ import { useMemo, useState } from "react";
 import { MATCHES } from "@/components/authentication/labels";
 import { useValue } from "@/components/authentication/use-values";
 import { api, causesOf } from "@/components/ui/api";
+import type { ResultOf } from "@/components/ui/api-request";
 import { Badge, Badges } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
@@ -17,12 +18,12 @@ import { useMappings } from "./context";
 import type { ImportedChange } from "./edits";
 import { editedRows, importedChanges } from "./edits";
 
-export type ReadMappings = { mappings: Mapping[]; warnings: string[] } | { errors: string[] };
+export type ReadMappings = ResultOf<"POST /authentication/read-mappings"> | { errors: string[] };
 
 /** Reads a CSV file, or rows that were copied from a spreadsheet and so may have no header. */
 export function readRows(source: File | string): Promise<ReadMappings> {
   const [header, body] = typeof source === "string" ? ["optional", new Blob([source])] : ["required", source];
-  return api<ReadMappings>("POST", `/authentication/read-mappings?header=${header}`, body).catch((error: Error) => ({
+  return api("POST /authentication/read-mappings", { query: { header }, body }).catch((error: Error) => ({
     errors: causesOf(error),
   }));
 }

@@ -6,6 +6,7 @@ import type { Column } from "@/components/table/columns";
 import { byId, naturalOrder } from "@/components/table/columns";
 import { DataTable } from "@/components/table/data-table";
 import { SearchBox } from "@/components/table/filters";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { ExportLink } from "@/components/ui/export-link";
 import { FileButton } from "@/components/ui/file-button";
@@ -163,8 +164,7 @@ export function MappingTable({ seen, tested }: { seen: SeenGroup[] | null; teste
       <FileButton label="Import CSV" onFile={async (file) => setImporting({ read: await readRows(file) })} />
       {saved.length > 0 && (
         <ExportLink
-          path="/authentication/mappings"
-          query={{ idp }}
+          request={{ ...apiRequest("GET /authentication/mappings"), query: { idp } }}
           label={edits.length > 0 ? "Export saved rows" : "Export CSV"}
         />
       )}

@@ -4,13 +4,14 @@ import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { createContext, use, useEffect, useState } from "react";
 import { send } from "@/components/ui/api";
+import type { ApiRequest } from "@/components/ui/api-request";
 import { Notice } from "@/components/ui/notice";
 import { isApiError } from "@/lib/platform/api-error";
 import type { MigrationReport } from "@/lib/reports/migration/report";
 
 export interface ShownMigration {
-  /** The migration's path in the API. */
-  path: string;
+  /** Names the new IdP in the API's paths. */
+  params: { slug: string };
   oldName: string;
   newName: string;
   /** Whether people can sign in at the new IdP. */
@@ -55,10 +56,10 @@ export const useMigration = (): ShownMigration => use(MigrationContext) as Shown
 const isConflict = (error: unknown): boolean => isApiError(error) && error.code === "edit_conflict";
 
 /** For a form. A conflict reloads the page behind it and keeps what was typed, so that it can be saved again. */
-export function useSave(): (method: string, rest: string, body?: object, etag?: string) => Promise<void> {
-  const [router, { path, report }] = [useRouter(), useMigration()];
-  return async (method, rest, body, etag = report.etag) => {
-    await send(method, path + rest, body, { "if-match": etag }).catch((error: unknown) => {
+export function useSave(): (request: ApiRequest) => Promise<void> {
+  const [router, { report }] = [useRouter(), useMigration()];
+  return async (request) => {
+    await send({ ifMatch: report.etag, ...request }).catch((error: unknown) => {
       if (isConflict(error)) router.refresh();
       throw error;
     });
@@ -72,16 +73,16 @@ export function useSave(): (method: string, rest: string, body?: object, etag?: 
  */
 export function useStageChange(): {
   etag: string;
-  change(method: string, rest: string, body?: object): Promise<boolean>;
+  change(request: ApiRequest): Promise<boolean>;
 } {
   const [router, setConflict, save] = [useRouter(), use(ConflictContext), useSave()];
   const [etag] = useState(useMigration().report.etag);
-  const change = async (method: string, rest: string, body?: object): Promise<boolean> => {
+  const change = async (request: ApiRequest): Promise<boolean> => {
     setConflict(false);
     // The answer comes when the work is complete. If that takes long, the page shows it meanwhile.
     const timer = setTimeout(router.refresh, REFRESH_MS);
     try {
-      await save(method, rest, body, etag);
+      await save({ ...request, ifMatch: etag });
       return true;
     } catch (error) {
       if (!isConflict(error)) throw error;

@@ -3,6 +3,7 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { Heading } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -44,7 +45,7 @@ function MergeEffects(): ReactNode {
 }
 
 function Merge({ user, probably }: Duplicate): ReactNode {
-  const { path, newName } = useMigration();
+  const { params, newName } = useMigration();
   return (
     <Confirm
       small
@@ -53,7 +54,10 @@ function Merge({ user, probably }: Duplicate): ReactNode {
       title={`Merge ${user.username} into ${probably.username}?`}
       action="Merge"
       done="Merged."
-      request={["POST", `${path}/merge`, { from: probably.username, to: user.username }]}
+      request={apiRequest("POST /identity-providers/{slug}/migration/merge", {
+        params,
+        body: { from: probably.username, to: user.username },
+      })}
     >
       <Notice tone="warn">
         Do this only if they are the same person. Whoever signs in at {newName} as {user.username} gets the user and the
@@ -107,9 +111,11 @@ export function Duplicates(): ReactNode {
 
 /** For a duplicate that nothing gives away, such as someone who has changed their name. */
 function MergeInto({ username }: { username: string }): ReactNode {
-  const [{ path, oldName, newName }, router] = [useMigration(), useRouter()];
+  const [{ params, oldName, newName }, router] = [useMigration(), useRouter()];
   const merge = ({ from }: { from: string }): Promise<void> =>
-    api("POST", `${path}/merge`, { from, to: username }).then(router.refresh);
+    api("POST /identity-providers/{slug}/migration/merge", { params, body: { from, to: username } }).then(
+      router.refresh,
+    );
   return (
     <DialogButton small label="Merge" aria-label={`Merge ${username} into a user of ${oldName}`}>
       {(close) => (

@@ -4,6 +4,8 @@
 
 import type { ReactNode } from "react";
 import { useState } from "react";
+import type { ApiRequest } from "@/components/ui/api-request";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -20,24 +22,24 @@ import { people } from "./labels";
 import { Usernames } from "./usernames";
 
 interface EndingProps<Impact> {
-  ending: "finish" | "cancel";
+  preview: ApiRequest<Impact>;
   title: string;
   action: string;
   /** The label of the button that leaves the migration as it is. */
   back: string;
   done: string;
   /** `shown` is whether the effects could be shown. */
-  request(shown: boolean): [method: string, rest: string, body?: object];
+  request(shown: boolean): ApiRequest;
   onClose(): void;
   children(impact: Impact): ReactNode;
 }
 
 function EndingDialog<Impact extends EndingImpact>(props: EndingProps<Impact>): ReactNode {
-  const { ending, title, action, back, done, request, onClose, children } = props;
+  const { preview, title, action, back, done, request, onClose, children } = props;
   const [{ etag, change }, task, toast] = [useStageChange(), useTask(), useToast()];
-  const { value: impact, error } = useAnswer<Impact>("GET", `${useMigration().path}/${ending}-impact`);
+  const { value: impact, error } = useAnswer(preview);
   const confirm = async (): Promise<void> => {
-    if (await change(...request(impact !== undefined))) toast(done);
+    if (await change(request(impact !== undefined))) toast(done);
     onClose();
   };
   return (
@@ -123,16 +125,17 @@ function FinishEffects(finish: FinishImpact): ReactNode {
 }
 
 export function Finish(): ReactNode {
+  const { params } = useMigration();
   return (
     <DialogButton variant="primary" label="Finish">
       {(close) => (
-        <EndingDialog<FinishImpact>
-          ending="finish"
+        <EndingDialog
+          preview={apiRequest("GET /identity-providers/{slug}/migration/finish-impact", { params })}
           title="Finish the migration?"
           action="Finish"
           back="Not yet"
           done="The migration is done."
-          request={() => ["PATCH", "", { state: "done" }]}
+          request={() => apiRequest("PATCH /identity-providers/{slug}/migration", { params, body: { state: "done" } })}
           onClose={close}
         >
           {(impact) => <FinishEffects {...impact} />}
@@ -191,16 +194,21 @@ function routingSteps(
 }
 
 function CancelDialog({ onClose }: { onClose(): void }): ReactNode {
-  const { oldName, newName } = useMigration();
+  const { params, oldName, newName } = useMigration();
   const [restore, setRestore] = useState(true);
   return (
-    <EndingDialog<CancelImpact>
-      ending="cancel"
+    <EndingDialog
+      preview={apiRequest("GET /identity-providers/{slug}/migration/cancel-impact", { params })}
       title="Cancel the migration?"
       action="Cancel migration"
       back="Keep it"
       done="Migration cancelled."
-      request={(shown) => ["DELETE", `?restoreRouting=${shown && restore}`]}
+      request={(shown) =>
+        apiRequest("DELETE /identity-providers/{slug}/migration", {
+          params,
+          query: { restoreRouting: `${shown && restore}` },
+        })
+      }
       onClose={onClose}
     >
       {(impact) => {

@@ -4,6 +4,7 @@
 
 import type { ReactNode } from "react";
 import { useState } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormChoice } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
@@ -27,10 +28,15 @@ function RouteField(): ReactNode {
 }
 
 function GoLiveDialog({ onClose }: { onClose(): void }): ReactNode {
-  const { report, oldName, newName, newIsOn } = useMigration();
+  const { params, report, oldName, newName, newIsOn } = useMigration();
   const [{ change }, toast] = [useStageChange(), useToast()];
-  const goLive = async (values: object): Promise<void> => {
-    if (await change("PATCH", "", { ...values, state: "live" })) toast("The migration is live.");
+  const goLive = async (values: { routeSignIns: boolean }): Promise<void> => {
+    if (
+      await change(
+        apiRequest("PATCH /identity-providers/{slug}/migration", { params, body: { ...values, state: "live" } }),
+      )
+    )
+      toast("The migration is live.");
   };
   const [ready, noMatch] = [report.matched - report.linked, report.unmatched - report.refused];
   const duplicates = countDuplicates(report);
@@ -72,16 +78,18 @@ export function GoLive(): ReactNode {
 }
 
 function OptionsDialog({ onClose }: { onClose(): void }): ReactNode {
-  const [{ report }, save] = [useMigration(), useSave()];
+  const [{ params, report }, save] = [useMigration(), useSave()];
   const [initial] = useState({
     domainMap: domainMapLines(report.domainMap).join("\n"),
     routeSignIns: report.routeSignIns,
   });
-  const saveChanged = ({ domainMap, routeSignIns }: typeof initial): Promise<void> =>
-    save("PATCH", "", {
+  const saveChanged = ({ domainMap, routeSignIns }: typeof initial): Promise<void> => {
+    const body = {
       ...(domainMap !== initial.domainMap && { domainMap: readDomainMap(domainMap) }),
       ...(routeSignIns !== initial.routeSignIns && { routeSignIns }),
-    });
+    };
+    return save(apiRequest("PATCH /identity-providers/{slug}/migration", { params, body }));
+  };
   return (
     <FormDialog
       title="Migration options"

@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { useState } from "react";
 import { useFormContext } from "react-hook-form";
 import { api, causesOf } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { DialogButton, type DialogButtonProps } from "@/components/ui/dialog-button";
@@ -29,7 +30,7 @@ interface ListProps {
 const FIRST_SHOWN = 8;
 
 function AddPairs({ pairs, onChange }: ListProps): ReactNode {
-  const [{ path, oldName, newName, report }, form] = [useMigration(), useFormContext<Pair>()];
+  const [{ params, oldName, newName, report }, form] = [useMigration(), useFormContext<Pair>()];
   const [read, setRead] = useState<{ tone: Tone; texts: string[] }>({ tone: "info", texts: [] });
   const add = (): void => {
     try {
@@ -41,7 +42,7 @@ function AddPairs({ pairs, onChange }: ListProps): ReactNode {
   };
   const importFile = async (file: File): Promise<void> => {
     try {
-      const found = await api<{ pairs: Pair[]; warnings: string[] }>("POST", `${path}/read-pairs`, file);
+      const found = await api("POST /identity-providers/{slug}/migration/read-pairs", { params, body: file });
       const next = withImportedPairs(pairs, found.pairs);
       const replaced = pairs.length + found.pairs.length - next.length;
       const summary = `Read ${count(found.pairs.length, "pair")}${replaced > 0 ? `, in place of ${replaced} with the same usernames` : ""}. Nothing changes until you save.`;
@@ -60,7 +61,12 @@ function AddPairs({ pairs, onChange }: ListProps): ReactNode {
       <div className="flex flex-wrap items-center gap-2">
         <Button onClick={add}>Add pair</Button>
         <FileButton label="Import CSV" onFile={importFile} />
-        {report.pairs > 0 && <ExportLink path={`${path}/pairs`} label="Export saved pairs" />}
+        {report.pairs > 0 && (
+          <ExportLink
+            request={apiRequest("GET /identity-providers/{slug}/migration/pairs", { params })}
+            label="Export saved pairs"
+          />
+        )}
         <p className="text-help text-soft">A file has usernames in the columns From and To.</p>
       </div>
       <NoticeList {...read} />
@@ -120,14 +126,19 @@ const TEXTS = {
 };
 
 function PairsForm({ loaded, to, onClose }: { loaded: Pair[]; to: string; onClose(): void }): ReactNode {
-  const [{ path }, save] = [useMigration(), useSave()];
+  const [{ params }, save] = [useMigration(), useSave()];
   const [pairs, setPairs] = useState(loaded);
   const submit = async (typed: Pair): Promise<void> => {
     // A username that the dialog was opened with may be left unused, if the list was edited instead.
     const isTyped = typed.from !== "" || (typed.to !== "" && (typed.to !== to || pairs === loaded));
     const edited = isTyped ? withTypedPair(pairs, typed) : pairs;
-    const current = (await api<{ pairs: Pair[] }>("GET", `${path}/pairs`)).pairs;
-    await save("PUT", "/pairs", { pairs: rebasePairs(loaded, edited, current) });
+    const current = (await api("GET /identity-providers/{slug}/migration/pairs", { params })).pairs;
+    await save(
+      apiRequest("PUT /identity-providers/{slug}/migration/pairs", {
+        params,
+        body: { pairs: rebasePairs(loaded, edited, current) },
+      }),
+    );
   };
   return (
     <FormDialog
@@ -146,7 +157,8 @@ function PairsForm({ loaded, to, onClose }: { loaded: Pair[]; to: string; onClos
 }
 
 function PairsDialog({ to, onClose }: { to: string; onClose(): void }): ReactNode {
-  const { value, error } = useAnswer<{ pairs: Pair[] }>("GET", `${useMigration().path}/pairs`);
+  const { params } = useMigration();
+  const { value, error } = useAnswer(apiRequest("GET /identity-providers/{slug}/migration/pairs", { params }));
   if (value) return <PairsForm loaded={value.pairs} to={to} onClose={onClose} />;
   return (
     error && (

@@ -20,13 +20,13 @@ interface StartProps {
   last: (Pick<MigrationReport, "matchBy" | "domainMap"> & { from?: string }) | null;
 }
 
+type StartValues = Pick<MigrationReport, "matchBy"> & { from: string; domainMap: string };
+
 export function StartMigration({ slug, others, last }: StartProps): ReactNode {
   const router = useRouter();
-  const start = async (values: { from?: string; matchBy: string; domainMap: string }): Promise<void> => {
-    await api("POST", `/identity-providers/${slug}/migration`, {
-      ...values,
-      domainMap: readDomainMap(values.domainMap),
-    });
+  const start = async (values: StartValues): Promise<void> => {
+    const body = { ...values, domainMap: readDomainMap(values.domainMap) };
+    await api("POST /identity-providers/{slug}/migration", { params: { slug }, body });
     router.refresh();
   };
   const button = others.length > 0 && (
@@ -37,7 +37,7 @@ export function StartMigration({ slug, others, last }: StartProps): ReactNode {
           description="People who are new to this identity provider cannot sign in through it until you go live."
           action="Start"
           initial={{
-            from: last?.from ?? others[0]?.[0],
+            from: last?.from ?? others[0]?.[0] ?? "",
             matchBy: last?.matchBy ?? "email",
             domainMap: domainMapLines(last?.domainMap ?? {}).join("\n"),
           }}

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { ActionRow, Card } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { Copyable } from "@/components/ui/copy";
@@ -13,7 +14,7 @@ export function ConnectionCard({ url, matchBy }: Provisioning): ReactNode {
       action="Change"
       harmless
       done="Saved."
-      request={["PUT", "/provisioning", { matchBy: other }]}
+      request={apiRequest("PUT /provisioning", { body: { matchBy: other } })}
     >
       Provisioned users who have not signed in take their {other} as username. Where a sign-in has made a user of that
       name, the two become one: that person signs in again, and OpenID Connect applications see a new ID for them.

@@ -6,6 +6,7 @@ import type { Column } from "@/components/table/columns";
 import { ACTIONS, BESIDE_ACTIONS, byId, naturalOrder } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -30,7 +31,7 @@ export function DeleteGroup({ group: { id, name, memberCount, roles }, ...more }
       title={`Delete ${name}?`}
       action="Delete group"
       done={`Deleted ${name}.`}
-      request={["DELETE", `/provisioning/groups/${id}`]}
+      request={apiRequest("DELETE /provisioning/groups/{id}", { params: { id } })}
     >
       <p>
         It has {count(memberCount, "member")}
@@ -90,7 +91,7 @@ export function PushedGroupsTable(list: ListData<PushedGroupSummary>): ReactNode
       {...list}
       label="Pushed groups"
       noun={["group", "groups"]}
-      path="/provisioning/groups"
+      request={apiRequest("GET /provisioning/groups")}
       columns={COLUMNS}
       idOf={byId}
       defaultSort="name"

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { Confirm } from "@/components/ui/confirm";
 import { Notice } from "@/components/ui/notice";
 import { quote } from "@/lib/platform/text";
@@ -16,7 +17,7 @@ export function RenamedGroups({ groups }: { groups: GroupChange[] }): ReactNode 
         action="Change the mapping"
         harmless
         done="The mapping is changed."
-        request={["POST", `/provisioning/groups/${id}/follow`]}
+        request={apiRequest("POST /provisioning/groups/{id}/follow", { params: { id } })}
       >
         The row for {quote(from)} becomes a row for {quote(to)}, and the group's members get its roles again. A wildcard
         row stays, and an exact one is added beside it.

@@ -7,6 +7,7 @@ import { byId } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
 import { TIME_COLUMN } from "@/components/table/time-column";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
 import type { ScimRequest } from "@/lib/provisioning/request-log";
@@ -43,7 +44,7 @@ export function RequestTable(list: ListData<ScimRequest>): ReactNode {
       {...list}
       label="Recent requests"
       noun={["request", "requests"]}
-      path="/provisioning/requests"
+      request={apiRequest("GET /provisioning/requests")}
       columns={COLUMNS}
       idOf={byId}
       placeholder="A name, a path, or “refused”"

@@ -1,16 +1,18 @@
 import type { ReactNode } from "react";
 import { CreateToken } from "@/components/tokens/create-token";
 import { RevokeToken } from "@/components/tokens/tokens-table";
+import { apiRequest } from "@/components/ui/api-request";
 import { ActionRow, Card } from "@/components/ui/card";
 import { FormText } from "@/components/ui/form";
 import { Time } from "@/components/ui/time";
 import type { ScimToken } from "@/lib/provisioning/tokens";
 
-const PATH = "/provisioning/tokens";
-
 export function TokensCard({ tokens }: { tokens: ScimToken[] }): ReactNode {
   const create = (
-    <CreateToken path={PATH} initial={{ name: "" }} use="Enter it at the IdP, beside the SCIM URL.">
+    <CreateToken
+      request={apiRequest("POST /provisioning/tokens", { body: { name: "" } })}
+      use="Enter it at the IdP, beside the SCIM URL."
+    >
       <FormText name="name" label="Name" help="The audit log names its changes by this, as in “Entra ID”." />
     </CreateToken>
   );
@@ -20,7 +22,13 @@ export function TokensCard({ tokens }: { tokens: ScimToken[] }): ReactNode {
       {tokens.length > 0 && (
         <div>
           {tokens.map(({ id, name, createdBy, needsRotation, createdAt, lastUsedAt }) => (
-            <ActionRow key={id} title={name} action={<RevokeToken name={name} path={`${PATH}/${id}`} />}>
+            <ActionRow
+              key={id}
+              title={name}
+              action={
+                <RevokeToken name={name} request={apiRequest("DELETE /provisioning/tokens/{id}", { params: { id } })} />
+              }
+            >
               Created <Time at={createdAt} />
               {createdBy && ` by ${createdBy}`} · Last used: <Time at={lastUsedAt} />
               {needsRotation && (

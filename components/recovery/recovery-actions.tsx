@@ -10,6 +10,7 @@ import { DisableIdp } from "@/components/identity-providers/idp-dialogs";
 import { CheckList } from "@/components/report/check-list";
 import { Verdict } from "@/components/report/parts";
 import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { buttonStyle } from "@/components/ui/button-style";
 import { ActionRow, Card } from "@/components/ui/card";
@@ -19,7 +20,6 @@ import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
 import { useToast } from "@/components/ui/toast";
 import { useTask } from "@/components/ui/use-task";
-import type { SamlStatus } from "@/lib/identity-providers/status";
 import type { Recovery } from "@/lib/reports/recovery";
 import type { SamlSettings } from "@/lib/saml/settings";
 
@@ -34,7 +34,7 @@ interface RecoveryActionsProps extends Pick<Recovery, "restorable" | "hasMetadat
 function RefreshMetadata({ before }: { before: string[] }): ReactNode {
   const [router, toast, task] = [useRouter(), useToast(), useTask()];
   const refresh = async (): Promise<void> => {
-    const { certificates, metadataError } = await api<SamlStatus>("POST", "/saml/refresh-metadata");
+    const { certificates, metadataError } = await api("POST /saml/refresh-metadata");
     if (metadataError) throw new Error(metadataError);
     const same =
       certificates
@@ -107,7 +107,7 @@ export function RecoveryActions({
       title="Turn SAML off?"
       action="Turn off"
       done="SAML is off."
-      request={["PUT", "/authentication", { provider: "local" }]}
+      request={apiRequest("PUT /authentication", { body: { provider: "local" } })}
     >
       Every SAML session ends, and only local users can sign in. The SAML settings and users are kept for later.
     </Confirm>

@@ -63,7 +63,7 @@ export function Inspector({ saml }: { saml: SamlSettings }): ReactNode {
   const submit = form.handleSubmit(async ({ response, at }) => {
     setReport(null);
     setFailure(null);
-    await api<ResponseReport>("POST", "/saml/inspect", { response, at: at || null }).then(setReport, (error) =>
+    await api("POST /saml/inspect", { body: { response, at: at || null } }).then(setReport, (error) =>
       setFailure(placeErrors(form, error)),
     );
   });

@@ -2,6 +2,7 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
+import type { BodyOf } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { Fieldset } from "@/components/ui/field";
 import { FormChoice, FormText } from "@/components/ui/form";
@@ -12,8 +13,10 @@ import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 /** Edits the role, or creates a new one if none is given. */
 export function RoleEditor({ role }: { role?: Role }): ReactNode {
   const router = useRouter();
-  const save = (values: object): Promise<void> =>
-    api(role ? "PATCH" : "POST", role ? `/roles/${role.id}` : "/roles", values).then(router.refresh);
+  const save = (body: BodyOf<"POST /roles">): Promise<void> =>
+    (role ? api("PATCH /roles/{id}", { params: { id: role.id }, body }) : api("POST /roles", { body })).then(
+      router.refresh,
+    );
   const button = role
     ? ({ label: "Edit", "aria-label": `Edit ${role.name}`, small: true, variant: "quiet" } as const)
     : ({ label: "Create role", variant: "primary" } as const);

@@ -6,6 +6,7 @@ import { ACTIONS, BESIDE_ACTIONS, byId, naturalOrder } from "@/components/table/
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
 import { CountedTokens } from "@/components/tokens/ending-tokens";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge, Badges } from "@/components/ui/badge";
 import { Confirm } from "@/components/ui/confirm";
 import { Link } from "@/components/ui/navigation";
@@ -31,7 +32,7 @@ function DeleteRole({ role }: { role: RoleUsage }): ReactNode {
       title={`Delete ${role.name}?`}
       action="Delete role"
       done={`Deleted ${role.name}.`}
-      request={["DELETE", `/roles/${role.id}`]}
+      request={apiRequest("DELETE /roles/{id}", { params: { id: role.id } })}
     >
       {losses.length === 0 ? (
         <p>Nobody holds this role, and nothing uses it.</p>
@@ -42,7 +43,7 @@ function DeleteRole({ role }: { role: RoleUsage }): ReactNode {
           ))}
         </ul>
       )}
-      <CountedTokens request={["GET", `/roles/${role.id}/impact`]} />
+      <CountedTokens request={apiRequest("GET /roles/{id}/impact", { params: { id: role.id } })} />
     </Confirm>
   );
 }

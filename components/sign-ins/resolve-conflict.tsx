@@ -36,7 +36,9 @@ export function ResolveConflict({
   const [resolved, setResolved] = useState(false);
   if (resolved) return <Notice tone="good">Resolved. They can sign in again now.</Notice>;
   const resolve = (person: ConflictResolution): Promise<void> =>
-    task.run(() => api("POST", `/sign-ins/${id}/resolve`, { person }).then(() => setResolved(true)));
+    task.run(() =>
+      api("POST /sign-ins/{id}/resolve", { params: { id }, body: { person } }).then(() => setResolved(true)),
+    );
   return (
     <div className="grid gap-3 rounded-lg border p-4">
       <p className="font-semibold">

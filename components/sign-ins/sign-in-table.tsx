@@ -12,6 +12,7 @@ import type { Filter } from "@/components/table/filters";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
 import { TIME_COLUMN } from "@/components/table/time-column";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
 import { Notice } from "@/components/ui/notice";
@@ -114,7 +115,7 @@ export function SignInTable({ idps, ...list }: ListData<SignIn> & { idps: IdpCho
       {...list}
       label="Sign-ins"
       noun={["attempt", "attempts"]}
-      path="/sign-ins"
+      request={apiRequest("GET /sign-ins")}
       columns={columns}
       idOf={byId}
       nameOf={nameOf}

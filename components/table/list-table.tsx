@@ -4,6 +4,7 @@ import type { RowData } from "@tanstack/react-table";
 import { SearchX } from "lucide-react";
 import { usePathname } from "next/navigation";
 import { type ReactNode, useMemo, useState } from "react";
+import type { ApiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { CARD, EmptyState } from "@/components/ui/card";
 import { FieldError } from "@/components/ui/field";
@@ -32,8 +33,8 @@ interface ListTableProps<Item>
     Omit<DataTableProps<Item>, "items" | "sort" | "onSort" | "onNearEnd" | "toolbar" | "footer"> {
   /** The singular and the plural, for the count. */
   noun: [string, string];
-  /** The API route that has the further pages. */
-  path?: string;
+  /** The request for the further pages. */
+  request?: ApiRequest<Page<Item>>;
   defaultSort?: string;
   placeholder?: string;
   filters?: Filter[];
@@ -46,7 +47,7 @@ interface ListTableProps<Item>
 export function ListTable<Item extends RowData>(props: ListTableProps<Item>): ReactNode {
   const { page, query, noun, placeholder, filters = [] } = props;
   const [navigate, here, pending] = [useNavigate(), to(usePathname()), usePendingUrl()];
-  const { items, loadMore, error } = useMorePages(page, props.path, query);
+  const { items, loadMore, error } = useMorePages(page, props.request, query);
   // The controls show a change at once, and a second change builds on one that is still loading.
   const shown: Query =
     pending?.split("?")[0] === here ? Object.fromEntries(new URLSearchParams(pending.split("?")[1])) : query;

@@ -1,8 +1,8 @@
 import { useCallback, useMemo, useRef, useState } from "react";
-import { api, causeOf } from "@/components/ui/api";
+import { causeOf, send } from "@/components/ui/api";
+import type { ApiRequest } from "@/components/ui/api-request";
 import type { Page } from "@/lib/platform/paging";
 import type { Query } from "@/lib/platform/urls";
-import { queryString } from "@/lib/platform/urls";
 
 const PAGE_SIZE = "100";
 
@@ -14,21 +14,24 @@ interface Pages<Item> {
 }
 
 /** Adds the API's further pages to the first one, which the server rendered. A new first page starts again. */
-export function useMorePages<Item>(first: Page<Item>, path: string | undefined, query: Query): Pages<Item> {
+export function useMorePages<Item>(
+  first: Page<Item>,
+  request: ApiRequest<Page<Item>> | undefined,
+  query: Query,
+): Pages<Item> {
   const [loaded, setLoaded] = useState({ first, ...first, error: null as string | null });
   const state = useMemo(() => (loaded.first === first ? loaded : { first, ...first, error: null }), [loaded, first]);
   const requested = useRef<object>(null);
-  const url = path && state.next && path + queryString({ ...query, limit: PAGE_SIZE, cursor: state.next });
   const loadMore = useCallback(() => {
-    if (!url || requested.current === state) return;
+    if (!request || requested.current === state) return;
     requested.current = state;
     const update = (changes: Partial<typeof state>): void => {
       if (requested.current === state) setLoaded({ ...state, ...changes });
     };
-    api<Page<Item>>("GET", url).then(
+    send({ ...request, query: { ...query, limit: PAGE_SIZE, cursor: state.next } }).then(
       ({ items, next }) => update({ items: [...state.items, ...items], next, error: null }),
       (error: unknown) => update({ error: causeOf(error) }),
     );
-  }, [url, state]);
-  return { items: state.items, loadMore: url ? loadMore : undefined, error: state.error };
+  }, [request, query, state]);
+  return { items: state.items, loadMore: request && state.next ? loadMore : undefined, error: state.error };
 }

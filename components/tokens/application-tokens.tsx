@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { ActionRow, Card } from "@/components/ui/card";
 import { FormSelect, FormText } from "@/components/ui/form";
 import { Time } from "@/components/ui/time";
@@ -7,11 +8,13 @@ import type { ApplicationToken } from "@/lib/applications/tokens/manage";
 import { CreateToken } from "./create-token";
 import { RevokeToken } from "./tokens-table";
 
-/** `base` is the API path of the owner: /me, or /users/ and an id. */
-export function ApplicationTokenRow({ token, base }: { token: ApplicationToken; base: string }): ReactNode {
-  const { id, name, applicationName, lastUsedAt, expiresAt } = token;
+export function ApplicationTokenRow({ token, own }: { token: ApplicationToken; own?: boolean }): ReactNode {
+  const { id, userId, name, applicationName, lastUsedAt, expiresAt } = token;
+  const revoke = own
+    ? apiRequest("DELETE /me/application-tokens/{id}", { params: { id } })
+    : apiRequest("DELETE /users/{id}/application-tokens/{tokenId}", { params: { id: userId, tokenId: id } });
   return (
-    <ActionRow title={name} action={<RevokeToken name={name} path={`${base}/application-tokens/${id}`} />}>
+    <ActionRow title={name} action={<RevokeToken name={name} request={revoke} />}>
       Application token for {applicationName} · Last used: <Time at={lastUsedAt} /> · Expires:{" "}
       <Time at={expiresAt} dateOnly />
     </ActionRow>
@@ -19,19 +22,24 @@ export function ApplicationTokenRow({ token, base }: { token: ApplicationToken; 
 }
 
 interface CreateProps {
-  base: string;
+  /** Left out for one's own tokens. */
+  userId?: string;
   /** Those that allow tokens and that the user may open. */
   applications: Application[];
   isSaml: boolean;
 }
 
-export function CreateApplicationToken({ base, applications, isSaml }: CreateProps): ReactNode {
+export function CreateApplicationToken({ userId, applications, isSaml }: CreateProps): ReactNode {
   if (!applications[0]) return null;
+  const body = { name: "", application: applications[0].slug, expiresAt: "" };
   return (
     <CreateToken
-      path={`${base}/application-tokens`}
+      request={
+        userId
+          ? apiRequest("POST /users/{id}/application-tokens", { params: { id: userId }, body })
+          : apiRequest("POST /me/application-tokens", { body })
+      }
       label="Create application token"
-      initial={{ name: "", application: applications[0].slug, expiresAt: "" }}
       use="Give it to git or curl as the password, with any username, or send it as a Bearer token."
     >
       <FormText name="name" label="Name" help="What will use it, so that you know later whether to revoke it." />
@@ -53,21 +61,18 @@ export function CreateApplicationToken({ base, applications, isSaml }: CreatePro
   );
 }
 
-export function OwnApplicationTokens({
-  tokens,
-  ...create
-}: Omit<CreateProps, "base"> & { tokens: ApplicationToken[] }): ReactNode {
+export function OwnApplicationTokens({ tokens, ...create }: CreateProps & { tokens: ApplicationToken[] }): ReactNode {
   if (tokens.length + create.applications.length === 0) return null;
   return (
     <Card
       title="Your application tokens"
       description="Each lets a program such as git or curl open one application as you."
-      actions={<CreateApplicationToken base="/me" {...create} />}
+      actions={<CreateApplicationToken {...create} />}
     >
       {tokens.length > 0 && (
         <div>
           {tokens.map((token) => (
-            <ApplicationTokenRow key={token.id} token={token} base="/me" />
+            <ApplicationTokenRow key={token.id} token={token} own />
           ))}
         </div>
       )}

@@ -1,27 +1,29 @@
 "use client";
 import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
-import { api } from "@/components/ui/api";
+import type { FieldValues } from "react-hook-form";
+import { send } from "@/components/ui/api";
+import type { ApiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { ShownOnce } from "@/components/ui/shown-once";
 
 interface CreateTokenProps {
-  path: string;
+  /** The form starts from its body. */
+  request: ApiRequest<{ token: string }, FieldValues>;
   /** With a label of its own, the button is not the page's main action. */
   label?: string;
-  initial: Record<string, string>;
   /** Tells the administrator how to use the token. */
   use: string;
   /** The form's fields. */
   children: ReactNode;
 }
 
-export function CreateToken({ path, label, initial, use, children }: CreateTokenProps): ReactNode {
+export function CreateToken({ request, label, use, children }: CreateTokenProps): ReactNode {
   const router = useRouter();
   const [token, setToken] = useState<string | null>(null);
-  const create = async (values: object): Promise<void> => {
-    setToken((await api<{ token: string }>("POST", path, values)).token);
+  const create = async (body: FieldValues): Promise<void> => {
+    setToken((await send({ ...request, body })).token);
     router.refresh();
   };
   return (
@@ -31,7 +33,7 @@ export function CreateToken({ path, label, initial, use, children }: CreateToken
           <FormDialog
             title={label ?? "Create token"}
             action="Create"
-            initial={initial}
+            initial={request.body}
             onSubmit={create}
             onClose={close}
           >

@@ -1,10 +1,11 @@
 "use client";
 
 import type { ReactNode } from "react";
+import type { ApiRequest } from "@/components/ui/api-request";
 import { Notice } from "@/components/ui/notice";
 import { useAnswer } from "@/components/ui/use-answer";
 import { count } from "@/lib/platform/text";
-import type { TokenImpact } from "@/lib/reports/token-impact";
+import type { ApplicationImpact, TokenImpact } from "@/lib/reports/token-impact";
 
 export function EndingTokens({ amount }: { amount: number }): ReactNode {
   if (amount === 0) return null;
@@ -17,8 +18,12 @@ export function EndingTokens({ amount }: { amount: number }): ReactNode {
 }
 
 /** Counts when it appears, so that the number is current. */
-export function CountedTokens({ request }: { request: [method: string, path: string, body?: object] }): ReactNode {
-  const { value, error } = useAnswer<TokenImpact & { users?: number }>(...request);
+export function CountedTokens({
+  request,
+}: {
+  request: ApiRequest<TokenImpact & Partial<ApplicationImpact>>;
+}): ReactNode {
+  const { value, error } = useAnswer(request);
   if (value)
     return (
       <>

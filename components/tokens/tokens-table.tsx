@@ -6,6 +6,8 @@ import type { Column } from "@/components/table/columns";
 import { ACTIONS, BESIDE_ACTIONS, byId, naturalOrder } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
+import type { ApiRequest } from "@/components/ui/api-request";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -14,7 +16,7 @@ import { toHelp } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import type { ApiToken } from "@/lib/directory/credentials/api-tokens";
 
-export function RevokeToken({ name, path }: { name: string; path: string }): ReactNode {
+export function RevokeToken({ name, request }: { name: string; request: ApiRequest }): ReactNode {
   return (
     <Confirm
       label="Revoke"
@@ -24,7 +26,7 @@ export function RevokeToken({ name, path }: { name: string; path: string }): Rea
       title={`Revoke ${name}?`}
       action="Revoke token"
       done={`Revoked ${name}.`}
-      request={["DELETE", path]}
+      request={request}
     >
       Whatever uses this token stops working at once.
     </Confirm>
@@ -79,7 +81,7 @@ const COLUMNS: Column<ApiToken>[] = [
     id: "actions",
     header: "Actions",
     className: `w-22 ${ACTIONS}`,
-    cell: ({ id, name }) => <RevokeToken name={name} path={`/tokens/${id}`} />,
+    cell: ({ id, name }) => <RevokeToken name={name} request={apiRequest("DELETE /tokens/{id}", { params: { id } })} />,
   },
 ];
 
@@ -89,7 +91,7 @@ export function TokensTable(list: ListData<ApiToken>): ReactNode {
       {...list}
       label="API tokens"
       noun={["token", "tokens"]}
-      path="/tokens"
+      request={apiRequest("GET /tokens")}
       columns={COLUMNS}
       idOf={byId}
       defaultSort="-createdAt"

@@ -2,7 +2,8 @@
 
 import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { ACCOUNT_HEADER } from "@/lib/platform/urls";
-import { idpIn, withChosenIdp } from "./chosen-idp";
+import { type ApiRequest, apiRequest, type Endpoint, type OptionsOf, type ResultOf } from "./api-request";
+import { idpIn } from "./chosen-idp";
 import { to } from "./paths";
 
 let expectedAccount = "";
@@ -12,19 +13,20 @@ export function setExpectedAccount(name: string): void {
   expectedAccount = name;
 }
 
-export async function send(
-  method: string,
-  path: string,
-  body?: unknown,
-  more?: Record<string, string>,
-): Promise<Response> {
-  const headers = { ...more, [ACCOUNT_HEADER]: expectedAccount };
+/** Throws an ApiError unless it succeeds. The page's `?idp=` goes with it, for the operations that are about one IdP. */
+export async function sendWithEtag<Result>(request: ApiRequest<Result>): Promise<{ result: Result; etag: string }> {
+  const { method, path, query, body, ifMatch } = request;
+  const headers = { [ACCOUNT_HEADER]: expectedAccount, ...(ifMatch && { "if-match": ifMatch }) };
   const payload = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
-  const url = withChosenIdp(to(`/api/v1${path}`), idpIn(location.href));
+  const url = to(`/api/v1${path}`, { idp: idpIn(location.href), ...query });
   const response = await fetch(url, { method, headers, body: payload }).catch(() => {
     throw new ApiError("unavailable", "Gatehouse could not be reached. Check your connection, and try again.");
   });
-  if (response.ok) return response;
+  if (response.ok)
+    return {
+      result: response.status === 204 ? undefined : await response.json(),
+      etag: response.headers.get("etag") ?? "",
+    };
   if (response.status === 401) {
     throw new ApiError("unauthenticated", "Your session has ended. Sign in again in another tab, then try again here.");
   }
@@ -37,10 +39,12 @@ export async function send(
   throw new ApiError(code, detail ?? `The server answered ${response.status}. Try again.`, errors, extensions);
 }
 
-export async function api<T = void>(method: string, path: string, body?: unknown): Promise<T> {
-  const response = await send(method, path, body);
-  return (response.status === 204 ? undefined : await response.json()) as T;
-}
+export const send = async <Result>(request: ApiRequest<Result>): Promise<Result> =>
+  (await sendWithEtag(request)).result;
+
+/** Calls an operation, as in `api("GET /users/{id}", { params: { id } })`. */
+export const api = <At extends Endpoint>(endpoint: At, ...options: OptionsOf<At>): Promise<ResultOf<At>> =>
+  send(apiRequest(endpoint, ...options));
 
 /** The error's message without the field's path, for showing next to that field. */
 export function causeOf(error: unknown): string {

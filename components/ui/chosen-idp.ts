@@ -1,7 +1,6 @@
-// The pages and API routes that are about one identity provider name it in `?idp=`. Links and requests pass it on.
+// The pages that are about one identity provider name it in `?idp=`, and links between them pass it on.
 
-const ABOUT_ONE_IDP =
-  /\/(administration\/(authentication(?!\/providers)|history|provisioning|inspector|recovery)|api\/v1\/(authentication|saml|provisioning|immutable-ids))\b/;
+const ABOUT_ONE_IDP = /\/administration\/(authentication(?!\/providers)|history|provisioning|inspector|recovery)\b/;
 
 /** Adds `idp` to a URL that is about one IdP and does not name one itself. */
 export function withChosenIdp(href: string, idp: string | null): string {

@@ -1,7 +1,8 @@
 "use client";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
-import { api } from "./api";
+import { send } from "./api";
+import type { ApiRequest } from "./api-request";
 import { Button } from "./button";
 import { Dialog, DialogActions } from "./dialog";
 import { DialogButton, type DialogButtonProps } from "./dialog-button";
@@ -15,7 +16,7 @@ interface ConfirmProps<Answer> extends DialogButtonProps {
   /** What will happen. */
   children: ReactNode;
   action: string;
-  request: [method: string, path: string, body?: object];
+  request: ApiRequest<Answer>;
   /** Where to go afterwards, when this page will be gone. */
   leaveTo?: string;
   /** Set where the action destroys nothing, so that its button is not red. */
@@ -42,7 +43,7 @@ export function Confirm<Answer>({
   const task = useTask();
   const confirm = async (close: () => void): Promise<void> => {
     toast(null);
-    const answer = await api<Answer>(...request);
+    const answer = await send(request);
     onDone?.(answer);
     if (done) toast(done);
     if (leaveTo) navigate(leaveTo);

@@ -2,9 +2,9 @@
 
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Query } from "@/lib/platform/urls";
 import { ACCOUNT_PARAMETER } from "@/lib/platform/urls";
 import { api } from "./api";
+import type { ApiRequest } from "./api-request";
 import { buttonStyle } from "./button-style";
 import { Dialog } from "./dialog";
 import { Notice } from "./notice";
@@ -14,12 +14,10 @@ import { useTask } from "./use-task";
 
 /** Downloads a list of the API, under the search that is on screen. */
 export function ExportLink({
-  path,
-  query,
+  request: { path, query },
   label = "Export CSV",
 }: {
-  path: string;
-  query?: Query;
+  request: ApiRequest;
   label?: string;
 }): ReactNode {
   const account = { [ACCOUNT_PARAMETER]: useTabAccount().name };
@@ -34,7 +32,7 @@ export function ExportLink({
       )}
       <a
         download
-        onClick={() => check.run(() => api("GET", "/me"))}
+        onClick={() => check.run(() => api("GET /me"))}
         className={buttonStyle()}
         href={to(`/api/v1${path}`, { ...query, ...account, cursor: null, limit: null, format: "csv" })}
       >

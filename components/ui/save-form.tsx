@@ -2,32 +2,31 @@
 import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
 import { type DefaultValues, type FieldValues, FormProvider, useForm } from "react-hook-form";
-import { api } from "./api";
+import { send } from "./api";
+import type { ApiRequest } from "./api-request";
 import { placeErrors } from "./form";
 import { IfWritable } from "./read-only";
 import { SaveBar } from "./save-bar";
 import { useToast } from "./toast";
 import { useHydrated } from "./use-hydrated";
 
-/** A form on a page, which PUTs its values to one route of the API. */
+/** A form on a page, which sends the request with its values. It starts from the request's own body. */
 export function SaveForm<Values extends FieldValues>({
-  path,
-  initial,
+  request,
   children,
 }: {
-  path: string;
-  initial: Values;
+  request: ApiRequest<unknown, Values>;
   children: ReactNode;
 }): ReactNode {
   const router = useRouter();
-  const form = useForm<Values>({ defaultValues: initial as DefaultValues<Values> });
+  const form = useForm<Values>({ defaultValues: request.body as DefaultValues<Values> });
   const [failure, setFailure] = useState<string | null>(null);
   const toast = useToast();
   const submit = form.handleSubmit(async (values) => {
     setFailure(null);
     toast(null);
     try {
-      await api("PUT", path, values);
+      await send({ ...request, body: values });
       form.reset(values);
       toast("Saved.");
       router.refresh();

@@ -1,5 +1,6 @@
 import { useEffect, useState } from "react";
-import { api, causeOf } from "./api";
+import { causeOf, send } from "./api";
+import type { ApiRequest } from "./api-request";
 
 /** Both are undefined while it loads. */
 export interface Answer<Value> {
@@ -8,13 +9,12 @@ export interface Answer<Value> {
 }
 
 /** Asks the API when the component appears, and again when the request changes. For requests that change nothing. */
-export function useAnswer<Value>(method: string, path: string, body?: object): Answer<Value> {
-  const request = JSON.stringify([method, path, body]);
+export function useAnswer<Value>(given: ApiRequest<Value>): Answer<Value> {
+  const request = JSON.stringify(given);
   const [last, setLast] = useState<Answer<Value> & { request?: string }>({});
   useEffect(() => {
     let wanted = true;
-    const [method, path, body] = JSON.parse(request);
-    api<Value>(method, path, body ?? undefined).then(
+    send(JSON.parse(request) as typeof given).then(
       (value) => wanted && setLast({ request, value }),
       (error: unknown) => wanted && setLast({ request, error: causeOf(error) }),
     );

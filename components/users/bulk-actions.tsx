@@ -3,7 +3,9 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { useRef, useState } from "react";
-import { api, causeOf } from "@/components/ui/api";
+import { causeOf, send } from "@/components/ui/api";
+import type { ApiRequest } from "@/components/ui/api-request";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ActionRow } from "@/components/ui/card";
@@ -29,10 +31,8 @@ interface Action {
   done: string;
   destructive?: boolean;
   needsRole?: boolean;
-  request(user: User, role: string): Parameters<typeof api>;
+  request(user: User, role: string): ApiRequest;
 }
-
-const rolePath = ({ id }: User, role: string): string => `/users/${id}/roles/${encodeURIComponent(role)}`;
 
 const ACTIONS: Action[] = [
   {
@@ -40,7 +40,7 @@ const ACTIONS: Action[] = [
     explanation: "A manually assigned role survives every sign-in.",
     done: "Assigned the role to",
     needsRole: true,
-    request: (user, role) => ["PUT", rolePath(user, role)],
+    request: ({ id }, name) => apiRequest("PUT /users/{id}/roles/{name}", { params: { id, name } }),
   },
   {
     label: "Remove role",
@@ -49,13 +49,13 @@ const ACTIONS: Action[] = [
     done: "Removed the role's assignment from",
     needsRole: true,
     destructive: true,
-    request: (user, role) => ["DELETE", rolePath(user, role)],
+    request: ({ id }, name) => apiRequest("DELETE /users/{id}/roles/{name}", { params: { id, name } }),
   },
   {
     label: "Enable",
     explanation: "They can sign in again, unless the IdP has deactivated them.",
     done: "Enabled",
-    request: ({ id }) => ["PATCH", `/users/${id}`, { disabled: false }],
+    request: ({ id }) => apiRequest("PATCH /users/{id}", { params: { id }, body: { disabled: false } }),
   },
   {
     label: "Disable",
@@ -63,7 +63,7 @@ const ACTIONS: Action[] = [
       "Their sessions and tokens end within a second, and they cannot sign in until you enable them. Each user's own page lists what is left to do by hand.",
     done: "Disabled",
     destructive: true,
-    request: ({ id }) => ["PATCH", `/users/${id}`, { disabled: true }],
+    request: ({ id }) => apiRequest("PATCH /users/{id}", { params: { id }, body: { disabled: true } }),
   },
 ];
 
@@ -90,7 +90,7 @@ function BulkDialog({
       if (cancelled.current) return router.refresh();
       setSent(index);
       try {
-        await api(...action.request(user, role));
+        await send(action.request(user, role));
       } catch (error) {
         failed.push({ user, cause: causeOf(error) });
       }

@@ -4,12 +4,12 @@ import type { IdpChoice } from "@/components/identity-providers/choices";
 import { idpOptions } from "@/components/identity-providers/choices";
 import { RolePicker } from "@/components/roles/role-picker";
 import { api } from "@/components/ui/api";
+import type { BodyOf } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormNewPassword, FormSelect } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useNavigate } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
-import type { User } from "@/lib/directory/users/describe";
 import { ProfileFields } from "./profile-fields";
 
 const PROFILE = { username: "", displayName: "", email: "", roles: [] };
@@ -25,12 +25,12 @@ export function CreateUser({
 }): ReactNode {
   const navigate = useNavigate();
   const title = `Create ${local ? "local" : "SAML"} user`;
-  const create = async (values: object): Promise<void> =>
-    navigate(toAdmin(`users/${(await api<User>("POST", "/users", values)).id}`));
+  const create = async (body: BodyOf<"POST /users">): Promise<void> =>
+    navigate(toAdmin(`users/${(await api("POST /users", { body })).id}`));
   return (
     <DialogButton label={title} variant={local ? "primary" : "secondary"}>
       {(close) => (
-        <FormDialog<object>
+        <FormDialog<BodyOf<"POST /users">>
           title={title}
           description={
             local

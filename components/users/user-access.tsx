@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { ApplicationTokenRow, CreateApplicationToken } from "@/components/tokens/application-tokens";
 import { RevokeToken } from "@/components/tokens/tokens-table";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { ActionRow, Card } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -40,7 +41,7 @@ export function UserAccess({
       title={`End the sessions of ${user.username}?`}
       action="End sessions"
       done="Their sessions have ended."
-      request={["DELETE", `/users/${user.id}/sessions`]}
+      request={apiRequest("DELETE /users/{id}/sessions", { params: { id: user.id } })}
     >
       They are signed out everywhere within a second, and may sign in again. Their API and application tokens go on.
     </Confirm>
@@ -53,7 +54,7 @@ export function UserAccess({
       actions={
         <>
           {user.provider === "local" && !user.disabled && (
-            <CreateApplicationToken base={`/users/${user.id}`} applications={tokenApplications} isSaml={false} />
+            <CreateApplicationToken userId={user.id} applications={tokenApplications} isSaml={false} />
           )}
           {endSessions}
         </>
@@ -83,13 +84,17 @@ export function UserAccess({
       </Section>
       <Section title="Tokens that they own or created" none="None.">
         {apiTokens.map(({ id, name, username, createdBy, lastUsedAt }) => (
-          <ActionRow key={id} title={name} action={<RevokeToken name={name} path={`/tokens/${id}`} />}>
+          <ActionRow
+            key={id}
+            title={name}
+            action={<RevokeToken name={name} request={apiRequest("DELETE /tokens/{id}", { params: { id } })} />}
+          >
             API token, acts as {username}
             {createdBy && ` · Created by ${createdBy}`} · Last used: <Time at={lastUsedAt} />
           </ActionRow>
         ))}
         {applicationTokens.map((token) => (
-          <ApplicationTokenRow key={token.id} token={token} base={`/users/${token.userId}`} />
+          <ApplicationTokenRow key={token.id} token={token} />
         ))}
         {scimTokens.map(({ id, name, needsRotation, lastUsedAt }) => (
           <ActionRow

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { apiRequest } from "@/components/ui/api-request";
 import { Confirm } from "@/components/ui/confirm";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
@@ -6,7 +7,7 @@ import type { User } from "@/lib/directory/users/describe";
 import { quoteAll } from "@/lib/platform/text";
 
 function HeldRoles({ user: { id, username, heldRoles } }: { user: User }): ReactNode {
-  const [path, roles] = [`/users/${id}/held-roles`, quoteAll(heldRoles, 20)];
+  const roles = quoteAll(heldRoles, 20);
   const choices = (
     <div className="flex flex-wrap gap-2">
       <Confirm
@@ -15,7 +16,7 @@ function HeldRoles({ user: { id, username, heldRoles } }: { user: User }): React
         title="Keep the roles?"
         action="Keep roles"
         harmless
-        request={["POST", path, { keep: true }]}
+        request={apiRequest("POST /users/{id}/held-roles", { params: { id }, body: { keep: true } })}
       >
         {username} gets {roles} again. Choose this if they are the person to whom these were assigned.
       </Confirm>
@@ -24,7 +25,7 @@ function HeldRoles({ user: { id, username, heldRoles } }: { user: User }): React
         label="Drop roles"
         title="Drop the roles?"
         action="Drop roles"
-        request={["POST", path, { keep: false }]}
+        request={apiRequest("POST /users/{id}/held-roles", { params: { id }, body: { keep: false } })}
       >
         <p>
           {username} does not get {roles}.

@@ -2,6 +2,7 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
 import { Card, Facts } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -28,7 +29,7 @@ export function UserProfile({ user }: { user: User }): ReactNode {
           action="Save"
           done="Saved."
           initial={initial}
-          onSubmit={(values) => api("PATCH", `/users/${id}`, values).then(router.refresh)}
+          onSubmit={(body) => api("PATCH /users/{id}", { params: { id }, body }).then(router.refresh)}
           onClose={close}
         >
           <ProfileFields local={local} />
@@ -62,7 +63,7 @@ export function UserProfile({ user }: { user: User }): ReactNode {
           title="Reset the immutable ID?"
           action="Reset the ID"
           done="The immutable ID is reset."
-          request={["PATCH", `/users/${id}`, { immutableId: null }]}
+          request={apiRequest("PATCH /users/{id}", { params: { id }, body: { immutableId: null } })}
         >
           Whoever next signs in as {username} gets this user and its roles.
         </Confirm>

@@ -24,9 +24,9 @@ export function UserRoles({
   const router = useRouter();
   const [task, readOnly] = [useTask(), useReadOnly()];
   const [chosen, setChosen] = useState("");
-  const change = (method: string, role: string): Promise<void> =>
+  const change = (method: "PUT" | "DELETE", name: string): Promise<void> =>
     task.run(async () => {
-      await api(method, `/users/${user.id}/roles/${encodeURIComponent(role)}`);
+      await api(`${method} /users/{id}/roles/{name}`, { params: { id: user.id, name } });
       setChosen("");
       router.refresh();
     });

@@ -2,6 +2,8 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
+import type { BodyOf } from "@/components/ui/api-request";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { ActionRow, Card } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -28,9 +30,10 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
   const router = useRouter();
   const [task, readOnly] = [useTask(), useReadOnly()];
 
-  const path = `/users/${user.id}`;
+  const params = { id: user.id };
   const local = user.provider === "local";
-  const patch = (values: object): Promise<void> => api("PATCH", path, values).then(router.refresh);
+  const patch = (body: BodyOf<"PATCH /users/{id}">): Promise<void> =>
+    api("PATCH /users/{id}", { params, body }).then(router.refresh);
 
   const resetPassword = (
     <DialogButton label="Reset password">
@@ -54,7 +57,7 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       label="Clear second factor"
       title="Clear the second factor?"
       action="Clear"
-      request={["PATCH", path, { secondFactor: false }]}
+      request={apiRequest("PATCH /users/{id}", { params, body: { secondFactor: false } })}
     >
       The password alone will sign {user.username} in, until they set up a new one.
     </Confirm>
@@ -64,7 +67,7 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       label="Clear passkeys"
       title="Clear the passkeys?"
       action="Clear"
-      request={["PATCH", path, { passkeys: false }]}
+      request={apiRequest("PATCH /users/{id}", { params, body: { passkeys: false } })}
     >
       They no longer sign {user.username} in.
     </Confirm>
@@ -80,7 +83,7 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       label="Disable"
       title={`Disable ${user.username}?`}
       action="Disable user"
-      request={["PATCH", path, { disabled: true }]}
+      request={apiRequest("PATCH /users/{id}", { params, body: { disabled: true } })}
     >
       <p>
         They cannot sign in until you enable them. Their roles are kept, but ended sessions and tokens do not return.
@@ -94,7 +97,7 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       title={`Delete ${user.username}?`}
       action="Delete user"
       done={`Deleted ${user.username}.`}
-      request={["DELETE", path]}
+      request={apiRequest("DELETE /users/{id}", { params })}
       leaveTo={toAdmin("users")}
     >
       <p>

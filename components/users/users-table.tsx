@@ -10,6 +10,7 @@ import { byId } from "@/components/table/columns";
 import type { Filter } from "@/components/table/filters";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
@@ -100,7 +101,7 @@ export function UsersTable({
       {...SHARED}
       label="Users"
       noun={["user", "users"]}
-      path="/users"
+      request={apiRequest("GET /users")}
       columns={columns}
       nameOf={({ username }) => username}
       sortedByServer
@@ -119,7 +120,7 @@ export function MembersTable({ groupId, ...list }: ListData<User> & { groupId: s
       {...SHARED}
       label="Members"
       noun={["member", "members"]}
-      path={`/provisioning/groups/${groupId}/members`}
+      request={apiRequest("GET /provisioning/groups/{id}/members", { params: { id: groupId } })}
       columns={MEMBER_COLUMNS}
       empty={
         <EmptyState icon={<Users />} title="No members">

@@ -135,10 +135,8 @@ export type SamlSettings = z.output<typeof samlSchema>;
 /** Where `saml` is left out, the stored settings stay. */
 export type SettingsUpdate = z.output<typeof settingsSchema>;
 
-export interface Settings {
-  provider: "local" | "saml";
-  saml: SamlSettings | null;
-}
+export const storedSettingsSchema = z.object({ ...settingsSchema.shape, saml: samlSchema.nullable() });
+export type Settings = z.output<typeof storedSettingsSchema>;
 
 const { loginUrl: _, certificates: __, ...optional } = samlSchema.shape;
 const optionalSchema = z.object(optional);

@@ -11,7 +11,7 @@ import { countMatches, matchQuerySchema, seenGroupSchema, seenGroups } from "@/l
 import { simulateSettings, simulateVersion, simulationSchema } from "@/lib/reports/simulation";
 import { mappingSchema } from "@/lib/role-mapping/schemas";
 import type { Settings } from "@/lib/saml/settings";
-import { settingsSchema } from "@/lib/saml/settings";
+import { settingsSchema, storedSettingsSchema } from "@/lib/saml/settings";
 
 const saveQuerySchema = z.object({ endSessions: z.stringbool().default(false) });
 
@@ -24,7 +24,7 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   operation("GET /authentication", {
     id: "getSettings",
     summary: "Read the settings, with an ETag",
-    returns: settingsSchema,
+    returns: storedSettingsSchema,
     handle: async ({ actor, responseHeaders }) => withEtag(await readSettings(actor), responseHeaders),
   }),
   operation("PUT /authentication", {
@@ -32,7 +32,7 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
     summary: "Replace the settings; honours If-Match",
     query: saveQuerySchema,
     body: settingsSchema,
-    returns: settingsSchema,
+    returns: storedSettingsSchema,
     handle: async ({ actor, body, query, ifMatch, responseHeaders }) =>
       withEtag(await saveSettings(actor, body, { ifMatch, ...query }), responseHeaders),
   }),
@@ -90,14 +90,14 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   operation("GET /authentication/history/{version}", {
     id: "getSettingsVersion",
     summary: "The settings that restoring a version would save",
-    returns: settingsSchema,
+    returns: storedSettingsSchema,
     handle: ({ actor, params }) => readVersion(actor, params.version),
   }),
   operation("POST /authentication/history/{version}/restore", {
     id: "restoreSettingsVersion",
     summary: "Save a version as the newest; honours If-Match",
     query: saveQuerySchema,
-    returns: settingsSchema,
+    returns: storedSettingsSchema,
     handle: async ({ actor, params, query, ifMatch, responseHeaders }) =>
       withEtag(await restoreVersion(actor, params.version, { ifMatch, ...query }), responseHeaders),
   }),

@@ -34,7 +34,7 @@ export const newPasskeySchema = z.strictObject({ name: requiredLine(100), creden
 
 /** WebAuthn defines the rest. */
 export const creationOptionsSchema = z
-  .custom<PublicKeyCredentialCreationOptionsJSON>()
+  .custom<WebAuthn.PublicKeyCredentialCreationOptionsJSON>()
   .meta({ type: "object", properties: { challenge: { type: "string" } }, required: ["challenge"] });
 
 type Challenge = [purpose: string, expiresAt: number];

@@ -5,6 +5,7 @@ import { orNotFound, queryOf, validQuery, type WithQuery } from "@/app/_lib/page
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { AccessTable } from "@/components/access-review/access-table";
 import { Explain } from "@/components/access-review/explain";
+import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
 import { accountView } from "@/lib/accounts/view";
 import { reviewAccess, reviewQuerySchema } from "@/lib/reports/access-review";
@@ -24,7 +25,7 @@ export default async function AccessReviewPage(props: WithQuery): Promise<ReactN
     <ConsolePage
       title="Access review"
       description="Who has access to which application, and why."
-      actions={any && <ExportLink path="/access-review" query={query} />}
+      actions={any && <ExportLink request={apiRequest("GET /access-review", { query })} />}
     >
       {any && <Explain applications={applications} />}
       <AccessTable page={page} query={query} applications={applications} />

@@ -5,6 +5,7 @@ import { orNotFound, queryOf, validQuery, type WithQuery } from "@/app/_lib/page
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { AuditTable } from "@/components/audit/audit-table";
 import { RetentionButton } from "@/components/audit/retention";
+import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
 import { auditQuerySchema, countAudit, listAudit, readRetention } from "@/lib/activity/audit-log";
 import { count } from "@/lib/platform/text";
@@ -24,7 +25,7 @@ export default async function AuditPage(props: WithQuery): Promise<ReactNode> {
       actions={
         <>
           <RetentionButton days={days} />
-          <ExportLink path="/audit" query={query} />
+          <ExportLink request={apiRequest("GET /audit", { query })} />
         </>
       }
     >

@@ -5,6 +5,7 @@ import { queryOf, type WithQuery, wholeList } from "@/app/_lib/page-input";
 import { requireConsoleAccess, requireSession } from "@/app/_lib/session";
 import { CreateToken } from "@/components/tokens/create-token";
 import { TokensTable } from "@/components/tokens/tokens-table";
+import { apiRequest } from "@/components/ui/api-request";
 import { FormText } from "@/components/ui/form";
 import { listTokens } from "@/lib/directory/credentials/api-tokens";
 
@@ -15,10 +16,10 @@ export default async function TokensPage(props: WithQuery): Promise<ReactNode> {
   const { user } = await requireSession();
   const query = await queryOf(props);
   const page = await listTokens(actor, wholeList(query));
+  const body = { name: "", expiresAt: "", username: user.provider === "local" ? user.username : "" };
   const create = (
     <CreateToken
-      path="/tokens"
-      initial={{ name: "", expiresAt: "", username: user.provider === "local" ? user.username : "" }}
+      request={apiRequest("POST /tokens", { body })}
       use="Send it as Authorization: Bearer, followed by the token."
     >
       <FormText name="name" label="Name" help="What will use it, so that you know later whether to revoke it." />

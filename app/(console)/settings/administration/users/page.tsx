@@ -4,6 +4,7 @@ import { ConsolePage } from "@/app/_lib/console-page";
 import { idpChoices } from "@/app/_lib/idp-page";
 import { orNotFound, queryOf, validQuery, type WithQuery } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
+import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
 import { CreateUser } from "@/components/users/create-user";
 import { UsersTable } from "@/components/users/users-table";
@@ -26,7 +27,7 @@ export default async function UsersPage(props: WithQuery): Promise<ReactNode> {
       description="Local users have a password here. SAML users appear at their first sign-in."
       actions={
         <>
-          <ExportLink path="/users" query={query} />
+          <ExportLink request={apiRequest("GET /users", { query })} />
           <CreateUser roles={roles} local={false} idps={idps} />
           <CreateUser roles={roles} local />
         </>

@@ -9,6 +9,7 @@ import { ClientCard, ExampleConfiguration } from "@/components/applications/clie
 import { ProtectionCard } from "@/components/applications/protection-card";
 import { ProxyCard } from "@/components/applications/proxy-card";
 import { CountedTokens } from "@/components/tokens/ending-tokens";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badge, Badges } from "@/components/ui/badge";
 import { Card, Facts } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
@@ -67,7 +68,7 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
         label="Delete"
         title={`Delete ${name}?`}
         action="Delete application"
-        request={["DELETE", `/applications/${id}`]}
+        request={apiRequest("DELETE /applications/{id}", { params: { id } })}
         leaveTo={toAdmin("applications")}
         done={`Deleted ${name}.`}
       >
@@ -75,7 +76,9 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
           ? "Its secret and its tokens stop working at once."
           : "A proxy that still asks about it will let nobody through."}
         {application.allowTokens && (
-          <CountedTokens request={["POST", `/applications/${id}/impact`, { allowTokens: false }]} />
+          <CountedTokens
+            request={apiRequest("POST /applications/{id}/impact", { params: { id }, body: { allowTokens: false } })}
+          />
         )}
       </Confirm>
       <ApplicationEditor application={application} roles={await roleNames(actor)} />

@@ -6,6 +6,7 @@ import type { WithQuery } from "@/app/_lib/page-input";
 import { MigrationProvider } from "@/components/migration/context";
 import { MigrationProgress } from "@/components/migration/progress";
 import { StartMigration } from "@/components/migration/start";
+import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
 import { Json } from "@/lib/database/json-columns";
 import { migrationReport } from "@/lib/reports/migration/report";
@@ -19,18 +20,18 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
   const report = migration && (await migrationReport(actor, slug));
   const oldName = others.find(([each]) => each === report?.from)?.[1] ?? "the old IdP";
   const last = migration ?? Json.IdentityProvider.earlierMigrations.read(account.idp.earlierMigrations).at(-1) ?? null;
-  const path = `/identity-providers/${slug}/migration`;
+  const params = { slug };
   return (
     <ConsolePage
       title={`Migration to ${name}`}
       description="Move people here from another identity provider. They keep their user, their assigned roles and the ID that applications know."
-      actions={report && <ExportLink path={path} />}
+      actions={report && <ExportLink request={apiRequest("GET /identity-providers/{slug}/migration", { params })} />}
       parents={[
         ["Authentication Provider", "authentication"],
         ["Identity providers", "authentication/providers"],
       ]}
     >
-      <MigrationProvider value={report && { path, report, oldName, newName: name, newIsOn: active }}>
+      <MigrationProvider value={report && { params, report, oldName, newName: name, newIsOn: active }}>
         {report && <MigrationProgress />}
         {(!report || report.state === "done") && (
           <StartMigration
