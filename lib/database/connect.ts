@@ -2,10 +2,10 @@ import { join } from "node:path";
 import { runtime, shared } from "@/lib/platform/runtime";
 import type { Db } from "./client";
 import { migratePostgres } from "./migrate";
-
-import { setPlainSql, throughPrisma } from "./plain-sql";
+import { onSqlite, setPlainSql, throughPrisma } from "./plain-sql";
+import { sqliteAdapter } from "./sqlite-adapter";
 import { SqliteConnection } from "./sqlite-connection";
-import { openSqlite } from "./sqlite-file";
+import { openSqlite, openSqliteWriter } from "./sqlite-file";
 
 /** Any other format makes Prisma capture a stack trace for every query. */
 const errorFormat = "minimal";
@@ -28,16 +28,13 @@ async function connectPostgres(url: string, migrations: string): Promise<Db> {
 }
 
 async function connectSqlite(file: string, serving: boolean): Promise<Db> {
-  const { SqliteAdapter } = await import("./sqlite-adapter");
   const { PrismaClient } = await import("./generated/sqlite/client");
-  const writer = shared(
-    "sqlite-writer",
-    () => new SqliteConnection(openSqlite(file, { checkpoints: serving }), serving),
-  );
-  const reader = new SqliteConnection(openSqlite(file), false);
-  const client = new PrismaClient({ adapter: new SqliteAdapter(writer, reader), errorFormat });
+  const reader = new SqliteConnection(openSqlite(file));
+  const writer = new SqliteConnection(await openSqliteWriter(file, serving), serving);
+  shared("sqlite-writer", () => writer);
+  const client = new PrismaClient({ adapter: sqliteAdapter(writer, reader), errorFormat });
   // Outside a transaction, a write must wait in Prisma's queue, or it would join whichever transaction is open.
-  setPlainSql(client, { ...throughPrisma(client), select: reader.plainSql().select });
+  setPlainSql(client, { ...throughPrisma(client), select: onSqlite(reader.statements()).select });
   await client.$connect();
   return client;
 }

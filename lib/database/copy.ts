@@ -10,7 +10,7 @@ import { count } from "@/lib/platform/text";
 import { LATEST_TIME } from "@/lib/platform/time";
 import { type Applied, beginMigration, pendingScripts, READ_HISTORY } from "./migrate";
 import { identifier, reachPostgres, withClient } from "./postgres-url";
-import { sqliteDate } from "./sqlite-file";
+import { sqliteDate } from "./sqlite-date";
 
 type Source = Database.Database;
 type Progress = (line: string) => void;

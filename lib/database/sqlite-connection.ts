@@ -1,126 +1,110 @@
 import type Database from "libsql";
-import AsyncDatabase from "libsql/promise";
 import { LRUCache } from "lru-cache";
-import type { PlainSql } from "./plain-sql";
-import { sqliteDate } from "./sqlite-file";
+import pLimit from "p-limit";
+
+type Statement = Database.Statement<unknown[]>;
+
+/** What libSQL's synchronous API and its promise API have in common. */
+export interface SqliteHandle {
+  readonly inTransaction: boolean;
+  prepare(sql: string): Statement | Promise<Statement>;
+  exec(sql: string): unknown;
+  close(): unknown;
+}
 
 interface Prepared {
-  statement: Database.Statement<unknown[]>;
-  columns: string[];
-  columnTypes: string[];
+  statement: Statement;
+  columns: Database.ColumnDefinition[];
 }
 
-interface Result extends Omit<Prepared, "statement"> {
+export interface SqliteResult extends Pick<Prepared, "columns"> {
   rows: unknown[][];
-  rowsAffected: number;
+  changes: number;
 }
 
-/** A transaction that took this many ms may have written many megabytes, and its commit would stall session checks. */
-const LONG_TRANSACTION = 100;
+export type RunStatement = (sql: string, args: unknown[]) => Promise<SqliteResult>;
 
-/** SQLite has no dates or booleans, so the declared type of a column says how to read it. */
-function toObjects({ columns, columnTypes, rows }: Result): unknown[] {
-  return rows.map((values) => {
-    const row: Record<string, unknown> = {};
-    columns.forEach((name, index) => {
-      const [value, type] = [values[index], values[index] === null ? null : columnTypes[index]];
-      row[name] = type === "DATETIME" ? sqliteDate(value) : type === "BOOLEAN" ? Boolean(value) : value;
-    });
-    return row;
-  });
-}
+/** The code is Prisma's own for this, so that it counts as an outage. */
+const ended = (what: string): Error => Object.assign(new Error(`The ${what} has ended.`), { code: "P2028" });
 
-/**
- * Implements the part of libSQL's client that Prisma calls. The stock client reconnects after every transaction,
- * without our pragmas, and caches no prepared statement. A shared connection is safe, because Prisma's adapter
- * makes other queries wait while a transaction is open.
- */
+/** Runs one statement at a time, and keeps the prepared ones. */
 export class SqliteConnection {
   private readonly prepared = new LRUCache<string, Prepared>({ max: 200 });
-
+  private readonly queue = pLimit(1);
+  private isOpen = true;
   /** Tells the open transaction from earlier ones. */
-  private transactions = 0;
-  private beganAt = 0;
+  private transaction: symbol | null = null;
 
   constructor(
-    private readonly database: Database.Database,
-    private readonly checkpoints: boolean,
+    private readonly handle: SqliteHandle,
+    private readonly checkpoints = false,
   ) {}
 
-  private prepare(sql: string): Prepared {
-    const statement = this.database.prepare<unknown[]>(sql);
-    const described = statement.columns();
-    if (described.length > 0) statement.raw(true);
-    const entry = {
-      statement,
-      columns: described.map((column) => column.name),
-      columnTypes: described.map((column) => column.type ?? ""),
-    };
-    this.prepared.set(sql, entry);
-    return entry;
+  /** Every use goes through this, because libSQL aborts the process if a closed connection is used. */
+  private use<T>(work: () => Promise<T>): Promise<T> {
+    return this.queue(() => (this.isOpen ? work() : Promise.reject(ended("database connection"))));
   }
 
-  private run(sql: string, args: unknown[]): Result {
-    const { statement, columns, columnTypes } = this.prepared.get(sql) ?? this.prepare(sql);
+  private async prepare(sql: string): Promise<Prepared> {
+    const statement = await this.handle.prepare(sql);
+    const columns = statement.columns();
+    const prepared = { statement: columns.length > 0 ? statement.raw(true) : statement, columns };
+    this.prepared.set(sql, prepared);
+    return prepared;
+  }
+
+  private async run(sql: string, args: unknown[]): Promise<SqliteResult> {
+    const { statement, columns } = this.prepared.get(sql) ?? (await this.prepare(sql));
     const values = args.map((value) => (typeof value === "boolean" || value instanceof Date ? Number(value) : value));
     try {
-      if (columns.length > 0)
-        return { columns, columnTypes, rows: statement.all(values) as unknown[][], rowsAffected: 0 };
-      return { columns, columnTypes, rows: [], rowsAffected: statement.run(values).changes };
+      if (columns.length > 0) return { columns, rows: (await statement.all(values)) as unknown[][], changes: 0 };
+      return { columns, rows: [], changes: statement.run(values).changes };
     } catch (error) {
       this.prepared.delete(sql);
       throw error;
     }
   }
 
-  async execute({ sql, args }: { sql: string; args: unknown[] }): Promise<Result> {
-    return this.run(sql, args);
+  /** If a transaction is open, the statements run in it. They are refused once it has ended, also by a full disk. */
+  statements(): RunStatement {
+    const own = this.transaction;
+    return (sql, args) =>
+      this.use(async () => {
+        if ((this.handle.inTransaction ? this.transaction : null) !== own) throw ended("transaction");
+        return this.run(sql, args);
+      });
   }
 
-  /** Runs statements without Prisma. If a transaction is open, they run in it, and are refused once it has ended. */
-  plainSql(): PlainSql {
-    const current = (): number | null => (this.database.inTransaction ? this.transactions : null);
-    const own = current();
-    const run = (parts: readonly string[], values: unknown[]): Result => {
-      // The code is Prisma's own for this, so that it counts as an outage.
-      if (current() !== own) throw Object.assign(new Error("The transaction has ended."), { code: "P2028" });
-      return this.run(parts.join("?"), values);
-    };
-    return {
-      select: async (parts, values) => toObjects(run(parts, values)),
-      execute: async (parts, values) => run(parts, values).rowsAffected,
-    };
+  exec(script: string): Promise<void> {
+    return this.use(async () => void (await this.handle.exec(script)));
   }
 
-  async transaction(): Promise<this> {
+  async begin(): Promise<void> {
     // IMMEDIATE waits for a writer in another process; a deferred transaction would fail halfway instead.
-    this.database.exec("BEGIN IMMEDIATE");
-    this.transactions++;
-    this.beganAt = performance.now();
-    return this;
+    await this.exec("BEGIN IMMEDIATE");
+    this.transaction = Symbol();
   }
 
-  async commit(): Promise<void> {
-    try {
-      // libSQL's two classes wrap the same native connection, and the asynchronous one waits on another thread.
-      const isLong = performance.now() - this.beganAt > LONG_TRANSACTION;
-      if (isLong) await AsyncDatabase.prototype.exec.call(this.database, "COMMIT");
-      else this.database.exec("COMMIT");
-    } finally {
-      await this.rollback();
-    }
+  commit(): Promise<void> {
+    return this.exec("COMMIT").finally(() => this.rollback());
   }
 
-  async rollback(): Promise<void> {
-    if (this.database.inTransaction) this.database.exec("ROLLBACK");
+  rollback(): Promise<void> {
+    return this.use(async () => {
+      this.transaction = null;
+      if (this.handle.inTransaction) await this.handle.exec("ROLLBACK");
+    });
   }
 
-  close(): void {
-    if (!this.database.open) return;
-    this.prepared.clear();
-    // libSQL closes the file only once every statement is garbage collected, so SQLite's own last checkpoint never runs.
-    if (this.database.inTransaction) this.database.exec("ROLLBACK");
-    if (this.checkpoints) this.database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
-    this.database.close();
+  close(): Promise<void> {
+    return this.queue(async () => {
+      if (!this.isOpen) return;
+      this.isOpen = false;
+      this.prepared.clear();
+      if (this.handle.inTransaction) await this.handle.exec("ROLLBACK");
+      // libSQL closes the file only once every statement is garbage collected, so SQLite's own last checkpoint never runs.
+      if (this.checkpoints) await this.handle.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+      this.handle.close();
+    });
   }
 }

@@ -3,7 +3,7 @@ import { runtime, shared } from "@/lib/platform/runtime";
 import { MINUTE, SECOND } from "@/lib/platform/time";
 import type { Tx } from "./client";
 import { db } from "./client";
-import { setPlainSql } from "./plain-sql";
+import { onSqlite, setPlainSql } from "./plain-sql";
 import { IDLE_IN_TRANSACTION_TIMEOUT, STATEMENT_TIMEOUT } from "./postgres-timeouts";
 import { execute } from "./sql";
 import type { SqliteConnection } from "./sqlite-connection";
@@ -62,7 +62,7 @@ async function commitTogether(queued: QueuedTransaction[]): Promise<void> {
   const deadline = performance.now() + LONGEST_GROUP;
   try {
     await db().$transaction(async (tx) => {
-      setPlainSql(tx, shared<SqliteConnection>("sqlite-writer").plainSql());
+      setPlainSql(tx, onSqlite(shared<SqliteConnection>("sqlite-writer").statements()));
       for (const { work, resolve, reject } of queued) {
         if (answers.length > 0 && performance.now() > deadline) break;
         await execute(tx)`SAVEPOINT queued`;
