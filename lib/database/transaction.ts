@@ -1,4 +1,4 @@
-import { setImmediate } from "node:timers/promises";
+import { setTimeout } from "node:timers/promises";
 import { runtime, shared } from "@/lib/platform/runtime";
 import { MINUTE, SECOND } from "@/lib/platform/time";
 import type { Tx } from "./client";
@@ -53,17 +53,18 @@ export function beforeCommit<State>(
   return before.get(key)?.state as State;
 }
 
-/** After this many ms of work the rest of a group gets a commit of its own, so that the first need not wait for it. */
+/** After this many ms of work, the rest of a group goes back to the queue, so that the first need not wait for it. */
 const LONGEST_GROUP = 250;
 
-/** Commits the transactions as one. Each has a savepoint, so that its failure undoes only its own writes. */
-async function commitTogether(queued: QueuedTransaction[]): Promise<void> {
+/** Commits the queued transactions as one. Each has a savepoint, so that its failure undoes only its own writes. */
+async function commitTogether(queue: QueuedTransaction[]): Promise<void> {
+  const group = queue.splice(0);
   const answers: (() => void)[] = [];
   const deadline = performance.now() + LONGEST_GROUP;
   try {
     await db().$transaction(async (tx) => {
       setPlainSql(tx, onSqlite(shared<SqliteConnection>("sqlite-writer").statements()));
-      for (const { work, resolve, reject } of queued) {
+      for (const { work, resolve, reject } of group) {
         if (answers.length > 0 && performance.now() > deadline) break;
         await execute(tx)`SAVEPOINT queued`;
         try {
@@ -78,34 +79,30 @@ async function commitTogether(queued: QueuedTransaction[]): Promise<void> {
     }, SQLITE_LIMITS);
     // Nobody is answered before the commit is on the disk.
     for (const answer of answers) answer();
+    queue.unshift(...group.slice(answers.length));
   } catch (error) {
-    for (const { reject } of queued) reject(error);
-    return;
+    for (const { reject } of group) reject(error);
   }
-  if (answers.length < queued.length) await setImmediate().then(() => commitTogether(queued.slice(answers.length)));
 }
 
-/** The pause after a commit grows with that commit's duration, so that a slow disk gets fewer and larger commits. */
-const pauseAfter = (milliseconds: number): number => Math.min(Math.max(4 * milliseconds, 8), 24);
+/** A commit costs as much CPU time as several small transactions, so a busy server lets them gather for this many ms. */
+const PAUSE = 8;
 
-/** Group commit: SQLite waits for the disk on the main thread, so transactions that arrive together share one wait. */
+/** Group commit: the transactions that arrive during one commit, or the pause after it, share the next. */
 function queueForGroupCommit<T>(work: Work<T>): Promise<T> {
-  const group = shared("commit-group", () => ({ queued: [] as QueuedTransaction[], nextAt: 0, singleCommits: 0 }));
-  const commit = async (): Promise<void> => {
-    const queued = group.queued.splice(0);
-    const startedAt = performance.now();
-    group.nextAt = startedAt + pauseAfter(0);
-    group.singleCommits = queued.length > 1 ? 0 : group.singleCommits + 1;
-    await commitTogether(queued);
-    group.nextAt = performance.now() + pauseAfter(performance.now() - startedAt);
+  const writer = shared("commit-queue", () => ({ queue: [] as QueuedTransaction[], isBusy: false }));
+  const drain = async (): Promise<void> => {
+    writer.isBusy = true;
+    while (writer.queue.length > 0) {
+      const wasShared = writer.queue.length > 1;
+      await commitTogether(writer.queue);
+      if (wasShared || writer.queue.length > 0) await setTimeout(PAUSE);
+    }
+    writer.isBusy = false;
   };
   return new Promise<T>((resolve, reject) => {
-    if (group.queued.push({ work, resolve, reject }) > 1) return;
-    // Waiting only delays a lone client. After four commits of one transaction each, only every eighth waits.
-    const worthWaiting = group.singleCommits < 4 || group.singleCommits % 8 === 0;
-    const wait = worthWaiting ? group.nextAt - performance.now() : 0;
-    if (wait > 0) setTimeout(commit, wait);
-    else void commit();
+    writer.queue.push({ work, resolve, reject });
+    if (!writer.isBusy) void drain();
   });
 }
 
