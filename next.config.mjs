@@ -1,12 +1,7 @@
-// Only a build has this variable, and the scripts folder.
-const buildId = process.env.GATEHOUSE_BUILD_ID ?? null;
-const plugins = buildId ? [(await import("./scripts/portable-build.mjs")).stableIds] : [];
-
 /** @type {import("next").NextConfig} */
 const config = {
   basePath: "/controller",
   poweredByHeader: false,
-  generateBuildId: () => buildId,
   // Static files are compressed at build time. Compressing pages would take time from session checks.
   compress: false,
   images: { unoptimized: true },
@@ -22,7 +17,6 @@ const config = {
     "xml-crypto",
     "@authenio/xml-encryption",
   ],
-  webpack: (options, { isServer }) => (isServer ? options : { ...options, plugins: [...options.plugins, ...plugins] }),
   experimental: { authInterrupts: true, preloadEntriesOnStart: false, serverActions: { bodySizeLimit: "64kb" } },
 };
 

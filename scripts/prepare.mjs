@@ -29,14 +29,14 @@ const run = (command, env = {}) => {
   if (status !== 0) process.exit(1);
 };
 
-/** @type {(stamp: string, inputs: string[], work: (digest: string) => unknown) => Promise<void>} */
+/** @type {(stamp: string, inputs: string[], work: () => unknown) => Promise<void>} */
 const step = async (stamp, inputs, work) => {
   const hash = createHash("sha256");
   for (const file of inputs.flatMap(filesIn)) hash.update(file).update(readFileSync(file));
   const digest = hash.digest("hex");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
   rmSync(stamp, { force: true });
-  await work(digest);
+  await work();
   writeFileSync(stamp, digest);
 };
 
@@ -84,27 +84,10 @@ await step(
 
 await step(
   ".next/.stamp",
-  [
-    LOCK,
-    PATCH,
-    "next.config.mjs",
-    "scripts/prepare.mjs",
-    "scripts/compress.mjs",
-    "scripts/portable-build.mjs",
-    "components",
-    ...SOURCE,
-  ],
-  async (digest) => {
+  [LOCK, PATCH, "next.config.mjs", "scripts/compress.mjs", "components", ...SOURCE],
+  async () => {
     // Turbopack leaves symlinks in .next, which a package tarball cannot carry.
-    run("npx next build --webpack", {
-      NODE_ENV: "production",
-      // Next.js would choose both at random, and instances that were built apart could then not serve one another's pages.
-      GATEHOUSE_BUILD_ID: digest.slice(0, 20),
-      // At build time this only salts the ids of server actions. The server replaces it with a real key.
-      NEXT_SERVER_ACTIONS_ENCRYPTION_KEY: Buffer.alloc(32).toString("base64"),
-    });
-    const { stabiliseActionIds } = await import("./portable-build.mjs");
-    stabiliseActionIds();
+    run("npx next build --webpack", { NODE_ENV: "production" });
     const { compressFolder } = await import("./compress.mjs");
     await compressFolder(".next/static");
   },
