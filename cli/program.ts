@@ -3,15 +3,11 @@ import { join } from "node:path";
 import { Command, Option } from "commander";
 import { lastLineOf } from "@/lib/platform/api-error";
 import { ROOT } from "@/server/root";
-import { keepTickShape, setV8Flags } from "@/server/v8-flags";
 import * as admin from "./commands/admin";
 import { backup } from "./commands/backup";
 import { databaseCopy } from "./commands/database";
 import * as samlCommands from "./commands/saml";
 import * as settingsCommands from "./commands/settings";
-
-setV8Flags();
-keepTickShape();
 
 /** Prints what a command gives, and ends the process once that is written. */
 function printing<Args extends unknown[]>(

@@ -1,6 +1,7 @@
 import { db } from "@/lib/database/client";
 import { ApiError } from "@/lib/platform/api-error";
-import { accountNameSchema, MAX_ACCOUNT_NAME } from "@/lib/platform/names";
+import { MAX_ACCOUNT_NAME } from "@/lib/platform/limits";
+import { accountNameSchema } from "@/lib/platform/names";
 import { runtime, shared } from "@/lib/platform/runtime";
 import { clip, fold, quote } from "@/lib/platform/text";
 import { type AccountView, accountView } from "./view";

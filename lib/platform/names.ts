@@ -1,12 +1,7 @@
 import { z } from "zod";
+import { MAX_ACCOUNT_NAME, MAX_PASSWORD, MAX_USERNAME } from "./limits";
 import { fold, visibleKey } from "./text";
 import { requiredLine } from "./validate";
-
-export const MAX_USERNAME = 256;
-export const MAX_ACCOUNT_NAME = 63;
-/** The longest display name or email address that is stored from an IdP. */
-export const MAX_PROFILE_FIELD = 320;
-export const MAX_PASSWORD = 1024;
 
 export const accountNameSchema = z
   .string()

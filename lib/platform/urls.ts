@@ -10,6 +10,13 @@ export function queryString(query: Query): string {
   return pairs.length > 0 ? `?${new URLSearchParams(pairs)}` : "";
 }
 
+/** Why this is no HTTP URL that Gatehouse would use, or null. */
+export function webUrlError(text: string): string | null {
+  const url = /^https?:\/\/\S+$/i.test(text) ? URL.parse(text) : null;
+  if (!url) return "Enter a whole URL that starts with https:// or http://, without spaces.";
+  return url.username || url.password ? "Remove the username and password from the URL." : null;
+}
+
 /** Every URL that leaves the server comes from GATEHOUSE_URL, never from a request header. */
 export function publicUrl(path = "", query: Query = {}): string {
   return runtime().config.url + BASE_PATH + path + queryString(query);

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { type FieldError, invalid } from "./api-error";
+import { MAX_URL } from "./limits";
 import { hasControlCharacter } from "./text";
+import { webUrlError } from "./urls";
 
 const MAX_ERRORS = 50;
 
@@ -69,11 +71,9 @@ export function blankToNull(schema: z.ZodString): z.ZodType<string | null, strin
 }
 
 export function webUrl(): z.ZodString {
-  return line(2048).superRefine((text, context) => {
-    if (text === "") return;
-    const url = /^https?:\/\/\S+$/i.test(text) ? URL.parse(text) : null;
-    if (!url) context.addIssue("Enter a whole URL that starts with https:// or http://, without spaces.");
-    else if (url.username || url.password) context.addIssue("Remove the username and password from the URL.");
+  return line(MAX_URL).superRefine((text, context) => {
+    const error = text && webUrlError(text);
+    if (error) context.addIssue(error);
   });
 }
 

@@ -1,8 +1,9 @@
 import type { XmlElement } from "libxml2-wasm";
 import { ApiError, invalid, messageOf } from "@/lib/platform/api-error";
 import { decodeText } from "@/lib/platform/decode";
-import { quote, quoteAll } from "@/lib/platform/text";
-import { webUrl } from "@/lib/platform/validate";
+import { MAX_URL } from "@/lib/platform/limits";
+import { hasControlCharacter, quote, quoteAll } from "@/lib/platform/text";
+import { webUrlError } from "@/lib/platform/urls";
 import { FailedCheck } from "@/lib/saml/definitions/check";
 import { METADATA_LIMITS } from "@/lib/saml/definitions/limits";
 import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
@@ -53,7 +54,8 @@ function endpoint(services: XmlElement[], binding: "redirect" | "post", attribut
   const locations = services
     .filter((service) => textOf(service, "@Binding") === BINDING[binding])
     .map((service) => textOf(service, attribute));
-  return locations.find((location) => location && webUrl().safeParse(location).success) ?? null;
+  const isUsable = (url: string): boolean => url.length <= MAX_URL && !hasControlCharacter(url) && !webUrlError(url);
+  return locations.find((location) => location && isUsable(location)) ?? null;
 }
 
 function signingCertificates(idp: XmlElement, now: number, warnings: string[]): string[] {

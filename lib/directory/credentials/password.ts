@@ -2,7 +2,7 @@ import { hash, verify } from "@node-rs/argon2";
 import pLimit, { type LimitFunction } from "p-limit";
 import { busy } from "@/lib/platform/api-error";
 import { newSecret } from "@/lib/platform/ids";
-import { MAX_PASSWORD } from "@/lib/platform/names";
+import { MAX_PASSWORD } from "@/lib/platform/limits";
 import { shared } from "@/lib/platform/runtime";
 import { clip } from "@/lib/platform/text";
 

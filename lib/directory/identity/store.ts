@@ -10,7 +10,7 @@ import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
 import { dropCachedAccount } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { insertIfAbsent, insertRow } from "@/lib/database/sql";
-import { MAX_USERNAME } from "@/lib/platform/names";
+import { MAX_USERNAME } from "@/lib/platform/limits";
 import { clip, fold } from "@/lib/platform/text";
 import { asLinked, linkColumns } from "./linked";
 import {

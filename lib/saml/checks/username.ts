@@ -1,4 +1,4 @@
-import { MAX_PROFILE_FIELD, MAX_USERNAME } from "@/lib/platform/names";
+import { MAX_PROFILE_FIELD, MAX_USERNAME } from "@/lib/platform/limits";
 import { clip, fold, hasControlCharacter, printable, quote, quoteAll } from "@/lib/platform/text";
 import type { AssertionClaims, Attribute } from "@/lib/saml/definitions/assertion";
 import { fail, pass, warn } from "@/lib/saml/definitions/check";

@@ -15,7 +15,7 @@ import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { type Caller, describeCaller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { newId, sha256 } from "@/lib/platform/ids";
-import { MAX_USERNAME } from "@/lib/platform/names";
+import { MAX_USERNAME } from "@/lib/platform/limits";
 import { sealJson, unsealJson } from "@/lib/platform/seal";
 import { clip, fold, printable, quote } from "@/lib/platform/text";
 import { fromNow, MINUTE } from "@/lib/platform/time";

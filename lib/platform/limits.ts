@@ -1,0 +1,6 @@
+export const MAX_USERNAME = 256;
+export const MAX_ACCOUNT_NAME = 63;
+/** The longest display name or email address that is stored from an IdP. */
+export const MAX_PROFILE_FIELD = 320;
+export const MAX_PASSWORD = 1024;
+export const MAX_URL = 2048;
