@@ -3,6 +3,7 @@ import { operator } from "@/lib/accounts/actor";
 import { requireAccount } from "@/lib/accounts/find";
 import { sendLogoutTokens } from "@/lib/applications/oidc/backchannel-logout";
 import { db } from "@/lib/database/client";
+import { fromNow } from "@/lib/platform/time";
 import { applicationWarnings } from "@/lib/reports/application-preview";
 import { NAVIGATION } from "@/test/support/enter";
 import { send } from "@/test/support/http-browser";
@@ -165,15 +166,25 @@ test("introspection tells a client of its own live tokens only", async () => {
   expect(await ask(client)).toEqual({ active: false });
 });
 
-test("a logout token that is answered with 400 is not sent again, and is no refused sign-in", async () => {
+test("a logout token that is answered with 400 is listed under Sign-ins, and tried four times", async () => {
   const receiver = Object.assign(await startReceiver(), { status: 400 });
   const [client, browser] = [await addClient(api, address, { backchannelLogoutUri: receiver.uri }), await zoe()];
   await client.tokens(browser);
   await api.must("DELETE", `/users/${(await me(browser)).id}/sessions`);
-  await expect
-    .poll(() => sendLogoutTokens().then(() => db().oidcLogin.count({ where: { applicationId: client.id } })))
-    .toBe(0);
-  expect([receiver.attempts, (await api.must("GET", "/sign-ins?q=logout-notice")).items]).toEqual([1, []]);
+  const pendingAfterJob = async () => {
+    await sendLogoutTokens();
+    const where = { applicationId: client.id };
+    // It skips the pause before a retry, but not the longer lease of an attempt that is under way.
+    await db().oidcLogin.updateMany({ where: { ...where, dueAt: { lt: fromNow(5000) } }, data: { dueAt: new Date() } });
+    return db().oidcLogin.count({ where });
+  };
+  await expect.poll(pendingAfterJob, { timeout: 20_000 }).toBe(0);
+  expect(receiver.attempts).toBe(4);
+  const { items } = await api.must("GET", "/sign-ins?q=logout-notice");
+  expect(items.map(({ checks }) => checks[0].message)).toEqual([
+    expect.stringMatching(/got: 400.*has given up/),
+    expect.stringMatching(/got: 400.*tries again a few times/),
+  ]);
   receiver.stop();
 });
 

@@ -26,6 +26,8 @@ const BATCH_SIZE = 200;
 /** An instance that has not yet seen a change can still issue a token, so each change is checked again after this. */
 const RECHECK_AFTER = 1.5 * SECOND;
 const MAX_ATTEMPTS = 16;
+/** 400 means either that the logout failed or that there is no such session (Back-Channel Logout, section 2.8). */
+const MAX_ATTEMPTS_AFTER_400 = 4;
 const LONGEST_WAIT = 15 * MINUTE;
 /** Longer than one attempt can take, so that no other instance sends the same token meanwhile. */
 const LEASE = 15 * SECOND;
@@ -103,6 +105,8 @@ function postLogoutToken(account: AccountView, { id, applicationId, userId }: Ro
   });
 }
 
+const wasAnswered400 = (error: unknown): boolean => (error as { response?: Response }).response?.status === 400;
+
 /** The Sign-ins tab gets the first and the last failure. */
 async function logFailedAttempt(login: Row.OidcLogin, client: Client, error: unknown, isLast: boolean): Promise<void> {
   const { accountId, userId, attempts } = login;
@@ -110,8 +114,9 @@ async function logFailedAttempt(login: Row.OidcLogin, client: Client, error: unk
   const userLabel = user ? quote(user.username) : `a deleted user (sub ${userId})`;
   const consequence = isLast
     ? "Gatehouse has given up: end their session in the application itself."
-    : "Gatehouse tries again for about an hour and a half.";
-  const cause = `The logout token for ${userLabel} could not be sent to ${client.name} at ${quote(client.oidc.backchannelLogoutUri ?? "")}: ${messageOf((error as Error).cause ?? error) || "the connection failed"} ${consequence}`;
+    : `Gatehouse tries again ${wasAnswered400(error) ? "a few times" : "for about an hour and a half"}.`;
+  const doubt = wasAnswered400(error) ? " Some applications answer 400 when their session has ended already." : "";
+  const cause = `The logout token for ${userLabel} could not be sent to ${client.name} at ${quote(client.oidc.backchannelLogoutUri ?? "")}: ${messageOf((error as Error).cause ?? error) || "the connection failed"} ${consequence}${doubt}`;
   const failedCheck = { check: "logout-notice", cause, username: user?.username } as const;
   if (attempts === 0 || isLast)
     await logRefusal(accountId, client.id, failedCheck, { requestId: "logout-token", address: "" });
@@ -126,15 +131,8 @@ async function send(login: Row.OidcLogin): Promise<void> {
     try {
       await postLogoutToken(account, login);
     } catch (error) {
-      // Applications answer 400 when they have no such session, and would do so again (Back-Channel Logout, section 2.8).
-      const declined = (error as { response?: Response }).response?.status === 400;
-      const isLast = declined || login.attempts + 1 >= MAX_ATTEMPTS;
-      if (declined)
-        runtime().log.warn(
-          { application: client.slug, sub: login.userId },
-          "an application answered a logout token with 400",
-        );
-      else await logFailedAttempt(login, client, error, isLast);
+      const isLast = login.attempts + 1 >= (wasAnswered400(error) ? MAX_ATTEMPTS_AFTER_400 : MAX_ATTEMPTS);
+      await logFailedAttempt(login, client, error, isLast);
       const dueAt = fromNow(Math.min(SECOND * 2 ** login.attempts, LONGEST_WAIT));
       if (!isLast) return void (await transaction((tx) => tx.oidcLogin.updateMany({ where, data: { dueAt } })));
     }
