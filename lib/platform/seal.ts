@@ -19,6 +19,7 @@ export type Purpose =
   | "known-browser"
   | "last-assertion"
   | "logout-return"
+  | "native-confirmation"
   | "oidc-since"
   | "own-cookie"
   | "passkey"

@@ -176,7 +176,7 @@ test("a public client needs PKCE, may use any loopback port and nothing else, an
     await status(cli, "http://127.0.0.1:49152/cb#fragment"),
     await status(cli, "http://user@127.0.0.1:49152/cb"),
     await status(cli, "http://spa.test/cb"),
-  ]).toEqual([303, 400, 400, 400, 400, 303]);
+  ]).toEqual([200, 400, 400, 400, 400, 303]);
   expect(
     await status(await addClient(api, address, { redirectUris: ["http://127.0.0.1/cb"] }), "http://127.0.0.1:49152/cb"),
   ).toBe(400);

@@ -133,7 +133,9 @@ test("a public client may have a native redirect URI beside a web one, and call 
     redirectUris: [native, CALLBACK, "http://127.0.0.1/cb"],
   });
   for (const redirect_uri of [native, CALLBACK]) {
-    const { code } = await client.authorize(await zoe(), { redirect_uri });
+    const browser = await zoe();
+    if (redirect_uri === native) await client.confirm(browser, { redirect_uri });
+    const { code } = await client.authorize(browser, { redirect_uri });
     expect((await client.redeem(code, { redirect_uri })).status).toBe(200);
   }
   expect((await (await zoe()).open(client.authUrl({ redirect_uri: "com.example.other:/callback" }))).status).toBe(400);

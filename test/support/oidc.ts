@@ -37,6 +37,15 @@ export async function addClient(api, address, oidc = {}, fields = {}) {
       const { headers } = await browser.open(client.authUrl(more));
       return Object.fromEntries(new URL(headers.location).searchParams);
     },
+    /** The addresses on the page that asks the person to confirm a native application. */
+    async confirmationLinks(browser, more) {
+      const { text } = await browser.open(client.authUrl(more));
+      const [proceed, cancel] = [...text.matchAll(/<a href="([^"]+)"/g)].map(([, href]) =>
+        href.replaceAll("&amp;", "&"),
+      );
+      return { proceed, cancel };
+    },
+    confirm: async (browser, more) => browser.open((await client.confirmationLinks(browser, more)).proceed),
     post: (path, values, { at = address, headers } = {}) =>
       send(at, base + path, {
         method: "POST",

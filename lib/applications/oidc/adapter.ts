@@ -47,7 +47,7 @@ function findBrowserSession(jti: string): AdapterPayload | undefined {
   };
 }
 
-/** Gatehouse has no consent screen, so a grant only groups the tokens of one code. Its id holds all of its data. */
+/** Gatehouse asks for no consent to scopes, so a grant only groups the tokens of one code. Its id holds all of its data. */
 export const grantIdOf = (userId: string, clientId: string, sid: string, nonce: string): string =>
   [userId, clientId, sid, nonce].join(".");
 

@@ -20,6 +20,7 @@ import { findSession } from "@/lib/sign-in/sessions/sessions";
 import { runOidcProvider } from "./bridge";
 import { sidOf } from "./claims";
 import { commit } from "./commit";
+import { acceptConfirmation } from "./native-confirmation";
 import { failedCheckOf, logRefusal } from "./refusals";
 import { clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
 
@@ -132,9 +133,12 @@ export async function handleOidc(request: Request): Promise<Response> {
   const caller = callerOf(request.headers);
   const ref = forBrowser ? consoleSessionRef(caller.cookies) : null;
   const session = ref?.accountId === account.id ? await findSession(ref) : null;
-  const call: RequestContext = { account, session, query: queryOf(request), writes: [] };
+  const call: RequestContext = { account, session, query: queryOf(request), cookies: caller.cookies, writes: [] };
+  const confirmed = path === "/auth" && acceptConfirmation(call);
+  if (confirmed) return confirmed;
   if (path === "/auth") call.failedCheck = ownFailure(call);
   if (!call.failedCheck) await runOidcProvider(call, request, path, path === "/token" ? withoutScope(body) : body);
+  if (call.confirmationPage) return call.confirmationPage;
   // oidc-provider refuses a JWT here, but any token that is not ours is simply inactive (RFC 7662, section 2.2).
   if (path === "/introspect" && call.error?.error === "unsupported_token_type" && call.context) {
     Object.assign(call.context, { status: 200, body: { active: false } });

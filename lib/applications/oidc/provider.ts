@@ -15,6 +15,7 @@ import { findSession } from "@/lib/sign-in/sessions/sessions";
 import { adapterFor, findGrant, grantIdOf, inSeconds, SCOPES } from "./adapter";
 import { CLAIMS, claimsOf, sidOf } from "./claims";
 import { toJwk, tokenKeys } from "./keys";
+import { confirmationPage, needsConfirmation } from "./native-confirmation";
 import { isRedirectOrigin } from "./redirect-uris";
 import { type Client, clientOf, currentRequest } from "./request-context";
 import { missingRole, needsSignIn, signInUrl } from "./sign-in";
@@ -53,8 +54,7 @@ const findAccount: Configuration["findAccount"] = async (context, accountId, tok
 };
 
 function signInPolicy({ interactionPolicy: { Prompt, Check }, errors }: Library): Configuration["interactions"] {
-  // Clients often send prompt=consent or select_account. Both are accepted and ignored: there is no consent, and one
-  // session.
+  // Clients often send prompt=consent or select_account. Both are accepted and ignored.
   const policy = ["login", "consent", "select_account"].map((name) => new Prompt({ name, requestable: true }));
   for (const { checks } of policy) checks.clear();
   const check = (context: KoaContextWithOIDC): boolean => {
@@ -66,6 +66,15 @@ function signInPolicy({ interactionPolicy: { Prompt, Check }, errors }: Library)
       : new errors.LoginRequired("the sign-in is not the one that was asked for");
   };
   policy[0]?.checks.add(new Check("session", "End-User authentication is required", "login_required", check));
+  const unconfirmed = (context: KoaContextWithOIDC): boolean => {
+    const [call, client, uri] = [currentRequest(), clientIn(context), String(context.oidc.params?.redirect_uri)];
+    if (!call.session || !needsConfirmation(call.session, client, uri, call.cookies ?? {})) return false;
+    if (!context.oidc.prompts.has("none")) call.confirmationPage = confirmationPage(call, call.session, client, uri);
+    return true;
+  };
+  policy[1]?.checks.add(
+    new Check("native", "The person must confirm the application", "consent_required", unconfirmed),
+  );
   return { policy, url: signInUrl };
 }
 

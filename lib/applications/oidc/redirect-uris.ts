@@ -5,6 +5,10 @@ import type { OidcSettings } from "@/lib/database/json-columns";
 
 const LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "[::1]"];
 
+/** Whether it leads to a program on the person's own device. */
+export const isNativeUri = (uri: string): boolean =>
+  hasPrivateUseScheme(uri) || LOOPBACK_HOSTS.includes(new URL(uri).hostname);
+
 function withoutPort(uri: string): string {
   return Object.assign(new URL(uri), { port: "" }).href;
 }

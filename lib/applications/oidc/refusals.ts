@@ -78,7 +78,8 @@ export function failedCheckOf({ account, context, error, failedCheck }: RequestC
   const client = clientOf(account, context.oidc.client?.clientId);
   const inner = (error.cause as Error | undefined)?.message;
   const libraryMessage = [error.error_description, error.error_detail, inner].filter(Boolean).join(": ");
-  if (error.error === "login_required" || (route === "userinfo" && !client)) return null;
+  if (error.error === "login_required" || error.error === "consent_required" || (route === "userinfo" && !client))
+    return null;
   if (!client) {
     const basic = Buffer.from(context.get("authorization").slice("Basic ".length), "base64")
       .toString()

@@ -5,6 +5,7 @@ import { applicationsOf } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import type { OidcSettings } from "@/lib/database/json-columns";
+import type { Caller } from "@/lib/platform/caller";
 import type { Session } from "@/lib/sign-in/sessions/sessions";
 
 export type Client = Application & { oidc: OidcSettings };
@@ -33,6 +34,9 @@ export interface RequestContext {
   /** The browser's session, on the authorization and logout endpoints. */
   session: Session | null;
   query: URLSearchParams;
+  cookies?: Caller["cookies"];
+  /** Set where the person must first confirm a native application. */
+  confirmationPage?: Response;
   /** These run in one transaction before the response is sent. If one returns false, all are rolled back. */
   writes: ((tx: Tx) => Promise<boolean>)[];
   /** The session and grant of the code or token that the client presented. */
