@@ -1,4 +1,4 @@
-import { sendDueAlerts } from "@/lib/activity/alert-webhook";
+import { sendDueAlerts } from "@/lib/activity/alert-delivery";
 import { sendLogoutTokens } from "@/lib/applications/oidc/backchannel-logout";
 import { resumeMigrations } from "@/lib/directory/migration/complete";
 import { refreshDueMetadata } from "@/lib/identity-providers/metadata";

@@ -51,7 +51,12 @@ function Delivery({ secret, lastError }: { secret: string; lastError: string | n
       {error ? (
         <Notice tone="bad">An alert could not be sent. {error}</Notice>
       ) : (
-        sent && <Notice tone="good">The webhook accepted the test alert.</Notice>
+        sent && (
+          <Notice tone="good">
+            The webhook accepted the test alert. Check that it has arrived: Teams accepts a message before its workflow
+            runs.
+          </Notice>
+        )
       )}
     </Card>
   );

@@ -33,7 +33,13 @@ async function conditionsOf(account: Row.Account): Promise<Alert[]> {
     }
   }
   const refusals = await db().signIn.count({
-    where: { accountId: account.id, outcome: "refused", id: idsSince(Date.now() - BURST.minutes * MINUTE) },
+    where: {
+      accountId: account.id,
+      outcome: "refused",
+      id: idsSince(Date.now() - BURST.minutes * MINUTE),
+      // A logout token that an application did not take keeps nobody out.
+      cause: { not: "oidc:logout-notice" },
+    },
   });
   if (refusals >= BURST.refusals) {
     const text = `${count(refusals, "sign-in was", "sign-ins were")} refused in the last ${BURST.minutes} minutes. The Overview names the causes.`;

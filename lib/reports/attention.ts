@@ -6,7 +6,7 @@ import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import { idpPrefix } from "@/lib/accounts/identity-provider";
 import { accountView } from "@/lib/accounts/view";
-import { lastAlertError } from "@/lib/activity/alert-webhook";
+import { lastAlertError } from "@/lib/activity/alert-delivery";
 import { db } from "@/lib/database/client";
 import { driftSummary } from "@/lib/identity-providers/drift";
 import { failureSummary, isFailing, loadHealth } from "@/lib/identity-providers/health";

@@ -1,9 +1,12 @@
-import { createHmac } from "node:crypto";
+import { createHmac, randomUUID } from "node:crypto";
 import { text } from "node:stream/consumers";
+import { setTimeout } from "node:timers/promises";
 import { afterAll, expect, test } from "vitest";
 import { scimClient } from "@/demo/scim-client";
 import { serveOnLoopback } from "@/demo/serve";
-import { sendDueAlerts } from "@/lib/activity/alert-webhook";
+import { sendDueAlerts } from "@/lib/activity/alert-delivery";
+import { queueAlert } from "@/lib/activity/alert-queue";
+import { recordRefusal } from "@/lib/activity/sign-in-log";
 import { db } from "@/lib/database/client";
 import { DAY, MINUTE } from "@/lib/platform/time";
 import { raiseAlerts } from "@/lib/reports/alert-conditions";
@@ -12,11 +15,11 @@ import { startSite, travel } from "@/test/support/site";
 
 const site = await startSite({ GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1" });
 const { api } = site;
-let [status, received] = [200, []];
+let [status, received, retryAfter] = [200, [], ""];
 const { port, stop } = await serveOnLoopback(async (request, response) => {
   const body = await text(request);
   if (status === 200) received.push({ ...JSON.parse(body), body, headers: request.headers });
-  response.writeHead(status).end();
+  response.writeHead(status, { "retry-after": retryAfter }).end();
 });
 afterAll(stop);
 const url = `http://127.0.0.1:${port}/hooks/a-secret-path`;
@@ -57,6 +60,14 @@ test("a local administrator's sign-in is told once, only while SAML is on, and t
   expect(received[0].text).not.toMatch(/<!|@all|@here|\]\(|:\/\//);
 });
 
+test("logout tokens that fail are no burst of refusals", async () => {
+  const { id: accountId } = await db().account.findFirst();
+  const checks = [{ id: "logout-notice", result: "fail", message: "400" }];
+  const attempt = { accountId, provider: "oidc", username: null, verified: false, checks };
+  for (let n = 0; n < 20; n++) await recordRefusal(attempt, { requestId: "test", address: "" });
+  expect(await delivered()).toEqual([]);
+});
+
 test("a burst of refusals is told once, and tried again after a failure", async () => {
   for (let n = 0; n < 19; n++) await signIn(site, { make: () => "<x/>" });
   expect(await delivered()).toEqual([]);
@@ -67,6 +78,54 @@ test("a burst of refusals is told once, and tried again after a failure", async 
   status = 200;
   travel(MINUTE);
   expect(await delivered()).toEqual(["custom_refusals"]);
+});
+
+/** Queues one alert of each type, a moment apart. */
+async function queue(...types) {
+  const { id } = await db().account.findFirst();
+  for (const type of types) {
+    await queueAlert(db(), id, { type, key: randomUUID(), text: type });
+    await setTimeout(2);
+  }
+}
+
+test("an alert waits for an earlier one that is being retried", async () => {
+  await queue("custom_saml_failing");
+  status = 500;
+  await delivered();
+  status = 200;
+  await queue("custom_saml_recovered", "custom_test");
+  expect(await delivered()).toEqual([]);
+  travel(MINUTE);
+  expect(await delivered()).toEqual(["custom_saml_failing", "custom_saml_recovered", "custom_test"]);
+});
+
+test.each([
+  ["seconds", () => "2400"],
+  ["a date", () => new Date(Date.now() + 40 * MINUTE).toUTCString()],
+])("after 429, nothing is sent before Retry-After in %s", async (_, header) => {
+  await queue("custom_test");
+  [status, retryAfter] = [429, header()];
+  await delivered();
+  status = 200;
+  travel(39 * MINUTE);
+  expect(await delivered()).toEqual([]);
+  travel(2 * MINUTE);
+  expect(await delivered()).toEqual(["custom_test"]);
+});
+
+test("an alert that the webhook rejects three times holds up no other, and is sent after a passing test", async () => {
+  await queue("custom_saml_failing");
+  status = 400;
+  for (const _ of [1, 2, 3]) {
+    await delivered();
+    travel(3 * MINUTE);
+  }
+  status = 200;
+  await queue("custom_test");
+  expect(await delivered()).toEqual(["custom_test"]);
+  await api.must("POST", "/alerts/test");
+  expect(await delivered()).toEqual(["custom_saml_failing"]);
 });
 
 test("a refused change from the IdP is told once, and a repeated deletion is none", async () => {

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { sendDueAlerts } from "@/lib/activity/alert-webhook";
+import { sendDueAlerts } from "@/lib/activity/alert-delivery";
 import { trim } from "@/lib/activity/row-limits";
 import { whichSecret } from "@/lib/applications/client-secrets";
 import { db } from "@/lib/database/client";

@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 import { afterAll } from "vitest";
 import { serveOnLoopback } from "@/demo/serve";
-import { sendDueAlerts } from "@/lib/activity/alert-webhook";
+import { sendDueAlerts } from "@/lib/activity/alert-delivery";
 import { raiseAlerts } from "@/lib/reports/alert-conditions";
 
 /** Saves a webhook. Returns a function that runs the alert jobs and gives the texts of new alerts, by type. */

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { brandingSchema, deleteLogo, readBranding, saveBranding, saveLogo } from "@/lib/accounts/branding";
-import { alertsSchema, readWebhook, saveWebhook, sendTestAlert } from "@/lib/activity/alert-webhook";
+import { sendTestAlert } from "@/lib/activity/alert-delivery";
+import { alertsSchema, readWebhook, saveWebhook } from "@/lib/activity/alert-webhook";
 import {
   auditCsv,
   auditEntrySchema,

@@ -3,7 +3,8 @@ import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { AlertsForm } from "@/components/alerts/alerts-form";
-import { lastAlertError, readWebhook } from "@/lib/activity/alert-webhook";
+import { lastAlertError } from "@/lib/activity/alert-delivery";
+import { readWebhook } from "@/lib/activity/alert-webhook";
 
 export const metadata: Metadata = { title: "Alerts" };
 
