@@ -11,6 +11,7 @@ import { toHelp } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import type { ShownApplication } from "@/lib/applications/applications";
+import { quoteAll } from "@/lib/platform/text";
 import { CLIENT_SETTINGS, type ClientSettings } from "./client-settings";
 import { NewSecret } from "./new-secret";
 
@@ -119,9 +120,16 @@ export function ExampleConfiguration({
   roles,
   adminRole,
   oidc,
-}: Pick<ShownApplication, "url" | "roles"> & { oidc: Oidc; adminRole?: string }): ReactNode {
+  idpsWithoutEmail,
+}: Pick<ShownApplication, "url" | "roles"> & {
+  oidc: Oidc;
+  adminRole?: string;
+  idpsWithoutEmail: string[];
+}): ReactNode {
   const [name, setName] = useState(Object.keys(CLIENT_SETTINGS)[0] as string);
-  const { callback, postLogout, usesAdminRole, text, where, tested } = CLIENT_SETTINGS[name] as ClientSettings;
+  const { callback, postLogout, usesAdminRole, needsEmail, caution, text, where, tested } = CLIENT_SETTINGS[
+    name
+  ] as ClientSettings;
   const base = url.replace(/\/+$/, "");
   return (
     <Card title="Example configuration" description="Put the client secret in the place of SECRET.">
@@ -147,6 +155,13 @@ export function ExampleConfiguration({
           Add Administrator to the allowed roles, or nobody becomes an administrator in {name}.
         </Notice>
       )}
+      {needsEmail && idpsWithoutEmail.length > 0 && (
+        <Notice tone="warn">
+          {name} refuses people who have no email address, and no Email Attribute is set for{" "}
+          {quoteAll(idpsWithoutEmail)}. Set it under SAML Attribute Mappings.
+        </Notice>
+      )}
+      {caution && <Notice tone="warn">{caution}</Notice>}
       {!tested && (
         <Notice tone="neutral">These settings follow the documentation of {name}, and have not been run.</Notice>
       )}

@@ -18,6 +18,9 @@ export interface ClientSettings {
   postLogout?: string;
   /** Whether the text makes those with the role Administrator its administrators. */
   usesAdminRole?: boolean;
+  /** Whether it refuses people who have no email address. */
+  needsEmail?: boolean;
+  caution?: string;
   where: string;
   text(values: ClientValues): string;
   /** Whether this configuration has been tested in that application. */
@@ -54,6 +57,7 @@ export const CLIENT_SETTINGS: Record<string, ClientSettings> = {
   Grafana: {
     callback: "/login/generic_oauth",
     where: "In grafana.ini",
+    needsEmail: true,
     tested: false,
     usesAdminRole: true,
     text: ({ issuer, clientId, url, adminRole = "Administrator" }) => `[server]
@@ -128,6 +132,7 @@ vault write auth/oidc/role/gatehouse user_claim=sub groups_claim=roles token_ttl
   MinIO: {
     callback: "/oauth_callback",
     where: "In MinIO's environment",
+    caution: "MinIO's own console has no OpenID Connect login after the release of 2025-04-22.",
     tested: true,
     text: ({ issuer, clientId, url }) => `MINIO_IDENTITY_OPENID_CONFIG_URL=${issuer}/.well-known/openid-configuration
 MINIO_IDENTITY_OPENID_CLIENT_ID=${clientId}

@@ -1,4 +1,6 @@
 import { startOidcApplication } from "@/demo/oidc-application";
+import { serveOnLoopback } from "@/demo/serve";
+import { addClient } from "@/test/support/oidc";
 import { expect, test } from "../support/fixtures";
 
 test("an OpenID Connect application is set up in the console, and the demo's signs in and out", async ({
@@ -44,4 +46,39 @@ test("an OpenID Connect application is set up in the console, and the demo's sig
   await admin.press("Show claims");
   await admin.sees('"email_verified": true');
   await admin.looksRight("oidc-application");
+
+  await expect(admin.card("Example configuration")).not.toContainText("Email Attribute");
+  await connect({ attributes: {} });
+  await admin.page.reload();
+  await admin.field("Application").selectOption("MinIO");
+  await admin.sees("no OpenID Connect login after the release of 2025-04-22");
+  await admin.field("Application").selectOption("Grafana");
+  await admin.sees('no Email Attribute is set for "SAML"');
+  await admin.looksRight("oidc-no-email-attribute");
+});
+
+test("a program on the person's device gets a code only after they have confirmed", async ({
+  gatehouse,
+  api,
+  connect,
+  visitor,
+}) => {
+  await connect();
+  const program = await serveOnLoopback(async (request, response) => response.end(request.url));
+  const oidc = { public: true, redirectUris: ["http://127.0.0.1/cb"] };
+  const client = await addClient(api, gatehouse.address, oidc, { name: "kubectl", roles: ["Workflow Executor"] });
+  const start = gatehouse.url + client.authUrl({ redirect_uri: `http://127.0.0.1:${program.port}/cb` });
+  const person = await visitor();
+  await person.page.goto(start);
+  await person.press(/Bruno/);
+  await person.sees("Sign in to kubectl?");
+  await person.looksRight("oidc-native-confirmation");
+  await person.follow("Cancel");
+  await person.sees("error=access_denied");
+  await person.page.goto(start);
+  await person.follow("Continue");
+  await person.sees("/cb?code=");
+  await person.page.goto(`${start}&prompt=none`);
+  await person.sees("/cb?code=");
+  program.stop();
 });

@@ -69,6 +69,7 @@ export const caddy: ReverseProxy = {
   label: "Caddy",
   text,
   cautions: [
+    "Use Caddy 2.6.2 or later. Recent versions refuse a request with over 16 KiB of headers, unless you raise max_header_size.",
     "It guards only the site block that it is in. Paste it into every block that leads to the application, such as one for http://.",
     "Forward auth goes by the address that the browser sent. A rewrite of yours that leads into the application's path from outside it is not checked.",
     "A handle block of yours for a path inside the application still serves that path, behind forward auth. Do not order any directive ahead of forward_auth.",

@@ -18,6 +18,7 @@ import { toAdmin } from "@/components/ui/paths";
 import type { Actor } from "@/lib/accounts/actor";
 import { baseUrlOf, rolesSentTo } from "@/lib/accounts/application";
 import type { Application } from "@/lib/accounts/application-schema";
+import { accountView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
 import { LEGACY_CONFIGURATION_WARNING, protectionOf } from "@/lib/applications/forward-auth/protection-test";
 import { placementWarning, proxyInput } from "@/lib/applications/forward-auth/proxy-input";
@@ -62,6 +63,7 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
   const { id, name, url, slug, roles, oidc } = application;
   const protection = await protectionOf(actor, id);
   const warning = placementWarning(url);
+  const { idps } = await accountView(actor.accountId);
   const actions = (
     <>
       <Confirm
@@ -131,6 +133,9 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
             roles={rolesSentTo(application, roles)}
             adminRole={rolesSentTo(application, ["Administrator"])[0]}
             oidc={oidc}
+            idpsWithoutEmail={idps
+              .filter(({ active, saml }) => active && !saml?.attributes.email)
+              .map(({ name }) => name)}
           />
         </>
       ) : (
