@@ -10,18 +10,17 @@ RUN node scripts/prepare.mjs \
 
 FROM node:24-bookworm-slim
 WORKDIR /opt/gatehouse
-COPY --from=build /out/gatehouse.tgz /src/package-lock.json ./
-# A tarball has no lock file, so `npm install` would take newer libraries than those that were tested.
-RUN tar -xzf gatehouse.tgz --strip-components=1 \
-    && rm gatehouse.tgz \
-    && npm ci --omit=dev --ignore-scripts --no-audit --no-fund --prefer-offline \
-    && ln -s ../../bin/gatehouse.mjs node_modules/.bin/gatehouse
-RUN npm cache clean --force \
-    && install -d -o node -g node -m 700 /data
+COPY --from=build /out/gatehouse.tgz ./
+# The package is ready-built, so Next.js's compiler and image optimiser never run, and neither do Prisma's other databases.
+RUN npm install --prefix . --ignore-scripts --no-audit --no-fund --cache ./cache ./gatehouse.tgz \
+    && rm -r gatehouse.tgz cache \
+    && cd node_modules \
+    && rm -rf @next/swc-* sharp @img next/dist/docs next/dist/esm \
+    && find . -name '*.map' -type f -delete \
+    && find @prisma/client/runtime -name 'query_compiler_*' ! -name '*small_bg.sqlite*.mjs' ! -name '*small_bg.postgresql*.mjs' -delete
+RUN install -d -o node -g node -m 700 /data
 
 ENV NODE_ENV=production \
-    NODE_OPTIONS=--max-semi-space-size=8 \
-    MALLOC_ARENA_MAX=2 \
     PATH=/opt/gatehouse/node_modules/.bin:$PATH \
     PORT=3000 \
     GATEHOUSE_HOST=0.0.0.0 \

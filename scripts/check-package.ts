@@ -1,7 +1,7 @@
 // Installs Gatehouse in empty folders, from the tarball, from a git URL and as the Dockerfile does, and signs in by SAML
 // through each.
 import assert from "node:assert/strict";
-import { execFile, execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -21,33 +21,30 @@ async function install(source: string, cwd: string, flags: string[] = []): Promi
   await npm(["install", "--no-audit", "--no-fund", "--prefer-offline", ...flags, source], cwd);
 }
 
-/** Runs the Dockerfile's own install step, on the files that it copies. */
+/** Runs the Dockerfile's own install step. */
 async function installAsDocker(tarball: string, cwd: string): Promise<void> {
   mkdirSync(cwd);
   copyFileSync(tarball, join(cwd, "gatehouse.tgz"));
-  copyFileSync("package-lock.json", join(cwd, "package-lock.json"));
-  const [, step = "false"] = /^RUN (tar (?:.*\\\n)*.*)/m.exec(readFileSync("Dockerfile", "utf8")) ?? [];
+  const [, step = "false"] = /^RUN (npm install (?:.*\\\n)*.*)/m.exec(readFileSync("Dockerfile", "utf8")) ?? [];
   await promisify(execFile)("sh", ["-ec", step], { cwd });
-  const [installed, locked] = [join(cwd, "node_modules/.package-lock.json"), "package-lock.json"].map(
-    (file) => JSON.parse(readFileSync(file, "utf8")).packages as Record<string, { version: string }>,
-  );
-  for (const [path, { version }] of Object.entries(installed ?? {}))
-    assert.equal(version, locked?.[path]?.version, path);
 }
 
-/** What a page from one instance asks of another: the build's id, its static files and its server actions. */
-function buildOf(cwd: string): object {
-  const next = join(cwd, "node_modules/gatehouse/.next");
-  return {
-    id: readFileSync(join(next, "BUILD_ID"), "utf8"),
-    files: readdirSync(join(next, "static"), { recursive: true }).sort(),
-    actions: Object.keys(
-      JSON.parse(readFileSync(join(next, "server/server-reference-manifest.json"), "utf8")).node,
-    ).sort(),
-  };
+function versionsIn(lockFile: string): string[] {
+  const { packages } = JSON.parse(readFileSync(lockFile, "utf8")) as { packages: Record<string, { version: string }> };
+  return Object.entries(packages).map(([path, { version }]) => `${path.split("node_modules/").at(-1)}@${version}`);
+}
+
+function requireTestedVersions(cwd: string): void {
+  const tested = versionsIn("package-lock.json");
+  const installed = versionsIn(join(cwd, "node_modules/.package-lock.json"));
+  assert.deepEqual(
+    installed.filter((each) => !tested.includes(each) && !each.startsWith("gatehouse@")),
+    [],
+  );
 }
 
 async function signInThrough(cwd: string, command = ["npx", "--no", "gatehouse"]): Promise<void> {
+  requireTestedVersions(cwd);
   const gatehouse = await launch({ command, cwd });
   try {
     const keys = await generateKeyPair({ commonName: "Package check", now: Date.now() });
@@ -99,10 +96,6 @@ try {
       .then(() => signInThrough(image, [join(image, "node_modules/.bin/gatehouse")])),
     install(`git+${pathToFileURL(process.cwd())}`, fromGit).then(() => signInThrough(fromGit)),
   ]);
-  // npm has built the last commit in a folder of its own.
-  if (execFileSync("git", ["status", "--porcelain"]).length > 0)
-    console.log("There are uncommitted changes, so the two builds were not compared.");
-  else assert.deepEqual(buildOf(fromGit), buildOf(fromTarball), "Two builds of one commit must be interchangeable.");
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

@@ -47,6 +47,8 @@ async function drain(server: Server): Promise<void> {
 export async function serve({ dev = false } = {}): Promise<void> {
   await open({ serving: true });
   const { log, config } = runtime();
+  if (process.version.startsWith("v20."))
+    log.warn("Node.js 20 gets no more security fixes, and oidc-provider does not support it. Use Node.js 24.");
   await ensureFirstAccount();
   const { setupLink } = await checkStart();
   const nextJs = await startNextJs(dev);
