@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { get } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect, onTestFinished, test } from "vitest";
 import { freePort } from "@/demo/free-port";
 import { launch } from "@/demo/launch";
 import { databaseEnv } from "@/test/support/database";
@@ -17,6 +17,23 @@ const oneSentence = (words) => ({
   stdout: "",
   stderr: expect.stringMatching(new RegExp(`^[^\\n]*${words}[^\\n]*\\n$`)),
 });
+
+test("only Node.js 20 gets a warning at the start, and it gets one", () => {
+  const warnings = gatehouse.output.match(/"level":"warn".*Node\.js 20/g) ?? [];
+  expect(warnings).toHaveLength(process.version.startsWith("v20.") ? 1 : 0);
+});
+
+test.runIf(process.execve && process.platform === "linux")(
+  "the server runs under memory limits, unless the operator has others",
+  async () => {
+    const own = await launch({ env: { MALLOC_ARENA_MAX: "4", NODE_OPTIONS: "--max-semi-space-size=16" } });
+    onTestFinished(() => own.remove());
+    const environment = ({ process }) => readFileSync(`/proc/${process.pid}/environ`, "utf8").split("\0");
+    expect(environment(gatehouse)).toContain("MALLOC_ARENA_MAX=1");
+    expect(environment(own)).toContain("MALLOC_ARENA_MAX=4");
+    expect(environment(own)).toContain("NODE_OPTIONS=--max-semi-space-size=4 --max-semi-space-size=16");
+  },
+);
 
 test("an upgrade is answered like any other request, also after Next.js has served a page", async () => {
   await send(address, "/controller/login");
