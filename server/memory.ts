@@ -20,7 +20,7 @@ export function restartWithMemoryLimits(script: string): void {
 
 /** Call it before Prisma is loaded. */
 export function setV8Flags(): void {
-  // Optimising Prisma's WebAssembly costs 70 MB and gains nothing, since Prisma caches its query plans.
+  // Optimising Prisma's WebAssembly costs memory and gains nothing, since Prisma caches its query plans.
   setFlagsFromString("--liftoff-only");
   // On a machine with much memory, V8 would let garbage grow to four times the live heap.
   setFlagsFromString("--heap-growing-percent=10");

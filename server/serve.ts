@@ -47,8 +47,6 @@ async function drain(server: Server): Promise<void> {
 export async function serve({ dev = false } = {}): Promise<void> {
   await open({ serving: true });
   const { log, config } = runtime();
-  if (process.version.startsWith("v20."))
-    log.warn("Node.js 20 gets no more security fixes, and oidc-provider does not support it. Use Node.js 24.");
   await ensureFirstAccount();
   const { setupLink } = await checkStart();
   const nextJs = await startNextJs(dev);
@@ -61,6 +59,8 @@ export async function serve({ dev = false } = {}): Promise<void> {
   const stopJobs = startJobs();
 
   const signal = new Promise<string>((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
+  if (process.version.startsWith("v20."))
+    log.warn("Node.js 20 gets no more security fixes, and oidc-provider does not support it. Use Node.js 24.");
   log.info({ url: publicUrl(), database: config.postgresUrl ? "postgresql" : "sqlite" }, "listening");
   if (process.stdout.isTTY && !setupLink)
     process.stdout.write(`\nGatehouse is running. Open ${publicUrl()} in a browser. Ctrl+C stops it.\n\n`);

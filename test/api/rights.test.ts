@@ -50,7 +50,9 @@ const pathOf = (template) =>
     .replace("{name}", "User")
     .replace("{tokenId}", "any")
     .replace("{slug}", "second")
-    .replace("{version}", "1");
+    .replace("{version}", "1")
+    .replace(/\/proxy-config$/, "$&?proxy=nginx")
+    .replace(/\/claims$/, "$&?username=admin");
 
 async function browserOf(fields) {
   const browser = new HttpBrowser(address);
