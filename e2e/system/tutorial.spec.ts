@@ -61,7 +61,7 @@ test("the tutorial leads from nothing to a protected application", async ({ gate
   await admin.page.getByRole("link", { name: /bruno/i }).click();
   await admin.press("Disable");
   await admin.press("Disable user");
-  await admin.sees("Enable");
+  await admin.sees("This user is disabled");
   await bruno.page.reload({ waitUntil: "commit" });
   await bruno.press(/Bruno/);
   await bruno.sees("You could not be signed in");
