@@ -1,4 +1,3 @@
-import { setTimeout } from "node:timers/promises";
 import { runtime, shared } from "@/lib/platform/runtime";
 import { MINUTE, SECOND } from "@/lib/platform/time";
 import type { Tx } from "./client";
@@ -53,19 +52,29 @@ export function beforeCommit<State>(
   return before.get(key)?.state as State;
 }
 
-/** After this many ms of work, the rest of a group goes back to the queue, so that the first need not wait for it. */
+/** After this many ms of work the rest of a group gets a commit of its own, so that the first need not wait for it. */
 const LONGEST_GROUP = 250;
+/** A commit costs as much CPU time as several small transactions, so under load groups begin this many ms apart. */
+const GROUP_INTERVAL = 12;
 
-/** Commits the queued transactions as one. Each has a savepoint, so that its failure undoes only its own writes. */
-async function commitTogether(queue: QueuedTransaction[]): Promise<void> {
-  const group = queue.splice(0);
+/** `open` is the group that has not begun yet, which a transaction can still join. */
+const groups = (): { open: QueuedTransaction[] | null; nextAt: number } =>
+  shared("commit-groups", () => ({ open: null, nextAt: 0 }));
+
+/** Commits the transactions as one. Each has a savepoint, so that its failure undoes only its own writes. */
+async function commitTogether(group: QueuedTransaction[]): Promise<void> {
   const answers: (() => void)[] = [];
-  const deadline = performance.now() + LONGEST_GROUP;
+  const close = (): void => {
+    if (groups().open === group) groups().open = null;
+  };
   try {
     await db().$transaction(async (tx) => {
+      close();
+      const beganAt = performance.now();
+      if (group.length > 1) groups().nextAt = beganAt + GROUP_INTERVAL;
       setPlainSql(tx, onSqlite(shared<SqliteConnection>("sqlite-writer").statements()));
       for (const { work, resolve, reject } of group) {
-        if (answers.length > 0 && performance.now() > deadline) break;
+        if (answers.length > 0 && performance.now() - beganAt > LONGEST_GROUP) break;
         await execute(tx)`SAVEPOINT queued`;
         try {
           const value = await work(tx);
@@ -79,30 +88,23 @@ async function commitTogether(queue: QueuedTransaction[]): Promise<void> {
     }, SQLITE_LIMITS);
     // Nobody is answered before the commit is on the disk.
     for (const answer of answers) answer();
-    queue.unshift(...group.slice(answers.length));
   } catch (error) {
+    close();
     for (const { reject } of group) reject(error);
+    return;
   }
+  if (answers.length < group.length) await commitTogether(group.slice(answers.length));
 }
 
-/** A commit costs as much CPU time as several small transactions, so a busy server lets them gather for this many ms. */
-const PAUSE = 8;
-
-/** Group commit: the transactions that arrive during one commit, or the pause after it, share the next. */
+/** Group commit: the transactions that arrive while the writer is busy share its next commit. */
 function queueForGroupCommit<T>(work: Work<T>): Promise<T> {
-  const writer = shared("commit-queue", () => ({ queue: [] as QueuedTransaction[], isBusy: false }));
-  const drain = async (): Promise<void> => {
-    writer.isBusy = true;
-    while (writer.queue.length > 0) {
-      const wasShared = writer.queue.length > 1;
-      await commitTogether(writer.queue);
-      if (wasShared || writer.queue.length > 0) await setTimeout(PAUSE);
-    }
-    writer.isBusy = false;
-  };
   return new Promise<T>((resolve, reject) => {
-    writer.queue.push({ work, resolve, reject });
-    if (!writer.isBusy) void drain();
+    const state = groups();
+    state.open ??= [];
+    if (state.open.push({ work, resolve, reject }) > 1) return;
+    const wait = state.nextAt - performance.now();
+    if (wait > 0) setTimeout(commitTogether, wait, state.open);
+    else void commitTogether(state.open);
   });
 }
 

@@ -1,5 +1,5 @@
 import { setTimeout } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { requireAccount } from "@/lib/accounts/find";
 import { lockAccount } from "@/lib/accounts/revision";
 import { markStale } from "@/lib/accounts/view";
@@ -10,6 +10,8 @@ import { execute, insertIfAbsent, insertRow, select } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
 import { deleteExpired } from "@/lib/installation/cleanup";
 import { createAccount } from "@/lib/installation/create-account";
+import { isOutage } from "@/lib/platform/outage";
+import { runtime } from "@/lib/platform/runtime";
 import { DAY, fromNow, HOUR, MINUTE } from "@/lib/platform/time";
 import { answer, connect, lastChecks, me, signIn, verify } from "@/test/support/idp";
 import { PASSWORD, startSite, travel } from "@/test/support/site";
@@ -138,6 +140,22 @@ test("plain SQL gives the same values as Prisma, and cannot outlive its transact
   await expect(write()).rejects.toMatchObject({ code: "P2028" });
   await transaction(() => expect(write()).rejects.toMatchObject({ code: "P2028" }));
 });
+
+test.skipIf(runtime().config.postgresUrl)(
+  "a write that waits 30 seconds for SQLite's writer is refused, and never runs",
+  async () => {
+    const work = vi.fn();
+    await transaction(async () => {
+      vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+      const waiting = transaction(work).catch((error) => error);
+      await vi.advanceTimersByTimeAsync(31_000);
+      vi.useRealTimers();
+      expect(isOutage(await waiting)).toBe(true);
+    });
+    await transaction((tx) => insertRow(tx, "ReturnUrl", row("after-the-wait")));
+    expect(work).not.toHaveBeenCalled();
+  },
+);
 
 test("a long transaction delays no session check", async () => {
   const browser = await signIn(site, { nameId: "waiting" });
