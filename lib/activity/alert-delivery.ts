@@ -18,20 +18,16 @@ const TIMEOUT = 10 * SECOND;
 const RETRY_FOR = DAY;
 const LONGEST_PAUSE = 15 * MINUTE;
 const LONGEST_RETRY_AFTER = HOUR;
-/** These can mean that the webhook will never take this one alert, which must not hold up the later ones for a day. */
-const REJECTIONS = [400, 413, 422];
-const MAX_REJECTIONS = 3;
 
 interface Failure {
   error: string;
-  status?: number;
   /** The pause that the webhook has asked for, in ms. */
   retryAfter?: number;
 }
 
 function failureOf({ statusCode: status = 0, headers }: IncomingMessage): Failure | null {
   if (status >= 200 && status < 300) return null;
-  if (status !== 429) return { error: `The webhook answered ${status}. Check its URL.`, status };
+  if (status !== 429) return { error: `The webhook answered ${status}. Check its URL.` };
   const asked = headers["retry-after"] ?? "";
   const pause = /^\d+$/.test(asked) ? Number(asked) * SECOND : Date.parse(asked) - Date.now();
   const retryAfter = pause > 0 ? Math.min(pause, LONGEST_RETRY_AFTER) : undefined;
@@ -84,8 +80,7 @@ const isDue = (dueAt: Date): boolean => dueAt <= new Date() || dueAt > fromNow(2
 
 /** Returns whether it was accepted. The retry is scheduled first, in case this process dies. */
 async function send({ id, accountId, type, text, attempts, createdAt }: Row.Alert): Promise<boolean> {
-  const retryAt =
-    createdAt > fromNow(-RETRY_FOR) ? fromNow(Math.min((MINUTE / 2) * 2 ** attempts, LONGEST_PAUSE)) : null;
+  const retryAt = fromNow(Math.min((MINUTE / 2) * 2 ** attempts, LONGEST_PAUSE));
   // The instance that increments `attempts` sends the alert.
   const { count } = await db().alert.updateMany({
     where: { id, attempts, dueAt: { not: null } },
@@ -93,9 +88,9 @@ async function send({ id, accountId, type, text, attempts, createdAt }: Row.Aler
   });
   if (count === 0) return false;
   const failure = await post(await accountRow(accountId), sha256(id + createdAt.getTime()), type, text);
-  const { error = null, status = 0, retryAfter } = failure ?? {};
+  const { error = null, retryAfter } = failure ?? {};
   if (error) runtime().log.warn({ accountId, type, cause: error }, "an alert could not be sent");
-  const isOver = !error || !retryAt || (REJECTIONS.includes(status) && attempts + 1 >= MAX_REJECTIONS);
+  const isOver = !error || createdAt < fromNow(-RETRY_FOR);
   const dueAt = isOver ? null : retryAfter ? fromNow(retryAfter) : retryAt;
   await db().alert.updateMany({ where: { id }, data: { error, dueAt } });
   return !error;

@@ -114,18 +114,14 @@ test.each([
   expect(await delivered()).toEqual(["custom_test"]);
 });
 
-test("an alert that the webhook rejects three times holds up no other, and is sent after a passing test", async () => {
+test("an alert that has failed for a day is given up, and the next one is sent", async () => {
   await queue("custom_saml_failing");
   status = 400;
-  for (const _ of [1, 2, 3]) {
-    await delivered();
-    travel(3 * MINUTE);
-  }
-  status = 200;
+  travel(DAY + MINUTE);
   await queue("custom_test");
+  await sendDueAlerts();
+  status = 200;
   expect(await delivered()).toEqual(["custom_test"]);
-  await api.must("POST", "/alerts/test");
-  expect(await delivered()).toEqual(["custom_saml_failing"]);
 });
 
 test("a refused change from the IdP is told once, and a repeated deletion is none", async () => {
