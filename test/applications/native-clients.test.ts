@@ -41,6 +41,16 @@ test("a confirmation holds for one application in one session, and a program can
   expect((await silently(app, browser)).error).toBe("consent_required");
 });
 
+test.each(["localhost.", "app.localhost", "127.0.0.2", "0.0.0.0", "[::1]", "[::ffff:7f00:1]"])(
+  "the host %s is the person's device too",
+  async (host) => {
+    const uri = `http://${host}:8000/cb`;
+    expect((await silently(await addNative({ redirectUris: [uri] }), await signIn(site), uri)).error).toBe(
+      "consent_required",
+    );
+  },
+);
+
 test("Cancel tells the application that access was denied", async () => {
   const { cancel } = await app.confirmationLinks(await signIn(site), { redirect_uri: SCHEME });
   expect(cancel).toBe(`${SCHEME}?${new URLSearchParams({ error: "access_denied", state: "s", iss: app.issuer })}`);

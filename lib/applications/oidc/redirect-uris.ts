@@ -1,13 +1,17 @@
 // Which redirect URIs and origins a client may use, with the rules of RFC 8252 for native applications.
 
+import ipaddr from "ipaddr.js";
 import { hasPrivateUseScheme } from "@/lib/applications/schema";
 import type { OidcSettings } from "@/lib/database/json-columns";
 
 const LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "[::1]"];
 
 /** Whether it leads to a program on the person's own device. */
-export const isNativeUri = (uri: string): boolean =>
-  hasPrivateUseScheme(uri) || LOOPBACK_HOSTS.includes(new URL(uri).hostname);
+export function isNativeUri(uri: string): boolean {
+  const host = new URL(uri).hostname.replace(/^\[|\]$|\.$/g, "");
+  const isOwnAddress = ipaddr.isValid(host) && ["loopback", "unspecified"].includes(ipaddr.process(host).range());
+  return hasPrivateUseScheme(uri) || isOwnAddress || /(^|\.)localhost$/.test(host);
+}
 
 function withoutPort(uri: string): string {
   return Object.assign(new URL(uri), { port: "" }).href;
