@@ -31,6 +31,15 @@ async function delivered() {
   return received.map(({ type }) => type);
 }
 
+/** Queues one alert of each type, a moment apart. */
+async function queue(...types) {
+  const { id } = await db().account.findFirst();
+  for (const type of types) {
+    await queueAlert(db(), id, { type, key: randomUUID(), text: type });
+    await setTimeout(2);
+  }
+}
+
 test("a test alert is signed, follows the address rules, and the URL stays out of the database and the audit log", async () => {
   await api.must("PUT", "/alerts", { url: `https://localhost:${port}/x` });
   expect((await api.call("POST", "/alerts/test")).body.detail).toContain("GATEHOUSE_PRIVATE_HOSTS");
@@ -60,6 +69,16 @@ test("a local administrator's sign-in is told once, only while SAML is on, and t
   expect(received[0].text).not.toMatch(/<!|@all|@here|\]\(|:\/\//);
 });
 
+test("an alert that has failed for a day is given up, and the next one is sent", async () => {
+  await queue("custom_saml_failing");
+  status = 400;
+  travel(DAY + MINUTE);
+  await queue("custom_test");
+  await sendDueAlerts();
+  status = 200;
+  expect(await delivered()).toEqual(["custom_test"]);
+});
+
 test("logout tokens that fail are no burst of refusals", async () => {
   const { id: accountId } = await db().account.findFirst();
   const checks = [{ id: "logout-notice", result: "fail", message: "400" }];
@@ -79,15 +98,6 @@ test("a burst of refusals is told once, and tried again after a failure", async 
   travel(MINUTE);
   expect(await delivered()).toEqual(["custom_refusals"]);
 });
-
-/** Queues one alert of each type, a moment apart. */
-async function queue(...types) {
-  const { id } = await db().account.findFirst();
-  for (const type of types) {
-    await queueAlert(db(), id, { type, key: randomUUID(), text: type });
-    await setTimeout(2);
-  }
-}
 
 test("an alert waits for an earlier one that is being retried", async () => {
   await queue("custom_saml_failing");
@@ -111,16 +121,6 @@ test.each([
   travel(39 * MINUTE);
   expect(await delivered()).toEqual([]);
   travel(2 * MINUTE);
-  expect(await delivered()).toEqual(["custom_test"]);
-});
-
-test("an alert that has failed for a day is given up, and the next one is sent", async () => {
-  await queue("custom_saml_failing");
-  status = 400;
-  travel(DAY + MINUTE);
-  await queue("custom_test");
-  await sendDueAlerts();
-  status = 200;
   expect(await delivered()).toEqual(["custom_test"]);
 });
 
