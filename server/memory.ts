@@ -24,6 +24,8 @@ export function setV8Flags(): void {
   setFlagsFromString("--liftoff-only");
   // On a machine with much memory, V8 would let garbage grow to four times the live heap.
   setFlagsFromString("--heap-growing-percent=10");
+  // Requests that wait for the disk outlive so small a young generation, and V8 would then take all of them for long-lived.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   // The main thread has its size by now. This lets the SAML workers have the larger one in their `resourceLimits`.
   setFlagsFromString("--max-semi-space-size=0");
 }
