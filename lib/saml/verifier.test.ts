@@ -20,6 +20,14 @@ test("samlify's own guard against wrapping runs, without any check of ours befor
   expect(verify(responseXml(spec, hidden + forged))).toEqual({ edited: false, wrapped: true });
 });
 
+test("only the attribute ID names what is signed", () => {
+  const spec = specFor(ASKED);
+  const genuine = signed(assertionXml(spec), KEYS);
+  const [, id] = / ID="([^"]+)"/.exec(genuine);
+  const extension = `<samlp:Extensions><x xmlns="urn:x" Id="${id}"/></samlp:Extensions>`;
+  expect(verify(responseXml(spec, extension + genuine)).bytes).toContain("jdoe");
+});
+
 test.each([
   ["text", "a\u0085b\u2028<!-- \u2028<![CDATA[ -->&amp;&lt;c"],
   ["CDATA", "<![CDATA[a\u0085b\u2028&<c]]>"],

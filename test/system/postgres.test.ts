@@ -126,6 +126,22 @@ test("a primary that has become read-only gets 503, and the next connection find
   expect(gatehouse.output).not.toContain("unexpected error");
 });
 
+test("a write that is refused as read-only replaces the connections, also where the server announced nothing", async () => {
+  const url = await newDatabase("unannounced");
+  const api = await (await started({ DATABASE_URL: url })).api();
+  await query(
+    url,
+    `CREATE FUNCTION refuse() RETURNS trigger AS 'BEGIN RAISE read_only_sql_transaction; END' LANGUAGE plpgsql;
+     CREATE TRIGGER refuse BEFORE INSERT ON "Role" EXECUTE FUNCTION refuse()`,
+  );
+  const [{ now }] = await query(url, "SELECT now()::text");
+  const earlierConnections = `SELECT pid FROM pg_stat_activity
+    WHERE datname = 'unannounced' AND backend_type = 'client backend' AND backend_start < '${now}'`;
+  expect(await query(url, earlierConnections)).not.toEqual([]);
+  expect((await api.call("POST", "/roles", { name: "Refused" })).status).toBe(503);
+  await expect.poll(() => query(url, earlierConnections), { timeout: 5000 }).toEqual([]);
+});
+
 /** Returns the URL of a new database behind PgBouncer, in transaction mode. */
 test("two instances work behind PgBouncer, and answer 503 while it has lost its server", async () => {
   const settings = ["default_pool_size = 3", "server_login_retry = 1", "query_wait_timeout = 2"];
