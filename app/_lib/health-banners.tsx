@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { HealthBanner } from "@/components/recovery/health-banner";
 import type { Actor } from "@/lib/accounts/actor";
 import { accountView } from "@/lib/accounts/view";
-import { failingIdps, signInThrough } from "@/lib/identity-providers/health";
+import { failingIdps, signInThrough, symptomOf } from "@/lib/identity-providers/health";
 
 /** A banner for each IdP through which sign-in is failing. */
 export async function HealthBanners({ actor, except }: { actor: Actor; except?: string }): Promise<ReactNode> {
@@ -16,6 +16,7 @@ export async function HealthBanners({ actor, except }: { actor: Actor; except?: 
         idp={several ? idp.slug : null}
         since={new Date(refusals.since).toISOString()}
         check={refusals.check}
+        symptom={symptomOf(refusals)}
       />
     ));
 }

@@ -1,5 +1,5 @@
 // What the form calls each setting. History and the audit log use the same words.
-import type { SamlSettings } from "@/lib/saml/settings";
+import type { SettingName } from "@/lib/saml/definitions/setting-names";
 
 export const FORMATS = {
   singular: { label: "Singular Group Value", example: "One group: Admin" },
@@ -14,11 +14,7 @@ export const MATCHES = { exact: "Exact", wildcard: "Wildcard", dn: "Distinguishe
 
 export const BINDINGS = { redirect: "HTTP-Redirect", post: "HTTP-POST" };
 
-type Nested = "attributes" | "groups";
-type Setting =
-  | "provider"
-  | Exclude<keyof SamlSettings, Nested>
-  | { [Key in Nested]: `${Key}.${keyof SamlSettings[Key] & string}` }[Nested];
+type Setting = "provider" | SettingName;
 
 export const LABELS: Record<Setting, string> = {
   provider: "Provider",

@@ -5,18 +5,20 @@ import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import type { Health } from "@/lib/identity-providers/health";
-import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
+import { SYMPTOMS, type Symptom } from "@/lib/saml/definitions/symptoms";
 
 export function HealthBanner({
   subject,
   idp,
   since,
   check,
+  symptom,
 }: {
   subject: string;
   idp: string | null;
   since: string;
   check: NonNullable<Health["check"]>;
+  symptom: Symptom;
 }): ReactNode {
   return (
     <Notice
@@ -28,7 +30,7 @@ export function HealthBanner({
       }
     >
       <strong className="font-semibold">{subject} is failing,</strong> since <Time at={since} />:{" "}
-      {CONFIGURATION_CHECKS[check]} ({check}). This clears at the next accepted sign-in.
+      {SYMPTOMS[symptom].text} ({check}). This clears at the next accepted sign-in.
     </Notice>
   );
 }

@@ -12,10 +12,10 @@ import type { Health } from "@/lib/identity-providers/health";
 import type { Version } from "@/lib/identity-providers/history";
 import { count } from "@/lib/platform/text";
 import type { Outage } from "@/lib/reports/recovery";
-import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
+import { SYMPTOMS } from "@/lib/saml/definitions/symptoms";
 
 export function OutageCard({
-  outage: { since, check, message, verified, attempts, people, savedSince },
+  outage: { since, check, symptom, message, verified, attempts, people, savedSince },
 }: {
   outage: Outage;
 }): ReactNode {
@@ -28,7 +28,7 @@ export function OutageCard({
   return (
     <Card
       title={savedSince ? "SAML sign-in was failing" : "SAML sign-in is failing"}
-      description={`It looks as if ${CONFIGURATION_CHECKS[check]}.`}
+      description={`It looks as if ${SYMPTOMS[symptom].text}.`}
     >
       {savedSince && (
         <Notice tone="info">

@@ -7,6 +7,8 @@ import { mappingSchema } from "@/lib/role-mapping/schemas";
 import type { AssertionFacts } from "@/lib/saml/definitions/assertion";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import { checksSchema, responseReportSchema, verdictSchema } from "@/lib/saml/definitions/schemas";
+import type { SettingName } from "@/lib/saml/definitions/setting-names";
+import { SYMPTOM_IDS } from "@/lib/saml/definitions/symptoms";
 import { samlSchema } from "@/lib/saml/settings";
 
 export interface JsonColumn<T> {
@@ -107,7 +109,9 @@ const healthState = z.object({
   /** The refusals that point at the configuration, since the last accepted sign-in. */
   refusals: z
     .object({
+      /** How many different people or requests were refused, and a hash of each of the latest. */
       count: number,
+      counted: texts.default([]),
       since: number,
       /** The rest is about the latest one. */
       at: number,
@@ -115,6 +119,10 @@ const healthState = z.object({
       message: text,
       verified: flag,
       version: number,
+      /** Missing in rows from data format 3, like `passesWith`. */
+      symptom: z.enum(SYMPTOM_IDS).optional(),
+      /** The settings of the version that last worked with which the response passes the check. Empty if none do. */
+      passesWith: z.array(text as z.ZodType<SettingName>).optional(),
     })
     .nullable()
     .default(null),
@@ -122,6 +130,10 @@ const healthState = z.object({
   signedAt: dictionary(number).default({}),
   /** When an administrator last changed how groups are read. */
   groupsChangedAt: number.default(0),
+  /** The same for the username and the immutable ID. */
+  identityChangedAt: number.default(0),
+  /** Gatehouse's own ACS URL and keys at the last accepted sign-in. They can change without a save. */
+  workedWith: z.object({ acsUrl: text, keyIds: texts }).nullable().default(null),
   losses: z
     .array(
       z.object({

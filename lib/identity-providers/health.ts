@@ -8,7 +8,7 @@ import { requireReader } from "@/lib/accounts/actor";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
-import { accountView, viewFor } from "@/lib/accounts/view";
+import { type AccountView, accountView, urlsFor, viewFor } from "@/lib/accounts/view";
 import type { Alert } from "@/lib/activity/alert-queue";
 import { queueAlert } from "@/lib/activity/alert-queue";
 import type { Tx } from "@/lib/database/client";
@@ -17,10 +17,11 @@ import type { HealthState } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { insertIfAbsent } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
+import { sha256 } from "@/lib/platform/ids";
 import { clip, quote } from "@/lib/platform/text";
 import { fromNow, HOUR, MINUTE } from "@/lib/platform/time";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
-import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
+import { SYMPTOMS, type Symptom } from "@/lib/saml/definitions/symptoms";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 
 export const healthSchema = z.object({
@@ -43,6 +44,15 @@ const FAILING_FROM = 3;
 
 export const isFailing = (refusals: Refusals | null): refusals is Refusals =>
   refusals !== null && refusals.count >= FAILING_FROM;
+
+export const symptomOf = ({ symptom, check }: Refusals): Symptom =>
+  symptom ?? (check === "signature" ? "certificate" : (check as Symptom));
+
+/** What is stored as `workedWith` when a sign-in is accepted. */
+export function ownSetUp(account: AccountView): NonNullable<HealthState["workedWith"]> {
+  const keys = account.keys.filter(({ use }) => use === "signing" || use === "encryption");
+  return { acsUrl: urlsFor(account, account.idp.saml).acsUrl, keyIds: keys.map(({ id }) => id) };
+}
 
 export function toStoredHealth(row: { workingVersion: number | null; state: string | null } | null): StoredHealth {
   return { ...Json.IdpHealth.state.read(row?.state ?? "{}"), workingVersion: row?.workingVersion ?? null };
@@ -92,8 +102,8 @@ export const signInThrough = ({ slug, name }: IdentityProvider): string =>
   slug === DEFAULT_IDP && name === "SAML" ? "SAML sign-in" : `SAML sign-in through ${quote(name)}`;
 
 /** It quotes nothing from the responses, because anyone may have sent them. */
-export function failureSummary(idp: IdentityProvider, { since, check }: Refusals): string {
-  return `${signInThrough(idp)} has been failing since ${utc(since)}: ${CONFIGURATION_CHECKS[check]} (the check "${check}").`;
+export function failureSummary(idp: IdentityProvider, refusals: Refusals): string {
+  return `${signInThrough(idp)} has been failing since ${utc(refusals.since)}: ${SYMPTOMS[symptomOf(refusals)].text} (the check "${refusals.check}").`;
 }
 
 /** Bad posts between real sign-ins could otherwise flood the webhook. */
@@ -110,23 +120,33 @@ export function queueRecoveryAlert(tx: Tx, idp: IdentityProvider, { since }: Ref
   return queueHealthAlert(tx, idp.accountId, { type: "custom_saml_recovered", key: `${idp.id} ${since}`, text });
 }
 
-/** Counts a refusal that points at the configuration. */
+const MAX_COUNTED = 10;
+
+/**
+ * Counts a refusal that points at the configuration, unless one with the same `subject` has been counted.
+ * `passesWith` is called only if the refusal is stored. It gets the version that last worked, if that is an earlier one.
+ */
 export async function recordConfigurationRefusal(
   idp: IdentityProvider,
-  latest: Pick<Refusals, "check" | "message" | "verified">,
+  subject: string,
+  latest: Pick<Refusals, "check" | "message" | "verified"> & { symptom: Symptom },
+  passesWith?: (workingVersion: number) => Promise<Refusals["passesWith"]>,
 ): Promise<void> {
-  const [at, { version }] = [Date.now(), idp];
-  const known = (await loadHealth(db(), idp.id)).refusals;
+  const [at, { version }, key] = [Date.now(), idp, sha256(subject).slice(0, 12)];
+  const { refusals: known, workingVersion } = await loadHealth(db(), idp.id);
+  const addsNothing = known?.counted.includes(key) || isFailing(known);
   // During an outage every sign-in comes here, and one write a minute says as much.
-  if (isFailing(known) && known.check === latest.check && known.version === version && at - known.at < MINUTE) return;
+  if (addsNothing && known?.symptom === latest.symptom && known.version === version && at - known.at < MINUTE) return;
+  const evidence = workingVersion === null || workingVersion === version ? [] : await passesWith?.(workingVersion);
   await transaction(async (tx) => {
     if (!(await lockIfPresent(tx, idp))) return;
     const [old, { refusals }] = await updateHealth(tx, idp.id, (health) => {
-      const { count = 0, since = at } = health.refusals ?? {};
-      return {
-        ...health,
-        refusals: { ...latest, message: clip(latest.message, 2000), count: count + 1, since, at, version },
-      };
+      const { count = 0, counted = [], since = at } = health.refusals ?? {};
+      const tally = counted.includes(key)
+        ? { count, counted }
+        : { count: count + 1, counted: [...counted, key].slice(-MAX_COUNTED) };
+      const message = clip(latest.message, 2000);
+      return { ...health, refusals: { ...latest, ...tally, message, since, at, version, passesWith: evidence } };
     });
     if (isFailing(old.refusals) || !isFailing(refusals)) return;
     const text = `${failureSummary(idp, refusals)} Use Local Login, and Gatehouse shows the ways to recover.`;
@@ -138,6 +158,7 @@ export async function recordConfigurationRefusal(
   });
 }
 
+const identitySource = (saml: SamlSettings | null): unknown => [saml?.attributes.id, saml?.attributes.username];
 const groupSource = (saml: SamlSettings | null): unknown => [saml?.groups, saml?.loginUrl, saml?.idpEntityId];
 
 /** Forgets what a change of the settings has made meaningless. */
@@ -152,6 +173,9 @@ export async function updateHealthForSettings(
     ...health,
     refusals: provider === "saml" ? health.refusals : null,
     groupsChangedAt: groupsChanged ? Date.now() : health.groupsChangedAt,
+    identityChangedAt: isDeepStrictEqual(identitySource(idp.saml), identitySource(saml))
+      ? health.identityChangedAt
+      : Date.now(),
     losses: groupsChanged || mappingsChanged ? [] : health.losses,
   }));
   if (provider === "local" && isFailing(old.refusals))

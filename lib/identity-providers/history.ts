@@ -9,7 +9,7 @@ import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { ApiError } from "@/lib/platform/api-error";
 import { quote } from "@/lib/platform/text";
-import type { Settings } from "@/lib/saml/settings";
+import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import { KEPT_VERSIONS, requireUnchanged, type SaveOptions, type VersionedSettings, writeSettings } from "./settings";
 
 export const versionSchema = z.object({
@@ -37,6 +37,12 @@ export async function listVersions(actor: Actor): Promise<Version[]> {
     after: null,
     ...Json.SettingsVersion.changes.read(changes),
   }));
+}
+
+/** As it was saved, with the role names of that time. */
+export async function samlOfVersion(identityProviderId: string, version: number): Promise<SamlSettings | null> {
+  const row = await db().settingsVersion.findFirst({ where: { identityProviderId, version }, select: { saml: true } });
+  return Json.SettingsVersion.saml.read(row?.saml ?? null);
 }
 
 /** Returns the version with each role's current name. A deleted role is left out, even if another now has its name. */

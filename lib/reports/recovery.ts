@@ -6,16 +6,17 @@ import { requireReader } from "@/lib/accounts/actor";
 import { loadIdp, settingsOf } from "@/lib/accounts/identity-provider";
 import { db } from "@/lib/database/client";
 import type { Health } from "@/lib/identity-providers/health";
-import { describeHealth, isFailing, loadHealth } from "@/lib/identity-providers/health";
+import { describeHealth, isFailing, loadHealth, symptomOf } from "@/lib/identity-providers/health";
 import type { Version } from "@/lib/identity-providers/history";
 import { listVersions, readVersion } from "@/lib/identity-providers/history";
 import { idsSince } from "@/lib/platform/ids";
 import type { CheckId } from "@/lib/saml/definitions/check";
-import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
+import type { Symptom } from "@/lib/saml/definitions/symptoms";
 
 export interface Outage {
   since: string;
   check: CheckId;
+  symptom: Symptom;
   /** The latest refusal's cause and fix, and whether a valid signature backs what it quotes. */
   message: string;
   verified: boolean;
@@ -56,13 +57,14 @@ export async function readRecovery(actor: Actor): Promise<Recovery> {
   const where = {
     accountId,
     identityProviderId: idp.id,
-    cause: { in: Object.keys(CONFIGURATION_CHECKS).map((id) => `saml:${id}`) },
+    outcome: "refused",
     id: idsSince(since),
   };
   const byName = await db().signIn.groupBy({ by: ["username"], where, _count: true });
   const outage = {
     since: new Date(since).toISOString(),
     check,
+    symptom: symptomOf(refusals),
     message,
     verified,
     attempts: byName.reduce((sum, { _count }) => sum + _count, 0),

@@ -24,12 +24,15 @@ const FIXES = new Map([
   ],
 ]);
 
+export const secondLevelStatus = (response: XmlElement): string | null =>
+  textOf(response, "samlp:Status/samlp:StatusCode/samlp:StatusCode/@Value");
+
 export function checkStatus(response: XmlElement): Verdict {
   const code = textOf(response, "samlp:Status/samlp:StatusCode/@Value");
   if (code === SUCCESS) return pass("The IdP says Success.");
   if (code === null) return fail("Expected the status Success, but there is no status. Check the IdP's log.");
 
-  const detail = textOf(response, "samlp:Status/samlp:StatusCode/samlp:StatusCode/@Value");
+  const detail = secondLevelStatus(response);
   const text = textOf(response, "samlp:Status/samlp:StatusMessage");
   const codes = detail ? [code, detail] : [code];
   const fix = codes.map((each) => FIXES.get(each.replace(STATUS_PREFIX, ""))).findLast(Boolean);

@@ -34,12 +34,15 @@ export function validateSigner(
     : pass(signed);
 }
 
+/** No configured certificate has made the signature. */
+export class UnknownSigner extends FailedCheck {}
+
 export function unknownSigner(what: string, offered: string | null, configured: Certificate[]): FailedCheck {
   const expected = configured.map((certificate) => certificate.fingerprint).join(" or ");
   const offeredSummary = offered
     ? `is signed by a certificate with the SHA-256 fingerprint ${offered}`
     : "is signed by some other key, and does not say which";
-  return new FailedCheck(
+  return new UnknownSigner(
     "signature",
     `${what} ${offeredSummary}; Gatehouse trusts ${expected}. If the IdP has rotated its certificate, get the new one from the IdP's console and add it under Certificate, or import its metadata again. If it was changed here by mistake, undo that under History.`,
   );

@@ -13,8 +13,9 @@ import type { SignatureFacts } from "./definitions/assertion";
 import { decodeMessage } from "./message";
 import { readAssertion } from "./read-assertion";
 import { BrokenSignature, verifyElement } from "./signature";
-import { checkStatus } from "./status";
+import { checkStatus, secondLevelStatus } from "./status";
 import type { Trust } from "./trust";
+import { UnknownSigner } from "./trust";
 import { all, first, is, textOf, XmlScope } from "./xml";
 import { schemaViolation } from "./xsd";
 
@@ -38,6 +39,10 @@ export interface Verification {
   unverifiedRequestId: string | null;
   /** Whether the signature was refused as edited, moved or malformed. */
   brokenSignature: boolean;
+  /** Whether it was refused because no configured certificate has made it. */
+  unknownSigner: boolean;
+  /** The second-level StatusCode, which anyone may have sent. */
+  unverifiedStatus: string | null;
   signatures: SignatureFacts[];
   encrypted: boolean;
 }
@@ -105,6 +110,8 @@ function verify(scope: XmlScope, input: VerifyInput, verification: Verification)
   const { verdicts } = verification;
   const { xml, root: received } = parseResponse(scope, input.message);
   requireResponse(received);
+  verification.unverifiedRequestId = textOf(received, "@InResponseTo");
+  verification.unverifiedStatus = secondLevelStatus(received);
   const receivedAssertion = soleAssertion(received);
   const violation = schemaViolation(received);
   verdicts.format = violation
@@ -118,8 +125,7 @@ function verify(scope: XmlScope, input: VerifyInput, verification: Verification)
   }
   verification.unverifiedName = claimedName(receivedAssertion, input.attributes.username);
 
-  verification.unverifiedRequestId =
-    textOf(received, "@InResponseTo") ?? textOf(receivedAssertion, "saml:Subject//@InResponseTo");
+  verification.unverifiedRequestId ??= textOf(receivedAssertion, "saml:Subject//@InResponseTo");
   const encrypted = receivedAssertion.name === "EncryptedAssertion";
   verification.encrypted = encrypted;
   if (!encrypted) verdicts.decryption = checkUnencrypted(input.requireEncryption);
@@ -200,6 +206,8 @@ export function verifyResponse(input: VerifyInput): Verification {
     unsignedCbc: false,
     unverifiedRequestId: null,
     brokenSignature: false,
+    unknownSigner: false,
+    unverifiedStatus: null,
     signatures: [],
     encrypted: false,
   };
@@ -213,6 +221,7 @@ export function verifyResponse(input: VerifyInput): Verification {
         : new FailedCheck("format", `The response cannot be read (${quote(String(error))}). ${RESTART}`);
     verification.verdicts[refusal.check] = fail(refusal.message);
     verification.brokenSignature = error instanceof BrokenSignature;
+    verification.unknownSigner = error instanceof UnknownSigner;
   }
   return verification;
 }

@@ -1,8 +1,9 @@
 import { beforeEach, describe, expect, test } from "vitest";
+import { responseXml } from "@/demo/response";
 import { scimClient } from "@/demo/scim-client";
 import { HOUR, MINUTE } from "@/lib/platform/time";
 import { attention, watchAlerts } from "@/test/support/alerts";
-import { answer, connect, KEYS, newKeys, signIn } from "@/test/support/idp";
+import { answer, connect, errorResponse, KEYS, newKeys, signIn, specFor } from "@/test/support/idp";
 import { startSite, travel } from "@/test/support/site";
 
 const site = await startSite({ GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1" });
@@ -13,6 +14,7 @@ const health = () => api.must("GET", "/authentication/health");
 async function thrice(changes) {
   for (const nameId of ["a", "b", "c"]) await signIn(site, { nameId, ...changes });
 }
+const ACCESS = { access: { attribute: "x", values: ["y"] } };
 
 test("health goes from off to failing and back, with one alert at each end, and changes no setting", async () => {
   expect(await health()).toEqual({ status: "off", since: null, check: null, version: null });
@@ -66,7 +68,7 @@ describe("three refusals", () => {
   });
 
   test.each([
-    ["by the access attribute", { access: { attribute: "x", values: ["y"] } }, {}],
+    ["by the access attribute, of one person", ACCESS, { nameId: "jdoe" }],
     ["of unsolicited responses", {}, { keys: OTHER_KEYS, inResponseTo: null }],
     [
       "of unsolicited responses with a good signature",
@@ -82,6 +84,77 @@ describe("three refusals", () => {
     expect((await api.must("GET", "/sign-ins?limit=3")).items.map(({ outcome }) => outcome)).toEqual(
       Array(3).fill("refused"),
     );
+    expect((await health()).status).toBe("ok");
+  });
+
+  test.each([
+    ["access", ACCESS, {}],
+    ["access", { authnContexts: ["urn:mfa"] }, {}],
+    ["request", {}, { inResponseTo: null }],
+    ["status", {}, { make: errorResponse("Responder") }],
+    ["format", {}, { make: (asked) => responseXml(specFor(asked), "") }],
+  ])("by the check %s, of people who were admitted before, are a failure", async (check, settings, response) => {
+    await thrice();
+    await connect(api, settings);
+    for (const nameId of ["a", "b"]) await signIn(site, { nameId, ...response });
+    expect((await health()).status).toBe("ok");
+    await signIn(site, { nameId: "c", ...response });
+    expect(await health()).toMatchObject({ status: "failing", check });
+  });
+
+  test("of people whose immutable IDs have changed are a failure", async () => {
+    await connect(api, { attributes: { id: "uid" } });
+    const names = ["d", "e", "f"];
+    for (const nameId of names) await signIn(site, { nameId, attributes: { uid: [`old-${nameId}`] } });
+    for (const nameId of names) await signIn(site, { nameId, attributes: { uid: [`new-${nameId}`] } });
+    expect(await health()).toMatchObject({ status: "failing", check: "username" });
+  });
+
+  test("of browsers that keep no cookie are a failure", async () => {
+    await thrice();
+    const withoutCookie = (browser, asked, nameId) => {
+      browser.jar.clear();
+      return browser.finish(asked, answer(asked, { nameId }));
+    };
+    for (const nameId of ["a", "b", "c"]) {
+      const browser = site.browser();
+      const { headers } = await withoutCookie(browser, await browser.begin(), nameId);
+      await withoutCookie(browser, await browser.begin(new URL(headers.location).search.slice(1)), nameId);
+    }
+    expect(await health()).toMatchObject({ status: "failing", check: "request" });
+  });
+
+  test("by the access attribute are not, of strangers or of people whom it refused before", async () => {
+    await thrice();
+    await connect(api, ACCESS);
+    await thrice();
+    await signIn(site, { attributes: { x: ["y"] } });
+    await thrice();
+    for (const nameId of ["new-1", "new-2", "new-3"]) await signIn(site, { nameId });
+    expect((await health()).status).toBe("ok");
+  });
+
+  test("of sign-ins that the IdP began, while that is off, are not", async () => {
+    await thrice();
+    for (const nameId of ["a", "b", "c"]) {
+      const asked = await site.browser().begin();
+      await site.browser().finish({ ...asked, relayState: "" }, answer(asked, { nameId, inResponseTo: null }));
+    }
+    expect((await health()).status).toBe("ok");
+  });
+
+  test("by an error status in one browser are not", async () => {
+    await thrice({ browser: site.browser(), make: errorResponse("AuthnFailed") });
+    expect((await health()).status).toBe("ok");
+  });
+
+  test("of one bad response that is posted three times are not", async () => {
+    const { asked, xml } = await signIn(site, { keys: OTHER_KEYS });
+    for (const _ of [1, 2]) {
+      // A repetition within a minute would not even be stored.
+      travel(2 * MINUTE);
+      await site.browser().finish(asked, xml);
+    }
     expect((await health()).status).toBe("ok");
   });
 

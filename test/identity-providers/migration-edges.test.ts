@@ -161,3 +161,12 @@ test("the report copes with the most domains that can be mapped to one", async (
   await db().migrationAttempt.createMany({ data });
   expect(await api.must("GET", path())).toMatchObject({ matched: 1, unmatched: 199 });
 });
+
+test("a good rehearsal ends the new IdP's failure", async () => {
+  await migration.start();
+  const status = async () => (await api.must("GET", `/authentication/health?idp=${slug("new")}`)).status;
+  for (const name of ["ana", "ben", "cy"]) await signInAt("new", name, { audience: "urn:other" });
+  expect(await status()).toBe("failing");
+  await signInAt("new", "ana");
+  expect(await status()).toBe("ok");
+});

@@ -37,6 +37,13 @@ export function answer(asked, { before = same, after = same, keys = KEYS, ...cha
   return after(responseXml(spec, signed(before(assertionXml(spec)), keys)));
 }
 
+/** For `make`: the IdP answers with this second-level status, and no assertion. */
+export const errorResponse = (status) => (asked) =>
+  responseXml(specFor(asked), "").replace(
+    /Success"\/>/,
+    `Responder"><samlp:StatusCode Value="urn:oasis:names:tc:SAML:2.0:status:${status}"/></samlp:StatusCode>`,
+  );
+
 /** A whole sign-in over HTTP. Returns the browser, with its last answer as `last`. */
 export async function signIn(site, { browser = new HttpBrowser(site.address), query, ...changes } = {}) {
   const asked = await browser.begin(query);

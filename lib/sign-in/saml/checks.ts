@@ -17,7 +17,7 @@ import { groupCaseWarning, withGroupWarning } from "@/lib/saml/checks/groups";
 import { checkReplay, checkRequest, type RequestState, signedRequestId } from "@/lib/saml/checks/request";
 import { instant, lastExpiry } from "@/lib/saml/checks/time";
 import type { VerifiedAssertion } from "@/lib/saml/definitions/assertion";
-import { type Check, fail, toChecks } from "@/lib/saml/definitions/check";
+import { type Check, type CheckId, fail, toChecks } from "@/lib/saml/definitions/check";
 import { MAX_CLOCK_SKEW_SECONDS, REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
 import { samlTask } from "@/lib/saml/run-task";
 import type { SamlSettings } from "@/lib/saml/settings";
@@ -28,6 +28,7 @@ export interface ReceivedResponse extends CheckedResponse {
   account: AccountView;
   saml: SamlSettings;
   policy: Policy;
+  message: string;
   now: number;
   /** The request that the signed InResponseTo names, if it is one that this response may answer. */
   request: IssuedRequest | null;
@@ -81,6 +82,7 @@ export async function runChecks(
     ...checked,
     account,
     saml,
+    message,
     now,
     request,
     policy: saml === account.idp.saml ? account.idp.policy : policyOf(account.idp, saml),
@@ -116,6 +118,12 @@ export function allChecks(
     username: history.match.failure ? fail(history.match.failure) : verdicts.username,
   });
 }
+
+/** A response that passes these is authentic, unexpired and meant for this account, even if it is unsolicited. */
+const AUTHENTICITY_CHECKS: CheckId[] = ["signature", "issuer", "audience", "recipient", "time", "replay", "account"];
+
+export const isAuthentic = ({ verified }: ReceivedResponse, checks: Check[]): boolean =>
+  verified !== null && !checks.some(({ id, result }) => result === "fail" && AUTHENTICITY_CHECKS.includes(id));
 
 export function issueTime({ verified, request, saml, now }: ReceivedResponse): IssueTime {
   const skew = saml.clockSkewSeconds * SECOND;

@@ -16,7 +16,7 @@ import type { IssueTime } from "@/lib/directory/identity/assertion-age";
 import { isSuperseded } from "@/lib/directory/identity/assertion-age";
 import { disableReturningUser, linkAssertion } from "@/lib/directory/identity/link-assertion";
 import type { AssertionMatch } from "@/lib/directory/identity/match-assertion";
-import { isNewAtIdp } from "@/lib/directory/identity/match-assertion";
+import { isNewAtIdp, matchAtIdp } from "@/lib/directory/identity/match-assertion";
 import { matchSignIn } from "@/lib/directory/identity/match-sign-in";
 import { recordAttempt } from "@/lib/directory/migration/attempts";
 import { toStoredHealth } from "@/lib/identity-providers/health";
@@ -33,6 +33,7 @@ import { wrongIssuer } from "@/lib/saml/checks/parties";
 import { FailedCheck } from "@/lib/saml/definitions/check";
 import { browserOf, endSession, insertSession, previousSession } from "@/lib/sign-in/sessions/sessions";
 import { NO_HISTORY } from "./checks";
+import { countLateRefusal } from "./count-refusal";
 import type { Redirect } from "./pending-sign-in";
 import {
   COMPLETE_PATH,
@@ -51,7 +52,7 @@ import { refuse, refuseBeforeValidation } from "./refusal";
 import { browserKeyOf, readRequestId, startedByThisBrowser } from "./request-id";
 import { restartUrl } from "./start";
 import { updateUserFromAssertion } from "./store-assertion";
-import { recordAcceptance } from "./update-health";
+import { recordAcceptance, recordRehearsal } from "./update-health";
 
 export interface SignInToComplete extends PendingSignIn {
   issued: IssueTime;
@@ -130,6 +131,7 @@ async function rehearse(pending: SignInToComplete): Promise<Redirect | null> {
     throw new FailedCheck("replay", `This sign-in was finished twice at once. ${START_AGAIN}`);
   const match = await recordAttempt(idp, pending);
   if (!match) throw new FailedCheck("request", `The migration changed during this sign-in. ${START_AGAIN}`);
+  await recordRehearsal(pending).catch(logFailure);
   return {
     url: publicUrl(COMPLETE_PATH, { accountName: name, rehearsed: match.user ? "matched" : "unmatched" }),
     cookies: [pendingCookie(row.id, "")],
@@ -197,7 +199,7 @@ async function openSession(pending: SignInToComplete, caller: Caller): Promise<{
   });
   announce();
   // The session is stored, so a failure here must not fail the sign-in.
-  await recordAcceptance(idp, health, user, pending).catch(logFailure);
+  await recordAcceptance(health, user, pending).catch(logFailure);
 
   // Someone else's session would otherwise stay open in the applications.
   if (previous?.userId !== user.id) await endSession(previous);
@@ -232,9 +234,19 @@ export async function refusePendingSignIn(
   const { conflict, user, disabledReason } = error instanceof FailedUserCheck ? error.match : NO_HISTORY.match;
   if (user && disabledReason) await disableReturningUser(user, identity, disabledReason);
   if (error instanceof FailedUserCheck && account.idp.migration) await recordAttempt(account.idp, pending);
+  const failure = { id: error.check, message: error.message };
+  if (conflict) await countLateRefusal(account.idp, "immutable-id", failure, { user: null, conflict });
+  const request = error instanceof OtherBrowser ? readRequestId(row.requestId) : null;
+  // A browser gets a second try by itself, so only the failure of that one counts.
+  if (request?.restarted)
+    await countLateRefusal(
+      account.idp,
+      "browser",
+      failure,
+      await matchAtIdp(db(), account.idp, identity, { createUsers: true }),
+    );
   const context = { username: identity.username, verified: true, requestId: row.requestId, conflict };
   const refused = await refuse(account, withFailure(checks, error.check, error.message), caller, context);
-  const request = error instanceof OtherBrowser && readRequestId(row.requestId);
   const url = request && restartUrl(request, refused);
   return url ? { url } : refused;
 }

@@ -26,7 +26,17 @@ import { samlTask } from "@/lib/saml/run-task";
 import { markUsed } from "@/lib/sign-in/replay";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
 import type { ReceivedResponse } from "./checks";
-import { allChecks, historyOf, issueTime, messageKey, NO_HISTORY, rememberUntil, runChecks } from "./checks";
+import {
+  allChecks,
+  historyOf,
+  isAuthentic,
+  issueTime,
+  messageKey,
+  NO_HISTORY,
+  rememberUntil,
+  runChecks,
+} from "./checks";
+import { countRefusal } from "./count-refusal";
 import type { Redirect } from "./pending-sign-in";
 import { COMPLETE_PATH, pendingCookie } from "./pending-sign-in";
 import type { FailedSignIn } from "./refusal";
@@ -36,7 +46,6 @@ import type { IssuedRequest } from "./request-id";
 import { isSignInRequest, readRequestId, viewOfRequest } from "./request-id";
 import { requestedAttributes } from "./requested-attributes";
 import { restartUrl } from "./start";
-import { countRefusal } from "./update-health";
 
 export interface PostedResponse {
   accountName: string | null;
@@ -174,9 +183,6 @@ export async function storePendingSignIn(
   return stored ? { url: publicUrl(COMPLETE_PATH, { id }), cookie: pendingCookie(id, secret) } : null;
 }
 
-/** A response that passes these is authentic, unexpired and meant for this account, even if it is unsolicited. */
-const AUTHENTICITY_CHECKS: CheckId[] = ["signature", "issuer", "audience", "recipient", "time", "replay", "account"];
-
 /** The checks that fail when the IdP answers a request again, as after the browser's Back button. */
 const REPETITION_CHECKS: CheckId[] = ["request", "replay", "time"];
 
@@ -195,7 +201,7 @@ export async function refuseResponse(
   const checks = allChecks(response, history);
   const failed = checks.filter(({ result }) => result === "fail").map(({ id }) => id);
 
-  if (response.accessDenied && identity && !failed.some((id) => AUTHENTICITY_CHECKS.includes(id))) {
+  if (response.accessDenied && identity && isAuthentic(response, checks)) {
     await recordAccessDenial(account.idp, identity, issueTime(response));
     const reason = "Their assertion failed the new IdP's SAML Access Attribute.";
     if (account.idp.migration) await recordAttempt(account.idp, { ...response, identity }, reason);
@@ -207,7 +213,7 @@ export async function refuseResponse(
     identity?.username ??
     (verified ? (nameId?.format === NAME_ID_FORMAT.transient ? null : nameId?.value) : unverifiedName);
   const context = { username, verified: verified !== null, unsignedCbc, requestId: claimed.request?.id };
-  await countRefusal(response, checks, history);
+  await countRefusal(response, checks, history, claimed.request);
   const refused = await refuse(account, checks, caller, context);
 
   if (

@@ -36,6 +36,10 @@ export const isSignInRequest = ({ kind }: IssuedRequest): boolean => kind === "l
 
 const browserTag = (browser: string, nonce: string): string => mac("request-id", `browser ${nonce} ${browser}`);
 
+/** The end of each nonce is the same for one browser, so that its error responses count as one person's. */
+const BROWSER_MARK_LENGTH = 3;
+export const browserMarkOf = ({ nonce }: IssuedRequest): string => nonce.slice(-BROWSER_MARK_LENGTH);
+
 const epochMark = (account: AccountView): string => (account.idp.epoch % 36 ** 2).toString(36).padStart(2, "0");
 
 /** False for a request of another account or IdP, and for one from before SAML was last turned off. */
@@ -52,7 +56,9 @@ export function newRequestId(
   restarted = false,
 ): string {
   const { number } = account.idp;
-  const nonce = ((number === 0 ? "" : `.${number.toString(36).padStart(2, "0")}`) + newSecret(9)).slice(0, 12);
+  const start = (number === 0 ? "" : `.${number.toString(36).padStart(2, "0")}`) + newSecret(9);
+  const nonce =
+    start.slice(0, 12 - BROWSER_MARK_LENGTH) + mac("request-id", `mark ${browser}`).slice(0, BROWSER_MARK_LENGTH);
   const body = `_${restarted ? KINDS[kind].toLowerCase() : KINDS[kind]}${account.id}${(Date.now() - TIME_ORIGIN).toString(36).padStart(8, "0")}${epochMark(account)}${nonce}${browserTag(browser, nonce)}`;
   return body + mac("request-id", body);
 }

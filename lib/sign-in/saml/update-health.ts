@@ -1,4 +1,4 @@
-// What a sign-in says about its IdP's health.
+// What an accepted sign-in says about its IdP's health.
 
 import { isDeepStrictEqual } from "node:util";
 import type { CachedIdp } from "@/lib/accounts/access/rules";
@@ -14,41 +14,19 @@ import { driftSummary, nextLosses } from "@/lib/identity-providers/drift";
 import type { StoredHealth } from "@/lib/identity-providers/health";
 import {
   isFailing,
+  loadHealth,
   lockIfPresent,
+  ownSetUp,
   queueHealthAlert,
   queueRecoveryAlert,
-  recordConfigurationRefusal,
   updateHealth,
 } from "@/lib/identity-providers/health";
 import { newId } from "@/lib/platform/ids";
 import { MINUTE } from "@/lib/platform/time";
 import { namesOfHeldGroups } from "@/lib/role-mapping/groups";
 import { rolesOfPushed } from "@/lib/role-mapping/policy";
-import type { Check } from "@/lib/saml/definitions/check";
-import { firstFailure } from "@/lib/saml/definitions/check";
-import { CONFIGURATION_CHECKS } from "@/lib/saml/definitions/configuration-checks";
-import { REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
 import { MAX_CERTIFICATES } from "@/lib/saml/settings";
-import type { History, ReceivedResponse } from "./checks";
 import type { SignInToComplete } from "./complete";
-import { belongsTo, isSignInRequest, readRequestId } from "./request-id";
-
-/** Counts the refusal if it points at the configuration, and the response answers an open request of ours. */
-export async function countRefusal(response: ReceivedResponse, checks: Check[], history: History): Promise<void> {
-  const { account, verified, identity, brokenSignature, now } = response;
-  const failure = firstFailure(checks);
-  // With an identity, the check "username" failed because of who the user is, as when they are disabled.
-  if (!failure || !CONFIGURATION_CHECKS[failure.id] || brokenSignature || (failure.id === "username" && identity))
-    return;
-  const request = verified ? response.request : readRequestId(response.unverifiedRequestId);
-  if (!request || !isSignInRequest(request) || !belongsTo(request, account)) return;
-  if (now - request.madeAt >= REQUEST_LIFETIME || history.requestUsed || history.assertionUsed) return;
-  await recordConfigurationRefusal(account.idp, {
-    check: failure.id,
-    message: failure.message,
-    verified: verified !== null,
-  });
-}
 
 /** `user` is as they were before this sign-in. */
 async function groupsSeen(
@@ -93,22 +71,24 @@ function withSigners(signedAt: HealthState["signedAt"], signers: string[]): Heal
 }
 
 /** `known` is the health as the sign-in's own transaction read it. */
-export async function recordAcceptance(
-  idp: CachedIdp,
-  known: StoredHealth,
-  user: SamlUser,
-  pending: SignInToComplete,
-): Promise<void> {
-  const { signers, settingsVersion, issued } = pending;
-  const sameGroups = hasGroups(user, pending);
-  const seen =
-    (sameGroups && known.losses.length === 0) || isSuperseded(user, issued)
-      ? null
-      : await groupsSeen(idp, known, user, pending);
+export async function recordAcceptance(known: StoredHealth, user: SamlUser, pending: SignInToComplete): Promise<void> {
+  const saysNothing = (hasGroups(user, pending) && known.losses.length === 0) || isSuperseded(user, pending.issued);
+  await markWorking(known, pending, saysNothing ? null : await groupsSeen(pending.account.idp, known, user, pending));
+}
+
+/** A rehearsal opens no session, but its response has passed every check. */
+export async function recordRehearsal(pending: SignInToComplete): Promise<void> {
+  await markWorking(await loadHealth(db(), pending.account.idp.id), pending, null);
+}
+
+async function markWorking(known: StoredHealth, pending: SignInToComplete, seen: GroupsSeen | null): Promise<void> {
+  const { account, signers, settingsVersion } = pending;
+  const { idp } = account;
   const change = (health: StoredHealth): StoredHealth => ({
     ...health,
     refusals: null,
     workingVersion: Math.max(health.workingVersion ?? 0, settingsVersion),
+    workedWith: ownSetUp(account),
     signedAt: withSigners(health.signedAt, signers),
     losses: seen ? nextLosses(health.losses, seen) : health.losses,
   });
