@@ -100,6 +100,7 @@ settings
   .description("Save an earlier version as the newest, and say what that changes.")
   .addOption(account)
   .addOption(idp)
+  .option("--only <settings>", "take only these settings from it, as in certificates,access")
   .option("--dry-run", "only say what it would change")
   .action(printing(settingsCommands.settingsRestore));
 

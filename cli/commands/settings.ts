@@ -1,9 +1,10 @@
 import { createReadStream } from "node:fs";
-import { listVersions, restoreVersion } from "@/lib/identity-providers/history";
+import { listVersions, restoreQuerySchema, restoreVersion } from "@/lib/identity-providers/history";
 import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { decodeJson } from "@/lib/platform/json";
 import { readBounded } from "@/lib/platform/read-body";
 import { count, quote, quoteAll } from "@/lib/platform/text";
+import { parse } from "@/lib/platform/validate";
 import type { Actor } from "../../lib/accounts/actor";
 import { listIdps } from "../../lib/identity-providers/identity-providers";
 import { exportSettings, importSettings, readSettingsFile } from "../../lib/identity-providers/settings-file";
@@ -63,11 +64,12 @@ export async function settingsHistory({ account, idp }: InAccount): Promise<stri
 
 export async function settingsRestore(
   version: string,
-  { account, idp, dryRun }: InAccount & { dryRun?: boolean },
+  { account, idp, dryRun, only }: InAccount & { dryRun?: boolean; only?: string },
 ): Promise<string> {
+  const query = parse(restoreQuerySchema, { only });
   const actor = await openAsOperator(account, idp);
-  const simulation = await simulateVersion(actor, version);
-  if (!dryRun) await restoreVersion(actor, version);
+  const simulation = await simulateVersion(actor, version, query);
+  if (!dryRun) await restoreVersion(actor, version, query);
   return [
     `${dryRun ? `Restoring version ${version} would change` : `Restored version ${version}, which changed`} the roles of ${count(simulation.changedUsers, "person", "people")}.`,
     ...simulation.roles.map(({ name, gain, lose }) => `  ${name}: ${gain.count} gain it, ${lose.count} lose it`),

@@ -3,13 +3,16 @@
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
-import { DEFAULT_IDP, loadIdp } from "@/lib/accounts/identity-provider";
+import { DEFAULT_IDP, loadIdp, settingsOf } from "@/lib/accounts/identity-provider";
 import { viewFor } from "@/lib/accounts/view";
 import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
-import { ApiError } from "@/lib/platform/api-error";
+import { ApiError, invalid } from "@/lib/platform/api-error";
 import { quote } from "@/lib/platform/text";
+import { line, parse } from "@/lib/platform/validate";
+import { settingNames, withSettingsFrom } from "@/lib/saml/definitions/setting-names";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
+import { blankSaml, samlSchema } from "@/lib/saml/settings";
 import { KEPT_VERSIONS, requireUnchanged, type SaveOptions, type VersionedSettings, writeSettings } from "./settings";
 
 export const versionSchema = z.object({
@@ -68,16 +71,41 @@ export async function readVersion(actor: Actor, version: string, tx?: Tx): Promi
   return { provider, saml: saml && { ...saml, mappings, defaultRoles: currentNames(saml.defaultRoles) } };
 }
 
+export const restoreQuerySchema = z.object({
+  /** The settings to take from the version, with commas between them. All others stay as they are. */
+  only: line(1000)
+    .transform((text) => text.split(",").map((name) => name.trim()))
+    .pipe(z.array(z.enum(settingNames(blankSaml()))))
+    .optional(),
+});
+export type RestoreQuery = z.output<typeof restoreQuerySchema>;
+
+/** The settings that a restore would save. */
+export async function settingsToRestore(
+  actor: Actor,
+  version: string,
+  { only }: RestoreQuery,
+  tx?: Tx,
+): Promise<Settings> {
+  const earlier = await readVersion(actor, version, tx);
+  if (!only) return earlier;
+  const { provider, saml } = settingsOf(await loadIdp(tx ?? db(), actor));
+  if (!saml || !earlier.saml)
+    throw invalid({ path: "only", message: "Both that version and the current one need SAML settings for this." });
+  // Settings of two versions may not fit together.
+  return { provider, saml: parse(samlSchema, withSettingsFrom(saml, earlier.saml, only)) };
+}
+
 export async function restoreVersion(
   actor: Actor,
   version: string,
-  { ifMatch, endSessions }: SaveOptions = {},
+  { ifMatch, endSessions, only }: SaveOptions & RestoreQuery = {},
 ): Promise<VersionedSettings> {
   requireAdmin(actor);
   return changeAccount(actor, async (change) => {
     const idp = await loadIdp(change.tx, actor);
     requireUnchanged(ifMatch, idp.version);
-    const settings = await readVersion(actor, version, change.tx);
+    const settings = await settingsToRestore(actor, version, { only }, change.tx);
     // Only Enable turns a disabled IdP on again.
     const provider = idp.slug !== DEFAULT_IDP && !idp.enabled ? "local" : settings.provider;
     return writeSettings(

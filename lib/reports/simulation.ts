@@ -7,7 +7,7 @@ import { requireAdmin } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { isFailing, loadHealth } from "@/lib/identity-providers/health";
-import { readVersion } from "@/lib/identity-providers/history";
+import { type RestoreQuery, settingsToRestore } from "@/lib/identity-providers/history";
 import { relaxationsOf, risksOf } from "@/lib/identity-providers/risks";
 import { readSettings } from "@/lib/identity-providers/settings";
 import { count, quoteAll } from "@/lib/platform/text";
@@ -117,12 +117,12 @@ export async function simulateSettings(actor: Actor, input: SettingsUpdate): Pro
   return simulateAgainst(actor, stored, next);
 }
 
-export async function simulateVersion(actor: Actor, version: string): Promise<Simulation> {
+export async function simulateVersion(actor: Actor, version: string, query: RestoreQuery = {}): Promise<Simulation> {
   requireAdmin(actor);
   return simulateAgainst(
     actor,
     (await readSettings(actor)).settings,
-    await readVersion(actor, version),
+    await settingsToRestore(actor, version, query),
     Number(version),
   );
 }
