@@ -1,3 +1,4 @@
+import { CAUSES } from "../../components/recovery/labels";
 import { loadIdp } from "../../lib/accounts/identity-provider";
 import { db } from "../../lib/database/client";
 import { updateIdp } from "../../lib/identity-providers/identity-providers";
@@ -6,7 +7,7 @@ import { saveSettings } from "../../lib/identity-providers/settings";
 import { ApiError } from "../../lib/platform/api-error";
 import { count, printable, quote, quoteAll } from "../../lib/platform/text";
 import { publicUrl } from "../../lib/platform/urls";
-import { readRecovery } from "../../lib/reports/recovery";
+import { type Outage, readRecovery } from "../../lib/reports/recovery/report";
 import type { InAccount } from "./open-as-operator";
 import { openAsOperator } from "./open-as-operator";
 
@@ -24,26 +25,30 @@ const STATES = {
   ok: "SAML sign-in works.",
 };
 
+function nextStep({ next, idpRequest }: Outage, command: (words: string) => string, console: string): string {
+  if (next.action === "restore")
+    return `Restore those settings:  ${command(`settings restore ${next.version} --only ${next.settings.join(",")}`)}`;
+  if (next.action === "refresh-metadata") return `Refresh the certificates:  ${command("saml refresh-metadata")}`;
+  if (next.action === "ask-idp") return `Ask whoever runs the IdP: ${idpRequest}`;
+  return `Go on in a browser, under Recovery:  ${console}`;
+}
+
 /** What the console's recovery page says, with a command for each way out. */
 export async function samlHealth({ account, idp }: InAccount): Promise<string> {
-  const { health, outage, lastChange, restorable, hasMetadataUrl } = await readRecovery(
-    await openAsOperator(account, idp),
-  );
-  if (!outage) return STATES[health.status as keyof typeof STATES];
+  const { health, outage, changes } = await readRecovery(await openAsOperator(account, idp));
+  if (!outage?.failing) return STATES[health.status as keyof typeof STATES];
   const command = (words: string): string =>
     `gatehouse ${words}${account ? ` --account ${account}` : ""}${idp ? ` --idp ${idp}` : ""}`;
   return [
     `SAML sign-in has been failing since ${outage.since}: ${count(outage.attempts, "attempt")} by ${count(outage.people, "person", "people")}.`,
     `The check "${outage.check}" failed. ${outage.message}`,
     !outage.verified && "Anyone could have sent that response, so confirm any value in it at your IdP.",
-    lastChange &&
-      `The last change was version ${lastChange.version}, by ${lastChange.actor} at ${lastChange.at}: ${quoteAll(Object.keys(lastChange.after ?? {}), 6)}.`,
-    outage.savedSince && "That was after the latest refusal, so the fault may be fixed already.",
+    `${CAUSES[outage.cause]}. ${outage.evidence}`,
+    changes?.saves[0] &&
+      `Changed in ${count(changes.saves.length, "save")} since version ${changes.version}, which last worked: ${quoteAll(Object.keys(changes.after ?? {}))}.`,
     "To recover:",
-    restorable !== null && `  Restore the version that last worked:  ${command(`settings restore ${restorable}`)}`,
-    hasMetadataUrl && `  Refresh the certificates:  ${command("saml refresh-metadata")}`,
-    `  Test a sign-in, in a browser:  ${publicUrl("/login", { accountName: account, local: "1" })}`,
-    `  Turn SAML off:  ${command("saml disable")}`,
+    `  ${nextStep(outage, command, publicUrl("/login", { accountName: account, local: "1" }))}`,
+    `  Or turn SAML off:  ${command("saml disable")}`,
   ]
     .flatMap((line) => (line ? printable(line) : []))
     .join("\n");

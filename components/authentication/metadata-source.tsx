@@ -16,9 +16,18 @@ interface MetadataSourceProps {
   onEdit?(): void;
   /** Given inside a dialog. */
   onCancel?(): void;
+  /** Whether a URL can be kept for the daily refresh. */
+  offerRefresh?: boolean;
+  children?: ReactNode;
 }
 
-export function MetadataSource({ onRead, onEdit, onCancel }: MetadataSourceProps): ReactNode {
+export function MetadataSource({
+  onRead,
+  onEdit,
+  onCancel,
+  offerRefresh = true,
+  children,
+}: MetadataSourceProps): ReactNode {
   const task = useTask();
   const [source, setSource] = useState("file");
   const [input, setInput] = useState({ file: new Blob(), paste: "", url: "", keep: true });
@@ -104,11 +113,13 @@ export function MetadataSource({ onRead, onEdit, onCancel }: MetadataSourceProps
             onChange={({ target }) => edit({ url: target.value })}
             onKeyDown={({ key }) => key === "Enter" && !task.pending && submit()}
           />
-          <Choice
-            label="Refresh the certificates from it daily"
-            checked={input.keep}
-            onChange={({ target }) => edit({ keep: target.checked })}
-          />
+          {offerRefresh && (
+            <Choice
+              label="Refresh the certificates from it daily"
+              checked={input.keep}
+              onChange={({ target }) => edit({ keep: target.checked })}
+            />
+          )}
         </>
       )}
       {choice && (
@@ -125,6 +136,7 @@ export function MetadataSource({ onRead, onEdit, onCancel }: MetadataSourceProps
           ))}
         </Select>
       )}
+      {children}
       {onCancel ? <DialogActions onCancel={onCancel}>{readButton}</DialogActions> : readButton}
     </>
   );

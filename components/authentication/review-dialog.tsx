@@ -12,6 +12,7 @@ import { count } from "@/lib/platform/text";
 import type { Impact, People } from "@/lib/reports/impact";
 import type { Simulation } from "@/lib/reports/simulation";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+import type { SettingName } from "@/lib/saml/definitions/setting-names";
 
 const SHOWN = 4;
 
@@ -150,7 +151,7 @@ function Renames({ changed }: Pick<Simulation, "changed">): ReactNode {
 interface ReviewDialogProps {
   review: Simulation;
   /** The version that is being restored, if any. */
-  restoring?: number;
+  restoring?: { version: number; only?: SettingName[] };
   onConfirm(endSessions: boolean): Promise<void>;
   onClose(): void;
 }
@@ -161,7 +162,7 @@ export function ReviewDialog({ review, restoring, onConfirm, onClose }: ReviewDi
   const action = restoring ? "Restore" : "Save changes";
   return (
     <Dialog
-      title={restoring ? `Restore version ${restoring}?` : "Before you save"}
+      title={restoring ? `Restore ${restoring.only ? "from " : ""}version ${restoring.version}?` : "Before you save"}
       description={review.restoresWorkingVersion && "This restores the version that last worked."}
       wide
       onClose={onClose}

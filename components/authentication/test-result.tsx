@@ -1,11 +1,9 @@
-import { LoaderCircle } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 import { useWatch } from "react-hook-form";
 import { CheckList } from "@/components/report/check-list";
 import { Part, Verdict } from "@/components/report/parts";
 import { Button } from "@/components/ui/button";
 import { Fold } from "@/components/ui/fold";
-import { Notice } from "@/components/ui/notice";
 import { Actions, Table } from "@/components/ui/table";
 import { useToast } from "@/components/ui/toast";
 import { count } from "@/lib/platform/text";
@@ -14,6 +12,7 @@ import type { Proposal } from "./proposals";
 import { proposalsFrom } from "./proposals";
 import { RestoreTested } from "./restore-tested";
 import { TestDetails } from "./test-details";
+import { TestProgress } from "./test-progress";
 import { type TestRun, wasTested } from "./use-test";
 import { useSetValue } from "./use-values";
 import type { Values } from "./values";
@@ -64,7 +63,7 @@ function Outcome({
   return (
     <>
       <Verdict report={report} stale={stale} />
-      {problems.length > 0 && <CheckList checks={problems} label="Problems" />}
+      {problems.length > 0 && !stale && <CheckList checks={problems} label="Problems" />}
       {proposals.length > 0 && <Proposals proposals={proposals} />}
       {stale && (
         <div className="flex flex-wrap items-center gap-x-3 gap-y-1">
@@ -77,7 +76,7 @@ function Outcome({
 }
 
 export function TestResult({ run, firstSetUp }: { run: TestRun; firstSetUp: boolean }): ReactNode {
-  const { id, report, error, url } = run;
+  const { id, report } = run;
   const frame = useRef<HTMLDivElement>(null);
   // biome-ignore lint/correctness/useExhaustiveDependencies: it scrolls for each new test and for its result.
   useEffect(() => {
@@ -87,19 +86,7 @@ export function TestResult({ run, firstSetUp }: { run: TestRun; firstSetUp: bool
   }, [id, report]);
   return (
     <div ref={frame} className="grid grid-cols-1 gap-3">
-      {error && <Notice tone="bad">{error}</Notice>}
-      {!report && !error && (
-        <p role="status" className="flex gap-2.5 text-soft">
-          <LoaderCircle className="mt-0.5 size-4 shrink-0 motion-safe:animate-spin" />
-          <span>
-            Sign in at the IdP in the other window. If the IdP shows an error there, check that it has Gatehouse's
-            Entity ID and ACS URL.{" "}
-            <a className="link" href={url} target="_blank" rel="noopener">
-              Open the window again
-            </a>
-          </span>
-        </p>
-      )}
+      <TestProgress run={run} />
       {report && (
         <>
           <Outcome run={run} report={report} firstSetUp={firstSetUp} />

@@ -16,6 +16,8 @@ export interface TestRun {
   popup: Window | null;
   report?: ResponseReport;
   error?: string;
+  /** Whether its window seems to be closed. An IdP's opener policy looks the same, so a result is still awaited. */
+  closed?: boolean;
   /** Whether the test ran before this page was opened, or before the last save. */
   past?: boolean;
 }
@@ -66,7 +68,9 @@ export function useTest(past: PastTest | null): Testing {
     if (!run || run.report || run.error) return;
     let wanted = true;
     const poll = async (): Promise<void> => {
+      const closed = run.popup?.closed;
       const { report } = await api("GET /saml/tests/{id}", { params: { id: run.id } });
+      if (!report && wanted && closed && !run.closed) setRun({ ...run, closed });
       if (!report || !wanted) return;
       run.popup?.close();
       setRun({ ...run, report });

@@ -11,28 +11,30 @@ import { FieldError } from "@/components/ui/field";
 import { useToast } from "@/components/ui/toast";
 import { useTask } from "@/components/ui/use-task";
 import type { Simulation } from "@/lib/reports/simulation";
+import type { SettingName } from "@/lib/saml/definitions/setting-names";
 
 export function Restore({
   version,
-  current,
+  only,
+  etag,
   label,
   variant,
-}: { version: number; current: number; label: string } & ButtonLook): ReactNode {
+}: { version: number; only?: SettingName[]; etag: string; label: string } & ButtonLook): ReactNode {
   const router = useRouter();
   const [task, toast] = [useTask(), useToast()];
   const [review, setReview] = useState<Simulation | null>(null);
-  const params = { version };
+  const [params, query] = [{ version }, { only: only?.join() }];
   const restore = async (endSessions: boolean): Promise<void> => {
     await api("POST /authentication/history/{version}/restore", {
       params,
-      query: { endSessions: `${endSessions}` },
-      ifMatch: `"${current}"`,
+      query: { ...query, endSessions: `${endSessions}` },
+      ifMatch: etag,
     });
-    toast(`Restored version ${version}.`);
+    toast(`Restored ${only ? "from " : ""}version ${version}.`);
     router.refresh();
   };
   const begin = async (): Promise<void> => {
-    const simulation = await api("POST /authentication/history/{version}/replay", { params });
+    const simulation = await api("POST /authentication/history/{version}/replay", { params, query });
     return needsReview(simulation) || simulation.restoresWorkingVersion ? setReview(simulation) : restore(false);
   };
   return (
@@ -45,7 +47,7 @@ export function Restore({
       {review && (
         <ReviewDialog
           review={review}
-          restoring={version}
+          restoring={{ version, only }}
           onClose={() => setReview(null)}
           onConfirm={(endSessions) => task.run(() => restore(endSessions)).then(() => setReview(null))}
         />

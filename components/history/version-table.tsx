@@ -51,8 +51,12 @@ export function VersionTable({
     <>
       {after && <Difference before={before} after={after} />}
       <IfWritable>
-        {version !== current && <Restore version={version} current={current} label={`Restore version ${version}`} />}
-        {version === current && previous && <Restore version={previous} current={current} label="Undo this change" />}
+        {version !== current && (
+          <Restore version={version} etag={`"${current}"`} label={`Restore version ${version}`} />
+        )}
+        {version === current && previous && (
+          <Restore version={previous} etag={`"${current}"`} label="Undo this change" />
+        )}
       </IfWritable>
     </>
   );

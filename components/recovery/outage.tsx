@@ -5,37 +5,31 @@ import { CheckList } from "@/components/report/check-list";
 import { buttonStyle } from "@/components/ui/button-style";
 import { CARD, Card, EmptyState, Facts } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
-import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import type { Health } from "@/lib/identity-providers/health";
-import type { Version } from "@/lib/identity-providers/history";
 import { count } from "@/lib/platform/text";
-import type { Outage } from "@/lib/reports/recovery";
+import type { Outage, Recovery } from "@/lib/reports/recovery/report";
 import { SYMPTOMS } from "@/lib/saml/definitions/symptoms";
 
-export function OutageCard({
-  outage: { since, check, symptom, message, verified, attempts, people, savedSince },
-}: {
-  outage: Outage;
-}): ReactNode {
+function titleOf({ failing, next }: Outage): string {
+  if (!failing) return "The latest SAML sign-ins were refused";
+  return next.action === "test" ? "SAML sign-in was failing" : "SAML sign-in is failing";
+}
+
+export function OutageCard({ outage, idp }: { outage: Outage; idp: string }): ReactNode {
+  const { failing, since, check, symptom, message, verified, attempts, people } = outage;
   const refused = (
-    <Link className="link" href={toAdmin("sign-ins", { outcome: "refused", provider: "saml", from: since })}>
+    <Link className="link" href={toAdmin("sign-ins", { outcome: "refused", identityProvider: idp, from: since })}>
       {people > 0 && `${count(people, "person", "people")}, in `}
       {count(attempts, "attempt")}
     </Link>
   );
+  const description = failing
+    ? `It looks as if ${SYMPTOMS[symptom].text}.`
+    : "Nobody has been accepted since, but they are too few to say that everyone is refused.";
   return (
-    <Card
-      title={savedSince ? "SAML sign-in was failing" : "SAML sign-in is failing"}
-      description={`It looks as if ${SYMPTOMS[symptom].text}.`}
-    >
-      {savedSince && (
-        <Notice tone="info">
-          The settings were saved after the latest refusal, so this may be fixed. Test a sign-in to be sure. The next
-          accepted sign-in ends the warning.
-        </Notice>
-      )}
+    <Card title={titleOf(outage)} description={description}>
       <Facts
         facts={[
           ["Since", <Time key="since" at={since} />],
@@ -45,53 +39,64 @@ export function OutageCard({
       <CheckList label="The failing check" checks={[{ id: check, result: "fail", message }]} />
       {!verified && (
         <p className="text-help text-soft">
-          No signature vouches for these responses, so anyone could have sent them. Take a certificate only from your
-          IdP's own console or metadata.
+          No signature that Gatehouse trusts vouches for these responses, so anyone could have sent them. Take a
+          certificate only from your IdP's own console or metadata.
         </p>
       )}
     </Card>
   );
 }
 
-export function LastChange({
-  change: { version, at, actor, before, after },
-  workedSince,
-}: {
-  change: Version;
-  workedSince: boolean;
-}): ReactNode {
-  const description = (
-    <>
-      Version {version}, saved by {actor} on <Time at={at} />.{" "}
-      {workedSince
-        ? "Sign-ins were accepted after it, so the change is probably at the IdP."
-        : "No sign-in has been accepted since."}
-    </>
+const SAVES_NAMED = 5;
+
+export function ChangesSince({ changes }: { changes: NonNullable<Recovery["changes"]> }): ReactNode {
+  const { version, saves, before, after } = changes;
+  const history = (
+    <Link className={buttonStyle()} href={toAdmin("history")}>
+      View history
+    </Link>
   );
+  const description =
+    saves.length > 0
+      ? `A sign-in was last accepted under version ${version}. Since then: ${count(saves.length, "save")}.`
+      : `Nothing has been saved since a sign-in was last accepted, under version ${version}.`;
   return (
-    <Card
-      title="What changed last"
-      description={description}
-      actions={
-        <Link className={buttonStyle()} href={toAdmin("history")}>
-          View history
-        </Link>
-      }
-    >
-      {after && !workedSince && <Difference before={before} after={after} />}
+    <Card title="What has changed in Gatehouse" description={description} actions={history}>
+      {saves.length > 0 && (
+        <>
+          <ul className="grid gap-1 text-help text-soft">
+            {saves.slice(0, SAVES_NAMED).map(({ version, at, actor }) => (
+              <li key={version}>
+                Version {version}, by {actor} on <Time at={at} />
+              </li>
+            ))}
+            {saves.length > SAVES_NAMED && <li>and {saves.length - SAVES_NAMED} earlier</li>}
+          </ul>
+          <Difference before={before} after={after} columns={[`Version ${version}`, "Now"]} />
+        </>
+      )}
     </Card>
   );
 }
 
-export function NoOutage({ status }: Pick<Health, "status">): ReactNode {
+const STATES: Record<Health["status"], [title: string, text: string]> = {
+  off: ["SAML is off", "Only local users can sign in."],
+  unknown: ["No sign-in has been accepted yet", "Gatehouse has seen no refusal that points at the settings, either."],
+  ok: ["SAML sign-in is not failing", "Since the last accepted sign-in, no refusal has pointed at the settings."],
+  failing: ["SAML sign-in is failing", ""],
+};
+
+export function NoOutage({ status, disabled }: Pick<Health, "status"> & { disabled: boolean }): ReactNode {
+  const [title, text] = disabled
+    ? ["This identity provider is disabled", "Nobody can sign in through it."]
+    : STATES[status];
   return (
     <div className={CARD}>
-      <EmptyState icon={<CircleCheck />} title={status === "off" ? "SAML is off" : "SAML sign-in is not failing"}>
-        {status === "off"
-          ? "Only local users can sign in. The settings are kept under "
-          : "There is nothing to recover from. The settings are under "}
+      <EmptyState icon={<CircleCheck />} title={title}>
+        {text}{" "}
+        {status !== "off" && "It cannot see people who never come back from the IdP, so if they report trouble, "}
         <Link className="link" href={toAdmin("authentication")}>
-          Authentication Provider
+          {status === "off" ? "Open the settings" : "test a sign-in"}
         </Link>
         .
       </EmptyState>

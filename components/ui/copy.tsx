@@ -4,7 +4,17 @@ import { type ReactNode, useRef, useState } from "react";
 import { Button } from "./button";
 
 /** Text with a Copy button. With a `title`, it is shown as a scrolling block under that heading. */
-export function Copyable({ label, text, title }: { label: string; text: string; title?: string }): ReactNode {
+export function Copyable({
+  label,
+  text,
+  title,
+  prose,
+}: {
+  label: string;
+  text: string;
+  title?: string;
+  prose?: boolean;
+}): ReactNode {
   const [copied, setCopied] = useState(false);
   const shown = useRef<HTMLElement>(null);
   const copy = async (): Promise<void> => {
@@ -41,7 +51,10 @@ export function Copyable({ label, text, title }: { label: string; text: string; 
   }
   return (
     <div className="flex items-start gap-2 rounded-lg bg-sunken py-1 pr-1 pl-3">
-      <code ref={shown} className="literal min-w-0 flex-1 py-1.5 whitespace-pre-wrap [tab-size:4]">
+      <code
+        ref={shown}
+        className={`min-w-0 flex-1 whitespace-pre-wrap [tab-size:4] ${prose ? "py-1 font-sans text-sm" : "literal py-1.5"}`}
+      >
         {text}
       </code>
       {button}

@@ -114,6 +114,7 @@ const API = {
   "GET /authentication/status": [undefined, 200],
   "POST /authentication/impact": [{ provider: "local" }, 200],
   "GET /authentication/health": [undefined, 200],
+  "GET /authentication/recovery": [undefined, 200],
   "POST /authentication/replay": [{ provider: "local" }, 200],
   "POST /authentication/history/{version}/replay": [undefined, 200],
   "GET /authentication/matches": [undefined, 400],

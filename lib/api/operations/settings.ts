@@ -1,12 +1,19 @@
 import { z } from "zod";
 import { aboutOneIdp, operation } from "@/lib/api/operation";
 import { healthSchema, readHealth } from "@/lib/identity-providers/health";
-import { listVersions, readVersion, restoreVersion, versionSchema } from "@/lib/identity-providers/history";
+import {
+  listVersions,
+  restoreQuerySchema,
+  restoreVersion,
+  settingsToRestore,
+  versionSchema,
+} from "@/lib/identity-providers/history";
 import { mappingsCsv, readMappings, readMappingsQuerySchema } from "@/lib/identity-providers/mappings-csv";
 import { readSettings, saveSettings, type VersionedSettings } from "@/lib/identity-providers/settings";
 import { samlStatus, samlStatusSchema } from "@/lib/identity-providers/status";
 import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
 import { impactSchema, previewImpact } from "@/lib/reports/impact";
+import { readRecovery, recoverySchema } from "@/lib/reports/recovery/report";
 import { countMatches, matchQuerySchema, seenGroupSchema, seenGroups } from "@/lib/reports/seen-groups";
 import { simulateSettings, simulateVersion, simulationSchema } from "@/lib/reports/simulation";
 import { mappingSchema } from "@/lib/role-mapping/schemas";
@@ -55,6 +62,12 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
     returns: healthSchema,
     handle: ({ actor }) => readHealth(actor),
   }),
+  operation("GET /authentication/recovery", {
+    id: "getSamlRecovery",
+    summary: "Why people are being refused, which side has changed, and what would fix it",
+    returns: recoverySchema,
+    handle: ({ actor }) => readRecovery(actor),
+  }),
   operation("POST /authentication/replay", {
     id: "replaySettings",
     summary: "Who would be refused, renamed, or gain or lose a role under these settings; stores nothing",
@@ -65,8 +78,9 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   operation("POST /authentication/history/{version}/replay", {
     id: "replaySettingsVersion",
     summary: "The same for restoring a version",
+    query: restoreQuerySchema,
     returns: simulationSchema,
-    handle: ({ actor, params }) => simulateVersion(actor, params.version),
+    handle: ({ actor, params, query }) => simulateVersion(actor, params.version, query),
   }),
   operation("GET /authentication/groups", {
     id: "listSeenGroups",
@@ -90,13 +104,14 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   operation("GET /authentication/history/{version}", {
     id: "getSettingsVersion",
     summary: "The settings that restoring a version would save",
+    query: restoreQuerySchema,
     returns: storedSettingsSchema,
-    handle: ({ actor, params }) => readVersion(actor, params.version),
+    handle: ({ actor, params, query }) => settingsToRestore(actor, params.version, query),
   }),
   operation("POST /authentication/history/{version}/restore", {
     id: "restoreSettingsVersion",
-    summary: "Save a version as the newest; honours If-Match",
-    query: saveQuerySchema,
+    summary: "Save a version, or only some of its settings, as the newest; honours If-Match",
+    query: saveQuerySchema.extend(restoreQuerySchema.shape),
     returns: storedSettingsSchema,
     handle: async ({ actor, params, query, ifMatch, responseHeaders }) =>
       withEtag(await restoreVersion(actor, params.version, { ifMatch, ...query }), responseHeaders),

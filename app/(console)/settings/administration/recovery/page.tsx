@@ -1,26 +1,32 @@
 import type { Metadata } from "next";
-import type { ReactNode } from "react";
+import { Fragment, type ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
 import { requireIdpPage } from "@/app/_lib/idp-page";
 import type { WithQuery } from "@/app/_lib/page-input";
-import { LastChange, NoOutage, OutageCard } from "@/components/recovery/outage";
-import { RecoveryActions } from "@/components/recovery/recovery-actions";
+import { CAUSES } from "@/components/recovery/labels";
+import { NextStep } from "@/components/recovery/next-step";
+import { OtherActions } from "@/components/recovery/other-actions";
+import { ChangesSince, NoOutage, OutageCard } from "@/components/recovery/outage";
 import { buttonStyle } from "@/components/ui/button-style";
+import { Card } from "@/components/ui/card";
 import { IfWritable } from "@/components/ui/read-only";
 import { readSettings } from "@/lib/identity-providers/settings";
-import { readRecovery } from "@/lib/reports/recovery";
+import { readRecovery } from "@/lib/reports/recovery/report";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
+import { expectedIssuer } from "@/lib/sign-in/saml/checks";
 
 export const metadata: Metadata = { title: "Recovery" };
 
 export default async function RecoveryPage(props: WithQuery): Promise<ReactNode> {
   const { actor, account, query } = await requireIdpPage(props);
-  const { health, outage, lastChange, restorable, hasMetadataUrl } = await readRecovery(actor);
-  const { saml } = (await readSettings(actor)).settings;
+  const { health, outage, changes } = await readRecovery(actor);
+  const { settings, etag } = await readSettings(actor);
+  const saved = settings.saml && { saml: settings.saml, etag, issuer: expectedIssuer(account, settings.saml) };
+  const { slug, name, enabled } = account.idp;
   const next = allowedReturnUrl(query.next, account);
   return (
     <ConsolePage
-      idp={account.idp.slug}
+      idp={slug}
       title="Recovery"
       hideHealth
       parents={[["Authentication Provider", "authentication"]]}
@@ -32,22 +38,31 @@ export default async function RecoveryPage(props: WithQuery): Promise<ReactNode>
         )
       }
     >
-      {outage && saml ? (
-        <>
-          <OutageCard outage={outage} />
+      {outage && saved ? (
+        // The key clears a test's result once the settings have changed.
+        <Fragment key={etag}>
+          <OutageCard outage={outage} idp={slug} />
+          <Card
+            title={outage.next.action === "test" ? "The settings have changed since" : CAUSES[outage.cause]}
+            description={outage.evidence}
+          >
+            <IfWritable>
+              <div className="rounded-lg border border-link/40 p-3">
+                <NextStep outage={outage} saved={saved} />
+              </div>
+            </IfWritable>
+          </Card>
+          {changes && <ChangesSince changes={changes} />}
           <IfWritable>
-            <RecoveryActions
-              saml={saml}
-              current={lastChange?.version ?? 0}
-              restorable={restorable}
-              hasMetadataUrl={hasMetadataUrl}
-              oneOfSeveral={account.idps.length > 1 ? { slug: account.idp.slug, name: account.idp.name } : null}
+            <OtherActions
+              outage={outage}
+              saved={saved}
+              oneOfSeveral={account.idps.length > 1 ? { slug, name } : null}
             />
           </IfWritable>
-          {lastChange && <LastChange change={lastChange} workedSince={health.version === lastChange.version} />}
-        </>
+        </Fragment>
       ) : (
-        <NoOutage status={health.status} />
+        <NoOutage status={health.status} disabled={!enabled && account.idps.length > 1} />
       )}
     </ConsolePage>
   );

@@ -1,0 +1,113 @@
+import { beforeEach, expect, test } from "vitest";
+import { HOUR } from "@/lib/platform/time";
+import { connect, errorResponse, KEYS, me, newKeys, signIn } from "@/test/support/idp";
+import { startSite } from "@/test/support/site";
+
+const site = await startSite();
+const { api } = site;
+const [NEW_KEYS, WRONG_KEYS] = [await newKeys(), await newKeys()];
+const WORKING = { access: { attribute: "app", values: ["yes"] } };
+const MAPPINGS = [{ group: "Staff", roles: ["User"] }];
+const save = (changes) => connect(api, { ...WORKING, ...changes });
+const arrive = (nameId, changes) => signIn(site, { nameId, attributes: { app: ["yes"] }, ...changes });
+async function everyoneArrives(changes) {
+  for (const name of ["ana", "ben", "cy"]) await arrive(name, changes);
+}
+const recovery = () => api.must("GET", "/authentication/recovery");
+let working;
+
+beforeEach(async () => {
+  await save();
+  await everyoneArrives();
+  working = (await recovery()).health.version;
+});
+
+test.each([
+  [["certificates"], { certificates: [WRONG_KEYS.certificate] }],
+  [["access"], { access: { attribute: "app", values: ["Yes"] } }],
+  [["authnContexts"], { authnContexts: ["urn:mfa"] }],
+  [["idpEntityId"], { idpEntityId: "urn:other" }],
+  [["attributes.username"], { attributes: { username: "uid" } }],
+  [["certificates", "access"], { certificates: [WRONG_KEYS.certificate], access: { attribute: "x", values: ["y"] } }],
+])("a wrong save of %j is undone alone, and newer mappings stay", async (settings, wrong) => {
+  await save(wrong);
+  await everyoneArrives();
+  await save({ ...wrong, mappings: MAPPINGS });
+  const { outage, changes } = await recovery();
+  expect(outage).toMatchObject({
+    failing: true,
+    cause: "gatehouse",
+    next: { action: "restore", version: working, settings },
+  });
+  expect(changes.saves).toHaveLength(2);
+  expect(Object.keys(changes.after)).toEqual(expect.arrayContaining([...settings, "mappings[Staff]"]));
+
+  const restored = await api.must("POST", `/authentication/history/${working}/restore?only=${settings}`);
+  expect(restored.saml.mappings).toEqual(MAPPINGS);
+  expect((await recovery()).outage.next).toEqual({ action: "test" });
+  expect(await me(await arrive("ana"))).not.toBeNull();
+  expect((await recovery()).outage).toBeNull();
+});
+
+test.each([
+  ["nothing", {}, "replace-certificate"],
+  ["only mappings", { mappings: MAPPINGS }, "replace-certificate"],
+  ["another wrong certificate", { certificates: [WRONG_KEYS.certificate] }, "replace-certificate"],
+  ["a Metadata URL", { idpEntityId: "urn:idp", metadataUrl: "https://idp.example.org/metadata" }, "refresh-metadata"],
+])("a new key at the IdP is never met with Restore, when %s was saved since", async (_, saved, action) => {
+  await save(saved);
+  await everyoneArrives({ keys: NEW_KEYS });
+  const found = await recovery();
+  expect(found.outage).toMatchObject({ cause: "idp", symptom: "certificate", verified: false, next: { action } });
+  expect(JSON.stringify(found)).not.toContain(NEW_KEYS.certificate.split("\n")[5]);
+});
+
+test.each([
+  ["drops the access attribute", { attributes: {} }, "idp", /send the attribute "app" .* the value "yes"/],
+  ["names another audience", { audience: "urn:evil" }, "idp", /set the audience/],
+  ["answers with an error", { make: errorResponse("RequestDenied") }, "idp", /look in the IdP's log/],
+  ["seems to have another time", { now: Date.now() - HOUR }, "unknown", /check the IdP's clock/],
+])("where the IdP %s, it says what to ask for", async (_, response, cause, request) => {
+  await everyoneArrives(response);
+  const { outage } = await recovery();
+  expect(outage).toMatchObject({ cause, next: { action: "ask-idp" }, idpRequest: expect.stringMatching(request) });
+  expect(outage.idpRequest).not.toContain("evil");
+});
+
+test("an error that names a newly required context leads to Restore, and any other to a test first", async () => {
+  await save({ authnContexts: ["urn:mfa"], forceAuthn: true });
+  await everyoneArrives({ make: errorResponse("NoAuthnContext") });
+  expect((await recovery()).outage.next).toMatchObject({ action: "restore", settings: ["authnContexts"] });
+  await everyoneArrives({ make: errorResponse("RequestUnsupported") });
+  expect((await recovery()).outage).toMatchObject({
+    cause: "unknown",
+    next: { action: "test-earlier", settings: ["forceAuthn", "authnContexts"] },
+  });
+});
+
+test("a replaced key of Gatehouse's own is not blamed on the IdP", async () => {
+  await api.must("POST", "/keys", { use: "signing" });
+  await everyoneArrives({ make: errorResponse("RequestDenied") });
+  expect((await recovery()).outage).toMatchObject({ cause: "gatehouse", next: { action: "ask-idp" } });
+});
+
+test("a second wrong save is diagnosed too, although the first has ended everyone's access", async () => {
+  for (const value of ["Yes", "YES"]) {
+    await save({ access: { attribute: "app", values: [value] } });
+    await everyoneArrives();
+    expect((await recovery()).outage.next).toMatchObject({ action: "restore", settings: ["access"] });
+  }
+});
+
+test("one refused person is diagnosed, without calling it a failure", async () => {
+  await arrive("ana", { attributes: {} });
+  expect(await recovery()).toMatchObject({ health: { status: "ok" }, outage: { failing: false, people: 1 } });
+});
+
+test("only known settings can be restored, and only if they fit the others", async () => {
+  const restore = (only) => api.call("POST", `/authentication/history/${working}/restore?only=${only}`);
+  expect((await restore("__proto__")).status).toBe(400);
+  await save({ idpEntityId: "urn:idp", metadataUrl: "https://idp.example.org/metadata" });
+  expect((await restore("idpEntityId")).status).toBe(400);
+  expect((await api.must("GET", "/authentication")).saml.certificates).toEqual([KEYS.certificate]);
+});
