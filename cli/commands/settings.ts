@@ -72,20 +72,19 @@ export async function settingsRestore(
   if (!dryRun) await restoreVersion(actor, version, query);
   return [
     `${dryRun ? `Restoring version ${version} would change` : `Restored version ${version}, which changed`} the roles of ${count(simulation.changedUsers, "person", "people")}.`,
-    ...simulation.roles.map(({ name, gain, lose }) => `  ${name}: ${gain.count} gain it, ${lose.count} lose it`),
     ...simulationLines(simulation),
   ].join("\n");
 }
 
-function simulationLines({
-  total,
-  refused,
-  causes,
-  changed,
-  changedCount,
-  warnings,
-  restoresWorkingVersion,
-}: Simulation): string[] {
+function roleLines(when: string, { roles }: Simulation["atOnce"]): string[] {
+  const lines = roles.map(({ name, gain, lose }) => `  ${name}: ${gain.count} gain it, ${lose.count} lose it`);
+  return lines.length > 0 ? [`${when}:`, ...lines] : [];
+}
+
+function simulationLines(simulation: Simulation): string[] {
+  const { total, notSimulated, refused, causes, changed, changedCount, unsimulatedSettings, alreadyRefused } =
+    simulation;
+  const leftOut = simulation.consoleUsersNotSimulated.usernames;
   const describe = ({ username, gains, loses, newUsername }: Simulation["changed"][number]): string => {
     const parts = [
       newUsername && `becomes ${quote(newUsername)}`,
@@ -95,13 +94,20 @@ function simulationLines({
     return `  ${quote(username)} ${parts.filter(Boolean).join("; ")}`;
   };
   return [
-    restoresWorkingVersion && "This is the version that last worked.",
-    ...warnings.map((warning) => `Warning: ${warning}`),
+    simulation.restoresWorkingVersion && "This is the version that last worked.",
+    ...simulation.warnings.map((warning) => `Warning: ${warning}`),
+    unsimulatedSettings.length > 0 && `This cannot be simulated, so test a sign-in: ${unsimulatedSettings.join(", ")}.`,
     `Simulated the last sign-in of ${count(total, "person", "people")}: ${refused.length} would be refused.`,
     ...causes.flatMap(({ check, message }) => [
       `  ${check}: ${message}`,
       ...refused.filter((each) => each.check === check).map(({ username }) => `    ${quote(username)}`),
     ]),
+    alreadyRefused > 0 && `Refused with or without this change: ${count(alreadyRefused, "person", "people")}.`,
+    notSimulated > 0 && `Not simulated: ${count(notSimulated, "person", "people")}.`,
+    leftOut.length > 0 && `Among them are the console users ${quoteAll(leftOut)}.`,
+    total > 0 && simulation.predatesFailure && "Those sign-ins are from before SAML began to fail.",
+    ...roleLines("At once", simulation.atOnce),
+    ...roleLines("At each person's next sign-in", simulation.atNextSignIn),
     changedCount > 0 && `The username or roles of ${count(changedCount, "person", "people")} would change:`,
     ...changed.map(describe),
     changedCount > changed.length && `  and ${changedCount - changed.length} more`,

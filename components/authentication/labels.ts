@@ -59,6 +59,9 @@ export const LABELS: Record<Setting, string> = {
   authnContexts: "Required authentication context",
 };
 
+export const labelsOf = (settings: readonly Setting[]): string =>
+  new Intl.ListFormat("en-GB").format(settings.map((name) => LABELS[name]));
+
 /** The labels of the values, for a setting that is a choice. */
 export const CHOICES: Partial<Record<Setting, Record<string, string>>> = {
   provider: { local: "Local", saml: "SAML" },

@@ -4,6 +4,7 @@ import type { UseFormReturn } from "react-hook-form";
 import type { CellFocus } from "@/components/mappings/context";
 import type { MappingRow } from "@/components/mappings/edits";
 import { rowErrors, savedRows } from "@/components/mappings/edits";
+import { needsReview } from "@/components/review/needs-review";
 import { api, sendWithEtag } from "@/components/ui/api";
 import { apiRequest } from "@/components/ui/api-request";
 import { placeErrors } from "@/components/ui/form";
@@ -12,7 +13,6 @@ import type { VersionedSettings } from "@/lib/identity-providers/settings";
 import { isApiError } from "@/lib/platform/api-error";
 import type { Simulation } from "@/lib/reports/simulation";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
-import { needsReview } from "./review";
 import type { Testing } from "./use-test";
 import { fieldOf, signInRules, toSaml, toValues, type Values } from "./values";
 

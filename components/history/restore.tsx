@@ -2,8 +2,7 @@
 import { Undo2 } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
-import { needsReview } from "@/components/authentication/review";
-import { ReviewDialog } from "@/components/authentication/review-dialog";
+import { ReviewDialog } from "@/components/review/review-dialog";
 import { api } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import type { ButtonLook } from "@/components/ui/button-style";
@@ -33,10 +32,8 @@ export function Restore({
     toast(`Restored ${only ? "from " : ""}version ${version}.`);
     router.refresh();
   };
-  const begin = async (): Promise<void> => {
-    const simulation = await api("POST /authentication/history/{version}/replay", { params, query });
-    return needsReview(simulation) || simulation.restoresWorkingVersion ? setReview(simulation) : restore(false);
-  };
+  const begin = async (): Promise<void> =>
+    setReview(await api("POST /authentication/history/{version}/replay", { params, query }));
   return (
     <div className="grid justify-items-start gap-1.5">
       <Button variant={variant} pending={task.pending} onClick={() => task.run(begin)}>

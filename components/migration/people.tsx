@@ -7,7 +7,7 @@ import { Badges } from "@/components/ui/badge";
 import { Card, Heading } from "@/components/ui/card";
 import { ShowMore } from "@/components/ui/show-more";
 import { Actions, Table } from "@/components/ui/table";
-import type { People } from "@/lib/reports/impact";
+import type { People } from "@/lib/reports/role-tally";
 import { useMigration } from "./context";
 import { Duplicates, NewUsers } from "./duplicates";
 import { EditPairs } from "./pairs";

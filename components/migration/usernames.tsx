@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { ShowMore } from "@/components/ui/show-more";
-import type { People } from "@/lib/reports/impact";
+import type { People } from "@/lib/reports/role-tally";
 
 /** `count` may be more than the names that came. */
 export function Usernames({ usernames, count, first = 30 }: People & { first?: number }): ReactNode {

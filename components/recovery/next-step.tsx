@@ -1,7 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
-import { LABELS } from "@/components/authentication/labels";
+import { labelsOf } from "@/components/authentication/labels";
 import { Restore } from "@/components/history/restore";
 import { apiRequest } from "@/components/ui/api-request";
 import { buttonStyle } from "@/components/ui/button-style";
@@ -22,9 +22,6 @@ interface EarlierSettings {
   etag: string;
 }
 
-const listOf = (settings: SettingName[]): string =>
-  new Intl.ListFormat("en").format(settings.map((name) => LABELS[name]));
-
 function RestoreSettings({ version, settings, etag }: EarlierSettings): ReactNode {
   const button = (
     <Restore
@@ -36,7 +33,7 @@ function RestoreSettings({ version, settings, etag }: EarlierSettings): ReactNod
     />
   );
   return (
-    <ActionRow title={`Restore ${listOf(settings)}`} action={button}>
+    <ActionRow title={`Restore ${labelsOf(settings)}`} action={button}>
       The mappings and all other settings stay as they are now.
     </ActionRow>
   );
@@ -53,7 +50,7 @@ function TestEarlierSettings(earlier: EarlierSettings): ReactNode {
     <TestSignIn
       variant="primary"
       saml={value.saml}
-      title={`Test with the earlier ${listOf(settings)}`}
+      title={`Test with the earlier ${labelsOf(settings)}`}
       label={`Test with version ${version}`}
       ifAccepted={
         <div>

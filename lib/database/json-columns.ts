@@ -130,8 +130,9 @@ const healthState = z.object({
   signedAt: dictionary(number).default({}),
   /** When an administrator last changed how groups are read. */
   groupsChangedAt: number.default(0),
-  /** The same for the username and the immutable ID. */
+  /** The same for the username and the immutable ID, and for the SAML Access Attribute. */
   identityChangedAt: number.default(0),
+  accessChangedAt: number.default(0),
   /** Gatehouse's own ACS URL and keys at the last accepted sign-in. They can change without a save. */
   workedWith: z.object({ acsUrl: text, keyIds: texts }).nullable().default(null),
   losses: z

@@ -176,6 +176,7 @@ export async function updateHealthForSettings(
     identityChangedAt: isDeepStrictEqual(identitySource(idp.saml), identitySource(saml))
       ? health.identityChangedAt
       : Date.now(),
+    accessChangedAt: isDeepStrictEqual(idp.saml?.access, saml?.access) ? health.accessChangedAt : Date.now(),
     losses: groupsChanged || mappingsChanged ? [] : health.losses,
   }));
   if (provider === "local" && isFailing(old.refusals))

@@ -1,12 +1,16 @@
 // Keeps the facts of people's last accepted assertions, sealed, so that new settings can be tried on them.
 
+import { setImmediate } from "node:timers/promises";
+import { consoleAccessOf } from "@/lib/accounts/access/decide";
 import { decideForUsers } from "@/lib/accounts/access/facts";
 import { withIdpsOn } from "@/lib/accounts/access/rules";
+import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { deleteUnlocked } from "@/lib/database/delete-unlocked";
 import { Json } from "@/lib/database/json-columns";
+import { inChunks } from "@/lib/database/sql";
 import { seal, unseal } from "@/lib/platform/seal";
 import { DAY } from "@/lib/platform/time";
 import type { AssertionFacts } from "@/lib/saml/definitions/assertion";
@@ -22,50 +26,71 @@ export const sealFacts = (facts: AssertionFacts): string =>
 
 const oldestKept = (saml: SamlSettings | null, now = Date.now()): Date => new Date(now - (saml?.replayDays ?? 0) * DAY);
 
-export async function eraseOldAssertions(
+export function eraseOldAssertions(
   client: Tx,
   identityProviderId: string,
   saml: SamlSettings | null,
   now = Date.now(),
 ): Promise<void> {
   const erase = deleteUnlocked(client, "LastAssertion");
-  if (!saml?.replayDays) return erase`"identityProviderId" = ${identityProviderId}`;
-  await erase`"identityProviderId" = ${identityProviderId} AND "at" < ${oldestKept(saml, now)}`;
-  const edge = await client.lastAssertion.findFirst({
+  return saml?.replayDays
+    ? erase`"identityProviderId" = ${identityProviderId} AND "at" < ${oldestKept(saml, now)}`
+    : erase`"identityProviderId" = ${identityProviderId}`;
+}
+
+/** Keeps the newest, and those of console users, whom a bad save must never lock out unnoticed. */
+export async function eraseSurplusAssertions(account: AccountView, identityProviderId: string): Promise<void> {
+  const surplus = await db().lastAssertion.findMany({
     where: { identityProviderId },
     orderBy: { at: "desc" },
     skip: MAX_KEPT,
-    select: { at: true },
+    select: { userId: true, at: true },
   });
-  if (edge) await erase`"identityProviderId" = ${identityProviderId} AND "at" <= ${edge.at}`;
+  const newest = surplus[0]?.at;
+  if (!newest) return;
+  const [rules, byAccess] = [withIdpsOn(account), { full: [] as string[], read: [] as string[], none: [] as string[] }];
+  await inChunks(surplus, async (rows) => {
+    const decisions = await decideForUsers(
+      db(),
+      rules,
+      rows.map(({ userId }) => userId),
+    );
+    for (const [id, { roles }] of decisions) byAccess[consoleAccessOf(rules, roles)].push(id);
+    await setImmediate();
+  });
+  const erase = deleteUnlocked(db(), "LastAssertion");
+  await inChunks(
+    [...[...byAccess.full, ...byAccess.read].slice(MAX_SIMULATED), ...byAccess.none],
+    (ids) => erase`"identityProviderId" = ${identityProviderId} AND "at" <= ${newest} AND "userId" IN (${ids})`,
+  );
 }
 
-/** The users who signed in last at the chosen IdP and still have access, newest first. */
-export async function recentlySignedIn(account: AccountView): Promise<string[]> {
-  const { id: identityProviderId, saml } = account.idp;
+/** The users whose last assertion at the IdP is among the newest that are kept, newest first. */
+export async function recentlySignedIn({ id: identityProviderId, saml }: IdentityProvider): Promise<string[]> {
   const rows = await db().lastAssertion.findMany({
     where: { identityProviderId, at: { gte: oldestKept(saml) } },
     orderBy: { at: "desc" },
     take: MAX_KEPT,
     select: { userId: true },
   });
-  const ids = rows.map(({ userId }) => userId);
-  const decisions = await decideForUsers(db(), withIdpsOn(account), ids);
-  // Someone who failed the SAML Access Attribute stays in, since the new settings may let them pass.
-  const counts = (id: string): boolean => ["allowed", "access-attribute"].includes(decisions.get(id)?.reason ?? "");
-  return ids.filter(counts).slice(0, MAX_SIMULATED);
+  return rows.map(({ userId }) => userId);
+}
+
+export interface LastAssertion {
+  facts: AssertionFacts;
+  at: number;
 }
 
 /** By user id. */
 export async function lastAssertionsOf(
-  identityProviderId: string,
+  { id, saml }: IdentityProvider,
   userIds: string[],
-): Promise<Map<string, AssertionFacts>> {
-  const rows = await db().lastAssertion.findMany({ where: { identityProviderId, userId: { in: userIds } } });
+): Promise<Map<string, LastAssertion>> {
+  const where = { identityProviderId: id, userId: { in: userIds }, at: { gte: oldestKept(saml) } };
   return new Map(
-    rows.flatMap(({ userId, facts }) => {
-      const opened = Json.LastAssertion.facts.read(unseal("last-assertion", facts));
-      return opened ? [[userId, opened]] : [];
+    (await db().lastAssertion.findMany({ where })).flatMap(({ userId, facts: sealed, at }) => {
+      const facts = Json.LastAssertion.facts.read(unseal("last-assertion", sealed));
+      return facts ? [[userId, { facts, at: at.getTime() }]] : [];
     }),
   );
 }

@@ -8,7 +8,7 @@ import { db } from "@/lib/database/client";
 import { deleteUnlocked } from "@/lib/database/delete-unlocked";
 import { Json } from "@/lib/database/json-columns";
 import { GROUP_REMOVAL_LIFETIME } from "@/lib/directory/identity/assertion-age";
-import { eraseOldAssertions } from "@/lib/identity-providers/last-assertions";
+import { eraseOldAssertions, eraseSurplusAssertions } from "@/lib/identity-providers/last-assertions";
 import { idAt } from "@/lib/platform/ids";
 import { DAY } from "@/lib/platform/time";
 import { PENDING_LIFETIME, withFailure } from "@/lib/sign-in/saml/pending-sign-in";
@@ -59,7 +59,11 @@ export async function deleteExpired(now: number): Promise<void> {
     await deleteUnlocked(db(), "SignIn")`"accountId" = ${accountId} AND "id" < ${idAt(now - LOG_AGE)}`;
     if (auditDays)
       await deleteUnlocked(db(), "AuditEntry")`"accountId" = ${accountId} AND "id" < ${idAt(now - auditDays * DAY)}`;
-    for (const { id, saml } of (await accountView(accountId)).idps) await eraseOldAssertions(db(), id, saml, now);
+    const account = await accountView(accountId);
+    for (const { id, saml } of account.idps) {
+      await eraseOldAssertions(db(), id, saml, now);
+      await eraseSurplusAssertions(account, id);
+    }
     for (const table of Object.keys(MAX_ROWS) as LimitedTable[]) await trim(accountId, table);
     await setImmediate();
   }

@@ -1,5 +1,5 @@
-// Everything that an administrator should know before settings are saved: who would be refused or renamed, whose roles
-// would change, and what is risky about the change.
+// Everything that an administrator should know before settings are saved: what was examined, who would be refused or
+// renamed, whose roles would change and when, and what is risky. It holds only what the save itself changes.
 
 import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
@@ -12,18 +12,44 @@ import { relaxationsOf, risksOf } from "@/lib/identity-providers/risks";
 import { readSettings } from "@/lib/identity-providers/settings";
 import { count, quoteAll } from "@/lib/platform/text";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
+import type { SettingName } from "@/lib/saml/definitions/setting-names";
+import {
+  changedSettings,
+  GROUP_SETTINGS,
+  RESPONSE_SETTINGS,
+  UNSIMULATED_SETTINGS,
+} from "@/lib/saml/definitions/setting-names";
 import type { Settings, SettingsUpdate } from "@/lib/saml/settings";
-import type { SimulatedSignIn } from "@/lib/sign-in/saml/simulate-sign-ins";
-import { simulateSignIns } from "@/lib/sign-in/saml/simulate-sign-ins";
-import { impactSchema, proposedSettings, roleChanges } from "./impact";
+import { type ComparedUser, compareRoles, impactSchema, proposedSettings } from "./impact";
+import { peopleSchema, type RoleChange, RoleTally, roleChangesSchema, toPeople } from "./role-tally";
+import { type Outcome, type SimulatedPeople, simulatePeople } from "./simulated-people";
 
+const settingNames = z.array(z.string() as z.ZodType<SettingName>);
+
+/** The role changes at its top level are those of `atOnce` and `atNextSignIn` together. */
 export const simulationSchema = impactSchema.extend({
-  /** How many people's last sign-ins were simulated. */
+  /** The changed settings that the simulation has tried, and those that it cannot try. */
+  simulatedSettings: settingNames,
+  unsimulatedSettings: settingNames,
+  /** How many people's last sign-ins were simulated, and how many people have none to simulate. */
   total: z.number(),
+  notSimulated: z.number(),
+  consoleUsersNotSimulated: peopleSchema,
+  /** Whether SAML is failing, so that those sign-ins may no longer be what the IdP sends. */
+  predatesFailure: z.boolean(),
+  /** Those whom this save would have refused. */
   refused: z.array(z.object({ username: z.string(), check: z.enum(CHECK_IDS) })),
   refusedCount: z.number(),
   /** One example of each reason for a refusal. */
   causes: z.array(z.object({ check: z.enum(CHECK_IDS), count: z.number(), message: z.string() })),
+  /** The Account Administrators among the refused, how many the IdP has in all, and whether the caller is refused. */
+  refusedAdministrators: peopleSchema.extend({ of: z.number() }),
+  refusesCaller: z.boolean(),
+  /** How many are refused with or without it, and who is refused only without it. */
+  alreadyRefused: z.number(),
+  admitted: peopleSchema,
+  atOnce: roleChangesSchema,
+  atNextSignIn: roleChangesSchema,
   /** This covers every SAML user. Those who were not simulated count with their stored groups. */
   changed: z.array(
     z.object({
@@ -42,9 +68,11 @@ export type Simulation = z.infer<typeof simulationSchema>;
 
 const MAX_LISTED = 500;
 
-function identityWarnings(simulated: SimulatedSignIn[]): string[] {
-  const about = (kind: SimulatedSignIn["otherUser"], consequence: string): string[] => {
-    const names = simulated.filter(({ otherUser }) => otherUser === kind).map(({ user }) => user.username);
+function identityWarnings(outcomes: Outcome[]): string[] {
+  const about = (kind: Outcome["otherUser"], consequence: string): string[] => {
+    const names = outcomes
+      .filter(({ otherUser, otherwise }) => otherUser === kind && otherwise?.otherUser !== kind)
+      .map(({ user }) => user.username);
     return names.length > 0 ? [`${count(names.length, "person", "people")} ${consequence}: ${quoteAll(names)}.`] : [];
   };
   return [
@@ -53,58 +81,111 @@ function identityWarnings(simulated: SimulatedSignIn[]): string[] {
   ];
 }
 
+/** A user's roles after their next sign-in, leaving out what an earlier save is about to change anyway. */
+function rolesLater(
+  { before, after, followsThisIdp, getsDefaults }: ComparedUser,
+  outcome: Outcome | undefined,
+  defaults: string[],
+): string[] {
+  if (!outcome) return getsDefaults ? [...new Set([...after, ...defaults])] : after;
+  const { roles, otherwise } = outcome;
+  if (!roles || !followsThisIdp) return after;
+  const changesAnyway = (name: string): boolean =>
+    otherwise?.roles?.includes(name) === roles.includes(name) && roles.includes(name) !== before.includes(name);
+  return [...new Set([...after, ...roles])].filter((name) => (changesAnyway(name) ? after : roles).includes(name));
+}
+
+function changedPeople(outcomes: Outcome[], changes: RoleChange[]): Simulation["changed"] {
+  const changed = new Map<string, Simulation["changed"][number]>();
+  for (const { user, becomes, otherwise } of outcomes) {
+    const [{ id, username }, newUsername] = [user, becomes?.username];
+    if (newUsername && newUsername !== username && newUsername !== otherwise?.becomes?.username)
+      changed.set(id, { username, gains: [], loses: [], newUsername });
+  }
+  for (const { userId, ...change } of changes) changed.set(userId, { ...changed.get(userId), ...change });
+  return [...changed.values()];
+}
+
+type Refusals = Pick<
+  Simulation,
+  | "total"
+  | "notSimulated"
+  | "consoleUsersNotSimulated"
+  | "refused"
+  | "refusedCount"
+  | "causes"
+  | "refusedAdministrators"
+  | "refusesCaller"
+  | "alreadyRefused"
+  | "admitted"
+>;
+
+function refusalsIn(
+  { outcomes, people, consoleUsers, administrators }: SimulatedPeople,
+  ownId: string | null,
+): Refusals {
+  const all = [...outcomes.values()];
+  const refused = all.flatMap(({ user, failure, refusedNow }) => (failure && !refusedNow ? { user, ...failure } : []));
+  const isRefused = (id: string | null): boolean => refused.some(({ user }) => user.id === id);
+  return {
+    total: all.length,
+    notSimulated: people - all.length,
+    consoleUsersNotSimulated: toPeople(consoleUsers.filter(({ id }) => !outcomes.has(id))),
+    refused: refused.map(({ user: { username }, id }) => ({ username, check: id })),
+    refusedCount: refused.length,
+    causes: CHECK_IDS.flatMap((check) => {
+      const same = refused.filter(({ id }) => id === check);
+      return same[0] ? [{ check, count: same.length, message: same[0].message }] : [];
+    }),
+    refusedAdministrators: {
+      ...toPeople(administrators.filter(({ id }) => outcomes.has(id) && isRefused(id))),
+      of: administrators.length,
+    },
+    refusesCaller: isRefused(ownId),
+    alreadyRefused: all.filter(({ refusedNow, becomes }) => refusedNow && !becomes).length,
+    admitted: toPeople(all.filter(({ refusedNow, becomes }) => refusedNow && becomes).map(({ user }) => user)),
+  };
+}
+
 async function simulateAgainst(actor: Actor, stored: Settings, next: Settings, restored?: number): Promise<Simulation> {
   const account = await viewFor(actor);
   const health = await loadHealth(db(), account.idp.id);
-  const active = next.provider === "saml" ? next.saml : null;
-  const simulated = active ? await simulateSignIns(account, active) : [];
-  const { impact, changes } = await roleChanges(
-    actor,
-    stored,
-    next,
-    new Map(simulated.map(({ user, roles }) => [user.id, roles])),
-  );
+  const [saved = null, active = null] = [stored, next].map(({ provider, saml }) => (provider === "saml" ? saml : null));
+  const people = await simulatePeople(account, saved, active);
+  const [outcomes, refusals] = [[...people.outcomes.values()], refusalsIn(people, actor.userId)];
 
-  const changed = new Map<string, Simulation["changed"][number]>();
-  for (const {
-    user: { id, username },
-    becomes,
-  } of simulated) {
-    if (becomes && becomes.username !== username)
-      changed.set(id, { username, gains: [], loses: [], newUsername: becomes.username });
-  }
-  for (const { userId, ...change } of changes) changed.set(userId, { ...changed.get(userId), ...change });
-
-  const refused = simulated.flatMap(({ user: { username }, failure }) => (failure ? [{ username, ...failure }] : []));
-  const causes = CHECK_IDS.flatMap((check) => {
-    const all = refused.filter(({ id }) => id === check);
-    return all[0] ? [{ check, count: all.length, message: all[0].message }] : [];
+  const [atNextSignIn, overall] = [new RoleTally(), new RoleTally()];
+  const { totals, atOnce } = await compareRoles(actor, stored, next, (compared) => {
+    const later = rolesLater(compared, people.outcomes.get(compared.user.id), active?.defaultRoles ?? []);
+    atNextSignIn.add(compared.user, compared.after, later);
+    overall.add(compared.user, compared.before, later);
   });
+  const changed = changedPeople(outcomes, overall.changes);
 
   // No sign-in has been accepted since the working version, so going back to it puts no session or user at risk.
   const restoresWorkingVersion = restored === health.workingVersion;
   const [lastSigner] = Object.keys(health.signedAt);
   const warnings = [
-    stored.provider === "saml" && !active ? ["It turns SAML off, so every SAML session ends."] : [],
-    stored.provider === "local" && active && restored !== undefined ? ["It turns SAML on."] : [],
-    active && !restoresWorkingVersion && impact.samlUsers > 0 ? risksOf(stored.saml, active, lastSigner) : [],
+    saved && !active ? ["It turns SAML off, so every SAML session ends."] : [],
+    !saved && active && restored !== undefined ? ["It turns SAML on."] : [],
+    active && !restoresWorkingVersion && totals.samlUsers > 0 ? risksOf(stored.saml, active, lastSigner) : [],
     next.saml && restored !== undefined ? relaxationsOf(stored.saml, next.saml) : [],
-    identityWarnings(simulated),
-    refused.length > 0 && isFailing(health.refusals)
-      ? [
-          "These sign-ins are from before SAML began to fail. If the IdP has changed since, trust a test sign-in instead.",
-        ]
-      : [],
+    identityWarnings(outcomes),
   ].flat();
+  const changedAmong = (names: readonly SettingName[]): SettingName[] =>
+    stored.saml && active ? changedSettings(stored.saml, active, names) : [];
 
   return {
-    ...impact,
-    total: simulated.length,
-    refused: refused.map(({ username, id }) => ({ username, check: id })),
-    refusedCount: refused.length,
-    causes,
-    changed: [...changed.values()].slice(0, MAX_LISTED),
-    changedCount: changed.size,
+    ...totals,
+    ...overall.summary(actor.userId),
+    ...refusals,
+    simulatedSettings: changedAmong([...RESPONSE_SETTINGS, ...GROUP_SETTINGS]),
+    unsimulatedSettings: changedAmong(UNSIMULATED_SETTINGS),
+    predatesFailure: isFailing(health.refusals),
+    atOnce: atOnce.summary(actor.userId),
+    atNextSignIn: atNextSignIn.summary(actor.userId),
+    changed: changed.slice(0, MAX_LISTED),
+    changedCount: changed.length,
     warnings,
     restoresWorkingVersion,
   };
@@ -119,10 +200,6 @@ export async function simulateSettings(actor: Actor, input: SettingsUpdate): Pro
 
 export async function simulateVersion(actor: Actor, version: string, query: RestoreQuery = {}): Promise<Simulation> {
   requireAdmin(actor);
-  return simulateAgainst(
-    actor,
-    (await readSettings(actor)).settings,
-    await settingsToRestore(actor, version, query),
-    Number(version),
-  );
+  const [{ settings }, next] = [await readSettings(actor), await settingsToRestore(actor, version, query)];
+  return simulateAgainst(actor, settings, next, Number(version));
 }

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { db } from "@/lib/database/client";
 import { deleteExpired } from "@/lib/installation/cleanup";
+import { newId } from "@/lib/platform/ids";
 import { unseal } from "@/lib/platform/seal";
 import { DAY } from "@/lib/platform/time";
 import { connect, KEYS, lastChecks, me, newKeys, roleNames, samlSettings, signIn } from "@/test/support/idp";
@@ -138,4 +139,72 @@ test("facts are erased after replayDays", async () => {
     return db().lastAssertion.count();
   };
   expect([await keptAfter(29), await keptAfter(2)]).toEqual([1, 0]);
+});
+
+test("a harmless save is not blamed for people whom the saved settings refuse, and a fix names them", async () => {
+  await connect(api, BASE);
+  for (const name of ["ana", "ben"]) await arrive(name);
+  const broken = { requireEncryption: true };
+  await connect(api, { ...BASE, ...broken });
+  expect(await simulate({ ...broken, sessionHours: 2 })).toMatchObject({ refused: [], alreadyRefused: 2 });
+  expect(await simulate()).toMatchObject({ alreadyRefused: 0, admitted: { count: 2 } });
+});
+
+test("someone whom the IdP has taken the access value from is not said to get in", async () => {
+  const onlySales = { access: { attribute: "department", values: ["Sales"] } };
+  await connect(api, { ...BASE, ...onlySales });
+  await signIn(site, { nameId: "ben", attributes: { department: ["Gone"] } });
+  expect(await simulate({ ...onlySales, requireEncryption: true })).toMatchObject({
+    refused: [{ username: "ana" }],
+    alreadyRefused: 1,
+  });
+  await arrive("ben");
+});
+
+test("roles that a group attribute gives come at the next sign-in, and a later save is not credited with them", async () => {
+  await connect(api, BASE);
+  const teams = { groups: { attribute: "teams" } };
+  expect(await simulate(teams)).toMatchObject({ atOnce: { changedUsers: 0 }, atNextSignIn: { changedUsers: 2 } });
+  await connect(api, { ...BASE, ...teams });
+  expect(await simulate({ ...teams, sessionHours: 2 })).toMatchObject({ changed: [] });
+  await connect(api, BASE);
+  expect(await simulate({ mappings: [] })).toMatchObject({
+    atOnce: { changedUsers: 2 },
+    atNextSignIn: { changedUsers: 0 },
+  });
+});
+
+test("it names the changed settings that it cannot try", async () => {
+  expect(await simulate({ loginUrl: "https://idp.example.org/typo", requireEncryption: true })).toMatchObject({
+    unsimulatedSettings: ["loginUrl"],
+    simulatedSettings: ["requireEncryption"],
+  });
+});
+
+test("the only administrator is simulated behind a thousand newer sign-ins, or else is named as left out", async () => {
+  await connect(api, BASE);
+  const { id } = await me(await signIn(site, { nameId: "boss", attributes: { department: ["IT"] } }));
+  await api.must("PUT", `/users/${id}/roles/Account Administrator`);
+  const { id: anaId } = await me(await arrive("ana"));
+  const [user, identity, assertion] = [
+    await db().user.findFirst({ where: { id: anaId } }),
+    await db().identity.findFirst({ where: { userId: anaId } }),
+    await db().lastAssertion.findFirst({ where: { userId: anaId } }),
+  ];
+  const ids = Array.from({ length: 1010 }, newId);
+  await db().user.createMany({ data: ids.map((id) => ({ ...user, id, username: id, usernameKey: id })) });
+  await db().identity.createMany({ data: ids.map((userId) => ({ ...identity, userId, immutableKey: null })) });
+  await db().lastAssertion.createMany({ data: ids.map((userId) => ({ ...assertion, userId, at: new Date() })) });
+  await deleteExpired(Date.now());
+  expect(await db().lastAssertion.count()).toBe(1001);
+
+  const onlySales = { access: { attribute: "department", values: ["Sales"] } };
+  expect(await simulate(onlySales)).toMatchObject({
+    total: 500,
+    notSimulated: 513,
+    refused: [{ username: "boss", check: "access" }],
+    refusedAdministrators: { count: 1, of: 1 },
+  });
+  await connect(api, { ...BASE, replayDays: 0 });
+  expect(await simulate(onlySales)).toMatchObject({ total: 0, consoleUsersNotSimulated: { usernames: ["boss"] } });
 });

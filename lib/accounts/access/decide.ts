@@ -103,7 +103,8 @@ function idpBlock(idp: IdpRules | undefined): AccessReason | null {
   return idp?.enabled ? "saml-off" : "idp-disabled";
 }
 
-function consoleAccessOf({ readerRoles }: AccessRules, roles: EffectiveRole[]): ConsoleAccess {
+/** What these roles give someone who is not kept out. */
+export function consoleAccessOf({ readerRoles }: AccessRules, roles: CachedDecision["roles"]): ConsoleAccess {
   if (roles.some(({ name }) => name === ADMIN_ROLE)) return "full";
   return roles.some(({ name }) => readerRoles.has(name)) ? "read" : "none";
 }

@@ -33,6 +33,19 @@ export const RESPONSE_SETTINGS = [
   "allowIdpInitiated",
 ] as const satisfies SettingName[];
 
+/** The settings by which groups are read from an assertion. */
+export const GROUP_SETTINGS = [
+  "groups.attribute",
+  "groups.extraAttributes",
+  "groups.format",
+  "groups.delimiter",
+  "groups.pattern",
+  "groups.ldap",
+] as const satisfies SettingName[];
+
+/** These can refuse people too, but only a new response shows how. */
+export const UNSIMULATED_SETTINGS = [...REQUEST_SETTINGS, "clockSkewSeconds"] as const satisfies SettingName[];
+
 type Fields = Record<string, unknown>;
 
 function valueAt(saml: SamlSettings, name: SettingName): unknown {

@@ -1,5 +1,6 @@
 // Runs people's last sign-ins again under other settings. It stores nothing.
 
+import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { policyOf } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
@@ -9,14 +10,14 @@ import { matchAssertion } from "@/lib/directory/identity/match-assertion";
 import type { AssertedIdentifiers, SamlUser } from "@/lib/directory/identity/records";
 import {
   findSamlUsers,
-  hasGroups,
   newSamlUser,
   storedGroups,
   withAssertedIdentifiers,
   withGroups,
 } from "@/lib/directory/identity/records";
 import { loadRoleInputs, rolesAfterSignIn } from "@/lib/directory/roles/sign-in-roles";
-import { lastAssertionsOf, recentlySignedIn } from "@/lib/identity-providers/last-assertions";
+import { loadHealth } from "@/lib/identity-providers/health";
+import { type LastAssertion, lastAssertionsOf, MAX_SIMULATED } from "@/lib/identity-providers/last-assertions";
 import { fold, quote } from "@/lib/platform/text";
 import type { RoleInputs } from "@/lib/role-mapping/resolve";
 import type { Check } from "@/lib/saml/definitions/check";
@@ -25,10 +26,15 @@ import type { SamlSettings } from "@/lib/saml/settings";
 import type { SimulatedAssertion } from "@/lib/saml/simulate-assertions";
 import { rulesFor } from "./checks";
 
+/** A user, with what is kept of their last accepted assertion. */
+export interface PastSignIn extends LastAssertion {
+  user: SamlUser;
+}
+
 export interface SimulatedSignIn {
   user: SamlUser;
   failure?: Pick<Check, "id" | "message">;
-  /** The user whom the sign-in would be stored as, if that or their groups would differ from now. */
+  /** The user whom the sign-in would be stored as, unless it is refused. */
   becomes?: SamlUser;
   /** Set where `becomes` is not their own user. */
   otherUser?: "new" | "existing";
@@ -38,20 +44,36 @@ export interface SimulatedSignIn {
 /** Real sign-ins use the worker between two batches. */
 const BATCH_SIZE = 50;
 
-async function checkAll(account: AccountView, saml: SamlSettings): Promise<[SamlUser, SimulatedAssertion][]> {
-  const { idp } = account;
-  const ids = await recentlySignedIn(account);
-  const checked: [SamlUser, SimulatedAssertion][] = [];
-  for (let from = 0; from < ids.length; from += BATCH_SIZE) {
-    const batch = ids.slice(from, from + BATCH_SIZE);
-    const facts = await lastAssertionsOf(idp.id, batch);
-    const users = await findSamlUsers(db(), idp, { where: { userId: { in: [...facts.keys()] } } });
-    const assertions = users.flatMap(({ id }) => facts.get(id) ?? []);
-    const results = await samlTask("simulateAssertions", { ...rulesFor(account, saml), now: Date.now(), assertions });
-    checked.push(...results.map((result, index): [SamlUser, SimulatedAssertion] => [users[index] as SamlUser, result]));
-    if (results.length < assertions.length) break;
+/** The first MAX_SIMULATED of these users who have one, in the same order. */
+export async function pastSignInsOf({ idp }: AccountView, userIds: string[]): Promise<PastSignIn[]> {
+  const found: PastSignIn[] = [];
+  for (let from = 0; from < userIds.length && found.length < MAX_SIMULATED; from += BATCH_SIZE) {
+    const batch = userIds.slice(from, from + BATCH_SIZE);
+    const assertions = await lastAssertionsOf(idp, batch);
+    const users = await findSamlUsers(db(), idp, { where: { userId: { in: [...assertions.keys()] } } });
+    for (const id of batch) {
+      const [user, assertion] = [users.find((each) => each.id === id), assertions.get(id)];
+      if (user && assertion) found.push({ user, ...assertion });
+    }
+    await setImmediate();
   }
-  return checked;
+  return found.slice(0, MAX_SIMULATED);
+}
+
+/** The result is shorter than `signIns` if a slow group pattern uses up the time. */
+async function checkAll(
+  account: AccountView,
+  saml: SamlSettings,
+  signIns: PastSignIn[],
+): Promise<SimulatedAssertion[]> {
+  const results: SimulatedAssertion[] = [];
+  for (let from = 0; from < signIns.length && results.length === from; from += BATCH_SIZE) {
+    const assertions = signIns.slice(from, from + BATCH_SIZE).map(({ facts }) => facts);
+    results.push(
+      ...(await samlTask("simulateAssertions", { ...rulesFor(account, saml), now: Date.now(), assertions })),
+    );
+  }
+  return results;
 }
 
 const identitySource = ({ attributes: { id, username } }: SamlSettings): unknown => [id, username];
@@ -59,21 +81,27 @@ const identitySource = ({ attributes: { id, username } }: SamlSettings): unknown
 const renamed = (user: SamlUser, asserted: AssertedIdentifiers): SamlUser =>
   fromKnownAtIdp(user, withAssertedIdentifiers(asKnownAtIdp(user), asserted));
 
-export async function simulateSignIns(account: AccountView, saml: SamlSettings): Promise<SimulatedSignIn[]> {
+export async function simulateSignIns(
+  account: AccountView,
+  saml: SamlSettings,
+  signIns: PastSignIn[],
+): Promise<SimulatedSignIn[]> {
   const { idp } = account;
-  // Where a reading is unchanged, the stored result is newer than the assertion: SCIM may have changed it since.
-  const readsIdentity = !idp.saml || !isDeepStrictEqual(identitySource(idp.saml), identitySource(saml));
-  const readsGroups = !isDeepStrictEqual(idp.saml?.groups, saml.groups);
+  const health = await loadHealth(db(), idp.id);
+  // An assertion that was stored under the same reading is not read again, because SCIM may have changed the user since.
+  const sameIdentity = idp.saml && isDeepStrictEqual(identitySource(idp.saml), identitySource(saml));
+  const identityChangedAt = sameIdentity ? health.identityChangedAt : Infinity;
+  const groupsChangedAt = isDeepStrictEqual(idp.saml?.groups, saml.groups) ? health.groupsChangedAt : Infinity;
   const nameHolders = new Map<string, SamlUser>();
 
   const simulate = async (
-    user: SamlUser,
+    { user, at }: PastSignIn,
     { failure, identity, ...asserted }: SimulatedAssertion,
   ): Promise<SimulatedSignIn> => {
     if (failure || !identity) return { user, failure };
-    const groups = readsGroups ? asserted : storedGroups(user.identity);
-    const grouped = (matched: SamlUser): SamlUser => withGroups(matched, groups);
-    if (!readsIdentity) return { user, becomes: hasGroups(user, groups) ? undefined : grouped(user) };
+    const grouped = (matched: SamlUser): SamlUser =>
+      withGroups(matched, at > groupsChangedAt ? storedGroups(user.identity) : asserted);
+    if (at > identityChangedAt) return { user, becomes: at > groupsChangedAt ? user : grouped(user) };
 
     const match = await matchAssertion(db(), idp, identity, saml);
     if (match.failure) return { user, failure: { id: "username", message: match.failure } };
@@ -97,17 +125,18 @@ export async function simulateSignIns(account: AccountView, saml: SamlSettings):
   };
 
   const simulated: SimulatedSignIn[] = [];
-  for (const [user, result] of await checkAll(account, saml)) simulated.push(await simulate(user, result));
+  for (const [index, result] of (await checkAll(account, saml, signIns)).entries())
+    simulated.push(await simulate(signIns[index] as PastSignIn, result));
 
   const policy = policyOf(idp, saml);
-  const changed = simulated.filter(
+  const accepted = simulated.filter(
     (each): each is SimulatedSignIn & { becomes: SamlUser } => each.becomes !== undefined,
   );
   const inputs = await loadRoleInputs(
     db(),
-    changed.map(({ becomes }) => becomes),
+    accepted.map(({ becomes }) => becomes),
   );
-  changed.forEach((each, index) => {
+  accepted.forEach((each, index) => {
     each.roles = rolesAfterSignIn(inputs[index] as RoleInputs, policy, each.becomes.defaultsCopied).map(
       ({ name }) => name,
     );

@@ -1,0 +1,86 @@
+import { type ReactNode, useState } from "react";
+import { labelsOf } from "@/components/authentication/labels";
+import { Part } from "@/components/report/parts";
+import { EndingTokens } from "@/components/tokens/ending-tokens";
+import { Button } from "@/components/ui/button";
+import { Dialog, DialogActions } from "@/components/ui/dialog";
+import { Choice } from "@/components/ui/field";
+import { Notice } from "@/components/ui/notice";
+import { useTask } from "@/components/ui/use-task";
+import type { Simulation } from "@/lib/reports/simulation";
+import type { SettingName } from "@/lib/saml/definitions/setting-names";
+import { Admitted, Refusals, Renames, Roles } from "./effects";
+import { Scope, type TestOffer } from "./scope";
+
+interface ReviewDialogProps {
+  review: Simulation;
+  /** The version that is being restored, if any, and which of its settings. */
+  restoring?: { version: number; only?: SettingName[] };
+  test?: TestOffer;
+  onConfirm(endSessions: boolean): Promise<void>;
+  onClose(): void;
+}
+
+function describeRestore({ only }: { only?: SettingName[] }, { restoresWorkingVersion }: Simulation): string {
+  const version = restoresWorkingVersion ? "the version that last worked" : "that version";
+  return only
+    ? `This takes ${labelsOf(only)} from ${version}. All other settings stay.`
+    : `This restores ${version}. Every later change is undone, also to the mappings.`;
+}
+
+export function ReviewDialog({ review, restoring, test, onConfirm, onClose }: ReviewDialogProps): ReactNode {
+  const [endSessions, setEndSessions] = useState(false);
+  const task = useTask();
+  const { atOnce, atNextSignIn, samlUsers, applicationTokens, refusedCount, admitted, changed } = review;
+  const hasLaterEffects =
+    refusedCount + admitted.count + atNextSignIn.changedUsers > 0 || changed.some(({ newUsername }) => newUsername);
+  const later = hasLaterEffects && (
+    <Part key="later" title="At each person's next sign-in" help="Going by what the IdP sent at their last one.">
+      <Refusals {...review} />
+      <Admitted admitted={admitted} />
+      <Renames changed={changed} />
+      <Roles label="Who gains and who loses at their next sign-in" changes={atNextSignIn} of={samlUsers} />
+    </Part>
+  );
+  const now = atOnce.changedUsers + applicationTokens > 0 && (
+    <Part key="now" title="At once" help="For every SAML user, going by the groups that they have now.">
+      <Roles label="Who gains and who loses" changes={atOnce} of={samlUsers} />
+      <EndingTokens amount={applicationTokens} />
+    </Part>
+  );
+  return (
+    <Dialog
+      title={restoring ? `Restore ${restoring.only ? "from " : ""}version ${restoring.version}?` : "Before you save"}
+      description={restoring && describeRestore(restoring, review)}
+      wide
+      onClose={onClose}
+    >
+      <div className="grid grid-cols-1 gap-2 empty:hidden">
+        <Scope simulation={review} test={test} />
+        {review.warnings.map((warning) => (
+          <Notice key={warning} tone="warn">
+            {warning}
+          </Notice>
+        ))}
+      </div>
+      {refusedCount > 0 ? [later, now] : [now, later]}
+      {review.warnings.length > 0 && !review.restoresWorkingVersion && (
+        <Choice
+          label="End all SAML sessions"
+          help="Everyone who came by SAML signs in again, you too if you did. Their application tokens end as well."
+          checked={endSessions}
+          onChange={({ target }) => setEndSessions(target.checked)}
+        />
+      )}
+      <DialogActions onCancel={onClose}>
+        <Button
+          variant={refusedCount > 0 ? "danger" : "primary"}
+          pending={task.pending}
+          onClick={() => task.run(() => onConfirm(endSessions))}
+        >
+          {restoring ? "Restore" : "Save changes"}
+        </Button>
+      </DialogActions>
+    </Dialog>
+  );
+}

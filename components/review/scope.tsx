@@ -1,0 +1,63 @@
+import { FlaskConical } from "lucide-react";
+import type { ReactNode } from "react";
+import { labelsOf } from "@/components/authentication/labels";
+import { Button } from "@/components/ui/button";
+import { Notice } from "@/components/ui/notice";
+import { count, quoteAll } from "@/lib/platform/text";
+import type { Simulation } from "@/lib/reports/simulation";
+
+export interface TestOffer {
+  /** Whether a test sign-in with these settings has passed. */
+  passed: boolean;
+  start(): void;
+}
+
+function Unsimulated({ settings, test }: { settings: Simulation["unsimulatedSettings"]; test?: TestOffer }): ReactNode {
+  if (settings.length === 0) return null;
+  if (test?.passed) return <Notice tone="good">A test sign-in has passed with the new {labelsOf(settings)}.</Notice>;
+  const button = test && (
+    <Button small onClick={test.start}>
+      <FlaskConical />
+      Test sign-in
+    </Button>
+  );
+  return (
+    <Notice tone="warn" action={button}>
+      <strong className="font-semibold">This cannot be simulated:</strong> {labelsOf(settings)}. Only a test sign-in
+      shows how the IdP answers.
+    </Notice>
+  );
+}
+
+/** What the simulation has examined, and what it has not. It is green only if nothing was left out. */
+export function Scope({ simulation, test }: { simulation: Simulation; test?: TestOffer }): ReactNode {
+  const { simulatedSettings, unsimulatedSettings, total, notSimulated, refusedCount, alreadyRefused, predatesFailure } =
+    simulation;
+  const leftOut = simulation.consoleUsersNotSimulated;
+  const complete =
+    notSimulated + refusedCount + alreadyRefused === 0 &&
+    !predatesFailure &&
+    (unsimulatedSettings.length === 0 || test?.passed);
+  const sentences = [
+    total === 0
+      ? "No sign-in was simulated."
+      : `The last sign-in of ${count(total, "person", "people")} was simulated${refusedCount > 0 ? "" : ", and this change refuses none of them"}.`,
+    alreadyRefused > 0 && `${count(alreadyRefused, "is", "are")} refused with or without it.`,
+    notSimulated > 0 &&
+      `${count(notSimulated, "person was", "people were")} not simulated, because no recent sign-in of theirs is kept or the limit was reached.`,
+    leftOut.count > 0 && `That includes ${count(leftOut.count, "console user")}: ${quoteAll(leftOut.usernames, 4)}.`,
+    total > 0 &&
+      predatesFailure &&
+      "Those sign-ins are from before SAML began to fail, and the IdP may have changed since.",
+  ];
+  return (
+    <>
+      <Unsimulated settings={unsimulatedSettings} test={test} />
+      {(simulatedSettings.length > 0 || refusedCount > 0) && total + notSimulated > 0 && (
+        <Notice tone={complete ? "good" : leftOut.count > 0 || total === 0 ? "warn" : "neutral"}>
+          {sentences.filter(Boolean).join(" ")}
+        </Notice>
+      )}
+    </>
+  );
+}

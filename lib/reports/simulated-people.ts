@@ -1,0 +1,65 @@
+// Whose last sign-ins a simulation runs, and what becomes of each with and without the save.
+
+import { setImmediate } from "node:timers/promises";
+import { type ConsoleAccess, consoleAccessOf } from "@/lib/accounts/access/decide";
+import { withIdpsOn } from "@/lib/accounts/access/rules";
+import type { AccountView } from "@/lib/accounts/view";
+import { db } from "@/lib/database/client";
+import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
+import { type IndexedUser, membershipIndex, usersOfIdp } from "@/lib/directory/roles/membership-index";
+import { loadHealth } from "@/lib/identity-providers/health";
+import { recentlySignedIn } from "@/lib/identity-providers/last-assertions";
+import type { SamlSettings } from "@/lib/saml/settings";
+import type { SimulatedSignIn } from "@/lib/sign-in/saml/simulate-sign-ins";
+import { pastSignInsOf, simulateSignIns } from "@/lib/sign-in/saml/simulate-sign-ins";
+
+export interface Outcome extends SimulatedSignIn {
+  /** The same sign-in under the saved settings. Undefined while those are off. */
+  otherwise?: SimulatedSignIn;
+  /** Whether they are refused without the save too. */
+  refusedNow: boolean;
+}
+
+export interface SimulatedPeople {
+  /** By user id. */
+  outcomes: Map<string, Outcome>;
+  /** How many of the IdP's users are neither disabled nor deactivated. */
+  people: number;
+  /** Those of them who can open the console, administrators first. */
+  consoleUsers: IndexedUser[];
+  administrators: IndexedUser[];
+}
+
+/** `saved` and `next` are null where the IdP is off. */
+export async function simulatePeople(
+  account: AccountView,
+  saved: SamlSettings | null,
+  next: SamlSettings | null,
+): Promise<SimulatedPeople> {
+  if (!next) return { outcomes: new Map(), people: 0, consoleUsers: [], administrators: [] };
+  const [index, rules] = [await membershipIndex(account.id), withIdpsOn(account)];
+  const decisionOf = decisionLookup(index, rules);
+  // Someone who failed the SAML Access Attribute stays in, since the new settings may let them pass.
+  const counts = (user: IndexedUser | undefined): boolean =>
+    user !== undefined && ["allowed", "access-attribute"].includes(decisionOf(user).reason);
+  const byAccess: Record<ConsoleAccess, IndexedUser[]> = { full: [], read: [], none: [] };
+  for (const [position, user] of usersOfIdp(index, account.idp).entries()) {
+    if (position % 5000 === 4999) await setImmediate();
+    if (counts(user)) byAccess[consoleAccessOf(rules, decisionOf(user).roles)].push(user);
+  }
+  const consoleUsers = [...byAccess.full, ...byAccess.read];
+  const recent = (await recentlySignedIn(account.idp)).filter((id) => counts(index.users.get(id)));
+  const signIns = await pastSignInsOf(account, [...new Set([...consoleUsers.map(({ id }) => id), ...recent])]);
+
+  const { accessChangedAt } = await loadHealth(db(), account.idp.id);
+  const without = saved ? await simulateSignIns(account, saved, signIns) : [];
+  const outcomes = (await simulateSignIns(account, next, signIns)).map((simulated, position): [string, Outcome] => {
+    const [{ user }, otherwise] = [simulated, without[position]];
+    // A refused assertion is not kept, so the simulation has an earlier one that may still pass.
+    const deniedByCurrentRule = (user.identity.accessDeniedAt?.getTime() ?? 0) > accessChangedAt;
+    if (deniedByCurrentRule && otherwise && !otherwise.failure) return [user.id, { user, refusedNow: true }];
+    return [user.id, { ...simulated, otherwise, refusedNow: otherwise?.failure !== undefined }];
+  });
+  const people = consoleUsers.length + byAccess.none.length;
+  return { outcomes: new Map(outcomes), people, consoleUsers, administrators: byAccess.full };
+}
