@@ -36,6 +36,10 @@ test("email, displayName and groups are each proposed, with the format of the gr
   });
 });
 
+test("one group with a comma is not taken for a list", () => {
+  expect(proposed({ groups: ["Sales, EMEA"] })).toEqual({ "groups.attribute": "groups" });
+});
+
 test("an attribute is recognised by its FriendlyName", () => {
   expect(proposed({ "urn:oid:1.2": ["a@b"] }, { friendlyNames: { "urn:oid:1.2": "mail" } })).toEqual({
     "attributes.email": "urn:oid:1.2",

@@ -25,6 +25,7 @@ import { readSettings } from "./settings";
 
 const MAX_NOTES = 50;
 const ROWS_PER_TURN = 500;
+const MAX_PARTS = 100;
 
 interface MappingTable {
   rows: Line[];
@@ -54,6 +55,21 @@ async function roleMatcher({ accountId }: Actor): Promise<(name: string) => stri
   return (name) => byCase.get(fold(name.trim())) ?? bySpacing.get(plainCell(name));
 }
 
+/** Splits a pasted line such as "Finance,User" before the roles at its end. A group's own name may have commas too. */
+function withRolesSplitOff(cell: string, findRole: (name: string) => string | undefined): string[] {
+  const isRoles = (list: string): boolean => Boolean(findRole(list)) || list.split("|").every((name) => findRole(name));
+  const parts = cell.split(/(?=[,;])/, MAX_PARTS + 1);
+  if (parts.length > MAX_PARTS) return [cell];
+  const last = parts.findLastIndex((part, index) => index === 0 || !isRoles(part.slice(1)));
+  return [
+    parts
+      .slice(0, last + 1)
+      .join("")
+      .trim(),
+    ...parts.slice(last + 1).map((part) => part.slice(1)),
+  ];
+}
+
 const MATCH_WORDS = new Map<string, Mapping["match"]>([
   ["", undefined],
   ["exact", undefined],
@@ -80,9 +96,14 @@ export async function readMappings(
   const [errors, warnings]: [FieldError[], string[]] = [[], []];
   const table = await mappingTable(spreadsheetText(bytes, warnings), header === "optional");
   const byGroup = new Map<string, Mapping>();
+  let splitLines = 0;
 
-  for (const [index, { line, cells }] of table.rows.entries()) {
+  for (const [index, { line, cells: given }] of table.rows.entries()) {
     if (index % ROWS_PER_TURN === 0) await setImmediate();
+    const [first = ""] = given;
+    const isOneCell = table.width === Infinity && given.length === 1 && !savedGroups.has(first);
+    const cells = isOneCell ? withRolesSplitOff(first, findRole) : given;
+    if (cells.length > given.length) splitLines++;
     const failure = (message: string): unknown => errors.push({ path: "", message: `Line ${line}: ${message}` });
     const name = unescapeFormula(cells[table.group] ?? "");
     const lists = cells.slice(table.roles, table.width === Infinity ? undefined : table.roles + 1).map(unescapeFormula);
@@ -123,6 +144,10 @@ export async function readMappings(
   if (byGroup.size > MAX_MAPPINGS)
     throw fileError(`The file has more than the limit of ${count(MAX_MAPPINGS, "group")}.`);
   const mappings = [...byGroup.values()];
+  if (splitLines > 0)
+    warnings.unshift(
+      `${count(splitLines, "line was", "lines were")} split at a comma or semicolon, because a role follows it. If that is part of the group's name, put a tab and the roles after the name.`,
+    );
   for (const { group, roles } of mappings)
     if (roles.length === 0)
       warnings.push(`${quote(group)} has no role, so its members get no Default Permissions either.`);

@@ -39,7 +39,7 @@ test.each([
   [["a", "b"], { format: "multiple", ldap: false }],
   [[DN], { format: "multiple", ldap: true }],
   [["a;b"], { format: "delimited", delimiter: ";", ldap: false }],
-  [["a,b"], { format: "delimited", delimiter: ",", ldap: false }],
+  [["Sales, EMEA"], { format: "multiple", ldap: false }],
   [["CN=a,DC=x;CN=b,DC=x"], { format: "delimited", delimiter: ";", ldap: true }],
   [[SENTENCE], { format: "regex", pattern: "_[a-zA-Z]+_", ldap: false }],
 ])("the format suggested for %j", (values, suggested) => {

@@ -45,9 +45,8 @@ export function suggestGroupFormat(values: string[]): Partial<GroupFormat> & Pic
   if (value === undefined) return { format: "multiple", ldap: false };
   if (others.length > 0) return { format: "multiple", ldap: [value, ...others].every(isDn) };
 
-  const delimiter = [";", "|", ","].find(
-    (mark) => value.includes(mark) && !(isDn(value) && (mark === "," || !value.split(mark).every(isDn))),
-  );
+  // A comma is no sign of a list, since it is common in a group's name, as in "Sales, EMEA".
+  const delimiter = [";", "|"].find((mark) => value.includes(mark) && !(isDn(value) && !value.split(mark).every(isDn)));
   if (delimiter) return { format: "delimited", delimiter, ldap: value.split(delimiter).every(isDn) };
   if (!isDn(value) && /\s/.test(value) && new RegExp(MARKED_WORD).test(value))
     return { format: "regex", pattern: MARKED_WORD, ldap: false };

@@ -77,3 +77,19 @@ test("pasted rows need no header, and may have a role in each cell", async () =>
   const pasted = Buffer.from("Büro, Köln’s €\tUser\tAdministrator\r\nOps\tDashboard Viewer\t\r\n");
   expect((await api.must("POST", "/authentication/read-mappings?header=optional", pasted)).mappings).toEqual(MAPPINGS);
 });
+
+test("a pasted line is split at a comma only before roles", async () => {
+  const text = "Finance,User\nSales, EMEA\nCN=Ops,DC=org;User|Administrator\nA,User\tAdministrator";
+  const { mappings, warnings } = await api.must(
+    "POST",
+    "/authentication/read-mappings?header=optional",
+    Buffer.from(text),
+  );
+  expect(mappings).toEqual([
+    { group: "Finance", roles: ["User"] },
+    { group: "Sales, EMEA", roles: [] },
+    { group: "CN=Ops,DC=org", roles: ["User", "Administrator"] },
+    { group: "A,User", roles: ["Administrator"] },
+  ]);
+  expect(warnings[0]).toContain("2 lines were split");
+});
