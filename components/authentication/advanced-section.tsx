@@ -1,6 +1,7 @@
 import { ChevronRight } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 import { get, useFormContext, useFormState } from "react-hook-form";
+import { useMappings } from "@/components/mappings/context";
 import { api } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { CARD } from "@/components/ui/card";
@@ -18,7 +19,8 @@ import type { Values } from "./values";
 
 function RefreshNow({ checkedAt }: { checkedAt: string | null }): ReactNode {
   const task = useTask();
-  const { isDirty } = useFormState();
+  const [form, { model }] = [useFormState(), useMappings()];
+  const isDirty = form.isDirty || model.edits.size > 0;
   // A refresh may change the certificates in the form, so the page is loaded again.
   const refresh = (): Promise<void> => task.run(() => api("POST /saml/refresh-metadata").then(() => location.reload()));
   return (

@@ -3,14 +3,13 @@
 import { FlaskConical } from "lucide-react";
 import type { ReactNode } from "react";
 import { useState } from "react";
-import { FormProvider, useForm, useFormState, useWatch } from "react-hook-form";
-import { MappingsProvider, useMappings } from "@/components/mappings/context";
+import { FormProvider, useForm, useWatch } from "react-hook-form";
+import { MappingsProvider } from "@/components/mappings/context";
 import { ReviewDialog } from "@/components/review/review-dialog";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Fold } from "@/components/ui/fold";
 import { IfWritable } from "@/components/ui/read-only";
-import { SaveBar } from "@/components/ui/save-bar";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import type { OwnKey } from "@/lib/accounts/keys";
 import type { Preset } from "@/lib/identity-providers/presets";
@@ -28,7 +27,7 @@ import { ServiceProviderStep } from "./service-provider";
 import type { IdpInAccount, LastSignIn } from "./status-card";
 import { StatusCard } from "./status-card";
 import { TestResult } from "./test-result";
-import type { Saving } from "./use-save";
+import { UnsavedChanges } from "./unsaved-changes";
 import { useSave } from "./use-save";
 import { useTest } from "./use-test";
 import { toValues, type Values } from "./values";
@@ -47,34 +46,6 @@ interface AuthenticationFormProps {
   accountName: string | null;
   cameBySaml: boolean;
   pastTest: PastTest | null;
-}
-
-/** This is a separate component, so that only it is rendered again when the form changes. */
-function UnsavedChanges({ save, onTest }: { save: Saving; onTest?(): void }): ReactNode {
-  const { isDirty, errors } = useFormState();
-  const invalid = Object.keys(errors).length + useMappings().errors.size > 0;
-  const failure = save.failure && (
-    <>
-      {save.failure.text}{" "}
-      {save.failure.conflict && (
-        <a className="underline" href={location.href} target="_blank" rel="noopener">
-          Open theirs in a new tab
-        </a>
-      )}
-    </>
-  );
-  return (
-    <SaveBar
-      changed={isDirty}
-      saving={save.pending}
-      failure={failure}
-      status={invalid ? "Correct the marked fields." : undefined}
-      onSave={save.begin}
-      onDiscard={save.discard}
-    >
-      {onTest && <Button onClick={onTest}>Test changes</Button>}
-    </SaveBar>
-  );
 }
 
 /** With no saved IdP, the sections are numbered steps. With one, they follow its status. */
@@ -100,10 +71,9 @@ export function AuthenticationForm({
   const saml = useWatch({ control: form.control, name: "provider" }) === "saml";
   const stored = save.stored.saml;
   const step = (number: number): ReactNode => !stored && <Step number={number} />;
-  const startTest = (): Promise<void> => save.withSettings((settings) => test.start(form.getValues(), settings));
   const testButton = saml && (
     <IfWritable>
-      <Button variant={stored || test.run ? "secondary" : "primary"} onClick={startTest}>
+      <Button variant={stored || test.run ? "secondary" : "primary"} onClick={save.startTest}>
         <FlaskConical />
         Test sign-in
       </Button>
@@ -118,13 +88,7 @@ export function AuthenticationForm({
 
   return (
     <FormProvider {...form}>
-      <MappingsProvider
-        saved={save.savedMappings}
-        roles={roles}
-        readerRoles={readerRoles}
-        focus={save.focus}
-        setFocus={save.setFocus}
-      >
+      <MappingsProvider store={save.mappings} roles={roles} readerRoles={readerRoles}>
         {/* Enter in a field must never save the live configuration. */}
         <form noValidate onSubmit={(event) => event.preventDefault()}>
           <fieldset disabled={!useHydrated()} className="grid grid-cols-1 gap-4">
@@ -179,16 +143,23 @@ export function AuthenticationForm({
                   tested={test.run?.report}
                   connected={Boolean(stored)}
                 />
-                <GroupsSection marker={step(6)} version={save.etag} tested={test.run?.report} />
+                <GroupsSection marker={step(6)} tested={test.run?.report} />
                 <AdvancedSection status={status} keys={keys} refreshes={Boolean(stored?.metadataUrl)} />
               </>
             )}
             <IfWritable>
-              <UnsavedChanges save={save} onTest={saml && stored ? startTest : undefined} />
+              <UnsavedChanges save={save} canTest={saml && stored !== null} />
             </IfWritable>
           </fieldset>
         </form>
-        {save.review && <ReviewDialog review={save.review} onConfirm={save.confirm} onClose={save.cancel} />}
+        {save.review && (
+          <ReviewDialog
+            review={save.review.simulation}
+            test={{ passed: test.passed(save.review.values), start: save.startTest }}
+            onConfirm={save.confirm}
+            onClose={save.cancel}
+          />
+        )}
       </MappingsProvider>
     </FormProvider>
   );

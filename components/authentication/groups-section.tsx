@@ -90,16 +90,7 @@ function testedGroupsIn(steps: Step[]): SeenGroup[] {
   return [...groups.values()];
 }
 
-/** `version` changes when the settings are saved, which gives the table's rows new ids. */
-export function GroupsSection({
-  marker,
-  version,
-  tested,
-}: {
-  marker: ReactNode;
-  version: string;
-  tested?: ResponseReport;
-}): ReactNode {
+export function GroupsSection({ marker, tested }: { marker: ReactNode; tested?: ResponseReport }): ReactNode {
   const { seen, error } = useSeenGroups();
   // The table is below the first screen, so after a client-side navigation the rest is painted first.
   const [showsTable, setShowsTable] = useState(!useHydrated());
@@ -122,7 +113,7 @@ export function GroupsSection({
         title="Mapping of Group to Roles"
         help="A person gets the roles of every row that one of their groups matches."
       >
-        {showsTable ? <MappingTable key={version} seen={seen} tested={testedGroups} /> : <div className="h-96" />}
+        {showsTable ? <MappingTable seen={seen} tested={testedGroups} /> : <div className="h-96" />}
         <FieldError>{error && `The match counts could not be loaded. ${error}`}</FieldError>
       </Part>
       {seen && <UnmappedGroups seen={seen} tested={testedGroups} />}

@@ -1,40 +1,48 @@
-import { useRouter } from "next/navigation";
-import { useEffect, useMemo, useState } from "react";
-import type { UseFormReturn } from "react-hook-form";
-import type { CellFocus } from "@/components/mappings/context";
-import type { MappingRow } from "@/components/mappings/edits";
-import { rowErrors, savedRows } from "@/components/mappings/edits";
+import { useRouter, useSearchParams } from "next/navigation";
+import { useEffect, useState } from "react";
+import { get, type UseFormReturn } from "react-hook-form";
+import { createStore, type MappingStore } from "@/components/mappings/context";
+import { initialModel, type RowError } from "@/components/mappings/model";
+import { keptRows, rowErrors, toMapping } from "@/components/mappings/rows";
 import { needsReview } from "@/components/review/needs-review";
-import { api, sendWithEtag } from "@/components/ui/api";
+import { send, sendWithEtag } from "@/components/ui/api";
 import { apiRequest } from "@/components/ui/api-request";
 import { placeErrors } from "@/components/ui/form";
+import { conflictMessage, conflictsBetween, rebase, savedValuesOf, snapshotOf } from "@/components/ui/form-values";
 import { useToast } from "@/components/ui/toast";
 import type { VersionedSettings } from "@/lib/identity-providers/settings";
-import { isApiError } from "@/lib/platform/api-error";
+import { type FieldError, invalid, isApiError } from "@/lib/platform/api-error";
 import type { Simulation } from "@/lib/reports/simulation";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import type { Testing } from "./use-test";
 import { fieldOf, signInRules, toSaml, toValues, type Values } from "./values";
 
+/** The form as it was when Save was pressed. `saml` is left out to turn SAML off. */
+interface Submission {
+  values: Values;
+  saml?: SamlSettings;
+}
+
 export interface Saving {
   stored: Settings;
-  /** Changes with each save. */
-  etag: string;
-  savedMappings: MappingRow[];
-  review: Simulation | null;
+  mappings: MappingStore;
+  review: (Submission & { simulation: Simulation }) | null;
   pending: boolean;
-  /** Why the last attempt failed, where no field shows it. */
+  /** Why the last attempt failed, where no field or row shows it. */
   failure: { text: string; conflict: boolean } | null;
-  /** The cell of the mapping table that should have the focus. */
-  focus: CellFocus | null;
-  setFocus(focus: CellFocus): void;
-  /** Runs `work` with the form's settings, unless a mapping is invalid. Errors are shown at their fields. */
-  withSettings(work: (saml: SamlSettings) => Promise<void>): Promise<void>;
+  startTest(): Promise<void>;
   /** Saves, unless there is something to review first. */
   begin(): Promise<void>;
   confirm(endSessions: boolean): Promise<void>;
   cancel(): void;
   discard(): void;
+  /** After a conflict, loads what someone else has saved, and keeps the edits on top of it. */
+  merge(): Promise<void>;
+}
+
+function rowErrorIn({ path, message }: FieldError): (RowError & { position: number })[] {
+  const [, position, field] = /^saml\.mappings\.(\d+)\.?(\w*)/.exec(path) ?? [];
+  return position ? [{ position: Number(position), cell: field === "roles" ? field : "group", message }] : [];
 }
 
 export function useSave(
@@ -43,15 +51,15 @@ export function useSave(
   blank: SamlSettings,
   test: Testing,
 ): Saving {
-  const [router, toast] = [useRouter(), useToast()];
+  const [router, toast, query] = [useRouter(), useToast(), useSearchParams()];
   // Kept in state, because a refresh would give the prop a newer ETag and so hide another administrator's save.
   const [{ settings: stored, etag }, setCurrent] = useState(initial);
-  const savedMappings = useMemo(() => savedRows(stored.saml?.mappings ?? []), [stored]);
-  const [review, setReview] = useState<(Simulation & { saml: SamlSettings }) | null>(null);
+  const [mappings] = useState(() => createStore(initialModel(stored.saml?.mappings ?? [], query.get("q") ?? "")));
+  const [review, setReview] = useState<Saving["review"]>(null);
   const [failure, setFailure] = useState<Saving["failure"]>(null);
-  const [focus, setFocus] = useState<CellFocus | null>(null);
   const [pending, setPending] = useState(false);
   const [refused, setRefused] = useState<unknown>(null);
+  const valuesOf = ({ provider, saml }: Settings): Values => toValues(provider, saml ?? blank);
 
   // A field cannot take the focus while the review dialog is open, so this waits until that has closed.
   useEffect(() => {
@@ -61,26 +69,37 @@ export function useSave(
     setRefused(null);
   }, [refused, review, form]);
 
-  const outcomeOf = (settings: Settings): string => {
+  /** Gives each error to its row or its field. */
+  const refuse = (error: unknown): void => {
+    const errors = isApiError(error) ? error.errors : [];
+    const others = errors.filter((each) => rowErrorIn(each).length === 0);
+    mappings.dispatch({ type: "notSaved", errors: errors.flatMap(rowErrorIn) });
+    if (others.length > 0) mappings.dispatch({ type: "fillWindow", on: false });
+    if (others.length === errors.length) setRefused(error);
+    else if (others.length > 0) setRefused(invalid(...others));
+    else if (mappings.get().refused.size === 0)
+      setRefused(new Error("A row was refused, but has been changed since. Save again."));
+  };
+
+  const outcomeOf = (settings: Settings, values: Values): string => {
     if (settings.provider === "local") return "Saved. SAML is off, and its saved settings are kept.";
-    const values = form.getValues();
     const wasOn = stored.provider === "saml" && stored.saml;
     if (!wasOn) return `Saved. SAML is on. ${test.note(values)}`;
     return signInRules(toValues("saml", wasOn)) === signInRules(values) ? "Saved." : `Saved. ${test.note(values)}`;
   };
 
-  const put = async (saml: SamlSettings | undefined, endSessions: boolean): Promise<void> => {
+  const put = async ({ values, saml }: Submission, endSessions: boolean): Promise<void> => {
     const request = apiRequest("PUT /authentication", {
       query: { endSessions: `${endSessions}` },
       body: { provider: saml ? "saml" : "local", saml },
       ifMatch: etag,
     });
     const { result: settings, etag: newEtag } = await sendWithEtag(request);
-    toast(newEtag === etag ? "Nothing to save: these settings are in use already." : outcomeOf(settings));
+    toast(newEtag === etag ? "Nothing to save: these settings are in use already." : outcomeOf(settings, values));
     setCurrent({ settings, etag: newEtag });
-    setFocus(null);
     // Turning SAML off sends no SAML fields, so that an invalid one cannot block it. The form keeps what was typed.
-    form.reset(toValues(settings.provider, settings.saml ?? blank), { keepValues: !saml });
+    rebase(form, saml ? values : { ...savedValuesOf(form), provider: values.provider }, valuesOf(settings));
+    mappings.dispatch({ type: "saved", mappings: settings.saml?.mappings ?? [] });
     test.setAside();
     if (!stored.saml) scrollTo(0, 0);
     router.refresh();
@@ -91,48 +110,83 @@ export function useSave(
     setFailure(null);
   };
 
-  const withSettings: Saving["withSettings"] = async (work) => {
-    clear();
-    const values = form.getValues();
-    const [invalidId] = rowErrors(savedMappings, values.mappingEdits, values.groups.ignoreCase).keys();
-    if (invalidId) setFocus({ id: invalidId, cell: "group" });
-    else await work(toSaml(values, savedMappings)).catch(setRefused);
+  /** Runs `work` with the form's settings, unless a row is invalid. */
+  const submit = async (work: (submission: Required<Submission>) => Promise<void>): Promise<void> => {
+    const values = snapshotOf(form);
+    const [invalidId] = rowErrors(mappings.get(), values.groups.ignoreCase).keys();
+    if (invalidId) return mappings.dispatch({ type: "reveal", focus: { id: invalidId, cell: "group" } });
+    mappings.dispatch({ type: "send" });
+    await work({ values, saml: toSaml(values, keptRows(mappings.get()).map(toMapping)) });
   };
 
-  const reviewOrPut = async (saml: SamlSettings): Promise<void> => {
+  const reviewOrPut = async (submission: Required<Submission>): Promise<void> => {
     // This also validates, so that a bad field is shown before any question is asked.
-    const simulation = await api("POST /authentication/replay", { body: { provider: "saml", saml } });
-    return needsReview(simulation) ? setReview({ ...simulation, saml }) : put(saml, false);
+    const request = apiRequest("POST /authentication/replay", {
+      body: { provider: "saml", saml: submission.saml },
+      ifMatch: etag,
+    });
+    const simulation = await send(request);
+    return needsReview(simulation, test.passed(submission.values))
+      ? setReview({ ...submission, simulation })
+      : put(submission, false);
+  };
+
+  const cancel = (): void => {
+    setReview(null);
+    mappings.dispatch({ type: "notSaved" });
+  };
+
+  const merge = async (): Promise<void> => {
+    const { result: settings, etag } = await sendWithEtag(apiRequest("GET /authentication"));
+    const [base, theirs] = [savedValuesOf(form), valuesOf(settings)];
+    const conflicts = conflictsBetween(base, form.getValues(), theirs);
+    rebase(form, base, theirs);
+    mappings.dispatch({ type: "merge", mappings: settings.saml?.mappings ?? [] });
+    setCurrent({ settings, etag });
+    clear();
+    if (conflicts.length > 0)
+      refuse(invalid(...conflicts.map((path) => ({ path, message: conflictMessage(get(theirs, path)) }))));
+    else toast("Loaded their changes. Yours are on top of them, and not saved yet.");
+    router.refresh();
   };
 
   return {
     stored,
-    etag,
-    savedMappings,
+    mappings,
     review,
     pending,
     failure,
-    focus,
-    setFocus,
-    withSettings,
+    async startTest() {
+      if (pending) return;
+      clear();
+      setReview(null);
+      const start = async ({ values, saml }: Required<Submission>): Promise<void> => {
+        await test.start(values, saml);
+        mappings.dispatch({ type: "notSaved" });
+        mappings.dispatch({ type: "fillWindow", on: false });
+      };
+      await submit(start).catch(refuse);
+    },
     async begin() {
       clear();
       toast(null);
       setPending(true);
       await (form.getValues("provider") === "local"
-        ? put(undefined, false).catch(setRefused)
-        : withSettings(reviewOrPut));
+        ? put({ values: snapshotOf(form) }, false)
+        : submit(reviewOrPut)
+      ).catch(refuse);
       setPending(false);
     },
-    confirm: (endSessions) =>
-      put(review?.saml, endSessions)
-        .catch(setRefused)
-        .finally(() => setReview(null)),
-    cancel: () => setReview(null),
+    async confirm(endSessions) {
+      if (review) await put(review, endSessions).catch(refuse);
+      setReview(null);
+    },
+    cancel,
     discard() {
       clear();
-      setFocus(null);
       form.reset();
+      mappings.dispatch({ type: "discard" });
     },
+    merge: () => merge().catch(refuse),
   };
 }

@@ -28,6 +28,8 @@ export interface Testing {
   dismiss(): void;
   /** Folds the result away, as that of an earlier test. */
   setAside(): void;
+  /** Whether the last test was of these values, and was accepted. */
+  passed(values: Values): boolean;
   /** What to say of the test when these values are saved. */
   note(values: Values): string;
 }
@@ -95,9 +97,7 @@ export function useTest(past: PastTest | null): Testing {
       // A failure is harmless: the result would only be shown again after a reload.
       api("DELETE /saml/tests").catch(() => {});
     },
-    async start(live, saml) {
-      // The form changes its nested values in place, and the result must stay tied to what was tested.
-      const values = structuredClone(live);
+    async start(values, saml) {
       // Browsers allow a new window only straight after the click.
       const popup = window.open("", "_blank", "popup,width=560,height=720");
       try {
@@ -113,6 +113,7 @@ export function useTest(past: PastTest | null): Testing {
         throw error;
       }
     },
+    passed: (values) => Boolean(last?.report?.accepted && wasTested(last, values)),
     note(values) {
       if (!last) return "No test sign-in was run.";
       if (!wasTested(last, values)) return "No test sign-in was run since your last change.";

@@ -1,9 +1,9 @@
-// The form's values are the settings, with empty strings for null and free text for lists.
+// The form's values are the settings, with empty strings for null and free text for lists. The mappings have a model of their own.
 
-import type { MappingRow } from "@/components/mappings/edits";
-import { toMappings } from "@/components/mappings/edits";
 import { valuesIn } from "@/components/report/values-in";
+import { numberIn } from "@/components/ui/form-values";
 import { linesOf } from "@/lib/platform/text";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 import { pemBody } from "@/lib/saml/pem";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import type { ResponseReport } from "@/lib/sign-in/saml/report";
@@ -30,7 +30,6 @@ export interface Values extends Texts<Omit<SamlSettings, Nested>> {
   sessionHours: string;
   replayDays: string;
   authnContexts: string;
-  mappingEdits: MappingRow[];
 }
 
 function withTexts<T extends object>(fields: T): Texts<T> {
@@ -60,27 +59,21 @@ export function toValues(provider: Settings["provider"], saml: SamlSettings): Va
     sessionHours: String(sessionHours),
     replayDays: String(saml.replayDays),
     authnContexts: authnContexts.join("\n"),
-    mappingEdits: [],
   };
 }
 
-const numberOf = (text: string): number => (text.trim() ? Number(text) : Number.NaN);
-
-/** The result is not validated. The server does that. */
-export function toSaml(
-  { provider: _, certificates, access, mappingEdits, ...rest }: Values,
-  saved: MappingRow[],
-): SamlSettings {
+/** Throws for a number that cannot be read. The server validates the rest. */
+export function toSaml({ provider: _, certificates, access, ...rest }: Values, mappings: Mapping[]): SamlSettings {
   return {
     ...rest,
     certificates: certificates.trim() ? [certificates] : [],
     access: access.on ? { attribute: access.attribute, values: linesOf(access.values) } : null,
-    clockSkewSeconds: numberOf(rest.clockSkewSeconds),
-    sessionHours: numberOf(rest.sessionHours),
-    replayDays: numberOf(rest.replayDays),
+    clockSkewSeconds: numberIn(rest.clockSkewSeconds, "saml.clockSkewSeconds"),
+    sessionHours: numberIn(rest.sessionHours, "saml.sessionHours"),
+    replayDays: numberIn(rest.replayDays, "saml.replayDays"),
     groups: { ...rest.groups, extraAttributes: linesOf(rest.groups.extraAttributes) },
     authnContexts: linesOf(rest.authnContexts),
-    mappings: toMappings(saved, mappingEdits),
+    mappings,
   };
 }
 
@@ -93,7 +86,6 @@ export function fieldOf(path: string): string {
 export function signInRules(values: Values): string {
   const {
     provider,
-    mappingEdits,
     defaultRoles,
     defaultRolesFor,
     logoutUrl,

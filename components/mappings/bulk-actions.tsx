@@ -5,6 +5,7 @@ import { Button } from "@/components/ui/button";
 import { buttonStyle } from "@/components/ui/button-style";
 import { CARD } from "@/components/ui/card";
 import { useMappings } from "./context";
+import { type BulkChange, selectedRows } from "./model";
 
 /** A button that lists the roles, and acts on the one that is chosen. */
 function RoleMenu({
@@ -42,38 +43,18 @@ function RoleMenu({
   );
 }
 
-export function BulkMappingActions({ ids, onDone }: { ids: string[]; onDone(): void }): ReactNode {
-  const { saved, editOf, roles, update } = useMappings();
-  const rows = ids.flatMap((id) => editOf(id) ?? saved[Number(id)] ?? []).filter(({ removed }) => !removed);
+export function BulkMappingActions(): ReactNode {
+  const { model, dispatch, roles } = useMappings();
+  const rows = selectedRows(model).filter(({ removed }) => !removed);
   const held = new Set(rows.flatMap((row) => row.roles));
-  const change = (rolesOf: (roles: string[]) => string[]): void =>
-    update(rows.map((row) => ({ ...row, roles: rolesOf(row.roles) })));
-  const edited = ids.flatMap((id) => editOf(id) ?? []);
-  const remove = (): void => {
-    update(rows.map((row) => ({ ...row, removed: true })));
-    onDone();
-  };
-  const undo = (): void => update(edited.map((edit) => saved[Number(edit.id)] ?? { ...edit, removed: true }));
+  const apply = (change: BulkChange): void => dispatch({ type: "bulk", change });
   return (
     <>
-      <RoleMenu
-        label="Add role"
-        roles={rows.length > 0 ? roles : []}
-        onChoose={(role) => change((now) => (now.includes(role) ? now : [...now, role]))}
-      />
-      <RoleMenu
-        label="Remove role"
-        roles={[...held].sort()}
-        onChoose={(role) => change((now) => now.filter((each) => each !== role))}
-      />
-      <Button small disabled={rows.length === 0} onClick={remove}>
+      <RoleMenu label="Add role" roles={rows.length > 0 ? roles : []} onChoose={(addRole) => apply({ addRole })} />
+      <RoleMenu label="Remove role" roles={[...held].sort()} onChoose={(removeRole) => apply({ removeRole })} />
+      <Button small disabled={rows.length === 0} onClick={() => apply("remove")}>
         Remove rows
       </Button>
-      {edited.length > 0 && (
-        <Button small onClick={undo}>
-          Undo changes
-        </Button>
-      )}
     </>
   );
 }

@@ -1,4 +1,4 @@
-import { ChevronDown } from "lucide-react";
+import { ChevronDown, Trash2, Undo2 } from "lucide-react";
 import { Popover } from "radix-ui";
 import type { ClipboardEvent, ReactNode } from "react";
 import { useEffect, useEffectEvent, useId, useRef, useState } from "react";
@@ -11,13 +11,13 @@ import { Button } from "@/components/ui/button";
 import { CARD } from "@/components/ui/card";
 import { FieldError } from "@/components/ui/field";
 import { useReadOnly } from "@/components/ui/read-only";
-import { count } from "@/lib/platform/text";
+import { count, fold, quote } from "@/lib/platform/text";
 import { MATCH_KINDS } from "@/lib/role-mapping/policy";
-import type { CellFocus } from "./context";
 import { useMappings } from "./context";
-import type { MappingRow, RowState } from "./edits";
-import { stateOf, storedGroup } from "./edits";
+import type { RowError, RowFocus } from "./model";
 import { RowAdvice } from "./row-advice";
+import type { MappingRow, RowState } from "./rows";
+import { nameOf, rowOf, stateOf, storedGroup } from "./rows";
 import type { GroupIndex } from "./use-group-index";
 
 export interface CellProps {
@@ -27,21 +27,30 @@ export interface CellProps {
 }
 
 /** The row as it is now. */
-function useRow(listed: MappingRow): { row: MappingRow; state: RowState; name: string } {
-  const { saved, editOf } = useMappings();
-  const row = editOf(listed.id) ?? saved[Number(listed.id)] ?? listed;
-  return { row, state: stateOf(editOf(row.id)), name: row.group.trim() || "the new row" };
+function useRow(listed: MappingRow): { row: MappingRow; state: RowState; name: string; error?: RowError } {
+  const { model, errors } = useMappings();
+  const row = rowOf(model, listed.id) ?? listed;
+  return { row, state: stateOf(model, row.id), name: nameOf(row), error: errors.get(row.id) };
 }
 
-/** Calls `take` once, when this cell is asked to take the focus. */
-function useCellFocus(id: string, cell: CellFocus["cell"], take: () => void): void {
-  const { focus } = useMappings();
+/** A row that scrolls back into view must not take the focus again. */
+const answered = new WeakSet<RowFocus>();
+
+/** Calls `take` once, when the model asks for this cell. */
+function useCellFocus(id: string, cell: RowFocus["cell"], take: () => void): void {
+  const { focus } = useMappings().model;
   const onFocus = useEffectEvent(take);
   useEffect(() => {
-    if (focus?.id !== id || focus.cell !== cell || focus.done) return;
-    focus.done = true;
+    if (focus?.id !== id || focus.cell !== cell || answered.has(focus)) return;
+    answered.add(focus);
     onFocus();
   }, [focus, id, cell]);
+}
+
+/** Whether pasted text is one or more whole rows, and not just a group's name. */
+function holdsRows(text: string, roles: string[]): boolean {
+  const last = /[,;]([^,;]+)$/.exec(text)?.[1]?.split("|")[0]?.trim();
+  return /[\t\n]/.test(text) || (last !== undefined && roles.some((role) => fold(role) === fold(last)));
 }
 
 const IN_PLACE = "min-h-8 w-full rounded-md border border-transparent px-2 -outline-offset-1 hover:border-edge";
@@ -52,15 +61,16 @@ export function GroupCell({
   groups,
   onPasteRows,
 }: CellProps & { groups: GroupIndex; onPasteRows(text: string): void }): ReactNode {
-  const { update, errors } = useMappings();
-  const { row, state } = useRow(listed);
+  const { editRow, roles } = useMappings();
+  const { row, state, error: anyError } = useRow(listed);
   const { id, group, removed } = row;
   const [input, noteId, readOnly] = [useRef<HTMLInputElement>(null), useId(), useReadOnly()];
   useCellFocus(id, "group", () => input.current?.focus());
-  const [error, pushedName] = [errors.get(id), groups.nameOf(group)];
+  useCellFocus(id, undefined, () => input.current?.scrollIntoView({ block: "nearest" }));
+  const [error, pushedName] = [anyError?.cell === "group" ? anyError.message : null, groups.nameOf(group)];
   const paste = (event: ClipboardEvent): void => {
     const text = event.clipboardData.getData("text/plain");
-    if (readOnly || !/[\t\n]/.test(text.trim())) return;
+    if (readOnly || !holdsRows(text.trim(), roles)) return;
     event.preventDefault();
     onPasteRows(text);
   };
@@ -79,7 +89,7 @@ export function GroupCell({
         placeholder="Group name"
         className={`${IN_PLACE} truncate font-medium placeholder:font-normal placeholder:text-soft focus:bg-card aria-invalid:border-bad ${removed ? "text-soft line-through" : ""}`}
         value={group}
-        onChange={({ target }) => update([{ ...row, group: target.value }])}
+        onChange={({ target }) => editRow({ ...row, group: target.value }, "group")}
         onPaste={paste}
       />
       <div id={noteId} className="px-2 text-help">
@@ -93,8 +103,8 @@ export function GroupCell({
 }
 
 export function RolesCell({ row: listed, tabIndex }: CellProps): ReactNode {
-  const { update, roles: allRoles } = useMappings();
-  const { row, name, state } = useRow(listed);
+  const { editRow, roles: allRoles } = useMappings();
+  const { row, name, state, error } = useRow(listed);
   const { id, roles, removed } = row;
   const [open, setOpen] = useState(false);
   const trigger = useRef<HTMLButtonElement>(null);
@@ -123,6 +133,7 @@ export function RolesCell({ row: listed, tabIndex }: CellProps): ReactNode {
           <ChevronDown className="size-3.5 shrink-0 text-soft" />
         </Popover.Trigger>
       </div>
+      <FieldError>{error?.cell === "roles" ? error.message : null}</FieldError>
       <Popover.Portal>
         <Popover.Content
           aria-label={`Roles of ${name}`}
@@ -135,7 +146,7 @@ export function RolesCell({ row: listed, tabIndex }: CellProps): ReactNode {
             roles={allRoles}
             chosen={roles}
             className="p-1.5"
-            onChange={(chosen) => update([{ ...row, roles: chosen }])}
+            onChange={(chosen) => editRow({ ...row, roles: chosen })}
           />
         </Popover.Content>
       </Popover.Portal>
@@ -144,7 +155,7 @@ export function RolesCell({ row: listed, tabIndex }: CellProps): ReactNode {
 }
 
 export function MatchCell({ row: listed, tabIndex }: CellProps): ReactNode {
-  const { update } = useMappings();
+  const { editRow } = useMappings();
   const { row, name } = useRow(listed);
   const match = row.match ?? "exact";
   if (useReadOnly() || row.removed) return MATCHES[match];
@@ -154,7 +165,7 @@ export function MatchCell({ row: listed, tabIndex }: CellProps): ReactNode {
       tabIndex={tabIndex}
       className="control -mx-2 min-h-8 border-transparent bg-transparent py-1 pl-2 shadow-none hover:border-edge [&_option]:bg-card"
       value={match}
-      onChange={({ target }) => update([{ ...row, match: MATCH_KINDS.find((kind) => kind === target.value) }])}
+      onChange={({ target }) => editRow({ ...row, match: MATCH_KINDS.find((kind) => kind === target.value) })}
     >
       {Object.entries(MATCHES).map(([value, label]) => (
         <option key={value} value={value}>
@@ -200,25 +211,33 @@ export function PeopleCell({ row: listed, groups }: CellProps & { groups: GroupI
 
 const MARKS = { added: ["Added", "good"], changed: ["Changed", "info"], removed: ["Removed", "bad"] } as const;
 
-/** One button removes and undoes, so that the focus stays on it. */
 export function ActionsCell({ row: listed, tabIndex }: CellProps): ReactNode {
-  const { update, saved } = useMappings();
+  const { dispatch } = useMappings();
   const { row, state, name } = useRow(listed);
-  const remove = (): void => update([{ ...row, removed: true }]);
-  const undo = (): void => update([saved[Number(row.id)] ?? { ...row, removed: true }]);
-  const edited = state !== "saved";
+  const remove = (): void =>
+    dispatch({ type: "edit", rows: [{ ...row, removed: true }], label: `removing ${quote(name)}` });
+  const button = (undoes: boolean): ReactNode => (
+    <Button
+      small
+      variant="quiet"
+      tabIndex={tabIndex}
+      title={undoes ? "Undo this row's last change" : "Remove"}
+      aria-label={undoes ? `Undo the change to ${name}` : `Remove ${name}`}
+      onClick={undoes ? () => dispatch({ type: "undoRow", id: row.id }) : remove}
+    >
+      {undoes ? <Undo2 /> : <Trash2 />}
+    </Button>
+  );
+  // The last button both removes the row and brings it back, so that the focus stays on it.
   return (
-    <div className="flex items-center gap-1.5 sm:justify-end">
-      {edited && <Badge tone={MARKS[state][1]}>{MARKS[state][0]}</Badge>}
-      <Button
-        small
-        variant="quiet"
-        tabIndex={tabIndex}
-        aria-label={edited ? `Undo the change to ${name}` : `Remove ${name}`}
-        onClick={edited ? undo : remove}
-      >
-        {edited ? "Undo" : "Remove"}
-      </Button>
+    <div className="flex items-center justify-end">
+      {state !== "saved" && (
+        <span className="mr-1 compact:sr-only">
+          <Badge tone={MARKS[state][1]}>{MARKS[state][0]}</Badge>
+        </span>
+      )}
+      {(state === "added" || state === "changed") && button(true)}
+      {button(state === "removed")}
     </div>
   );
 }

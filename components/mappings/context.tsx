@@ -1,36 +1,49 @@
 import type { ReactNode } from "react";
-import { createContext, use, useEffect, useMemo, useState } from "react";
-import { useController } from "react-hook-form";
+import { createContext, use, useEffect, useMemo, useState, useSyncExternalStore } from "react";
 import { useValue } from "@/components/authentication/use-values";
-import type { Values } from "@/components/authentication/values";
+import { quote } from "@/lib/platform/text";
 import type { Policy } from "@/lib/role-mapping/policy";
 import { toPolicy } from "@/lib/role-mapping/policy";
-import type { MappingRow } from "./edits";
-import { editedRows, newRow, rowErrors, toMappings, withRows } from "./edits";
+import type { Action, Model, RowError } from "./model";
+import { reduce } from "./model";
+import type { MappingRow, RowInput, Rows } from "./rows";
+import { keptRows, nameOf, rowErrors, toMapping } from "./rows";
 
-/** Asks one cell of the mapping table to take the focus. */
-export interface CellFocus {
-  id: string;
-  cell: "group" | "roles";
-  done?: boolean;
+/** Holds the model outside of React, so that a keystroke in the table does not render the rest of the form. */
+export interface MappingStore {
+  get(): Model;
+  dispatch(action: Action): void;
+  subscribe(listener: () => void): () => void;
 }
 
-interface MappingsProps {
-  saved: MappingRow[];
-  /** The names of all roles, and of those with read-only console access. */
+export function createStore(initial: Model): MappingStore {
+  let model = initial;
+  const listeners = new Set<() => void>();
+  return {
+    get: () => model,
+    dispatch(action) {
+      model = reduce(model, action);
+      for (const listener of listeners) listener();
+    },
+    subscribe(listener) {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
+    },
+  };
+}
+
+interface RoleNames {
+  /** All roles, and those with read-only console access. */
   roles: string[];
   readerRoles: string[];
-  focus: CellFocus | null;
-  setFocus(focus: CellFocus): void;
 }
 
-interface Mappings extends MappingsProps {
-  edits: MappingRow[];
-  editOf(id: string): MappingRow | undefined;
-  errors: Map<string, string>;
-  update(rows: MappingRow[]): void;
-  /** Adds a row, and moves the focus to the cell that is still to be filled in. */
-  add(group: string): void;
+interface Mappings extends RoleNames, Pick<MappingStore, "dispatch"> {
+  model: Model;
+  /** By row id. */
+  errors: ReadonlyMap<string, RowError>;
+  /** Replaces one row, perhaps by several. Edits of the same `cell` in a row are undone together. */
+  editRow(row: MappingRow, cell?: string, more?: RowInput[]): void;
 }
 
 const TYPING_PAUSE_MS = 200;
@@ -38,52 +51,49 @@ const TYPING_PAUSE_MS = 200;
 const MappingsContext = createContext<Mappings | null>(null);
 const PolicyContext = createContext(toPolicy(null));
 
-export function MappingsProvider({
-  children,
-  saved,
-  roles,
-  readerRoles,
-  focus,
-  setFocus,
-}: MappingsProps & { children: ReactNode }): ReactNode {
-  const {
-    field: { value: edits, onChange },
-  } = useController<Values, "mappingEdits">({ name: "mappingEdits" });
-  const ignoreCase = useValue("groups.ignoreCase");
-  const [defaultRoles, defaultRolesFor] = [useValue("defaultRoles"), useValue("defaultRolesFor")];
-
-  // Checking and indexing read every row, so they wait for a pause in typing.
+/** Checking and indexing read every row, so they wait for a pause in typing. */
+function useSettledRows({ saved, edits }: Rows): Rows {
   const [settled, setSettled] = useState({ saved, edits });
   useEffect(() => {
-    const timer = setTimeout(
-      () => setSettled((now) => (now.saved === saved && now.edits === edits ? now : { saved, edits })),
-      TYPING_PAUSE_MS,
-    );
+    const settle = (): void =>
+      setSettled((now) => (now.saved === saved && now.edits === edits ? now : { saved, edits }));
+    const timer = setTimeout(settle, TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
   }, [saved, edits]);
-  const errors = useMemo(() => rowErrors(settled.saved, settled.edits, ignoreCase), [settled, ignoreCase]);
+  return settled;
+}
+
+export function MappingsProvider({
+  store,
+  roles,
+  readerRoles,
+  children,
+}: RoleNames & { store: MappingStore; children: ReactNode }): ReactNode {
+  const model = useSyncExternalStore(store.subscribe, store.get, store.get);
+  const ignoreCase = useValue("groups.ignoreCase");
+  const [defaultRoles, defaultRolesFor] = [useValue("defaultRoles"), useValue("defaultRolesFor")];
+  const settled = useSettledRows(model);
+  const errors = useMemo(() => {
+    const own = [...rowErrors(settled, ignoreCase)].map(([id, message]) => [id, { cell: "group", message }] as const);
+    return new Map([...own, ...model.refused]);
+  }, [settled, ignoreCase, model.refused]);
   const policy = useMemo(
     () =>
-      toPolicy({
-        mappings: toMappings(settled.saved, settled.edits),
-        groups: { ignoreCase },
-        defaultRoles,
-        defaultRolesFor,
-      }),
+      toPolicy({ mappings: keptRows(settled).map(toMapping), groups: { ignoreCase }, defaultRoles, defaultRolesFor }),
     [settled, ignoreCase, defaultRoles, defaultRolesFor],
   );
 
   const mappings = useMemo((): Mappings => {
-    const byId = new Map(edits.map((edit) => [edit.id, edit]));
-    const update = (rows: MappingRow[]): void => onChange(withRows(saved, edits, rows));
-    const add = (group: string): void => {
-      const existing = group ? editedRows(saved, edits).find((row) => row.group === group && !row.match) : undefined;
-      const row = existing ? { ...existing, removed: false } : newRow({ group, roles: [] });
-      update([row]);
-      setFocus({ id: row.id, cell: group ? "roles" : "group" });
-    };
-    return { saved, roles, readerRoles, focus, setFocus, edits, editOf: (id) => byId.get(id), errors, update, add };
-  }, [saved, roles, readerRoles, focus, setFocus, edits, errors, onChange]);
+    const { dispatch } = store;
+    const editRow: Mappings["editRow"] = (row, cell, more = []) =>
+      dispatch({
+        type: "edit",
+        rows: [row, ...more],
+        label: `the change to ${quote(nameOf(row))}`,
+        key: cell && `${cell} ${row.id}`,
+      });
+    return { model, dispatch, editRow, errors, roles, readerRoles };
+  }, [model, store, errors, roles, readerRoles]);
 
   return (
     <MappingsContext value={mappings}>

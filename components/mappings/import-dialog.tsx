@@ -15,8 +15,8 @@ import { useTask } from "@/components/ui/use-task";
 import { count } from "@/lib/platform/text";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 import { useMappings } from "./context";
-import type { ImportedChange } from "./edits";
-import { editedRows, importedChanges } from "./edits";
+import type { ImportedChange } from "./rows";
+import { allRows, importedChanges } from "./rows";
 
 export type ReadMappings = ResultOf<"POST /authentication/read-mappings"> | { errors: string[] };
 
@@ -29,19 +29,26 @@ export function readRows(source: File | string): Promise<ReadMappings> {
 }
 
 function Changes({ imported, onBack, onClose }: { imported: Mapping[]; onBack?(): void; onClose(): void }): ReactNode {
-  const { saved, edits, update } = useMappings();
+  const {
+    model: { saved, edits },
+    dispatch,
+  } = useMappings();
   const ignoreCase = useValue("groups.ignoreCase");
   const [replace, setReplace] = useState(false);
   const changes = useMemo(
-    () => importedChanges(editedRows(saved, edits), imported, { ignoreCase, replace }),
+    () => importedChanges(allRows({ saved, edits }), imported, { ignoreCase, replace }),
     [saved, edits, imported, ignoreCase, replace],
   );
   const apply = (): void => {
-    update(changes.map(({ row }) => row));
+    dispatch({
+      type: "edit",
+      rows: changes.map(({ row }) => row),
+      label: `the import of ${count(changes.length, "change")}`,
+    });
     onClose();
   };
   const line = ({ row, before }: ImportedChange): ReactNode => (
-    <tr key={row.id} className="align-top">
+    <tr key={row.id ?? `${row.match} ${row.group}`} className="align-top">
       <td className="font-medium sm:w-1/3">
         {row.group} {row.match && <Badge>{MATCHES[row.match]}</Badge>}
       </td>

@@ -1,50 +1,34 @@
-import { ClipboardPaste, Plus } from "lucide-react";
 import { useSearchParams } from "next/navigation";
 import type { ReactNode } from "react";
-import { useEffect, useMemo, useState } from "react";
+import { useEffect, useEffectEvent, useMemo, useState } from "react";
 import type { Column } from "@/components/table/columns";
 import { byId, naturalOrder } from "@/components/table/columns";
 import { DataTable } from "@/components/table/data-table";
-import { SearchBox } from "@/components/table/filters";
-import { apiRequest } from "@/components/ui/api-request";
-import { Button } from "@/components/ui/button";
-import { ExportLink } from "@/components/ui/export-link";
-import { FileButton } from "@/components/ui/file-button";
-import { IfWritable, useReadOnly } from "@/components/ui/read-only";
-import { count, fold } from "@/lib/platform/text";
+import { useReadOnly } from "@/components/ui/read-only";
 import { queryString } from "@/lib/platform/urls";
 import type { SeenGroup } from "@/lib/reports/seen-groups";
 import { BulkMappingActions } from "./bulk-actions";
 import { ActionsCell, GroupCell, MatchCell, PeopleCell, RolesCell } from "./cells";
 import { useMappings } from "./context";
 import { DefaultPermissions } from "./default-permissions";
-import type { MappingRow } from "./edits";
-import { editedRows, isAdded, stateOf } from "./edits";
 import type { Import } from "./import-dialog";
 import { ImportDialog, readRows } from "./import-dialog";
+import { type ListedRow, matchingIds } from "./model";
+import { nameOf, rowOf, stateOf } from "./rows";
+import { Toolbar } from "./toolbar";
 import type { GroupIndex } from "./use-group-index";
 import { useGroupIndex } from "./use-group-index";
 
-/** The search and the order. They use the edits as of their last change, so a row does not move while it is edited. */
-interface View {
-  q: string;
-  sort: string;
-  edits: MappingRow[];
-}
-
-interface ListedRow extends MappingRow {
-  /** Whether it was added since the last search or sort. Such a row is listed first, whatever the search. */
-  pinned?: boolean;
-}
-
 const isPinned = ({ pinned = false }: ListedRow): boolean => pinned;
 const ROW_TINTS = { saved: "", added: "bg-good-tint/40", changed: "bg-tint/40", removed: "bg-bad-tint/40" };
+const EMPTY = {
+  all: "No mapping matches.",
+  changes: "No changed row matches.",
+  errors: "No row with an error matches.",
+};
 
-function useView(edits: MappingRow[]): [View, (changes: Partial<Pick<View, "q" | "sort">>) => void] {
-  const query = useSearchParams();
-  const [view, setView] = useState<View>({ q: query.get("q") ?? "", sort: query.get("sort") ?? "", edits: [] });
-  const { q, sort } = view;
-  const idp = query.get("idp");
+function useViewInUrl(q: string, sort: string): void {
+  const idp = useSearchParams().get("idp");
   useEffect(() => {
     // Safari limits how often the URL may be replaced, so this waits for a pause in typing.
     const search = queryString({ idp, q, sort });
@@ -58,35 +42,29 @@ function useView(edits: MappingRow[]): [View, (changes: Partial<Pick<View, "q" |
     );
     return () => clearTimeout(timer);
   }, [idp, q, sort]);
-  return [view, (changes) => setView({ ...view, ...changes, edits })];
 }
 
-function useListedRows({ q, edits: viewed }: View): ListedRow[] {
-  const { saved, edits, focus } = useMappings();
-  // This is a string, so that editing a row does not make the table build all of its rows again.
-  const addedIds = useMemo(
-    () =>
-      edits
-        .filter(isAdded)
-        .map(({ id }) => id)
-        .join(),
-    [edits],
-  );
-  // After Discard, the search must not go by the discarded edits.
-  const snapshot = edits.length > 0 && viewed.length > 0 ? viewed : null;
-  const focusId = focus?.id;
-  const rows = useMemo(() => editedRows(saved, snapshot ?? []), [saved, snapshot]);
-  return useMemo(() => {
-    const added = new Set(addedIds ? addedIds.split(",") : []);
-    const known = new Set(viewed.map(({ id }) => id));
-    const wanted = fold(q.trim());
-    const matches = ({ id, group, roles }: MappingRow): boolean =>
-      !wanted || id === focusId || fold(`${group}\n${roles.join("\n")}`).includes(wanted);
-    return [
-      ...[...added].filter((id) => !known.has(id)).map((id) => ({ id, group: "", roles: [], pinned: true })),
-      ...rows.filter((row) => (!isAdded(row) || added.has(row.id)) && matches(row)),
-    ];
-  }, [rows, viewed, addedIds, q, focusId]);
+/** Ctrl+Z and Ctrl+Shift+Z in the table, and Esc while it fills the window. */
+function useShortcuts(): void {
+  const { model, dispatch } = useMappings();
+  const onKeyDown = useEffectEvent((event: KeyboardEvent): void => {
+    const target = event.target as Element;
+    if (
+      event.defaultPrevented ||
+      document.querySelector("[role=dialog], [role=menu]") ||
+      target.matches("[type=search]")
+    )
+      return;
+    if (event.key === "Escape" && model.fillsWindow) dispatch({ type: "fillWindow", on: false });
+    const inTable = model.fillsWindow || target.closest("[data-mappings]");
+    if (!inTable || event.key?.toLowerCase() !== "z" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    dispatch({ type: event.shiftKey ? "redo" : "undo" });
+  });
+  useEffect(() => {
+    addEventListener("keydown", onKeyDown);
+    return () => removeEventListener("keydown", onKeyDown);
+  }, []);
 }
 
 function columnsOf(groups: GroupIndex, readOnly: boolean, onPasteRows: (text: string) => void): Column<ListedRow>[] {
@@ -100,7 +78,7 @@ function columnsOf(groups: GroupIndex, readOnly: boolean, onPasteRows: (text: st
     {
       id: "match",
       header: "Match",
-      className: "w-32 text-soft",
+      className: "w-32 text-soft compact:w-28",
       sortBy: ({ match = "" }) => match,
       cell: (row, tabIndex) => <MatchCell {...{ row, tabIndex }} />,
     },
@@ -116,6 +94,7 @@ function columnsOf(groups: GroupIndex, readOnly: boolean, onPasteRows: (text: st
       header: "People",
       className: "w-30 text-soft tabular-nums",
       labelled: true,
+      minor: true,
       descendingFirst: true,
       sortBy: (row) => groups.peopleIn(row) ?? 0,
       cell: (row) => <PeopleCell {...{ row, groups }} />,
@@ -123,7 +102,7 @@ function columnsOf(groups: GroupIndex, readOnly: boolean, onPasteRows: (text: st
     {
       id: "actions",
       header: "Actions",
-      className: "w-38 whitespace-nowrap max-sm:absolute max-sm:right-0 max-sm:bottom-1",
+      className: "w-40 whitespace-nowrap compact:w-21 stacked:absolute stacked:right-0 stacked:bottom-1",
       cell: (row, tabIndex) => <ActionsCell {...{ row, tabIndex }} />,
     },
   ];
@@ -131,79 +110,54 @@ function columnsOf(groups: GroupIndex, readOnly: boolean, onPasteRows: (text: st
 }
 
 export function MappingTable({ seen, tested }: { seen: SeenGroup[] | null; tested: SeenGroup[] }): ReactNode {
-  const idp = useSearchParams().get("idp");
-  const { saved, edits, editOf, add, focus } = useMappings();
-  const [view, changeView] = useView(edits);
+  const { model, dispatch } = useMappings();
+  const { listed, filter, selected, fillsWindow } = model;
+  const [sort, setSort] = useState(useSearchParams().get("sort") ?? "");
   const [importing, setImporting] = useState<Import | null>(null);
-  const [items, groups, readOnly] = [useListedRows(view), useGroupIndex(seen, tested), useReadOnly()];
+  const [groups, readOnly] = [useGroupIndex(seen, tested), useReadOnly()];
   const columns = useMemo(
     () => columnsOf(groups, readOnly, async (text) => setImporting({ text, read: await readRows(text) })),
     [groups, readOnly],
   );
-  const total = saved.length + edits.filter(isAdded).length;
-
-  const toolbar = (
-    <>
-      <SearchBox
-        label="Filter mappings"
-        placeholder="Group or role"
-        value={view.q}
-        onSearch={(q) => changeView({ q })}
-        pause={0}
-      />
-      <p role="status" className="px-1 text-help text-soft tabular-nums max-sm:w-full">
-        {items.length < total && `${items.length.toLocaleString("en")} of `}
-        {count(total, "mapping")}
-      </p>
-      <IfWritable>
-        <Button onClick={() => setImporting({ text: "" })}>
-          <ClipboardPaste />
-          Paste rows
-        </Button>
-      </IfWritable>
-      <FileButton label="Import CSV" onFile={async (file) => setImporting({ read: await readRows(file) })} />
-      {saved.length > 0 && (
-        <ExportLink
-          request={{ ...apiRequest("GET /authentication/mappings"), query: { idp } }}
-          label={edits.length > 0 ? "Export saved rows" : "Export CSV"}
-        />
-      )}
-      <IfWritable>
-        <Button onClick={() => add("")}>
-          <Plus />
-          Add mapping
-        </Button>
-      </IfWritable>
-    </>
-  );
+  useViewInUrl(filter.q, sort);
+  useShortcuts();
+  const sortBy = (column: string): void => {
+    setSort(column);
+    dispatch({ type: "filter", filter: {} });
+  };
+  const hasRows = model.saved.size + model.edits.size > 0;
 
   return (
-    <>
+    <div data-mappings className={fillsWindow ? "fills-window" : undefined}>
       <DataTable
         label="Mapping of Group to Roles"
         editable
+        fillsParent={fillsWindow}
         rowHeight={41}
         columns={columns}
-        items={items}
+        items={listed}
         idOf={byId}
-        nameOf={(row) => (editOf(row.id) ?? row).group.trim() || "the new row"}
-        sort={view.sort}
-        onSort={(sort) => changeView({ sort })}
+        nameOf={(row) => nameOf(rowOf(model, row.id) ?? row)}
+        sort={sort}
+        onSort={sortBy}
         isPinned={isPinned}
-        reveal={focus}
-        rowClass={({ id }) => ROW_TINTS[stateOf(editOf(id))]}
-        bulkActions={
-          readOnly ? undefined : (selected, clear) => <BulkMappingActions ids={selected.map(byId)} onDone={clear} />
-        }
-        toolbar={toolbar}
+        reveal={model.focus}
+        rowClass={({ id }) => ROW_TINTS[stateOf(model, id)]}
+        selection={{
+          selected,
+          select: (selected) => dispatch({ type: "select", selected }),
+          allIds: () => matchingIds(model),
+        }}
+        bulkActions={readOnly ? undefined : () => <BulkMappingActions />}
+        toolbar={<Toolbar onImport={setImporting} />}
         footer={<DefaultPermissions />}
         empty={
           <p className="px-3 py-6 text-center text-soft">
-            {total > 0 ? "No mapping matches." : "No mappings yet, so everyone gets the Default Permissions."}
+            {hasRows ? EMPTY[filter.show] : "No mappings yet, so everyone gets the Default Permissions."}
           </p>
         }
       />
       {importing && <ImportDialog initial={importing} onClose={() => setImporting(null)} />}
-    </>
+    </div>
   );
 }

@@ -18,10 +18,15 @@ export function MapGroupButton({
   group: string;
   children?: ReactNode;
 }): ReactNode {
-  const { add } = useMappings();
+  const { dispatch } = useMappings();
   if (useReadOnly()) return <span className="text-soft">No mapping</span>;
   return (
-    <Button small className="max-w-full" aria-label={`Add mapping for ${group}`} onClick={() => add(group)}>
+    <Button
+      small
+      className="max-w-full"
+      aria-label={`Add mapping for ${group}`}
+      onClick={() => dispatch({ type: "add", group })}
+    >
       <Plus className="shrink-0" />
       <span className="truncate">{children}</span>
     </Button>

@@ -21,6 +21,8 @@ export interface Column<Item> {
   className?: string;
   /** Whether the cell repeats its heading on a phone, where the cells are stacked. */
   labelled?: boolean;
+  /** Whether the column is left out where the table is too narrow for all of them, as on a tablet. */
+  minor?: boolean;
 }
 
 export const TABLE_FEATURES = tableFeatures({
@@ -37,5 +39,5 @@ export const naturalOrder = (text: string): string =>
 export const byId = <Item extends { id: string }>({ id }: Item): string => id;
 
 /** On a phone, a row's buttons sit beside its first cell. */
-export const BESIDE_ACTIONS = "max-sm:pr-28";
-export const ACTIONS = "text-right max-sm:absolute max-sm:top-1 max-sm:right-0";
+export const BESIDE_ACTIONS = "stacked:pr-28";
+export const ACTIONS = "text-right stacked:absolute stacked:top-1 stacked:right-0";

@@ -3,11 +3,13 @@
 import { type ColumnDef, functionalUpdate, type Row, type RowData, useTable } from "@tanstack/react-table";
 import { ArrowDown, ArrowUp, ChevronRight, ChevronsUpDown } from "lucide-react";
 import { Fragment, type ReactNode, useEffect, useMemo, useRef, useState } from "react";
-import { Button } from "@/components/ui/button";
 // The console's one table: TanStack Table sorts and selects, and TanStack Virtual renders the rows that are in view.
 import type { Column } from "./columns";
 import { TABLE_FEATURES } from "./columns";
+import { SelectionBar } from "./selection-bar";
 import { useVirtualRows } from "./use-virtual-rows";
+
+type Selected = Record<string, true>;
 
 export interface DataTableProps<Item> {
   label: string;
@@ -26,6 +28,8 @@ export interface DataTableProps<Item> {
   onNearEnd?(): void;
   /** Gives each row a checkbox, and is shown once some are selected. */
   bulkActions?(selected: Item[], clear: () => void): ReactNode;
+  /** For a table that keeps its selection itself. `allIds` are the rows that "Select all" takes. */
+  selection?: { selected: Selected; select(selected: Selected): void; allIds(): string[] };
   /** Lets each row expand. */
   details?(item: Item): ReactNode;
   /** The id of a row that is expanded until it is closed. */
@@ -34,8 +38,10 @@ export interface DataTableProps<Item> {
   isPinned?(item: Item): boolean;
   /** Makes this row the current one, and scrolls to it. A new object does so again. */
   reveal?: { id: string } | null;
-  /** For a table of form controls: only the current row is in the Tab order, and the table is shorter. */
+  /** For a table of form controls: only the current row is in the Tab order. */
   editable?: boolean;
+  /** Makes it as high as its parent. */
+  fillsParent?: boolean;
   rowClass?(item: Item): string;
   rowHeight?: number;
   /** The search and the filters. */
@@ -48,10 +54,12 @@ export interface DataTableProps<Item> {
 const CHECKBOX = "block size-4 accent-accent";
 const SORT_ICONS = { asc: ArrowUp, desc: ArrowDown, none: ChevronsUpDown };
 const ARIA_SORT = { asc: "ascending", desc: "descending", none: undefined } as const;
-/** On a phone the cells are stacked, with the checkbox or the arrow in the margin. */
-const CELL = "px-3 wrap-anywhere max-sm:block max-sm:w-auto max-sm:py-0.5 max-sm:text-left max-sm:empty:hidden";
-const MARGIN_CELL = "w-9 pl-3 max-sm:absolute max-sm:top-3 max-sm:left-0";
-const CELL_LABEL = "max-sm:before:mr-2 max-sm:before:text-soft max-sm:before:content-[attr(data-label)]";
+/** In a narrow table the cells are stacked, with the checkbox or the arrow in the margin. */
+const CELL = "px-3 wrap-anywhere stacked:block stacked:w-auto stacked:py-0.5 stacked:text-left stacked:empty:hidden";
+/** It keeps its place without any width, because a row of details spans every column. */
+const MINOR = "compact:invisible compact:w-0! compact:overflow-hidden compact:p-0! compact:*:hidden compact:text-[0px]";
+const MARGIN_CELL = "w-9 pl-3 stacked:absolute stacked:top-3 stacked:left-0";
+const CELL_LABEL = "stacked:before:mr-2 stacked:before:text-soft stacked:before:content-[attr(data-label)]";
 
 /** Stands in for rows that are out of view. It uses an attribute, because the CSP forbids inline styles. */
 function Spacer({ height }: { height: number }): ReactNode {
@@ -69,6 +77,8 @@ function Spacer({ height }: { height: number }): ReactNode {
 export function DataTable<Item extends RowData>(props: DataTableProps<Item>): ReactNode {
   const { label, columns, items, idOf, nameOf = idOf, sort, bulkActions, details, isPinned, reveal, editable } = props;
   const sorting = useMemo(() => (sort ? [{ id: sort.replace(/^-/, ""), desc: sort.startsWith("-") }] : []), [sort]);
+  const [ownSelected, setOwnSelected] = useState<Selected>({});
+  const { selected: rowSelection = ownSelected, select = setOwnSelected } = props.selection ?? {};
   const table = useTable<typeof TABLE_FEATURES, Item>({
     features: TABLE_FEATURES,
     data: items,
@@ -88,7 +98,8 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
     manualSorting: props.sortedByServer,
     enableMultiSort: false,
     enableSortingRemoval: false,
-    state: { sorting },
+    state: { sorting, rowSelection },
+    onRowSelectionChange: (update) => select(functionalUpdate(update, rowSelection)),
     onSortingChange(update) {
       const [first] = functionalUpdate(update, sorting);
       props.onSort(first ? `${first.desc ? "-" : ""}${first.id}` : "");
@@ -130,10 +141,23 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
 
   // Only listed rows count, so that a bulk action never reaches a row which the search hides.
   const selected = bulkActions ? table.getSelectedRowModel().rows.map(({ original }) => original) : [];
+  const hiddenCount = Object.keys(rowSelection).length - selected.length;
+  const allIds = (): string[] => props.selection?.allIds() ?? ids;
+  const allSelected = selected.length > 0 && allIds().every((id) => rowSelection[id]);
+  const toggleAll = (): void => {
+    const listed = new Set(ids);
+    const hidden = Object.keys(rowSelection).filter((id) => !listed.has(id));
+    select(Object.fromEntries([...hidden, ...(allSelected ? [] : allIds())].map((id) => [id, true])));
+  };
+  const height = props.fillsParent
+    ? "flex-1"
+    : editable
+      ? "max-h-[clamp(24rem,100dvh-22rem,40rem)]"
+      : "max-h-[max(24rem,100dvh-17rem)]";
   const hasMargin = Boolean(bulkActions ?? details);
   const padding = editable ? "py-1" : "py-2";
 
-  const heading = ({ id, header, sortBy, className = "" }: Column<Item>): ReactNode => {
+  const heading = ({ id, header, sortBy, minor, className = "" }: Column<Item>): ReactNode => {
     const column = table.getColumn(id);
     const order = column?.getIsSorted() || "none";
     const Icon = SORT_ICONS[order];
@@ -142,7 +166,7 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
         key={id}
         scope="col"
         aria-sort={ARIA_SORT[order]}
-        className={`px-3 py-2 font-medium whitespace-nowrap max-sm:w-auto ${sortBy ? "" : "max-sm:sr-only"} ${className}`}
+        className={`px-3 py-2 font-medium whitespace-nowrap stacked:w-auto ${sortBy ? "" : "stacked:sr-only"} ${minor ? MINOR : ""} ${className}`}
       >
         {sortBy ? (
           <button
@@ -170,7 +194,7 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
         <tr
           aria-rowindex={index + 2}
           onFocus={() => setCurrent(row.id)}
-          className={`relative max-sm:block max-sm:py-2 ${hasMargin ? "max-sm:pl-7" : ""} ${row.getIsSelected() ? "bg-tint/35" : props.rowClass?.(item) || "hover:bg-sunken/50"}`}
+          className={`relative stacked:block stacked:py-2 ${hasMargin ? "stacked:pl-7" : ""} ${row.getIsSelected() ? "bg-tint/35" : props.rowClass?.(item) || "hover:bg-sunken/50"}`}
         >
           {hasMargin && (
             <td className={MARGIN_CELL}>
@@ -188,7 +212,7 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
                   type="button"
                   aria-label={`Details of ${nameOf(item)}`}
                   aria-expanded={open}
-                  className="block rounded-sm text-soft after:absolute after:inset-0 max-sm:after:-right-80 max-sm:after:-bottom-8"
+                  className="block rounded-sm text-soft after:absolute after:inset-0 stacked:after:-right-80 stacked:after:-bottom-8"
                   onClick={toggle}
                 >
                   <ChevronRight className={`size-4 transition-transform ${open ? "rotate-90" : ""}`} />
@@ -196,19 +220,19 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
               )}
             </td>
           )}
-          {columns.map(({ id, header, cell, className = "", labelled }) => (
+          {columns.map(({ id, header, cell, className = "", labelled, minor }) => (
             <td
               key={id}
               data-label={labelled ? `${header}:` : undefined}
-              className={`${CELL} ${padding} ${labelled ? CELL_LABEL : ""} ${className}`}
+              className={`${CELL} ${padding} ${labelled ? CELL_LABEL : ""} ${minor ? MINOR : ""} ${className}`}
             >
               {cell(item, tabIndex)}
             </td>
           ))}
         </tr>
         {open && (
-          <tr className="max-sm:block">
-            <td colSpan={columns.length + 1} className="px-3 pt-1 pb-4 max-sm:block sm:pl-12">
+          <tr className="stacked:block">
+            <td colSpan={columns.length + 1} className="pt-1 pr-3 pb-4 stacked:block pl-12 stacked:pl-3">
               <div className="grid grid-cols-1 gap-3">{details?.(item)}</div>
             </td>
           </tr>
@@ -218,13 +242,15 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
   };
 
   return (
-    <div className="grid grid-cols-1 overflow-hidden rounded-xl border bg-card shadow-xs">
+    <div
+      className={`flex flex-col overflow-hidden rounded-xl border bg-card shadow-xs ${props.fillsParent ? "h-full" : ""}`}
+    >
       {props.toolbar && <div className="flex flex-wrap items-center gap-2 border-b p-2.5">{props.toolbar}</div>}
       <section
         ref={scroller}
         aria-label={`Rows of ${label}`}
         tabIndex={rows.length > 0 ? 0 : -1}
-        className={`relative scroll-pt-10 overflow-y-auto -outline-offset-2 [overflow-anchor:none] ${editable ? "max-h-96" : "max-h-[max(24rem,100dvh-17rem)]"}`}
+        className={`@container/list relative scroll-pt-10 overflow-y-auto -outline-offset-2 [overflow-anchor:none] ${height}`}
       >
         <table
           aria-label={label}
@@ -233,22 +259,22 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
           onKeyDown={onKeyDown}
         >
           <thead
-            className={`sticky top-0 z-10 bg-sunken text-xs text-soft shadow-[0_1px_0_var(--color-line)] ${hasMargin || columns.some(({ sortBy }) => sortBy) ? "" : "max-sm:sr-only"}`}
+            className={`sticky top-0 z-10 bg-sunken text-xs text-soft shadow-[0_1px_0_var(--color-line)] ${hasMargin || columns.some(({ sortBy }) => sortBy) ? "" : "stacked:sr-only"}`}
           >
-            <tr aria-rowindex={1} className="max-sm:flex max-sm:flex-wrap max-sm:items-center">
+            <tr aria-rowindex={1} className="stacked:flex stacked:flex-wrap stacked:items-center">
               {hasMargin && (
-                <th scope="col" className="w-9 pl-3 max-sm:w-7">
+                <th scope="col" className="w-9 pl-3 stacked:w-7">
                   <span className="sr-only">{bulkActions ? "Selected" : "Details"}</span>
                   {bulkActions && rows.length > 0 && (
                     <input
                       type="checkbox"
                       aria-label="Select all"
                       className={CHECKBOX}
-                      checked={selected.length === rows.length}
+                      checked={allSelected}
                       ref={(box) => {
-                        if (box) box.indeterminate = selected.length > 0 && selected.length < rows.length;
+                        if (box) box.indeterminate = selected.length > 0 && !allSelected;
                       }}
-                      onChange={table.getToggleAllRowsSelectedHandler()}
+                      onChange={toggleAll}
                     />
                   )}
                 </th>
@@ -266,16 +292,10 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
         </table>
         {rows.length === 0 && props.empty}
       </section>
-      {selected.length > 0 && (
-        <fieldset aria-label="Bulk actions" className="flex flex-wrap items-center gap-2 border-t bg-tint/60 px-3 py-2">
-          <p role="status" className="mr-1 font-medium">
-            {selected.length.toLocaleString("en")} selected
-          </p>
-          {bulkActions?.(selected, () => table.resetRowSelection(true))}
-          <Button small variant="quiet" className="ml-auto" onClick={() => table.resetRowSelection(true)}>
-            Clear selection
-          </Button>
-        </fieldset>
+      {bulkActions && selected.length + hiddenCount > 0 && (
+        <SelectionBar listed={selected.length} hidden={hiddenCount} onClear={() => select({})}>
+          {bulkActions(selected, () => select({}))}
+        </SelectionBar>
       )}
       {props.footer}
     </div>

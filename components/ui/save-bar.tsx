@@ -11,7 +11,7 @@ interface SaveBarProps {
   /** Why the last Save failed, where no field shows it. It takes the focus. */
   failure?: ReactNode;
   /** Replaces "Unsaved changes". */
-  status?: string;
+  status?: ReactNode;
   onSave(): void;
   onDiscard(): void;
   /** Further buttons. */
@@ -47,7 +47,7 @@ export function SaveBar({ changed, saving, failure, status, onSave, onDiscard, c
   return (
     <section
       aria-label="Unsaved changes"
-      className={`sticky bottom-4 z-30 ml-auto flex w-fit max-w-full flex-wrap items-center justify-end gap-2 rounded-xl border border-link/50 bg-card py-2.5 pr-2.5 pl-4 shadow-2xl`}
+      className="save-bar z-30 ml-auto flex w-fit max-w-full flex-wrap items-center justify-end gap-2 rounded-xl border border-link/50 bg-card py-2.5 pr-2.5 pl-4 shadow-2xl"
     >
       {failed ? (
         <p

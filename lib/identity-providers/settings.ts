@@ -9,7 +9,7 @@ import type { FlatFields } from "@/lib/activity/difference";
 import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks } from "@/lib/database/sql";
-import { ApiError } from "@/lib/platform/api-error";
+import { ApiError, type FieldError, invalid } from "@/lib/platform/api-error";
 import { matchesEtag } from "@/lib/platform/etag";
 import { quote } from "@/lib/platform/text";
 import type { SamlSettings, Settings, SettingsUpdate } from "@/lib/saml/settings";
@@ -30,18 +30,27 @@ export async function readSettings(actor: Actor): Promise<VersionedSettings> {
   return { settings: settingsOf(idp), etag: etagOf(idp.version) };
 }
 
-/** Throws for a role that does not exist, and corrects the letter case of the others. */
+const MAX_UNKNOWN_ROLES = 50;
+
+/** Throws for the roles that do not exist, and corrects the letter case of the others. */
 export async function withKnownRoles(client: Tx, accountId: string, saml: SamlSettings): Promise<SamlSettings> {
-  const find = await roleFinder(client, accountId);
-  const names = (roles: string[], path: string): string[] => find(roles, path).map((role) => role.name);
-  return {
-    ...saml,
-    mappings: saml.mappings.map((mapping, row) => ({
-      ...mapping,
-      roles: names(mapping.roles, `saml.mappings.${row}.roles`),
-    })),
-    defaultRoles: names(saml.defaultRoles, "saml.defaultRoles"),
-  };
+  const [find, errors] = [await roleFinder(client, accountId), [] as FieldError[]];
+  const names = (roles: string[], path: string): string[] =>
+    errors.length < MAX_UNKNOWN_ROLES ? find(roles, path, errors).map((role) => role.name) : [];
+  const mappings = saml.mappings.map((mapping, row) => ({
+    ...mapping,
+    roles: names(mapping.roles, `saml.mappings.${row}.roles`),
+  }));
+  const defaultRoles = names(saml.defaultRoles, "saml.defaultRoles");
+  if (errors.length === 0) return { ...saml, mappings, defaultRoles };
+  // A row's number says little to whoever reads only the summary.
+  const described = errors.map(({ path, message }) => {
+    const row = saml.mappings[Number(path.split(".")[2])];
+    return row && path.startsWith("saml.mappings")
+      ? { path: `${path}, the mapping of ${quote(row.group)}`, message }
+      : { path, message };
+  });
+  throw new ApiError("invalid_input", invalid(...described).message, errors.slice(0, MAX_UNKNOWN_ROLES));
 }
 
 export const KEPT_VERSIONS = 100;

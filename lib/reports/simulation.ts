@@ -4,12 +4,13 @@
 import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin } from "@/lib/accounts/actor";
+import { loadIdp } from "@/lib/accounts/identity-provider";
 import { viewFor } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { isFailing, loadHealth } from "@/lib/identity-providers/health";
 import { type RestoreQuery, settingsToRestore } from "@/lib/identity-providers/history";
 import { relaxationsOf, risksOf } from "@/lib/identity-providers/risks";
-import { readSettings } from "@/lib/identity-providers/settings";
+import { readSettings, requireUnchanged } from "@/lib/identity-providers/settings";
 import { count, quoteAll } from "@/lib/platform/text";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import type { SettingName } from "@/lib/saml/definitions/setting-names";
@@ -192,8 +193,14 @@ async function simulateAgainst(actor: Actor, stored: Settings, next: Settings, r
 }
 
 /** Nothing is stored. */
-export async function simulateSettings(actor: Actor, input: SettingsUpdate): Promise<Simulation> {
+export async function simulateSettings(
+  actor: Actor,
+  input: SettingsUpdate,
+  ifMatch?: string | null,
+): Promise<Simulation> {
   requireAdmin(actor);
+  // Against a newer version, the simulation would take the undoing of someone else's save for part of this one.
+  requireUnchanged(ifMatch, (await loadIdp(db(), actor)).version);
   const { stored, next } = await proposedSettings(actor, input);
   return simulateAgainst(actor, stored, next);
 }

@@ -70,10 +70,11 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   }),
   operation("POST /authentication/replay", {
     id: "replaySettings",
-    summary: "Who would be refused, renamed, or gain or lose a role under these settings; stores nothing",
+    summary:
+      "Who would be refused, renamed, or gain or lose a role under these settings; stores nothing, and honours If-Match",
     body: settingsSchema,
     returns: simulationSchema,
-    handle: ({ actor, body }) => simulateSettings(actor, body),
+    handle: ({ actor, body, ifMatch }) => simulateSettings(actor, body, ifMatch),
   }),
   operation("POST /authentication/history/{version}/replay", {
     id: "replaySettingsVersion",
