@@ -4,6 +4,7 @@ import { z } from "zod";
 import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { invalid } from "@/lib/platform/api-error";
+import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { sha256 } from "@/lib/platform/ids";
 import { tooLarge } from "@/lib/platform/read-body";
 import { blankToNull, line } from "@/lib/platform/validate";
@@ -39,9 +40,15 @@ async function store(
   );
 }
 
-export async function saveBranding(actor: Actor, branding: Branding): Promise<Branding> {
+export const brandingEtag = ({ name, signInLabel, help }: Branding): string => etagOfFields(name, signInLabel, help);
+
+export async function saveBranding(actor: Actor, branding: Branding, ifMatch?: string | null): Promise<Branding> {
   requireAdmin(actor);
-  await changeAccount(actor, (change) => store(change, branding));
+  await changeAccount(actor, async (change) => {
+    const etag = brandingEtag(storedBranding(change.account));
+    requireEtag(ifMatch, etag);
+    if (etag !== brandingEtag(branding)) await store(change, branding);
+  });
   return branding;
 }
 

@@ -4,6 +4,7 @@ import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { seal, unseal } from "@/lib/platform/seal";
 import { blankToNull, webUrl } from "@/lib/platform/validate";
 import type { AlertFormat } from "./alert-formats";
@@ -20,6 +21,8 @@ export interface Webhook {
   format: AlertFormat;
 }
 
+export const newWebhookSecret = (): string => `whsec_${randomBytes(32).toString("base64")}`;
+
 export const webhookOf = ({ alerts }: Row.Account): Webhook =>
   Json.Account.alerts.read(unseal("alerts", alerts ?? "")) ?? { url: null, secret: null, format: "slack" };
 export const accountRow = (id: string): Promise<Row.Account> => db().account.findUniqueOrThrow({ where: { id } });
@@ -31,15 +34,19 @@ export async function readWebhook(actor: Actor): Promise<Webhook> {
   return actor.admin ? webhook : { ...webhook, url: webhook.url && new URL(webhook.url).origin, secret: null };
 }
 
+export const webhookEtag = ({ url, format }: Omit<Webhook, "secret">): string => etagOfFields(url, format);
+
 export async function saveWebhook(
   actor: Actor,
   { url, format }: z.infer<typeof alertsSchema>,
+  ifMatch?: string | null,
 ): Promise<Omit<Webhook, "secret">> {
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, account, record }) => {
     const old = webhookOf(account);
+    requireEtag(ifMatch, webhookEtag(old));
     if (url === old.url && (!url || format === old.format)) return;
-    const secret = url === old.url ? old.secret : `whsec_${randomBytes(32).toString("base64")}`;
+    const secret = url === old.url ? old.secret : newWebhookSecret();
     const alerts = url && seal("alerts", Json.Account.alerts.write({ url, secret, format }));
     await tx.account.updateMany({ where: { id: account.id }, data: { alerts } });
     if (url !== old.url) await tx.alert.deleteMany({ where: { accountId: account.id } });

@@ -5,6 +5,7 @@ import { changeAccount } from "@/lib/accounts/change";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { csvResponse } from "@/lib/platform/http/csv";
 import { exportQuerySchema, type Page, toPage } from "@/lib/platform/paging";
 import type { LogQuery } from "./log-query";
@@ -93,9 +94,13 @@ export async function readRetention(actor: Actor): Promise<Retention> {
   };
 }
 
-export async function saveRetention(actor: Actor, { days }: Retention): Promise<Retention> {
+export const retentionEtag = ({ days }: Retention): string => etagOfFields(days);
+
+export async function saveRetention(actor: Actor, { days }: Retention, ifMatch?: string | null): Promise<Retention> {
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, account, record }) => {
+    requireEtag(ifMatch, retentionEtag({ days: account.auditDays }));
+    if (days === account.auditDays) return;
     await tx.account.updateMany({ where: { id: account.id }, data: { auditDays: days } });
     await record("audit.retention", "Audit log", { days: account.auditDays }, { days });
   });

@@ -40,6 +40,8 @@ interface Declaration<Query, Body, Returns, Arguments> {
   created?: true;
   deprecated?: true;
   handle(call: Arguments): Promise<Returns extends z.ZodType ? z.output<Returns> : unknown>;
+  /** The ETag of the answer, for a later request's If-Match. */
+  etag?(result: Returns extends z.ZodType ? z.output<Returns> : never): string;
   /** Answers in place of `handle` where the query has `format=csv`. */
   csv?(call: Arguments): Promise<Response>;
 }

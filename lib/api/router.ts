@@ -95,6 +95,7 @@ async function answer(
   };
   if (operation.csv && query.format === "csv") return operation.csv(call);
   const result = await operation.handle(call);
+  if (operation.etag) headers.set("etag", operation.etag(result));
   if (!operation.returns) return new Response(null, { status: 204, headers });
   return Response.json(result, { status: operation.created ? 201 : 200, headers });
 }

@@ -13,6 +13,7 @@ import { db, type Row, type Tx } from "@/lib/database/client";
 import type { OidcSettings } from "@/lib/database/json-columns";
 import { Json, oidcSettingsSchema } from "@/lib/database/json-columns";
 import { invalid, requireFound, taken } from "@/lib/platform/api-error";
+import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { newId, sha256 } from "@/lib/platform/ids";
 import type { ListQuery } from "@/lib/platform/paging";
 import { type Page, pageInMemory } from "@/lib/platform/paging";
@@ -108,7 +109,8 @@ async function store(change: Change, application: Application, old: Application 
   const row = await tx.application.upsert({ where: { id }, create: data, update: data });
   const { id: _, ...fields } = toApplication(row);
   const { before, after } = old ? difference(old, { id, ...fields }) : { before: null, after: fields };
-  await change.record(old ? "application.update" : "application.create", fields.name, before, after);
+  if (Object.keys(after).length > 0)
+    await change.record(old ? "application.update" : "application.create", fields.name, before, after);
   if (oidc?.public === old?.oidc?.public) return shown(row, account.name);
   return shown({ ...row, oldSecretUntil: null }, account.name, await resetClient(change, application));
 }
@@ -135,14 +137,21 @@ export async function createApplication(
   return changeAccount(actor, (change) => store(change, application, null));
 }
 
+export function applicationEtag({ oidc, ...fields }: Application): string {
+  const client = oidc && [oidc.redirectUris, oidc.postLogoutRedirectUris, oidc.backchannelLogoutUri, oidc.public];
+  return etagOfFields(fields, client);
+}
+
 export async function updateApplication(
   actor: Actor,
   id: string,
   patch: z.infer<typeof applicationPatchSchema>,
+  ifMatch?: string | null,
 ): Promise<ShownApplication> {
   requireAdmin(actor);
   return changeAccount(actor, async (change) => {
     const old = toApplication(await ownRow(change.tx, actor, id));
+    requireEtag(ifMatch, applicationEtag(old));
     return store(change, { ...old, ...patch, oidc: mergedOidc(patch.oidc, old.oidc) }, old);
   });
 }

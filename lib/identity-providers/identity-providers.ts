@@ -18,6 +18,7 @@ import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { ApiError, invalid, taken } from "@/lib/platform/api-error";
+import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { newId } from "@/lib/platform/ids";
 import { quote } from "@/lib/platform/text";
 import type { ServiceProviderUrls } from "@/lib/platform/urls";
@@ -175,13 +176,21 @@ export async function createIdp(actor: Actor, given: z.infer<typeof newIdpSchema
   return getIdp(actor, given.slug);
 }
 
+/** The SAML settings are left out, since they have an ETag of their own. */
+export const idpEtag = ({ name, enabled, hidden, domains, shareLocalRoles }: ReturnType<typeof optionsOf>): string =>
+  etagOfFields(name, enabled, hidden, domains, shareLocalRoles);
+
 export async function updateIdp(
   actor: Actor,
   slug: string,
   given: z.infer<typeof idpUpdateSchema>,
+  ifMatch?: string | null,
 ): Promise<IdpDescription> {
   requireAdmin(actor);
-  await changeAccount(actor, (change) => applyIdp(aboutIdp(change, slug), given));
+  await changeAccount({ ...actor, idp: slug }, async (change) => {
+    requireEtag(ifMatch, idpEtag(await loadIdp(change.tx, change.actor)));
+    await applyIdp(change, given);
+  });
   return getIdp(actor, slug);
 }
 

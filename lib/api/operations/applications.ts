@@ -35,16 +35,17 @@ export const APPLICATION_OPERATIONS = [
   }),
   operation("GET /applications/{id}", {
     id: "getApplication",
-    summary: "Read an application",
+    summary: "Read an application, with an ETag",
     returns: shownApplicationSchema,
+    etag: applications.applicationEtag,
     handle: ({ actor, params }) => applications.getApplication(actor, params.id),
   }),
   operation("PATCH /applications/{id}", {
     id: "updateApplication",
-    summary: "Change an application",
+    summary: "Change an application; honours If-Match",
     body: applicationPatchSchema,
     returns: shownApplicationSchema,
-    handle: ({ actor, params, body }) => applications.updateApplication(actor, params.id, body),
+    handle: ({ actor, params, body, ifMatch }) => applications.updateApplication(actor, params.id, body, ifMatch),
   }),
   operation("DELETE /applications/{id}", {
     id: "deleteApplication",

@@ -1,13 +1,21 @@
 import { z } from "zod";
-import { brandingSchema, deleteLogo, readBranding, saveBranding, saveLogo } from "@/lib/accounts/branding";
+import {
+  brandingEtag,
+  brandingSchema,
+  deleteLogo,
+  readBranding,
+  saveBranding,
+  saveLogo,
+} from "@/lib/accounts/branding";
 import { sendTestAlert } from "@/lib/activity/alert-delivery";
-import { alertsSchema, readWebhook, saveWebhook } from "@/lib/activity/alert-webhook";
+import { alertsSchema, readWebhook, saveWebhook, webhookEtag } from "@/lib/activity/alert-webhook";
 import {
   auditCsv,
   auditEntrySchema,
   auditQuerySchema,
   listAudit,
   readRetention,
+  retentionEtag,
   retentionSchema,
   saveRetention,
 } from "@/lib/activity/audit-log";
@@ -42,14 +50,15 @@ export const CONSOLE_OPERATIONS = [
     id: "getBranding",
     summary: "The organisation's name, the button's label and the help line",
     returns: brandingSchema,
+    etag: brandingEtag,
     handle: ({ actor }) => readBranding(actor),
   }),
   operation("PUT /branding", {
     id: "replaceBranding",
-    summary: "Replace those three; the logo stays",
+    summary: "Replace those three; the logo stays; honours If-Match",
     body: brandingSchema,
     returns: brandingSchema,
-    handle: ({ actor, body }) => saveBranding(actor, body),
+    handle: ({ actor, body, ifMatch }) => saveBranding(actor, body, ifMatch),
   }),
   operation("PUT /branding/logo", {
     id: "uploadLogo",
@@ -66,14 +75,15 @@ export const CONSOLE_OPERATIONS = [
     id: "getAlertWebhook",
     summary: "The webhook that alerts go to; a read-only role sees only its origin",
     returns: alertsSchema,
+    etag: webhookEtag,
     handle: ({ actor }) => readWebhook(actor).then(({ url, format }) => ({ url, format })),
   }),
   operation("PUT /alerts", {
     id: "replaceAlertWebhook",
-    summary: "Set the webhook; null turns alerts off",
+    summary: "Set the webhook; null turns alerts off; honours If-Match",
     body: alertsSchema,
     returns: alertsSchema,
-    handle: ({ actor, body }) => saveWebhook(actor, body),
+    handle: ({ actor, body, ifMatch }) => saveWebhook(actor, body, ifMatch),
   }),
   operation("GET /alerts/secret", {
     id: "getAlertSecret",
@@ -99,13 +109,14 @@ export const CONSOLE_OPERATIONS = [
     id: "getAuditRetention",
     summary: "For how many days audit entries are kept; null is for ever",
     returns: retentionSchema,
+    etag: retentionEtag,
     handle: ({ actor }) => readRetention(actor),
   }),
   operation("PUT /audit/retention", {
     id: "replaceAuditRetention",
-    summary: "Set that; older entries are deleted within a minute",
+    summary: "Set that; older entries are deleted within a minute; honours If-Match",
     body: retentionSchema,
     returns: retentionSchema,
-    handle: ({ actor, body }) => saveRetention(actor, body),
+    handle: ({ actor, body, ifMatch }) => saveRetention(actor, body, ifMatch),
   }),
 ];

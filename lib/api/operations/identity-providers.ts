@@ -6,6 +6,7 @@ import {
   idpAccess,
   idpAccessSchema,
   idpDescriptionSchema,
+  idpEtag,
   idpUpdateSchema,
   listIdps,
   newIdpSchema,
@@ -30,16 +31,17 @@ export const IDP_OPERATIONS = [
   }),
   operation("GET /identity-providers/{slug}", {
     id: "getIdentityProvider",
-    summary: "Read an identity provider",
+    summary: "Read an identity provider, with an ETag",
     returns: idpDescriptionSchema,
+    etag: idpEtag,
     handle: ({ actor, params }) => getIdp(actor, params.slug),
   }),
   operation("PUT /identity-providers/{slug}", {
     id: "updateIdentityProvider",
-    summary: "Change an identity provider; fields that are left out stay",
+    summary: "Change an identity provider; fields that are left out stay; honours If-Match",
     body: idpUpdateSchema,
     returns: idpDescriptionSchema,
-    handle: ({ actor, params, body }) => updateIdp(actor, params.slug, body),
+    handle: ({ actor, params, body, ifMatch }) => updateIdp(actor, params.slug, body, ifMatch),
   }),
   operation("DELETE /identity-providers/{slug}", {
     id: "deleteIdentityProvider",

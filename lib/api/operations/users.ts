@@ -12,8 +12,10 @@ import { heldRolesSchema, resolveHeldRoles } from "@/lib/directory/roles/held-ro
 import {
   createRole,
   deleteRole,
+  getRole,
   listRoles,
   newRoleSchema,
+  roleEtag,
   rolePatchSchema,
   roleSchema,
   updateRole,
@@ -21,7 +23,7 @@ import {
 import { userSchema } from "@/lib/directory/users/describe";
 import { listUsers, usersCsv } from "@/lib/directory/users/list";
 import { newUserSchema, userPatchSchema, userQuerySchema } from "@/lib/directory/users/schema";
-import { createUser, deleteUser, endUserSessions, getUser, updateUser } from "@/lib/directory/users/users";
+import { createUser, deleteUser, endUserSessions, getUser, updateUser, userEtag } from "@/lib/directory/users/users";
 import { listQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
 import { roleUsage, roleUsageSchema } from "@/lib/reports/role-usage";
 import { roleDeletionImpact, tokenImpactSchema } from "@/lib/reports/token-impact";
@@ -46,16 +48,17 @@ export const USER_OPERATIONS = [
   }),
   operation("GET /users/{id}", {
     id: "getUser",
-    summary: "Read a user",
+    summary: "Read a user, with an ETag",
     returns: userSchema,
+    etag: userEtag,
     handle: ({ actor, params }) => getUser(actor, params.id),
   }),
   operation("PATCH /users/{id}", {
     id: "updateUser",
-    summary: "Change a user",
+    summary: "Change a user; honours If-Match",
     body: userPatchSchema,
     returns: userSchema,
-    handle: ({ actor, params, body }) => updateUser(actor, params.id, body),
+    handle: ({ actor, params, body, ifMatch }) => updateUser(actor, params.id, body, ifMatch),
   }),
   operation("DELETE /users/{id}", {
     id: "deleteUser",
@@ -130,12 +133,19 @@ export const ROLE_OPERATIONS = [
     created: true,
     handle: ({ actor, body }) => createRole(actor, body),
   }),
+  operation("GET /roles/{id}", {
+    id: "getRole",
+    summary: "Read a role, with an ETag",
+    returns: roleSchema,
+    etag: roleEtag,
+    handle: ({ actor, params }) => getRole(actor, params.id),
+  }),
   operation("PATCH /roles/{id}", {
     id: "updateRole",
-    summary: "Change a role",
+    summary: "Change a role; honours If-Match",
     body: rolePatchSchema,
     returns: roleSchema,
-    handle: ({ actor, params, body }) => updateRole(actor, params.id, body),
+    handle: ({ actor, params, body, ifMatch }) => updateRole(actor, params.id, body, ifMatch),
   }),
   operation("DELETE /roles/{id}", {
     id: "deleteRole",

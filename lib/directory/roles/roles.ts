@@ -8,6 +8,7 @@ import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { writeSettings } from "@/lib/identity-providers/settings";
 import { ApiError, invalid, requireFound, taken } from "@/lib/platform/api-error";
+import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { newId } from "@/lib/platform/ids";
 import { isVisible, lookAlikeNote, NOT_VISIBLE } from "@/lib/platform/names";
 import type { ListQuery } from "@/lib/platform/paging";
@@ -126,15 +127,30 @@ export async function createRole(actor: Actor, input: z.infer<typeof newRoleSche
   });
 }
 
-async function ownRole({ tx, account }: Change, id: string): Promise<Role> {
-  return toRole(requireFound(await tx.role.findFirst({ where: { id, accountId: account.id } }), "role"));
+async function ownRole({ tx, actor }: Pick<Change, "tx" | "actor">, id: string): Promise<Role> {
+  return toRole(requireFound(await tx.role.findFirst({ where: { id, accountId: actor.accountId } }), "role"));
 }
 
-export async function updateRole(actor: Actor, id: string, input: z.infer<typeof rolePatchSchema>): Promise<Role> {
+export async function getRole(actor: Actor, id: string): Promise<Role> {
+  requireReader(actor);
+  return ownRole({ tx: db(), actor }, id);
+}
+
+export const roleEtag = ({ name, description, consoleAccess }: Role): string =>
+  etagOfFields(name, description, consoleAccess);
+
+export async function updateRole(
+  actor: Actor,
+  id: string,
+  input: z.infer<typeof rolePatchSchema>,
+  ifMatch?: string | null,
+): Promise<Role> {
   requireAdmin(actor);
   return changeAccount(actor, async (change) => {
     const old = await ownRole(change, id);
+    requireEtag(ifMatch, roleEtag(old));
     const role = { ...old, ...input };
+    if (roleEtag(role) === roleEtag(old)) return old;
     if (old.name === ADMIN_ROLE && role.consoleAccess === "read")
       throw invalid({ path: "consoleAccess", message: `${ADMIN_ROLE} always has full access.` });
     // Checked only on a rename, so that look-alike roles from an earlier release can still be edited.

@@ -21,6 +21,7 @@ import {
 import { deleteUserRecord, updateUserRecord } from "@/lib/directory/identity/store";
 import { requireFreeUsername, requireNotAnotherIdps } from "@/lib/directory/identity/uniqueness";
 import { invalid, requireFound } from "@/lib/platform/api-error";
+import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { fold, quote } from "@/lib/platform/text";
 import { addUser } from "./create";
 import { describeUser, type User } from "./describe";
@@ -75,7 +76,16 @@ const auditedFields = ({ identity, ...user }: UserRecord): object => ({
   ...immutableIdFields(identity?.immutableId ?? null),
 });
 
-export async function updateUser(actor: Actor, id: string, patch: z.infer<typeof userPatchSchema>): Promise<User> {
+export const userEtag = (user: Pick<User, "username" | "displayName" | "email" | "shareRoles" | "disabled">): string =>
+  etagOfFields(user.username, user.displayName, user.email, user.shareRoles, user.disabled);
+
+/** Returns whether anything changed. */
+export async function applyUserPatch(
+  actor: Actor,
+  id: string,
+  patch: z.infer<typeof userPatchSchema>,
+  ifMatch?: string | null,
+): Promise<boolean> {
   requireAdmin(actor);
   const current = await requireUser(db(), actor, id);
   const misplaced = LOCAL_ONLY.find((key) => key in patch && (key === "password" || patch[key] !== current[key]));
@@ -86,9 +96,10 @@ export async function updateUser(actor: Actor, id: string, patch: z.infer<typeof
   const resetsId = immutableId === null || deprecatedId === null;
   const passwordHash = password && (await hashPassword(password));
 
-  await changeUser(actor, id, async (change) => {
+  return changeUser(actor, id, async (change) => {
     const { tx } = change;
     const old = await requireUser(tx, actor, id);
+    requireEtag(ifMatch, userEtag(old));
     const edited = { ...(resetsId && isSamlUser(old) ? withIdentity(old, NO_IMMUTABLE_ID) : old), ...fields };
     if (edited.username !== old.username) await requireFreeUsername(tx, edited);
     await requireNotAnotherIdps(tx, edited, old);
@@ -106,8 +117,19 @@ export async function updateUser(actor: Actor, id: string, patch: z.infer<typeof
       ...(secondFactor === false && { secondFactor: "cleared" }),
       ...(passkeys === false && { passkeys: "cleared" }),
     };
-    await change.record("user.update", user.username, before, { ...after, ...secrets });
+    const changed = Object.keys({ ...after, ...secrets }).length > 0;
+    if (changed) await change.record("user.update", user.username, before, { ...after, ...secrets });
+    return changed;
   });
+}
+
+export async function updateUser(
+  actor: Actor,
+  id: string,
+  patch: z.infer<typeof userPatchSchema>,
+  ifMatch?: string | null,
+): Promise<User> {
+  await applyUserPatch(actor, id, patch, ifMatch);
   return getUser(actor, id);
 }
 
@@ -132,6 +154,6 @@ export async function endUserSessions(actor: Actor, id: string): Promise<void> {
   await changeUser(actor, id, async ({ tx, record }) => {
     const { username } = await requireUser(tx, actor, id);
     const count = await endSessions(tx, actor.accountId, [id]);
-    await record("user.end-sessions", username, { sessions: count }, { sessions: 0 });
+    if (count > 0) await record("user.end-sessions", username, { sessions: count }, { sessions: 0 });
   });
 }
