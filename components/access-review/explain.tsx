@@ -21,7 +21,7 @@ export function Explain({ applications }: { applications: [slug: string, name: s
   return (
     <Card title="Why, or why not?">
       <FormProvider {...form}>
-        <form noValidate onSubmit={submit}>
+        <form noValidate onSubmit={submit} onChange={() => setAnswer(null)}>
           <fieldset
             disabled={!useHydrated()}
             className="grid grid-cols-1 items-start gap-3 sm:grid-cols-[2fr_1fr_2fr_auto]"

@@ -9,6 +9,7 @@ import { Copyable } from "@/components/ui/copy";
 import { FormSelect, FormText } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { useReadOnly } from "@/components/ui/read-only";
+import { saveChanges } from "@/components/ui/save-changes";
 import { SaveForm } from "@/components/ui/save-form";
 import { useTask } from "@/components/ui/use-task";
 import type { Webhook } from "@/lib/activity/alert-webhook";
@@ -24,6 +25,17 @@ const KINDS = {
     "Once each: a SCIM token to rotate, held roles, or a password set by a former administrator.",
   "A local administrator signs in": "Each time, while SAML is on.",
 };
+
+type Values = Pick<Webhook, "format"> & { url: string };
+
+const toValues = ({ url, format }: Omit<Webhook, "secret">): Values => ({ url: url ?? "", format });
+
+const save = saveChanges({
+  read: apiRequest("GET /alerts"),
+  toValues,
+  toBody: (values) => values,
+  write: (_, body) => apiRequest("PUT /alerts", { body }),
+});
 
 function Delivery({ secret, lastError }: { secret: string; lastError: string | null }): ReactNode {
   const router = useRouter();
@@ -66,7 +78,7 @@ export function AlertsForm({ url, format, secret, lastError }: Webhook & { lastE
   const readOnly = useReadOnly();
   return (
     <>
-      <SaveForm request={apiRequest("PUT /alerts", { body: { url: url ?? "", format } })}>
+      <SaveForm initial={toValues({ url, format })} onSubmit={save}>
         <Card title="Webhook">
           <FormText
             name="url"

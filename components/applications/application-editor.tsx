@@ -13,8 +13,11 @@ import { FormArea, FormChoice, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useNavigate } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
+import { saveChanges } from "@/components/ui/save-changes";
+import type { OnSubmit } from "@/components/ui/use-submit";
 import type { Application } from "@/lib/accounts/application-schema";
 import type { ShownApplication } from "@/lib/applications/applications";
+import { invalid } from "@/lib/platform/api-error";
 import { linesOf } from "@/lib/platform/text";
 import { NewSecret } from "./new-secret";
 
@@ -170,11 +173,15 @@ export function ApplicationEditor({
     if (id) router.refresh();
     else navigate(toAdmin(`applications/${saved.id}`));
   };
-  const save = async (values: Values): Promise<void> => {
-    const body = toBody(values);
-    const saved = await (id
-      ? api("PATCH /applications/{id}", { params: { id }, body })
-      : api("POST /applications", { body }));
+  const update = saveChanges({
+    read: apiRequest("GET /applications/{id}", { params: { id } }),
+    toValues,
+    toBody,
+    write: (body) => apiRequest("PATCH /applications/{id}", { params: { id }, body }),
+  });
+  const save: OnSubmit<Values> = async (values, form) => {
+    if (id && !values.slug.trim()) throw invalid({ path: "slug", message: "This is required." });
+    const saved = await (id ? update(values, form) : api("POST /applications", { body: toBody(values) }));
     if (saved.oidc?.clientSecret) setMade(saved);
     else open(saved);
   };

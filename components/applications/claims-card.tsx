@@ -53,7 +53,7 @@ export function ClaimsCard({ application, roles }: { application: Application; r
           ],
         ]}
       />
-      <form onSubmit={show} className="flex flex-wrap items-start gap-3">
+      <form onSubmit={show} onChange={() => setPreview(null)} className="flex flex-wrap items-start gap-3">
         <div className="min-w-0 flex-1 basis-56">
           <TextField label="Username" error={task.error ?? undefined} {...form.register("username")} />
         </div>

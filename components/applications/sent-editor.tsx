@@ -4,12 +4,13 @@ import { Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { useFieldArray } from "react-hook-form";
-import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
 import { DialogButton } from "@/components/ui/dialog-button";
-import { Fieldset } from "@/components/ui/field";
-import { FormChoice, FormSelect, FormText } from "@/components/ui/form";
+import { FieldError, Fieldset } from "@/components/ui/field";
+import { FormChoice, FormSelect, FormText, useFieldError } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { saveChanges } from "@/components/ui/save-changes";
 import type { Application } from "@/lib/accounts/application-schema";
 import { invalid } from "@/lib/platform/api-error";
 
@@ -24,6 +25,7 @@ function Aliases({ roles }: { roles: string[] }): ReactNode {
   const { fields, append, remove } = useFieldArray({ name: "aliases" });
   return (
     <Fieldset legend="Role aliases">
+      <FieldError>{useFieldError("aliases")}</FieldError>
       {fields.map(({ id }, index) => (
         <div key={id} className={ROW}>
           <FormSelect name={`aliases.${index}.role`} label="Role">
@@ -59,6 +61,7 @@ function Attributes({ nameLabel }: { nameLabel: string }): ReactNode {
   return (
     <Fieldset legend="SAML attributes">
       <p className="text-help text-soft">Up to ten. A person's values are sent from their next sign-in on.</p>
+      <FieldError>{useFieldError("attributes")}</FieldError>
       {fields.map(({ id }, index) => (
         <div key={id} className={ROW}>
           <FormText name={`attributes.${index}.attribute`} label="SAML attribute" />
@@ -97,22 +100,25 @@ function aliasesIn({ aliases }: Values): Application["roleAliases"] {
   return Object.fromEntries(aliases.map(({ role, alias }) => [role, alias]));
 }
 
+function toValues({ roleAliases, attributes, headerEncoding }: Application): Values {
+  const aliases = Object.entries(roleAliases).map(([role, alias]) => ({ role, alias }));
+  return { aliases, attributes, utf8: headerEncoding === "utf8" };
+}
+
 /** Edits the aliases, attributes and encoding of what an application is sent. */
 export function SentEditor({ application, roles }: { application: Application; roles: string[] }): ReactNode {
   const router = useRouter();
-  const { id, oidc, attributes, roleAliases, headerEncoding } = application;
-  const aliases = Object.entries(roleAliases).map(([role, alias]) => ({ role, alias }));
-  const save = async (values: Values): Promise<void> => {
-    await api("PATCH /applications/{id}", {
-      params: { id },
-      body: {
-        roleAliases: aliasesIn(values),
-        attributes: values.attributes,
-        headerEncoding: values.utf8 ? "utf8" : "percent",
-      },
-    });
-    router.refresh();
-  };
+  const { id, oidc } = application;
+  const save = saveChanges({
+    read: apiRequest("GET /applications/{id}", { params: { id } }),
+    toValues,
+    toBody: (values) => ({
+      roleAliases: aliasesIn(values),
+      attributes: values.attributes,
+      headerEncoding: values.utf8 ? ("utf8" as const) : ("percent" as const),
+    }),
+    write: (body) => apiRequest("PATCH /applications/{id}", { params: { id }, body }),
+  });
   const title = oidc ? "Edit claims" : "Edit headers";
   return (
     <DialogButton label={title}>
@@ -122,9 +128,9 @@ export function SentEditor({ application, roles }: { application: Application; r
           action="Save"
           done="Saved."
           wide
-          initial={{ aliases, attributes, utf8: headerEncoding === "utf8" }}
+          initial={toValues(application)}
           fieldOf={(path) => path}
-          onSubmit={save}
+          onSubmit={(...given) => save(...given).then(router.refresh)}
           onClose={close}
         >
           <Aliases roles={roles} />

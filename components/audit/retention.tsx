@@ -1,20 +1,25 @@
 "use client";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
-import { api } from "@/components/ui/api";
+import { apiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { invalid } from "@/lib/platform/api-error";
+import { numberIn } from "@/components/ui/form-values";
+import { saveChanges } from "@/components/ui/save-changes";
+import type { Retention } from "@/lib/activity/audit-log";
 
-export function RetentionButton({ days }: { days: number | null }): ReactNode {
+const toValues = ({ days }: Retention): { days: string } => ({ days: String(days ?? "") });
+
+const save = saveChanges({
+  read: apiRequest("GET /audit/retention"),
+  toValues,
+  toBody: ({ days }) => ({ days: days.trim() ? numberIn(days, "days") : null }),
+  write: (_, body) => apiRequest("PUT /audit/retention", { body }),
+});
+
+export function RetentionButton({ days }: Retention): ReactNode {
   const router = useRouter();
-  const save = async ({ days: text }: { days: string }): Promise<void> => {
-    // JSON has no NaN. It would be sent as null, which means "for ever".
-    if (!Number.isFinite(Number(text))) throw invalid({ path: "days", message: "Use a whole number." });
-    await api("PUT /audit/retention", { body: { days: text.trim() ? Number(text) : null } });
-    router.refresh();
-  };
   return (
     <DialogButton label="Retention">
       {(close) => (
@@ -23,8 +28,8 @@ export function RetentionButton({ days }: { days: number | null }): ReactNode {
           description="Older entries are deleted for good within a minute, so export them first."
           action="Save"
           done="Saved."
-          initial={{ days: String(days ?? "") }}
-          onSubmit={save}
+          initial={toValues({ days })}
+          onSubmit={(...given) => save(...given).then(router.refresh)}
           onClose={close}
         >
           <FormText

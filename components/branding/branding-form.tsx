@@ -12,8 +12,10 @@ import { FieldError } from "@/components/ui/field";
 import { FileButton } from "@/components/ui/file-button";
 import { FormText } from "@/components/ui/form";
 import { IfWritable } from "@/components/ui/read-only";
+import { saveChanges } from "@/components/ui/save-changes";
 import { SaveForm } from "@/components/ui/save-form";
 import { useTask } from "@/components/ui/use-task";
+import type { Branding } from "@/lib/accounts/branding";
 import type { Brand } from "@/lib/platform/brand";
 
 function Preview({ logo }: Pick<Brand, "logo">): ReactNode {
@@ -63,13 +65,23 @@ function Logo({ logo }: Pick<Brand, "logo">): ReactNode {
   );
 }
 
-export function BrandingForm({ brand: { name, signInLabel, help, logo } }: { brand: Brand }): ReactNode {
+const toValues = ({ name, signInLabel, help }: Branding): Record<keyof Branding, string> => ({
+  name: name ?? "",
+  signInLabel: signInLabel ?? "",
+  help: help ?? "",
+});
+
+const save = saveChanges({
+  read: apiRequest("GET /branding"),
+  toValues,
+  toBody: (values) => values,
+  write: (_, body) => apiRequest("PUT /branding", { body }),
+});
+
+export function BrandingForm({ brand }: { brand: Brand }): ReactNode {
+  const { logo } = brand;
   return (
-    <SaveForm
-      request={apiRequest("PUT /branding", {
-        body: { name: name ?? "", signInLabel: signInLabel ?? "", help: help ?? "" },
-      })}
-    >
+    <SaveForm initial={toValues(brand)} onSubmit={save}>
       <div className={`${CARD} grid grid-cols-1 gap-6 p-4 sm:p-5 md:grid-cols-2`}>
         <div className="grid grid-cols-1 content-start gap-4">
           <FormText name="name" label="Organisation name" optional placeholder="Gatehouse" />

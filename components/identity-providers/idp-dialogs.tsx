@@ -11,6 +11,7 @@ import { FormArea, FormChoice, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useNavigate } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
+import { saveChanges } from "@/components/ui/save-changes";
 import { useAnswer } from "@/components/ui/use-answer";
 import type { IdpDescription } from "@/lib/identity-providers/identity-providers";
 import { count } from "@/lib/platform/text";
@@ -72,21 +73,28 @@ export function AddIdp(): ReactNode {
   );
 }
 
+type Options = Pick<IdpDescription, "name" | "hidden" | "shareLocalRoles" | "domains">;
+
+const toValues = ({
+  name,
+  hidden,
+  shareLocalRoles,
+  domains,
+}: Options): Omit<Options, "domains"> & { domains: string } => ({
+  name,
+  hidden,
+  shareLocalRoles,
+  domains: domains.join("\n"),
+});
+
 export function EditIdp({ idp }: { idp: Omit<IdpDescription, "saml"> }): ReactNode {
-  const router = useRouter();
-  const initial = {
-    name: idp.name,
-    hidden: idp.hidden,
-    shareLocalRoles: idp.shareLocalRoles,
-    domains: idp.domains.join("\n"),
-  };
-  const save = async (values: typeof initial): Promise<void> => {
-    await api("PUT /identity-providers/{slug}", {
-      params: { slug: idp.slug },
-      body: { ...values, domains: values.domains.split(/[\s,;]+/).filter(Boolean) },
-    });
-    router.refresh();
-  };
+  const [router, params] = [useRouter(), { slug: idp.slug }];
+  const save = saveChanges({
+    read: apiRequest("GET /identity-providers/{slug}", { params }),
+    toValues,
+    toBody: (values) => ({ ...values, domains: values.domains.split(/[\s,;]+/).filter(Boolean) }),
+    write: (body) => apiRequest("PUT /identity-providers/{slug}", { params, body }),
+  });
   return (
     <DialogButton small label="Edit" aria-label={`Edit ${idp.name}`}>
       {(close) => (
@@ -94,8 +102,8 @@ export function EditIdp({ idp }: { idp: Omit<IdpDescription, "saml"> }): ReactNo
           title={`Edit ${idp.name}`}
           action="Save"
           done="Saved."
-          initial={initial}
-          onSubmit={save}
+          initial={toValues(idp)}
+          onSubmit={(...given) => save(...given).then(router.refresh)}
           onClose={close}
         >
           <NameField />

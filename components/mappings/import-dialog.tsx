@@ -107,6 +107,11 @@ export function ImportDialog({ initial, onClose }: { initial: Import; onClose():
     <Dialog
       wide
       title={text === undefined ? "Import mappings" : "Paste rows"}
+      askFirst={
+        text?.trim()
+          ? { question: "Close without using these rows?", stay: "Keep editing", close: "Discard" }
+          : undefined
+      }
       description={`${description} Nothing takes effect until you save.`}
       onClose={onClose}
     >

@@ -70,7 +70,7 @@ export function Inspector({ saml }: { saml: SamlSettings }): ReactNode {
   return (
     <FormProvider {...form}>
       <div className={`${CARD} p-4 sm:p-5`}>
-        <form onSubmit={submit}>
+        <form onSubmit={submit} onChange={() => setReport(null)}>
           <fieldset disabled={!useHydrated()} className="grid grid-cols-1 gap-4">
             <FormArea
               name="response"

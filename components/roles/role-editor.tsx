@@ -2,21 +2,32 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
-import type { BodyOf } from "@/components/ui/api-request";
+import { apiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { Fieldset } from "@/components/ui/field";
 import { FormChoice, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { saveChanges } from "@/components/ui/save-changes";
+import type { OnSubmit } from "@/components/ui/use-submit";
 import type { Role } from "@/lib/directory/roles/roles";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+
+type Values = Omit<Role, "id">;
+
+const toValues = ({ name, description, consoleAccess }: Values): Values => ({ name, description, consoleAccess });
 
 /** Edits the role, or creates a new one if none is given. */
 export function RoleEditor({ role }: { role?: Role }): ReactNode {
   const router = useRouter();
-  const save = (body: BodyOf<"POST /roles">): Promise<void> =>
-    (role ? api("PATCH /roles/{id}", { params: { id: role.id }, body }) : api("POST /roles", { body })).then(
-      router.refresh,
-    );
+  const params = { id: role?.id ?? "" };
+  const update = saveChanges({
+    read: apiRequest("GET /roles/{id}", { params }),
+    toValues,
+    toBody: (values) => values,
+    write: (body) => apiRequest("PATCH /roles/{id}", { params, body }),
+  });
+  const save: OnSubmit<Values> = (body, form) =>
+    (role ? update(body, form) : api("POST /roles", { body })).then(router.refresh);
   const button = role
     ? ({ label: "Edit", "aria-label": `Edit ${role.name}`, small: true, variant: "quiet" } as const)
     : ({ label: "Create role", variant: "primary" } as const);
@@ -27,11 +38,7 @@ export function RoleEditor({ role }: { role?: Role }): ReactNode {
         <FormDialog
           title={role ? "Edit role" : "Create role"}
           action={role ? "Save" : "Create"}
-          initial={{
-            name: role?.name ?? "",
-            description: role?.description ?? "",
-            consoleAccess: role?.consoleAccess ?? "none",
-          }}
+          initial={toValues(role ?? { name: "", description: "", consoleAccess: "none" })}
           done={role ? "Saved." : "Role created."}
           onSubmit={save}
           onClose={close}

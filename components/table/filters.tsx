@@ -2,6 +2,7 @@
 
 import { Search } from "lucide-react";
 import { type ReactNode, useEffect, useEffectEvent, useState } from "react";
+import { localTime } from "@/components/ui/local-time";
 // The controls above a list. Each one writes a query parameter, so that a result can be linked to.
 import type { Query } from "@/lib/platform/urls";
 
@@ -86,13 +87,6 @@ export function FilterSelect({
       ))}
     </select>
   );
-}
-
-/** Adds the browser's offset from UTC, so that a day means the same as in the times that the table shows. */
-function localTime(date: string, time: string): string {
-  const minutes = -new Date(`${date}T${time}`).getTimezoneOffset();
-  const offset = new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16);
-  return `${date}T${time}${minutes < 0 ? "-" : "+"}${offset}`;
 }
 
 export function DateRange({ query, onChange }: FilterProps): ReactNode {

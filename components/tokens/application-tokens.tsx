@@ -5,7 +5,7 @@ import { FormSelect, FormText } from "@/components/ui/form";
 import { Time } from "@/components/ui/time";
 import type { Application } from "@/lib/accounts/application-schema";
 import type { ApplicationToken } from "@/lib/applications/tokens/manage";
-import { CreateToken } from "./create-token";
+import { CreateToken, ExpiryField } from "./create-token";
 import { RevokeToken } from "./tokens-table";
 
 export function ApplicationTokenRow({ token, own }: { token: ApplicationToken; own?: boolean }): ReactNode {
@@ -15,8 +15,7 @@ export function ApplicationTokenRow({ token, own }: { token: ApplicationToken; o
     : apiRequest("DELETE /users/{id}/application-tokens/{tokenId}", { params: { id: userId, tokenId: id } });
   return (
     <ActionRow title={name} action={<RevokeToken name={name} request={revoke} />}>
-      Application token for {applicationName} · Last used: <Time at={lastUsedAt} /> · Expires:{" "}
-      <Time at={expiresAt} dateOnly />
+      Application token for {applicationName} · Last used: <Time at={lastUsedAt} /> · Expires: <Time at={expiresAt} />
     </ActionRow>
   );
 }
@@ -50,13 +49,7 @@ export function CreateApplicationToken({ userId, applications, isSaml }: CreateP
           </option>
         ))}
       </FormSelect>
-      <FormText
-        name="expiresAt"
-        label="Expires"
-        type="date"
-        optional
-        help={isSaml ? "In 90 days at the latest." : "At the start of that day, in UTC."}
-      />
+      <ExpiryField help={isSaml ? "In 90 days at the latest." : undefined} />
     </CreateToken>
   );
 }

@@ -5,7 +5,9 @@ import type { FieldValues } from "react-hook-form";
 import { send } from "@/components/ui/api";
 import type { ApiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
+import { FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { localTime } from "@/components/ui/local-time";
 import { ShownOnce } from "@/components/ui/shown-once";
 
 interface CreateTokenProps {
@@ -19,10 +21,24 @@ interface CreateTokenProps {
   children: ReactNode;
 }
 
+export function ExpiryField({ help = "" }: { help?: string }): ReactNode {
+  return (
+    <FormText
+      name="expiresAt"
+      label="Expires"
+      type="date"
+      max="9999-12-30"
+      optional
+      help={`At the end of that day, in your time zone. ${help}`}
+    />
+  );
+}
+
 export function CreateToken({ request, label, use, children }: CreateTokenProps): ReactNode {
   const router = useRouter();
   const [token, setToken] = useState<string | null>(null);
-  const create = async (body: FieldValues): Promise<void> => {
+  const create = async ({ expiresAt, ...fields }: FieldValues): Promise<void> => {
+    const body = expiresAt ? { ...fields, expiresAt: localTime(expiresAt, "23:59:59") } : fields;
     setToken((await send({ ...request, body })).token);
     router.refresh();
   };

@@ -3,20 +3,31 @@ import { X } from "lucide-react";
 import { Dialog as Radix } from "radix-ui";
 import { type ReactNode, useState } from "react";
 import { Button } from "./button";
+import { Notice } from "./notice";
 
 export interface DialogProps {
   title: string;
   description?: ReactNode;
   wide?: boolean;
+  /** What Esc and the corner's button ask, where closing would lose something. */
+  askFirst?: { question: string; stay: string; close: string };
   onClose(): void;
   children: ReactNode;
 }
 
 /** Open for as long as it is rendered. */
-export function Dialog({ title, description, wide, onClose, children }: DialogProps): ReactNode {
+export function Dialog({ title, description, wide, askFirst, onClose, children }: DialogProps): ReactNode {
   const [opener] = useState(() => document.activeElement as HTMLElement | null);
+  // While it asks, this is the control that had the focus.
+  const [asking, setAsking] = useState<HTMLElement | null>(null);
+  const stay = (): void => {
+    asking?.focus();
+    setAsking(null);
+  };
+  const dismiss = (): void =>
+    !askFirst ? onClose() : asking ? stay() : setAsking(document.activeElement as HTMLElement);
   return (
-    <Radix.Root open onOpenChange={onClose}>
+    <Radix.Root open onOpenChange={dismiss}>
       <Radix.Portal>
         <Radix.Overlay className="fixed inset-0 z-40 grid grid-cols-1 place-items-center bg-black/50 p-4">
           <Radix.Content
@@ -30,8 +41,25 @@ export function Dialog({ title, description, wide, onClose, children }: DialogPr
               <Radix.Title className="text-base font-semibold">{title}</Radix.Title>
               {description && <Radix.Description className="text-soft">{description}</Radix.Description>}
             </div>
+            {askFirst && asking && (
+              <Notice
+                tone="warn"
+                action={
+                  <div className="flex gap-2">
+                    <Button small autoFocus onClick={stay}>
+                      {askFirst.stay}
+                    </Button>
+                    <Button small variant="danger" onClick={onClose}>
+                      {askFirst.close}
+                    </Button>
+                  </div>
+                }
+              >
+                {askFirst.question}
+              </Notice>
+            )}
             {children}
-            <Button variant="quiet" small aria-label="Close" className="absolute top-5 right-4" onClick={onClose}>
+            <Button variant="quiet" small aria-label="Close" className="absolute top-5 right-4" onClick={dismiss}>
               <X />
             </Button>
           </Radix.Content>

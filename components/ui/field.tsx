@@ -76,10 +76,11 @@ export function Select({ label, help, error, optional, ...input }: Labelled & Co
 export function Choice({
   label,
   help,
+  error,
   boxed,
   type = "checkbox",
   ...input
-}: Pick<Labelled, "label" | "help"> & { boxed?: boolean } & ComponentProps<"input">): ReactNode {
+}: Pick<Labelled, "label" | "help" | "error"> & { boxed?: boolean } & ComponentProps<"input">): ReactNode {
   const id = useId();
   const box = boxed ? "rounded-lg border border-edge p-3 has-checked:border-link has-checked:bg-tint/50" : "";
   return (
@@ -103,6 +104,7 @@ export function Choice({
             {help}
           </p>
         )}
+        <FieldError>{error}</FieldError>
       </div>
     </div>
   );

@@ -1,22 +1,19 @@
 "use client";
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { type DefaultValues, type FieldValues, FormProvider, useForm } from "react-hook-form";
 import { Button } from "./button";
 import { Dialog, DialogActions, type DialogProps } from "./dialog";
-import { placeErrors } from "./form";
 import { Notice } from "./notice";
-import { useToast } from "./toast";
+import { type SubmitOptions, useSubmit } from "./use-submit";
 
-export interface FormDialogProps<Values> extends DialogProps {
+export interface FormDialogProps<Values extends FieldValues>
+  extends DialogProps,
+    Omit<SubmitOptions<Values>, "onDone"> {
   initial: Values;
   action: string;
-  /** The toast that confirms it. */
-  done?: string;
-  /** The field that an error's path belongs to. By default, an error in a list goes to the list. */
-  fieldOf?(path: string): string;
-  /** Throw an ApiError to keep the dialog open, with its errors beside the fields. */
-  onSubmit(values: Values): unknown;
 }
+
+const UNSAVED = { question: "Close without saving what you have entered?", stay: "Keep editing", close: "Discard" };
 
 export function FormDialog<Values extends FieldValues>({
   initial,
@@ -28,34 +25,22 @@ export function FormDialog<Values extends FieldValues>({
   ...dialog
 }: FormDialogProps<Values>): ReactNode {
   const form = useForm<Values>({ defaultValues: initial as DefaultValues<Values> });
-  const toast = useToast();
-  const [failure, setFailure] = useState<string | null>(null);
-  const submit = form.handleSubmit(async (values) => {
-    toast(null);
-    try {
-      await onSubmit(values);
-      if (done) toast(done);
-      dialog.onClose();
-    } catch (error) {
-      setFailure(placeErrors(form, error, fieldOf));
-    }
-  });
+  const { submit, pending, failure } = useSubmit(form, { onSubmit, done, fieldOf, onDone: dialog.onClose });
   return (
-    <Dialog {...dialog}>
+    <Dialog {...dialog} askFirst={form.formState.isDirty ? UNSAVED : undefined}>
       <FormProvider {...form}>
         <form
           noValidate
-          className="grid grid-cols-1 gap-4"
-          onSubmit={(event) => {
-            // React bubbles events out of a portal, into any form that the dialog was opened from.
-            event.stopPropagation();
-            void submit(event);
-          }}
+          aria-busy={pending}
+          className="grid grid-cols-1 gap-4 aria-busy:pointer-events-none"
+          onSubmit={submit}
+          // The dialog closes with the answer, so it takes no edit that it would then lose.
+          onBeforeInput={(event) => pending && event.preventDefault()}
         >
           {children}
           {failure && <Notice tone="bad">{failure}</Notice>}
           <DialogActions onCancel={dialog.onClose}>
-            <Button type="submit" variant="primary" pending={form.formState.isSubmitting}>
+            <Button type="submit" variant="primary" pending={pending}>
               {action}
             </Button>
           </DialogActions>

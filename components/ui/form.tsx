@@ -9,6 +9,7 @@ import {
   type UseFormReturn,
   useFormContext,
   useFormState,
+  useWatch,
 } from "react-hook-form";
 import { isApiError } from "@/lib/platform/api-error";
 // Fields that take their value and error from the react-hook-form around them.
@@ -58,6 +59,7 @@ export function FormSelect({ name, ...props }: ComponentProps<typeof Select> & {
       {...useFormContext().register(name)}
       defaultValue={useSavedValue(name)}
       disabled={useReadOnly()}
+      error={useFieldError(name)}
     />
   );
 }
@@ -65,10 +67,12 @@ export function FormSelect({ name, ...props }: ComponentProps<typeof Select> & {
 export function FormChoice({ name, ...props }: ComponentProps<typeof Choice> & { name: string }): ReactNode {
   const saved = useSavedValue(name);
   const checked = props.type === "radio" ? saved === props.value : Boolean(saved);
-  const { register } = useFormContext();
+  const [{ register }, error] = [useFormContext(), useFieldError(name)];
+  const chosen = useWatch({ name });
   // A disabled control is drawn so faintly that its state cannot be read.
   if (useReadOnly()) return <Choice {...props} checked={checked} readOnly aria-disabled />;
-  return <Choice {...props} {...register(name)} defaultChecked={checked} />;
+  const shownError = props.type !== "radio" || chosen === props.value ? error : undefined;
+  return <Choice {...props} {...register(name)} defaultChecked={checked} error={shownError} />;
 }
 
 /** Shows each of the server's errors at its field. Returns the message of any that has no field. */

@@ -1,51 +1,46 @@
 "use client";
 import { useRouter } from "next/navigation";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useRef } from "react";
 import { type DefaultValues, type FieldValues, FormProvider, useForm } from "react-hook-form";
-import { send } from "./api";
-import type { ApiRequest } from "./api-request";
-import { placeErrors } from "./form";
 import { IfWritable } from "./read-only";
 import { SaveBar } from "./save-bar";
-import { useToast } from "./toast";
 import { useHydrated } from "./use-hydrated";
+import { type OnSubmit, useSubmit } from "./use-submit";
 
-/** A form on a page, which sends the request with its values. It starts from the request's own body. */
+/** A form on a page. `onSubmit` comes from `saveChanges`. */
 export function SaveForm<Values extends FieldValues>({
-  request,
+  initial,
+  onSubmit,
   children,
 }: {
-  request: ApiRequest<unknown, Values>;
+  initial: Values;
+  onSubmit: OnSubmit<Values>;
   children: ReactNode;
 }): ReactNode {
-  const router = useRouter();
-  const form = useForm<Values>({ defaultValues: request.body as DefaultValues<Values> });
-  const [failure, setFailure] = useState<string | null>(null);
-  const toast = useToast();
-  const submit = form.handleSubmit(async (values) => {
-    setFailure(null);
-    toast(null);
-    try {
-      await send({ ...request, body: values });
-      form.reset(values);
-      toast("Saved.");
-      router.refresh();
-    } catch (error) {
-      setFailure(placeErrors(form, error));
-    }
+  const [router, element] = [useRouter(), useRef<HTMLFormElement>(null)];
+  const form = useForm<Values>({ defaultValues: initial as DefaultValues<Values> });
+  const { submit, pending, failure, clearFailure } = useSubmit(form, {
+    onSubmit,
+    done: "Saved.",
+    onDone: router.refresh,
   });
-  const { isDirty, isSubmitting } = form.formState;
   const discard = (): void => {
     form.reset();
-    setFailure(null);
+    clearFailure();
   };
   return (
     <FormProvider {...form}>
-      <form noValidate onSubmit={submit}>
+      <form ref={element} noValidate onSubmit={submit}>
         <fieldset disabled={!useHydrated()} className="grid grid-cols-1 gap-5">
           {children}
           <IfWritable>
-            <SaveBar changed={isDirty} saving={isSubmitting} failure={failure} onSave={submit} onDiscard={discard} />
+            <SaveBar
+              changed={form.formState.isDirty}
+              saving={pending}
+              failure={failure}
+              onSave={() => element.current?.requestSubmit()}
+              onDiscard={discard}
+            />
           </IfWritable>
         </fieldset>
       </form>

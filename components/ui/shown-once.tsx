@@ -5,6 +5,12 @@ import { Copyable } from "./copy";
 import { Dialog, DialogActions } from "./dialog";
 import { Notice } from "./notice";
 
+const NOT_AGAIN = {
+  question: "Have you copied it? It is gone once you close this.",
+  stay: "Not yet",
+  close: "Close anyway",
+};
+
 export function ShownOnce({
   title,
   description,
@@ -17,7 +23,7 @@ export function ShownOnce({
   onClose(): void;
 }): ReactNode {
   return (
-    <Dialog title={title} description={description} onClose={onClose}>
+    <Dialog title={title} description={description} askFirst={NOT_AGAIN} onClose={onClose}>
       <Copyable label={title.toLowerCase()} text={text} />
       <Notice tone="warn">Copy this now. It is stored hashed, so it cannot be shown again.</Notice>
       <DialogActions>

@@ -1,7 +1,6 @@
 "use client";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
-import { api } from "@/components/ui/api";
 import { apiRequest } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
 import { Card, Facts } from "@/components/ui/card";
@@ -10,16 +9,31 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
+import { saveChanges } from "@/components/ui/save-changes";
 import { ShowMore } from "@/components/ui/show-more";
 import { Time } from "@/components/ui/time";
 import type { User } from "@/lib/directory/users/describe";
 import { ProfileFields } from "./profile-fields";
 
+type Values = Pick<User, "username" | "shareRoles"> & Record<"displayName" | "email", string>;
+
+const toValues = ({ username, displayName, email, shareRoles }: User): Values => ({
+  username,
+  displayName: displayName ?? "",
+  email: email ?? "",
+  shareRoles,
+});
+
 export function UserProfile({ user }: { user: User }): ReactNode {
   const router = useRouter();
   const { id, username, displayName, email, shareRoles } = user;
   const local = user.provider === "local";
-  const initial = { username, displayName: displayName ?? "", email: email ?? "", shareRoles };
+  const save = saveChanges({
+    read: apiRequest("GET /users/{id}", { params: { id } }),
+    toValues,
+    toBody: (values) => values,
+    write: (body) => apiRequest("PATCH /users/{id}", { params: { id }, body }),
+  });
   const edit = (
     <DialogButton label="Edit">
       {(close) => (
@@ -28,8 +42,8 @@ export function UserProfile({ user }: { user: User }): ReactNode {
           description={!local && "The IdP's values replace these at each sign-in."}
           action="Save"
           done="Saved."
-          initial={initial}
-          onSubmit={(body) => api("PATCH /users/{id}", { params: { id }, body }).then(router.refresh)}
+          initial={toValues(user)}
+          onSubmit={(...given) => save(...given).then(router.refresh)}
           onClose={close}
         >
           <ProfileFields local={local} />

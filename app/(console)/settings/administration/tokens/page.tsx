@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { ConsolePage } from "@/app/_lib/console-page";
 import { queryOf, type WithQuery, wholeList } from "@/app/_lib/page-input";
 import { requireConsoleAccess, requireSession } from "@/app/_lib/session";
-import { CreateToken } from "@/components/tokens/create-token";
+import { CreateToken, ExpiryField } from "@/components/tokens/create-token";
 import { TokensTable } from "@/components/tokens/tokens-table";
 import { apiRequest } from "@/components/ui/api-request";
 import { FormText } from "@/components/ui/form";
@@ -24,7 +24,7 @@ export default async function TokensPage(props: WithQuery): Promise<ReactNode> {
     >
       <FormText name="name" label="Name" help="What will use it, so that you know later whether to revoke it." />
       <FormText name="username" label="Local user" help="The token acts as this user, with their roles at the time." />
-      <FormText name="expiresAt" label="Expires" type="date" optional help="At the start of that day, in UTC." />
+      <ExpiryField />
     </CreateToken>
   );
   return (
