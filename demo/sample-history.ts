@@ -72,6 +72,7 @@ function entry({ id: identityProviderId, accountId }: IdpRef, time: number, inde
     reference: "SAMPLE",
     address: SAMPLE_ADDRESS,
     conflict: null,
+    lockout: null,
   };
 }
 

@@ -9,31 +9,32 @@ import { ListTable } from "@/components/table/list-table";
 import { TIME_COLUMN } from "@/components/table/time-column";
 import { apiRequest } from "@/components/ui/api-request";
 import { EmptyState } from "@/components/ui/card";
+import { TARGET_LABELS, VIA_LABELS } from "@/lib/activity/audit-labels";
 import type { AuditEntry } from "@/lib/activity/audit-log";
 import { Difference } from "./difference";
-import { actionLabel } from "./labels";
-
-const VIA: Record<string, string> = {
-  console: "Console",
-  api: "API",
-  "command line": "Command line",
-  system: "Automatic",
-  scim: "SCIM",
-};
 
 const COLUMNS: Column<AuditEntry>[] = [
   {
     id: "action",
     header: "Action",
-    className: "w-56",
-    cell: ({ action }) => (
+    className: "w-56 compact:w-44",
+    cell: ({ action, label }) => (
       <>
-        <span className="font-medium">{actionLabel(action)}</span>
+        <span className="font-medium">{label}</span>
         <p className="text-help text-soft">{action}</p>
       </>
     ),
   },
-  { id: "target", header: "Target", cell: ({ target }) => target },
+  {
+    id: "target",
+    header: "Target",
+    cell: ({ target, targetProvider }) => (
+      <>
+        {target}
+        {targetProvider && <p className="text-help text-soft">{TARGET_LABELS[targetProvider]}</p>}
+      </>
+    ),
+  },
   {
     id: "actor",
     header: "Actor",
@@ -42,7 +43,7 @@ const COLUMNS: Column<AuditEntry>[] = [
       <>
         {actor}
         <p className="text-help text-soft">
-          {VIA[via] ?? via}
+          {VIA_LABELS[via] ?? via}
           {tokenCreatedBy && `, with a token created by ${tokenCreatedBy}`}
         </p>
       </>
@@ -60,10 +61,10 @@ export function AuditTable(list: ListData<AuditEntry>): ReactNode {
       request={apiRequest("GET /audit")}
       columns={COLUMNS}
       idOf={byId}
-      nameOf={({ action, target }) => `${actionLabel(action)}: ${target}`}
+      nameOf={({ label, target }) => `${label}: ${target}`}
       sortedByServer
       defaultSort="-at"
-      placeholder="Actor, target or action, such as user.delete"
+      placeholder="Actor, target or action, such as “user disabled”"
       dateRange
       details={({ before, after }) => <Difference before={before} after={after} />}
       empty={

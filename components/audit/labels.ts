@@ -2,64 +2,6 @@
 import { CHOICES, LABELS, MATCHES } from "@/components/authentication/labels";
 import { quote } from "@/lib/platform/text";
 
-const ACTIONS = new Map(
-  Object.entries({
-    "account.create": "Account created",
-    "alerts.update": "Alerts changed",
-    "application-token.create": "Application token created",
-    "application-token.revoke": "Application token revoked",
-    "application.create": "Application added",
-    "application.delete": "Application deleted",
-    "application.update": "Application changed",
-    "audit.retention": "Retention changed",
-    "branding.update": "Branding changed",
-    "group.create": "Group pushed",
-    "group.delete": "Group deleted",
-    "group.members": "Group members changed",
-    "group.update": "Group changed",
-    "identity-provider.create": "Identity provider added",
-    "identity-provider.delete": "Identity provider deleted",
-    "identity-provider.migrate": "Migration changed",
-    "identity-provider.pairs": "Migration pairs changed",
-    "identity-provider.update": "Identity provider changed",
-    "issuer.remember": "Issuer remembered",
-    "key.delete": "Key deleted",
-    "key.replace": "Key replaced",
-    "passkey.create": "Passkey added",
-    "passkey.delete": "Passkey removed",
-    "provisioning-token.create": "SCIM token created",
-    "provisioning-token.revoke": "SCIM token revoked",
-    "provisioning.update": "Provisioning changed",
-    "role.create": "Role created",
-    "role.delete": "Role deleted",
-    "role.update": "Role changed",
-    "secret.reset": "Server secret reset",
-    "settings.refresh": "Metadata refreshed",
-    "settings.restore": "Settings restored",
-    "settings.update": "Settings changed",
-    "token.create": "API token created",
-    "token.revoke": "API token revoked",
-    "user.adopt": "User linked to SCIM",
-    "user.confirm-roles": "Held roles kept",
-    "user.create": "User created",
-    "user.deactivate": "User deactivated",
-    "user.delete": "User deleted",
-    "user.drop-roles": "Held roles dropped",
-    "user.end-sessions": "Sessions ended",
-    "user.forget-ids": "Immutable IDs reset",
-    "user.give-role": "Role assigned",
-    "user.hold-roles": "Roles held",
-    "user.join": "Users merged",
-    "user.link": "User linked to a new IdP",
-    "user.reactivate": "User reactivated",
-    "user.rename": "User renamed",
-    "user.take-role": "Role removed",
-    "user.update": "User changed",
-  }),
-);
-
-export const actionLabel = (action: string): string => ACTIONS.get(action) ?? action;
-
 /** Fields whose label is not just their name in words. SCIM's attribute names stay as they are. */
 const FIELDS = new Map(
   Object.entries({

@@ -1,11 +1,13 @@
 "use client";
-import { type ReactNode, useState } from "react";
+import { useRouter } from "next/navigation";
+import type { ReactNode } from "react";
 import { api } from "@/components/ui/api";
 import { Button } from "@/components/ui/button";
 import { ActionRow } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
+import { useToast } from "@/components/ui/toast";
 import { useTask } from "@/components/ui/use-task";
 import type { ConflictResolution } from "@/lib/activity/sign-in-log";
 
@@ -32,13 +34,13 @@ export function ResolveConflict({
   userId: string;
   choices: ConflictResolution[];
 }): ReactNode {
-  const task = useTask();
-  const [resolved, setResolved] = useState(false);
-  if (resolved) return <Notice tone="good">Resolved. They can sign in again now.</Notice>;
+  const [router, toast, task] = [useRouter(), useToast(), useTask()];
   const resolve = (person: ConflictResolution): Promise<void> =>
-    task.run(() =>
-      api("POST /sign-ins/{id}/resolve", { params: { id }, body: { person } }).then(() => setResolved(true)),
-    );
+    task.run(async () => {
+      await api("POST /sign-ins/{id}/resolve", { params: { id }, body: { person } });
+      toast("Resolved. They can sign in again now.");
+      router.refresh();
+    });
   return (
     <div className="grid gap-3 rounded-lg border p-4">
       <p className="font-semibold">

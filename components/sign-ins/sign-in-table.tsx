@@ -37,7 +37,10 @@ const FILTERS: Filter[] = [
 const nameOf = ({ username, provider }: SignIn): string =>
   username ?? (provider === "oidc" ? "An application's request" : "Unknown user");
 
-function causeIn({ checks }: SignIn): string {
+const LOCKOUTS = { disabled: "Disabled", deactivated: "Deactivated by the IdP" };
+
+function causeIn({ checks, lockout }: SignIn): string {
+  if (lockout) return LOCKOUTS[lockout];
   const named = (result: string): string =>
     checks.flatMap((check) => (check.result === result ? check.id : [])).join(", ");
   return named("fail") ? `Failed: ${named("fail")}` : named("warn") && `Warning: ${named("warn")}`;
@@ -68,7 +71,7 @@ const columnsFor = (idps: IdpChoice[]): Column<SignIn>[] => [
   {
     id: "provider",
     header: "Kind",
-    className: "w-36 text-soft",
+    className: "w-36 text-soft compact:w-28",
     cell: ({ provider, identityProvider }) => idpName(idps, identityProvider) ?? KINDS[provider],
   },
   TIME_COLUMN,

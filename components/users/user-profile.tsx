@@ -54,7 +54,7 @@ export function UserProfile({ user }: { user: User }): ReactNode {
   const lastSignIn = (
     <>
       <Time at={user.lastSignInAt} />{" "}
-      <Link className="link ml-2" href={toAdmin("sign-ins", { q: username })}>
+      <Link className="link ml-2" href={toAdmin("sign-ins", { user: id })}>
         All attempts
       </Link>
     </>

@@ -7,9 +7,12 @@ import { auditLog } from "@/lib/platform/runtime";
 import { searchable } from "@/lib/platform/text";
 import type { Actor } from "./actor";
 
+/** A name, or a user. A local and a SAML user can have the same name, so an entry says which it was. */
+export type AuditTarget = string | { username: string; provider: string };
+
 export interface AuditEvent {
   action: string;
-  target: string;
+  target: AuditTarget;
   before: object | null;
   after: object | null;
 }
@@ -19,7 +22,12 @@ export async function writeAudit(tx: Tx, actor: Actor, events: AuditEvent | Audi
   const tokenCreatedBy = actor.tokenCreator?.name ?? null;
   const origin = { accountId: actor.accountId, at: new Date(), actor: actor.name, via: actor.via, tokenCreatedBy };
   await inChunks([events].flat(), async (chunk) => {
-    const entries = chunk.map((event) => ({ id: newId(), ...origin, ...event }));
+    const entries = chunk.map(({ target, ...event }) => ({
+      id: newId(),
+      ...origin,
+      ...event,
+      ...(typeof target === "string" ? { target } : { target: target.username, targetProvider: target.provider }),
+    }));
     await tx.auditEntry.createMany({
       data: entries.map((entry) => ({
         ...entry,

@@ -2,7 +2,7 @@ import { recheckTokens } from "@/lib/accounts/access/lost-tokens";
 import type { Row, Tx } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
 import type { Actor } from "./actor";
-import { writeAudit } from "./audit";
+import { type AuditTarget, writeAudit } from "./audit";
 import { dropCachedAccount, dropCachedUsers } from "./revision";
 
 /** An administrative change in progress. */
@@ -12,7 +12,7 @@ export interface Change {
   /** The account as it was when the change began. */
   account: Row.Account;
   /** Writes an audit entry. */
-  record(action: string, target: string, before: object | null, after: object | null): Promise<void>;
+  record(action: string, target: AuditTarget, before: object | null, after: object | null): Promise<void>;
 }
 
 /** `invalidate` must lock the account's row. */

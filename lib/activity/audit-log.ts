@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
@@ -6,10 +5,12 @@ import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
-import { csvResponse } from "@/lib/platform/http/csv";
-import { exportQuerySchema, type Page, toPage } from "@/lib/platform/paging";
+import { listCsv } from "@/lib/platform/http/csv";
+import { type Page, toPage } from "@/lib/platform/paging";
+import { actionLabel } from "./audit-labels";
+import { auditSearch } from "./audit-search";
 import type { LogQuery } from "./log-query";
-import { logFilter, logPage, logQuerySchema } from "./log-query";
+import { idRange, logPage } from "./log-query";
 
 const changedFields = z.record(z.string(), z.unknown()).nullable() as z.ZodType<object | null>;
 
@@ -21,17 +22,20 @@ export const auditEntrySchema = z.object({
   /** Who created the API or SCIM token that made the change. */
   tokenCreatedBy: z.string().nullable(),
   action: z.string(),
+  /** What happened, in the console's words. They may change between releases. */
+  label: z.string(),
   target: z.string(),
+  /** "local" or "saml", where the target is a user and that is known. */
+  targetProvider: z.string().nullable(),
   before: changedFields,
   after: changedFields,
 });
 export type AuditEntry = z.infer<typeof auditEntrySchema>;
 
-export const auditQuerySchema = logQuerySchema.extend({ format: exportQuerySchema.shape.format });
-
 const whereOf = ({ accountId }: Actor, query: LogQuery): Row.Prisma.AuditEntryWhereInput => ({
   accountId,
-  ...logFilter(query),
+  id: idRange(query),
+  AND: auditSearch(query.q),
 });
 
 export async function countAudit(actor: Actor, query: LogQuery): Promise<number> {
@@ -42,43 +46,36 @@ export async function countAudit(actor: Actor, query: LogQuery): Promise<number>
 export async function listAudit(actor: Actor, query: LogQuery): Promise<Page<AuditEntry>> {
   requireReader(actor);
   const rows = await db().auditEntry.findMany(logPage(query, whereOf(actor, query)));
-  const entries = rows.map(({ id, at, actor, via, tokenCreatedBy, action, target, before, after }) => ({
+  const entries = rows.map(({ id, at, actor, via, tokenCreatedBy, action, target, targetProvider, before, after }) => ({
     id,
     at: at.toISOString(),
     actor,
     via,
     tokenCreatedBy,
     action,
+    label: actionLabel(action, after),
     target,
+    targetProvider,
     before: Json.AuditEntry.before.read(before),
     after: Json.AuditEntry.after.read(after),
   }));
   return toPage(entries, query.limit, ({ id }) => id);
 }
 
-export async function auditCsv(actor: Actor, query: LogQuery): Promise<Response> {
-  requireReader(actor);
-  async function* rows(): AsyncGenerator<(string | null)[][]> {
-    for (let cursor: string | undefined, more = true; more; await setImmediate()) {
-      const step = await db().auditEntry.findMany(logPage({ ...query, limit: 200, cursor }, whereOf(actor, query)));
-      yield step.map(({ at, actor, via, action, target, before, after, tokenCreatedBy }) => [
-        at.toISOString(),
-        actor,
-        via,
-        action,
-        target,
-        before,
-        after,
-        tokenCreatedBy,
-      ]);
-      [cursor, more] = [step.at(-1)?.id, step.length > 0];
-    }
-  }
-  return csvResponse(
-    "audit",
-    ["Time", "Actor", "Via", "Action", "Target", "Before", "After", "Token created by"],
-    rows(),
-  );
+export function auditCsv(actor: Actor, query: LogQuery): Promise<Response> {
+  const json = (fields: object | null): string | null => fields && JSON.stringify(fields);
+  return listCsv("audit", (page) => listAudit(actor, { ...query, ...page }), {
+    Time: ({ at }) => at,
+    Actor: ({ actor }) => actor,
+    Via: ({ via }) => via,
+    Action: ({ action }) => action,
+    Target: ({ target }) => target,
+    Before: ({ before }) => json(before),
+    After: ({ after }) => json(after),
+    "Token created by": ({ tokenCreatedBy }) => tokenCreatedBy,
+    "What happened": ({ label }) => label,
+    "Kind of user": ({ targetProvider }) => targetProvider,
+  });
 }
 
 export const retentionSchema = z.strictObject({

@@ -1,15 +1,14 @@
-// The search, date range and order that the sign-in log and the audit log share.
+// The date range and order that the sign-in log and the audit log share.
 import { z } from "zod";
 import { idAt } from "@/lib/platform/ids";
-import { listQuerySchema } from "@/lib/platform/paging";
-import { searchable } from "@/lib/platform/text";
+import { exportQuerySchema } from "@/lib/platform/paging";
 import { DAY } from "@/lib/platform/time";
 
 const dateOrTime = z
   .union([z.iso.datetime({ offset: true }), z.iso.date()], "Use a date such as 2030-01-31, or a time in ISO 8601.")
   .optional();
 
-export const logQuerySchema = listQuerySchema.extend({
+export const logQuerySchema = exportQuerySchema.extend({
   /** Both ends are included. A date is a whole day in UTC. */
   from: dateOrTime,
   to: dateOrTime,
@@ -29,15 +28,10 @@ export function timeRange({ from, to }: Pick<LogQuery, "from" | "to">): { start:
   };
 }
 
-interface LogFilter {
-  search?: { contains: string };
-  id: { gte?: string; lt?: string };
-}
-
 /** Ids sort by time, so a date range is a range of the index. */
-export function logFilter({ q, from, to }: LogQuery): LogFilter {
+export function idRange({ from, to }: LogQuery): { gte?: string; lt?: string } {
   const { start, end } = timeRange({ from, to });
-  return { search: q ? { contains: searchable(q) } : undefined, id: { gte: from && idAt(start), lt: to && idAt(end) } };
+  return { gte: from && idAt(start), lt: to && idAt(end) };
 }
 
 interface LogPage<Where> {

@@ -21,8 +21,9 @@ import { clip, printable, searchable } from "@/lib/platform/text";
 import { line } from "@/lib/platform/validate";
 import { type Check, firstFailure } from "@/lib/saml/definitions/check";
 import { verdictSchema } from "@/lib/saml/definitions/schemas";
-import { logFilter, logPage, logQuerySchema } from "./log-query";
+import { idRange, logPage, logQuerySchema } from "./log-query";
 import { countInsert } from "./row-limits";
+import { ofUser, signInSearch } from "./sign-in-search";
 
 export interface Attempt {
   accountId: string;
@@ -34,7 +35,12 @@ export interface Attempt {
   verified: boolean;
   checks: Check<string>[];
   conflict?: Conflict;
+  /** Set where the user is refused because they are locked out. */
+  lockout?: Lockout;
 }
+
+const LOCKOUTS = ["disabled", "deactivated"] as const;
+export type Lockout = (typeof LOCKOUTS)[number];
 
 export type ConflictResolution = "same" | "new";
 
@@ -53,6 +59,8 @@ export const signInSchema = z.object({
   reference: z.string(),
   address: z.string(),
   checks: z.array(verdictSchema.extend({ id: z.string() })),
+  /** Set where they were refused because an administrator has disabled them, or the IdP has deactivated them. */
+  lockout: z.enum(LOCKOUTS).nullable(),
   /** Set while an immutable ID conflict is unresolved: the user who has the username, and the possible resolutions. */
   conflict: z.object({ userId: z.string(), choices: z.array(z.enum(["same", "new"])) }).nullable(),
 });
@@ -64,6 +72,8 @@ export const signInQuerySchema = logQuerySchema.extend({
   /** The provider and the first check that failed, as in "saml:signature". */
   cause: line(100).optional(),
   identityProvider: line(100).optional(),
+  /** A user's id. It finds the attempts under their present username. */
+  user: line(100).optional(),
 });
 
 const MAX_MESSAGE = 2000;
@@ -74,7 +84,7 @@ export async function storeAttempt(
   attempt: Attempt,
   caller: Omit<Caller, "cookies">,
 ): Promise<() => string> {
-  const { accountId, provider, verified } = attempt;
+  const { accountId, provider, verified, lockout = null } = attempt;
   const { requestId, address } = caller;
   const failure = firstFailure(attempt.checks);
   const outcome = failure ? "refused" : "accepted";
@@ -83,7 +93,16 @@ export async function storeAttempt(
   const checks = Json.SignIn.checks.write(
     attempt.checks.map((check) => ({ ...check, message: clip(check.message, MAX_MESSAGE) })),
   );
-  const search = searchable(username, reference, outcome, address, failure?.id, attempt.conflict && "conflict");
+  // sign-in-search.ts relies on this order.
+  const search = searchable(
+    username,
+    reference,
+    outcome,
+    address,
+    failure?.id,
+    lockout,
+    attempt.conflict && "conflict",
+  );
   await insertRow(client, "SignIn", {
     id: newId(),
     accountId,
@@ -98,6 +117,7 @@ export async function storeAttempt(
     search,
     checks,
     cause: failure ? `${provider}:${failure.id}` : null,
+    lockout,
     conflict: Json.SignIn.conflict.write(attempt.conflict ?? null),
   });
   return () => {
@@ -140,6 +160,7 @@ function toSignIn({ idps }: AccountView, row: Row.SignIn): SignIn {
     reference,
     address,
     checks: Json.SignIn.checks.read(row.checks),
+    lockout: LOCKOUTS.find((each) => each === row.lockout) ?? null,
     conflict: conflict && { userId: conflict.holderId, choices: resolutionsFor(conflict) },
   };
 }
@@ -150,7 +171,8 @@ async function whereOf(
 ): Promise<Row.Prisma.SignInWhereInput> {
   const { outcome, provider, cause, identityProvider: idp } = query;
   const identityProviderId = idp ? (await viewFor({ accountId, idp })).idp.id : undefined;
-  return { accountId, identityProviderId, outcome, provider, cause, ...logFilter(query) };
+  const AND = [signInSearch(query.q), query.user ? await ofUser(accountId, query.user) : {}];
+  return { accountId, identityProviderId, outcome, provider, cause, id: idRange(query), AND };
 }
 
 export async function listSignIns(actor: Actor, query: z.infer<typeof signInQuerySchema>): Promise<Page<SignIn>> {

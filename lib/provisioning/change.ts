@@ -1,7 +1,7 @@
 // What every SCIM write has in common: the account's lock, one transaction, and its audit and request log entries.
 
 import type { Actor } from "@/lib/accounts/actor";
-import { writeAudit } from "@/lib/accounts/audit";
+import { type AuditTarget, writeAudit } from "@/lib/accounts/audit";
 import type { IdpRef, MatchBy } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
 import { accountView, idpWithId } from "@/lib/accounts/view";
@@ -41,7 +41,13 @@ export interface ScimChange extends ScimClient {
   /** Adds a sentence to the request's entry on the Provisioning tab. */
   note(summary: string): void;
   /** Writes an audit entry, and notes `summary`. */
-  record(action: string, target: string, before: object | null, after: object | null, summary: string): Promise<void>;
+  record(
+    action: string,
+    target: AuditTarget,
+    before: object | null,
+    after: object | null,
+    summary: string,
+  ): Promise<void>;
 }
 
 /** The part of it that a change of group members needs. An administrator who deletes a group supplies it too. */

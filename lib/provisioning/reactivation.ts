@@ -43,7 +43,7 @@ async function holdRoles({ tx, accountId, record }: ScimChange, user: SamlUser, 
   if (roles.length === 0) return;
   await invalidateUsers(tx, accountId, [user.id]);
   const summary = `Held ${quoteAll(roles, 3)} of ${quote(user.username)} for review, since ${changed.join(" and ")} changed after a deactivation.`;
-  await record("user.hold-roles", user.username, { roles }, { heldRoles: roles }, summary);
+  await record("user.hold-roles", user, { roles }, { heldRoles: roles }, summary);
 }
 
 interface UserUpdate {

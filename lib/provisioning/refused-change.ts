@@ -40,7 +40,7 @@ export async function applyDespiteRefusal(client: ScimClient, id: string, operat
     if (!deactivates) return "";
     const before = await revokeAccess(tx, user);
     if (before.sessions + before.apiTokens === 0) return "";
-    const event = { action: "user.end-sessions", target: user.username, before, after: { sessions: 0, apiTokens: 0 } };
+    const event = { action: "user.end-sessions", target: user, before, after: { sessions: 0, apiTokens: 0 } };
     await writeAudit(tx, scimActor(client), event);
     return ` ${quote(user.username)} is not deactivated yet, but has been signed out everywhere.`;
   });

@@ -44,7 +44,7 @@ async function renameToMatch({ tx, record }: Change, idp: IdpRef, user: SamlUser
   if (!duplicate && (await findLookAlike(tx, { ...user, username }))) return;
   if (user.identity.movedAs !== null || (await otherIdpFailure(tx, idp, { username }, user))) return;
   const merged = duplicate ? await mergeDuplicate(tx, user, duplicate) : user;
-  if (duplicate) await record("user.join", duplicate.username, { id: duplicate.id }, { id: user.id });
+  if (duplicate) await record("user.join", duplicate, { id: duplicate.id }, { id: user.id });
   await updateUserRecord(tx, user, { ...withUsername(merged, username), exactName: merged.exactName });
 }
 

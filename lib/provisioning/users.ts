@@ -93,7 +93,7 @@ async function disableIfInherited(
   const disabledReason = await inheritDisable(tx, idp, user, old);
   if (!disabledReason) return;
   const summary = `Disabled ${quote(user.username)}. ${disabledReason}`;
-  await record("user.update", user.username, { disabled: false }, { disabled: true, disabledReason }, summary);
+  await record("user.update", user, { disabled: false }, { disabled: true, disabledReason }, summary);
 }
 
 async function setDuplicatesInactive(
@@ -112,7 +112,7 @@ async function setDuplicatesInactive(
     );
     const [action, verb] = inactive ? ["user.deactivate", "Deactivated"] : ["user.reactivate", "Reactivated"];
     const summary = `${verb} ${quote(duplicate.username)}, who has the new name of ${quote(user.username)}.`;
-    await record(action, duplicate.username, { active: inactive }, { active: !inactive }, summary);
+    await record(action, duplicate, { active: inactive }, { active: !inactive }, summary);
   }
 }
 
@@ -158,7 +158,7 @@ async function applyResource(change: ScimChange, user: SamlUser, resource: UserR
 
   const { before, after } = difference(oldResource, resource);
   const [action, summary] = describeUpdate(known, next, Object.keys(after));
-  await change.record(action, next.username, before, after, summary);
+  await change.record(action, next, before, after, summary);
   const tracked = await trackReactivation(change, { user, oldResource, resource, inactive, currentName });
   const stored = await updateUserRecord(tx, user, fromKnownAtIdp(user, withIdentity(next, tracked)));
   await disableIfInherited(change, stored, user);
@@ -172,7 +172,7 @@ async function releaseExternalId({ tx, idp, matchBy, record }: ScimChange, exter
     const scimResource = Json.Identity.scimResource.write(resource);
     await updateUserRecord(tx, user, withIdentity(user, { externalId: null, scimResource, scimUpdatedAt: new Date() }));
     const summary = `Took the externalId from the deactivated user ${quote(user.username)}.`;
-    await record("user.update", user.username, { externalId }, { externalId: null }, summary);
+    await record("user.update", user, { externalId }, { externalId: null }, summary);
   }
 }
 
@@ -195,13 +195,7 @@ async function provisionAgain(change: ScimChange, user: SamlUser, resource: User
     "The IdP deleted this user during a migration, and then provisioned their name again, perhaps for another person.";
   const after = { disabled: true, disabledReason };
   const stored = await updateUserRecord(change.tx, user, { ...withIdentity(user, { scimDeleted: false }), ...after });
-  await change.record(
-    "user.update",
-    user.username,
-    { disabled: user.disabled },
-    after,
-    `Disabled ${quote(user.username)}.`,
-  );
+  await change.record("user.update", user, { disabled: user.disabled }, after, `Disabled ${quote(user.username)}.`);
   return applyResource(change, stored, resource);
 }
 
@@ -235,7 +229,7 @@ async function create(change: ScimChange, operations: Operation[]): Promise<Saml
   await requireUnique(tx, user, null, others);
   await requireNotMoving(change, user);
   await insertUser(tx, user);
-  await change.record("user.create", username, null, resource, `Created ${quote(username)}.`);
+  await change.record("user.create", { username, provider: "saml" }, null, resource, `Created ${quote(username)}.`);
   await disableIfInherited(change, user, null);
   return user;
 }
@@ -259,7 +253,7 @@ async function removeLinked({ tx, idp, record }: ScimChange, user: SamlUser, old
   await updateUserRecord(tx, user, withIdentity(user, { ...unprovisioned, inactive: true, scimDeleted: true }));
   await tx.membership.deleteMany({ where: { userId: user.id, group: { identityProviderId: idp.id } } });
   const summary = `Locked out ${quote(user.username)}, whose user stays because they are in a migration.`;
-  await record("user.deactivate", user.username, old, { active: false }, summary);
+  await record("user.deactivate", user, old, { active: false }, summary);
 }
 
 async function remove(change: ScimChange, user: SamlUser): Promise<void> {
@@ -268,7 +262,7 @@ async function remove(change: ScimChange, user: SamlUser): Promise<void> {
   await setDuplicatesInactive(change, user, withoutSoftDeletePrefix(usernameOf(old, matchBy)), true);
   if (user.lastIdpId !== null) return removeLinked(change, user, old);
   await deleteUserRecord(tx, user, true);
-  await record("user.delete", user.username, old, null, `Deleted ${quote(user.username)}.`);
+  await record("user.delete", user, old, null, `Deleted ${quote(user.username)}.`);
 }
 
 export const USERS: ResourceType<SamlUser> = {

@@ -12,13 +12,13 @@ import { alertsSchema, readWebhook, saveWebhook, webhookEtag } from "@/lib/activ
 import {
   auditCsv,
   auditEntrySchema,
-  auditQuerySchema,
   listAudit,
   readRetention,
   retentionEtag,
   retentionSchema,
   saveRetention,
 } from "@/lib/activity/audit-log";
+import { logQuerySchema } from "@/lib/activity/log-query";
 import { operation } from "@/lib/api/operation";
 import { pageSchema } from "@/lib/platform/paging";
 import * as review from "@/lib/reports/access-review";
@@ -100,7 +100,7 @@ export const CONSOLE_OPERATIONS = [
   operation("GET /audit", {
     id: "listAuditEntries",
     summary: "List changes, newest first",
-    query: auditQuerySchema,
+    query: logQuerySchema,
     returns: pageSchema(auditEntrySchema),
     handle: ({ actor, query }) => listAudit(actor, query),
     csv: ({ actor, query }) => auditCsv(actor, query),

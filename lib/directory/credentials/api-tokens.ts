@@ -12,8 +12,8 @@ import { ApiError, invalid, requireFound } from "@/lib/platform/api-error";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { usernameSchema } from "@/lib/platform/names";
 import type { ListQuery } from "@/lib/platform/paging";
-import { newestFirst, type Page, toPage } from "@/lib/platform/paging";
-import { quote, searchable } from "@/lib/platform/text";
+import { type Page, toPage } from "@/lib/platform/paging";
+import { fold, quote } from "@/lib/platform/text";
 import { happenedAfter, LATEST_TIME, MINUTE } from "@/lib/platform/time";
 import { requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
@@ -73,7 +73,15 @@ export async function toTokens(client: Tx, rows: Row.ApiToken[]): Promise<ApiTok
 
 export async function listTokens(actor: Actor, query: ListQuery): Promise<Page<ApiToken>> {
   requireReader(actor);
-  const rows = await db().apiToken.findMany(newestFirst(query, { accountId: actor.accountId }));
+  const { q, cursor, limit } = query;
+  // The search goes by each user's present name, so it cannot be stored with the token.
+  const all = await db().apiToken.findMany({
+    where: { accountId: actor.accountId, id: { lt: cursor || undefined } },
+    include: { user: { select: { username: true } } },
+    orderBy: { id: "desc" },
+    take: q ? undefined : limit + 1,
+  });
+  const rows = all.filter(({ name, user }) => fold(`${name} ${user.username}`).includes(fold(q))).slice(0, limit + 1);
   return toPage(await toTokens(db(), rows), query.limit, ({ id }) => id);
 }
 
@@ -97,7 +105,6 @@ export async function createToken(
         name,
         hash: sha256(token),
         expiresAt: expiresAt ? new Date(expiresAt) : null,
-        search: searchable(name, username),
       },
     });
     await record("token.create", name, null, { name, username: user.username, ...(expiresAt && { expiresAt }) });

@@ -38,13 +38,13 @@ async function resolveAsNewPerson(change: Change, holder: SamlUser, conflict: Co
     // The IdP may use this id for the new person, and would later deprovision the wrong user. A 404 makes it look again.
     await deleteUserRecord(tx, holder);
     const before = { provider: "saml", ...immutableIdFields(holder.identity.immutableId) };
-    await record("user.delete", holder.username, before, null);
+    await record("user.delete", holder, before, null);
   } else {
     await renameAsFormer(tx, actor, holder);
   }
   const idp = { id: holder.identity.identityProviderId, accountId: holder.accountId };
   await insertUser(tx, withAssertedIdentifiers(newSamlUser(idp, conflict.username), conflict));
-  await record("user.create", conflict.username, null, {
+  await record("user.create", { username: conflict.username, provider: "saml" }, null, {
     provider: "saml",
     ...immutableIdFields(conflict.immutableId),
   });
@@ -53,7 +53,7 @@ async function resolveAsNewPerson(change: Change, holder: SamlUser, conflict: Co
 async function resolveAsSamePerson({ tx, record }: Change, holder: SamlUser, conflict: Conflict): Promise<void> {
   await updateUserRecord(tx, holder, withIdentity(holder, immutableIdColumns(conflict)));
   const [before, after] = [immutableIdFields(holder.identity.immutableId), immutableIdFields(conflict.immutableId)];
-  await record("user.update", holder.username, before, after);
+  await record("user.update", holder, before, after);
 }
 
 /** Returns nothing if either user has changed since the refusal, since the decision would then be about someone else. */

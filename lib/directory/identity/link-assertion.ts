@@ -55,7 +55,7 @@ async function updateIdentifiers(tx: Tx, user: SamlUser, asserted: AssertedIdent
   const [before, after] = [{ [field]: known.username }, { [field]: asserted.username }];
   await writeAudit(tx, operator(user.accountId, "system"), {
     action: "user.rename",
-    target: next.username,
+    target: next,
     before,
     after,
   });
@@ -83,7 +83,7 @@ async function linkUser(tx: Tx, idp: IdentityProvider, old: SamlUser, asserted: 
   const user = await linkIdentity(tx, old, withAssertedIdentifiers(newSamlUser(idp, asserted.username), asserted));
   await writeAudit(tx, operator(idp.accountId, "system"), {
     action: "user.link",
-    target: user.username,
+    target: user,
     before: { username: old.username },
     after: { username: user.username, identityProvider: idp.slug, matchBy: idp.migration?.matchBy },
   });
@@ -132,7 +132,7 @@ export function disableReturningUser(matched: SamlUser, asserted: AssertedIdenti
       email: asserted.email ?? user.email,
       ...state,
     });
-    await record("user.update", user.username, { disabled: false }, state);
+    await record("user.update", user, { disabled: false }, state);
   });
 }
 
@@ -158,7 +158,7 @@ export async function recordAccessDenial(idp: IdpRef, asserted: AssertedIdentifi
     const before = await revokeAccess(tx, user);
     if (before.sessions + before.apiTokens === 0) return;
     const after = { sessions: 0, apiTokens: 0, cause: "An assertion failed the SAML Access Attribute." };
-    const event = { action: "user.end-sessions", target: user.username, before, after };
+    const event = { action: "user.end-sessions", target: user, before, after };
     await writeAudit(tx, operator(idp.accountId, "system"), event);
   });
 }

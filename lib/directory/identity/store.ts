@@ -151,7 +151,7 @@ export async function renameAsFormer(tx: Tx, actor: Actor, holder: SamlUser): Pr
   // Otherwise, cancelling a migration would give the name back to them.
   const { movedAs } = holder.identity;
   await updateUserRecord(tx, holder, withIdentity(renamed, { movedAs: movedAs && username }));
-  const event = { action: "user.rename", target: username, before: { username: holder.username }, after: { username } };
+  const event = { action: "user.rename", target: renamed, before: { username: holder.username }, after: { username } };
   await writeAudit(tx, actor, event);
 }
 

@@ -15,7 +15,7 @@ async function disableDeactivated(tx: Tx, users: SamlUser[], disabledReason: str
   for (const user of users.filter(({ identity, disabled }) => identity.inactive && !disabled)) {
     const after = { disabled: true, disabledReason };
     await updateUserRecord(tx, user, { ...user, ...after });
-    const event = { action: "user.update", target: user.username, before: { disabled: false }, after };
+    const event = { action: "user.update", target: user, before: { disabled: false }, after };
     await writeAudit(tx, operator(user.accountId, "system"), event);
     await setImmediate();
   }

@@ -61,7 +61,7 @@ export function mergeUsers(actor: Actor, slug: string, { from, to }: Pair): Prom
     });
     await record(
       "user.join",
-      duplicate.username,
+      duplicate,
       { id: duplicate.id, username: old.username },
       { id: old.id, username: duplicate.username },
     );

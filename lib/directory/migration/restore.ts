@@ -83,7 +83,7 @@ async function clearObstacles(tx: Tx, actor: Actor, { nameHolders, addressHolder
     await updateUserRecord(tx, holder, { ...holder, email: null, emailVerified: false });
     const event = {
       action: "user.update",
-      target: holder.username,
+      target: holder,
       before: { email: holder.email },
       after: { email: null },
     };
@@ -103,7 +103,7 @@ async function restoredUsers(tx: Tx, actor: Actor, { linked, displaced }: Obstac
       const username = await formerName(tx, known, (name) => claimed.has(`${fold(name)} `));
       await writeAudit(tx, actor, {
         action: "user.rename",
-        target: username,
+        target: { ...known, username },
         before: { username: known.username },
         after: { username },
       });

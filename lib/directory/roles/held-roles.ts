@@ -32,16 +32,11 @@ export async function resolveHeldRoles(
 ): Promise<User> {
   requireAdmin(actor);
   await changeAccount(actor, async ({ tx, record }) => {
-    const { username } = await requireUser(tx, actor, id);
+    const user = await requireUser(tx, actor, id);
     const roles = await moveAssignments(tx, id, "held", keep ? "manual" : null);
     if (roles.length === 0) return;
     await invalidateUsers(tx, actor.accountId, [id]);
-    await record(
-      keep ? "user.confirm-roles" : "user.drop-roles",
-      username,
-      { heldRoles: roles },
-      keep ? { roles } : null,
-    );
+    await record(keep ? "user.confirm-roles" : "user.drop-roles", user, { heldRoles: roles }, keep ? { roles } : null);
   });
   return getUser(actor, id);
 }

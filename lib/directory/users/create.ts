@@ -36,6 +36,6 @@ export async function addUser(
     data: roles.map((role) => ({ accountId, userId: user.id, roleId: role.id, source: "manual" })),
   });
   const after = { ...(provider === "saml" && { provider }), ...fields, roles: roles.map((role) => role.name) };
-  await writeAudit(tx, actor, { action: "user.create", target: username, before: null, after });
+  await writeAudit(tx, actor, { action: "user.create", target: user, before: null, after });
   return user;
 }

@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import type { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
@@ -10,7 +9,7 @@ import { findUsers } from "@/lib/directory/identity/records";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
-import { csvResponse } from "@/lib/platform/http/csv";
+import { type CsvColumns, listCsv } from "@/lib/platform/http/csv";
 import { type Page, toPage } from "@/lib/platform/paging";
 import { fold, searchable } from "@/lib/platform/text";
 import { describeUsers, type User } from "./describe";
@@ -91,7 +90,7 @@ export async function countUsers(actor: Actor, query: UserQuery): Promise<number
   return counts.reduce((sum, each) => sum + each, 0);
 }
 
-const CSV_COLUMNS: Record<string, (user: User) => string | null> = {
+export const USER_COLUMNS: CsvColumns<User> = {
   Username: (user) => user.username,
   Kind: (user) => user.provider,
   Name: (user) => user.displayName,
@@ -107,12 +106,5 @@ export async function usersCsv(actor: Actor, filter: UserQuery): Promise<Respons
   requireReader(actor);
   const query = { ...filter, sort: "username", limit: 400 } as const;
   const holders = query.role ? await holdersOf(await accountView(actor.accountId), query.role) : undefined;
-  async function* rows(): AsyncGenerator<(string | null)[][]> {
-    for (let cursor: string | null = ""; cursor !== null; await setImmediate()) {
-      const { items, next }: Page<User> = await pageOfUsers(actor, { ...query, cursor }, holders);
-      yield items.map((user) => Object.values(CSV_COLUMNS).map((cell) => cell(user)));
-      cursor = next;
-    }
-  }
-  return csvResponse("users", Object.keys(CSV_COLUMNS), rows());
+  return listCsv("users", ({ cursor = "" }) => pageOfUsers(actor, { ...query, cursor }, holders), USER_COLUMNS);
 }

@@ -118,7 +118,7 @@ export async function applyUserPatch(
       ...(passkeys === false && { passkeys: "cleared" }),
     };
     const changed = Object.keys({ ...after, ...secrets }).length > 0;
-    if (changed) await change.record("user.update", user.username, before, { ...after, ...secrets });
+    if (changed) await change.record("user.update", user, before, { ...after, ...secrets });
     return changed;
   });
 }
@@ -140,7 +140,7 @@ export async function deleteUser(actor: Actor, id: string): Promise<void> {
     const { provider, username, displayName, email } = user;
     await deleteUserRecord(change.tx, user);
     await requireLocalAdministrator(change);
-    await change.record("user.delete", username, { provider, username, displayName, email }, null);
+    await change.record("user.delete", user, { provider, username, displayName, email }, null);
   });
 }
 
@@ -152,8 +152,8 @@ export async function liveSessionsOf(accountId: string, userId: string): Promise
 export async function endUserSessions(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeUser(actor, id, async ({ tx, record }) => {
-    const { username } = await requireUser(tx, actor, id);
+    const user = await requireUser(tx, actor, id);
     const count = await endSessions(tx, actor.accountId, [id]);
-    if (count > 0) await record("user.end-sessions", username, { sessions: count }, { sessions: 0 });
+    if (count > 0) await record("user.end-sessions", user, { sessions: count }, { sessions: 0 });
   });
 }

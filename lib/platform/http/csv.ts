@@ -1,5 +1,7 @@
 // Writes CSV for Excel: with a byte order mark, and with no cell that it would run as a formula.
+import { setImmediate } from "node:timers/promises";
 import { stringify } from "csv-stringify/sync";
+import type { Page } from "@/lib/platform/paging";
 
 type Cell = string | null;
 
@@ -34,4 +36,26 @@ export function csvResponse(name: string, columns: string[], steps: AsyncIterabl
       "cache-control": "no-store",
     },
   });
+}
+
+export type CsvColumns<Item> = Record<string, (item: Item) => Cell>;
+
+const ROWS_PER_STEP = 200;
+
+/** Every page of a list. The first is read before the response begins, so that a refused request gets its error. */
+export async function listCsv<Item>(
+  name: string,
+  pageAt: (page: { limit: number; cursor?: string }) => Promise<Page<Item>>,
+  columns: CsvColumns<Item>,
+): Promise<Response> {
+  let page = await pageAt({ limit: ROWS_PER_STEP, cursor: undefined });
+  async function* rows(): AsyncGenerator<Cell[][]> {
+    for (;;) {
+      yield page.items.map((item) => Object.values(columns).map((cell) => cell(item)));
+      if (page.next === null) return;
+      await setImmediate();
+      page = await pageAt({ limit: ROWS_PER_STEP, cursor: page.next });
+    }
+  }
+  return csvResponse(name, Object.keys(columns), rows());
 }

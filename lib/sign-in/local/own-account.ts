@@ -65,7 +65,7 @@ export async function changeOwnPassword(
     });
     if (count === 0) throw new ApiError("edit_conflict", "Your password has just been reset by someone else.");
     await revokeAfterPasswordChange(tx, actor, user.id);
-    await record("user.update", user.username, null, { password: "changed" });
+    await record("user.update", user, null, { password: "changed" });
   });
 }
 
@@ -100,15 +100,15 @@ export async function finishSecondFactor(
       include: { user: true },
       data: { totpSecret: seal("totp", secret), totpStep, recoveryCodes: stored },
     });
-    await record("user.update", user.username, null, { secondFactor: "set up" });
+    await record("user.update", user, null, { secondFactor: "set up" });
   });
   return { recoveryCodes: codes };
 }
 
 export async function removeSecondFactor(actor: Actor, input: z.infer<typeof confirmationSchema>): Promise<void> {
-  const { id, username } = await confirmedUser(actor, input.currentPassword);
+  const user = await confirmedUser(actor, input.currentPassword);
   await changeAccount(actor, async ({ tx, record }) => {
-    await tx.credential.update({ where: { userId: id }, data: NO_SECOND_FACTOR });
-    await record("user.update", username, null, { secondFactor: "cleared" });
+    await tx.credential.update({ where: { userId: user.id }, data: NO_SECOND_FACTOR });
+    await record("user.update", user, null, { secondFactor: "cleared" });
   });
 }

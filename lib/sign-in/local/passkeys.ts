@@ -20,7 +20,7 @@ import { requiredLine } from "@/lib/platform/validate";
 import { fail, pass } from "@/lib/saml/definitions/check";
 import { markUsed } from "@/lib/sign-in/replay";
 import { type confirmationSchema, confirmedUser } from "./own-account";
-import { type LocalResult, openLocalSession, refuse } from "./password-login";
+import { DISABLED, type LocalResult, openLocalSession, refuse } from "./password-login";
 
 export const passkeySchema = z.object({
   id: z.string(),
@@ -158,7 +158,7 @@ export async function finishPasskey(
     await tx.passkey.create({
       data: { id: newId(), userId: user.id, name, credentialId, publicKey: key, counter, createdAt: new Date() },
     });
-    await record("passkey.create", user.username, null, { name });
+    await record("passkey.create", user, null, { name });
   });
 }
 
@@ -166,7 +166,7 @@ export async function removePasskey(actor: Actor, id: string): Promise<void> {
   const { name } = requireFound(await db().passkey.findFirst({ where: { id, userId: actor.userId ?? "" } }), "passkey");
   await changeAccount(actor, async ({ tx, record }) => {
     await tx.passkey.deleteMany({ where: { id } });
-    await record("passkey.delete", actor.name, { name }, null);
+    await record("passkey.delete", { username: actor.name, provider: "local" }, { name }, null);
   });
 }
 
@@ -191,7 +191,7 @@ async function faultOf(
   if (typeof result === "string") return `${printable(result)}. Try again at ${runtime().config.url} (GATEHOUSE_URL).`;
   if (!result.verified) return "Its signature is wrong. Remove the passkey, and add it again.";
   if (!(await consumeChallenge(user.accountId, response))) return "This answer has been used before. Try again.";
-  if (isLockedOut(user)) return "This user is disabled. To let them in, enable them on the Users tab.";
+  if (isLockedOut(user)) return DISABLED.message;
   const { count } = await db().passkey.updateMany({
     where: { id },
     data: { counter: result.authenticationInfo.newCounter, lastUsedAt: new Date() },
@@ -225,6 +225,7 @@ export async function signInByPasskey(
     return openLocalSession(passkey.user, caller, [
       { id: "passkey", ...pass(`The passkey ${quote(passkey.name)} is right.`) },
     ]);
-  const attemptFields = { accountId, username: passkey?.user.username ?? null, verified: false };
+  const lockout = failure === DISABLED.message ? ("disabled" as const) : undefined;
+  const attemptFields = { accountId, username: passkey?.user.username ?? null, verified: false, lockout };
   return refuse(attemptFields, caller, [{ id: "passkey", ...fail(failure ?? "") }], "This passkey was not accepted.");
 }

@@ -53,10 +53,15 @@ const WRONG = "The username or password is wrong.";
 const SECOND_STEP_LIFETIME = 5 * MINUTE;
 const RIGHT_PASSWORD: Check<string> = { id: "password", ...pass("The password is right.") };
 
+export const DISABLED: Check<string> = {
+  id: "username",
+  ...fail("This user is disabled. To let them in, enable them on the Users tab."),
+};
+
 /** Carries a correct password over to the request that brings the second factor. */
 type Challenge = [userId: string, passwordDigest: string, expiresAt: number, accountId: string];
 
-type AttemptFields = Pick<Attempt, "accountId" | "username" | "verified">;
+type AttemptFields = Pick<Attempt, "accountId" | "username" | "verified" | "lockout">;
 
 export async function refuse(
   attemptFields: AttemptFields,
@@ -99,19 +104,26 @@ async function alertIfAdministrator(tx: Tx, { id, accountId, username }: Row.Use
   await queueAlert(tx, accountId, { type: "custom_local_sign_in", key: newId(), text });
 }
 
+/** For a user who was disabled after their first step. It logs that, and sends them back to the password form. */
+async function refuseDisabled({ accountId, username }: LocalUser, caller: Caller): Promise<never> {
+  await refuse({ accountId, username, verified: true, lockout: "disabled" }, caller, [DISABLED], WRONG);
+  throw new ApiError("unauthenticated", WRONG);
+}
+
 export async function openLocalSession(user: LocalUser, caller: Caller, checks = [RIGHT_PASSWORD]): Promise<SignedIn> {
   const { accountId, id: userId, username, credential } = user;
   const expiresAt = fromNow(SESSION_LIFETIME);
   const previous = await previousSession(caller);
   if (previous?.userId !== userId) await endSession(previous);
-  const { session, announce } = await transaction(async (tx) => {
+  const opened = await transaction(async (tx) => {
     // The user may have been disabled, or the password reset, while it was being checked. The update locks their row.
     const enabled = await tx.user.updateMany({
       where: { id: userId, disabled: false },
       data: { lastSignInAt: new Date() },
     });
     const samePassword = await tx.credential.count({ where: { userId, passwordHash: credential.passwordHash } });
-    if (enabled.count === 0 || samePassword === 0) throw new ApiError("unauthenticated", WRONG);
+    if (samePassword === 0) throw new ApiError("unauthenticated", WRONG);
+    if (enabled.count === 0) return null;
     await alertIfAdministrator(tx, user, describeCaller(caller));
     return {
       session: await insertSession(tx, {
@@ -128,6 +140,8 @@ export async function openLocalSession(user: LocalUser, caller: Caller, checks =
       announce: await storeAttempt(tx, { accountId, provider: "local", username, verified: true, checks }, caller),
     };
   });
+  if (!opened) return refuseDisabled(user, caller);
+  const { session, announce } = opened;
   announce();
   return {
     kind: "signed-in",
@@ -144,7 +158,7 @@ function whyRefused(user: Row.User | null, passwordMatches: boolean): Check<stri
     };
   if (!passwordMatches)
     return { id: "password", ...fail("The password is wrong. If it is forgotten, reset it on the Users tab.") };
-  return { id: "username", ...fail("This user is disabled. To let them in, enable them on the Users tab.") };
+  return DISABLED;
 }
 
 export async function signInLocal(
@@ -166,7 +180,7 @@ export async function signInLocal(
   const passwordMatches = await verifyPassword(user?.credential.passwordHash, input.password, browser !== null);
   if (!user || !passwordMatches || isLockedOut(user))
     return refuse(
-      { accountId, username, verified: passwordMatches },
+      { accountId, username, verified: passwordMatches, lockout: passwordMatches ? "disabled" : undefined },
       caller,
       [whyRefused(user, passwordMatches)],
       WRONG,
@@ -193,6 +207,7 @@ export async function signInSecondStep(
   if (!user || sha256(user.credential.passwordHash) !== passwordDigest) {
     throw new ApiError("unauthenticated", "That took too long. Enter your password again.");
   }
+  if (isLockedOut(user)) return refuseDisabled(user, caller);
   const attemptFields = { accountId: user.accountId, username: user.username, verified: true };
   const counters = [userCounter(user.accountId, user.usernameKey, "second factor")];
   const waiting = await throttled(counters, attemptFields, caller);

@@ -234,6 +234,12 @@ export async function refusePendingSignIn(
   const { conflict, user, disabledReason } = error instanceof FailedUserCheck ? error.match : NO_HISTORY.match;
   if (user && disabledReason) await disableReturningUser(user, identity, disabledReason);
   if (error instanceof FailedUserCheck && account.idp.migration) await recordAttempt(account.idp, pending);
+  const lockout =
+    user?.disabled || disabledReason
+      ? ("disabled" as const)
+      : user?.identity.inactive
+        ? ("deactivated" as const)
+        : undefined;
   const failure = { id: error.check, message: error.message };
   if (conflict) await countLateRefusal(account.idp, "immutable-id", failure, { user: null, conflict });
   const request = error instanceof OtherBrowser ? readRequestId(row.requestId) : null;
@@ -245,7 +251,7 @@ export async function refusePendingSignIn(
       failure,
       await matchAtIdp(db(), account.idp, identity, { createUsers: true }),
     );
-  const context = { username: identity.username, verified: true, requestId: row.requestId, conflict };
+  const context = { username: identity.username, verified: true, requestId: row.requestId, conflict, lockout };
   const refused = await refuse(account, withFailure(checks, error.check, error.message), caller, context);
   const url = request && restartUrl(request, refused);
   return url ? { url } : refused;

@@ -1,6 +1,6 @@
 import { idpParameter } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
-import { recordRefusal } from "@/lib/activity/sign-in-log";
+import { type Lockout, recordRefusal } from "@/lib/activity/sign-in-log";
 import type { Conflict } from "@/lib/database/json-columns";
 import type { Caller } from "@/lib/platform/caller";
 import { readableCode } from "@/lib/platform/ids";
@@ -45,6 +45,7 @@ interface Context {
   unsignedCbc?: boolean;
   requestId?: string | null;
   conflict?: Conflict;
+  lockout?: Lockout;
 }
 
 export async function refuse(
@@ -53,7 +54,7 @@ export async function refuse(
   caller: Caller,
   context: Context = {},
 ): Promise<FailedSignIn> {
-  const { username = null, verified = false, conflict } = context;
+  const { username = null, verified = false, conflict, lockout } = context;
   const reference = await recordRefusal(
     {
       accountId: account.id,
@@ -63,6 +64,7 @@ export async function refuse(
       verified,
       checks,
       conflict,
+      lockout,
     },
     caller,
   );

@@ -7,7 +7,8 @@ import { AuditTable } from "@/components/audit/audit-table";
 import { RetentionButton } from "@/components/audit/retention";
 import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
-import { auditQuerySchema, countAudit, listAudit, readRetention } from "@/lib/activity/audit-log";
+import { countAudit, listAudit, readRetention } from "@/lib/activity/audit-log";
+import { logQuerySchema } from "@/lib/activity/log-query";
 import { count } from "@/lib/platform/text";
 
 export const metadata: Metadata = { title: "Audit log" };
@@ -15,7 +16,7 @@ export const metadata: Metadata = { title: "Audit log" };
 export default async function AuditPage(props: WithQuery): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const query = await queryOf(props);
-  const filter = validQuery(auditQuerySchema, query);
+  const filter = validQuery(logQuerySchema, query);
   const page = await orNotFound(listAudit(actor, filter));
   const { days } = await readRetention(actor);
   return (

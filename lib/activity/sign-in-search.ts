@@ -1,0 +1,42 @@
+// Searches the sign-in log. An entry's search text starts with its username, its reference and its outcome.
+
+import { nameAtIdp } from "@/lib/accounts/access/facts";
+import { usersWithIdentities } from "@/lib/accounts/access/queries";
+import type { Row } from "@/lib/database/client";
+import { db } from "@/lib/database/client";
+import { requireFound } from "@/lib/platform/api-error";
+import { searchable } from "@/lib/platform/text";
+
+type Where = Row.Prisma.SignInWhereInput;
+
+/** A LIKE pattern for what follows the username. `searchable` leaves no wildcard in a user's own text. */
+const AFTER_USERNAME = " ____-____ ";
+
+/** These stand in many entries, so part of one, as "ted" is of "accepted", is looked for only in usernames. */
+const COMMON_WORDS = ["accepted", "refused", "disabled", "deactivated"];
+
+export function signInSearch(q: string): Where {
+  const text = searchable(q);
+  if (!text) return {};
+  const isInsideWord = COMMON_WORDS.some((word) => word.includes(text) && !word.startsWith(text));
+  const found = { search: { contains: isInsideWord ? `${text}%${AFTER_USERNAME}` : text } };
+  // A resolved conflict keeps its search text.
+  return text === "conflict"
+    ? { OR: [{ conflict: { not: null } }, { search: { contains: `${text}%${AFTER_USERNAME}` } }] }
+    : found;
+}
+
+/** Leaves out the attempts of a namesake who is of the other kind, or at another IdP. */
+export async function ofUser(accountId: string, id: string): Promise<Where> {
+  const user = requireFound(
+    (await usersWithIdentities(db(), [id])).find((each) => each.accountId === accountId),
+    "user",
+  );
+  const named = (username: string): Where => ({ search: { startsWith: searchable(username) + AFTER_USERNAME } });
+  const kinds = ["oidc", "forward-auth", ...(user.provider === "local" ? ["local"] : [])];
+  const atIdps = user.identities.map((identity) => ({
+    identityProviderId: identity.identityProviderId,
+    ...named(nameAtIdp(user, identity).username),
+  }));
+  return { OR: [{ provider: { in: kinds }, ...named(user.username) }, ...atIdps] };
+}
