@@ -5,6 +5,7 @@ import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { DEFAULT_IDP, loadIdp, settingsOf } from "@/lib/accounts/identity-provider";
 import { viewFor } from "@/lib/accounts/view";
+import { type LogQuery, timeRange } from "@/lib/activity/log-query";
 import { db, type Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { ApiError, invalid } from "@/lib/platform/api-error";
@@ -25,11 +26,12 @@ export const versionSchema = z.object({
 });
 export type Version = z.infer<typeof versionSchema>;
 
-export async function listVersions(actor: Actor): Promise<Version[]> {
+export async function listVersions(actor: Actor, range: Pick<LogQuery, "from" | "to"> = {}): Promise<Version[]> {
   requireReader(actor);
   const select = { version: true, at: true, actor: true, changes: true } as const;
+  const { start, end } = timeRange(range);
   const rows = await db().settingsVersion.findMany({
-    where: { identityProviderId: (await viewFor(actor)).idp.id },
+    where: { identityProviderId: (await viewFor(actor)).idp.id, at: { gte: new Date(start), lt: new Date(end) } },
     orderBy: { version: "desc" },
     select,
   });

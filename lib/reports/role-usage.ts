@@ -5,6 +5,7 @@ import { accountView } from "@/lib/accounts/view";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { allRoles, roleSchema } from "@/lib/directory/roles/roles";
+import { fold } from "@/lib/platform/text";
 
 /** A role with everything that uses it. */
 export const roleUsageSchema = roleSchema.extend({
@@ -15,8 +16,11 @@ export const roleUsageSchema = roleSchema.extend({
 });
 export type RoleUsage = z.infer<typeof roleUsageSchema>;
 
-export async function roleUsage(actor: Actor): Promise<RoleUsage[]> {
-  const roles = await allRoles(actor);
+/** `q` searches the names and descriptions. */
+export async function roleUsage(actor: Actor, q = ""): Promise<RoleUsage[]> {
+  const roles = (await allRoles(actor)).filter(({ name, description }) =>
+    fold(`${name} ${description}`).includes(fold(q.trim())),
+  );
   const account = await accountView(actor.accountId);
   const mappings = account.idps.flatMap(({ saml }) => saml?.mappings ?? []);
   const holders = new Map<string, number>();

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { ownKeySchema } from "@/lib/accounts/keys";
+import { APPLICATION_COLUMNS } from "@/lib/api/csv-columns";
 import { operation } from "@/lib/api/operation";
 import * as applications from "@/lib/applications/applications";
 import { shownApplicationSchema } from "@/lib/applications/applications";
@@ -13,7 +14,8 @@ import {
 import { proxyConfiguration, proxyQuerySchema } from "@/lib/applications/forward-auth/proxy-input";
 import { keyQuerySchema, replaceTokenKey } from "@/lib/applications/oidc/keys";
 import { applicationPatchSchema, newApplicationSchema } from "@/lib/applications/schema";
-import { listQuerySchema, pageSchema } from "@/lib/platform/paging";
+import { listCsv } from "@/lib/platform/http/csv";
+import { exportQuerySchema, pageSchema } from "@/lib/platform/paging";
 import { applicationPreviewSchema, claimsQuerySchema, previewClaims } from "@/lib/reports/application-preview";
 import { accessChangeSchema, applicationImpact, applicationImpactSchema } from "@/lib/reports/token-impact";
 
@@ -21,9 +23,15 @@ export const APPLICATION_OPERATIONS = [
   operation("GET /applications", {
     id: "listApplications",
     summary: "List applications",
-    query: listQuerySchema,
+    query: exportQuerySchema,
     returns: pageSchema(shownApplicationSchema),
     handle: ({ actor, query }) => applications.listApplications(actor, query),
+    csv: ({ actor, query }) =>
+      listCsv(
+        "applications",
+        (page) => applications.listApplications(actor, { ...query, ...page }),
+        APPLICATION_COLUMNS,
+      ),
   }),
   operation("POST /applications", {
     id: "createApplication",

@@ -1,3 +1,4 @@
+import { IDP_COLUMNS } from "@/lib/api/csv-columns";
 import { operation } from "@/lib/api/operation";
 import { deleteIdp } from "@/lib/directory/identity/delete-idp";
 import {
@@ -12,14 +13,17 @@ import {
   newIdpSchema,
   updateIdp,
 } from "@/lib/identity-providers/identity-providers";
-import { onePage, pageSchema } from "@/lib/platform/paging";
+import { listCsv } from "@/lib/platform/http/csv";
+import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
 
 export const IDP_OPERATIONS = [
   operation("GET /identity-providers", {
     id: "listIdentityProviders",
     summary: "List the account's identity providers",
+    query: exportQuerySchema.pick({ format: true }),
     returns: pageSchema(idpDescriptionSchema),
     handle: ({ actor }) => listIdps(actor).then(onePage),
+    csv: ({ actor }) => listCsv("identity-providers", () => listIdps(actor).then(onePage), IDP_COLUMNS),
   }),
   operation("POST /identity-providers", {
     id: "createIdentityProvider",

@@ -1,7 +1,10 @@
 import { z } from "zod";
+import { PUSHED_GROUP_COLUMNS, SCIM_REQUEST_COLUMNS } from "@/lib/api/csv-columns";
 import { aboutOneIdp, operation } from "@/lib/api/operation";
 import { userSchema } from "@/lib/directory/users/describe";
-import { listQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
+import { USER_COLUMNS } from "@/lib/directory/users/list";
+import { listCsv } from "@/lib/platform/http/csv";
+import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
 import {
   deletePushedGroup,
   listMembers,
@@ -42,23 +45,29 @@ export const PROVISIONING_OPERATIONS = aboutOneIdp([
   operation("GET /provisioning/requests", {
     id: "listScimRequests",
     summary: "Recent SCIM changes and refusals, newest first",
-    query: listQuerySchema,
+    query: exportQuerySchema,
     returns: pageSchema(scimRequestSchema),
     handle: ({ actor, query }) => listRequests(actor, query),
+    csv: ({ actor, query }) =>
+      listCsv("scim-requests", (page) => listRequests(actor, { ...query, ...page }), SCIM_REQUEST_COLUMNS),
   }),
   operation("GET /provisioning/groups", {
     id: "listPushedGroups",
     summary: "List the groups that SCIM has pushed",
-    query: listQuerySchema,
+    query: exportQuerySchema,
     returns: pageSchema(pushedGroupSummarySchema),
     handle: ({ actor, query }) => listPushedGroups(actor, query),
+    csv: ({ actor, query }) =>
+      listCsv("pushed-groups", (page) => listPushedGroups(actor, { ...query, ...page }), PUSHED_GROUP_COLUMNS),
   }),
   operation("GET /provisioning/groups/{id}/members", {
     id: "listPushedGroupMembers",
     summary: "List a pushed group's members",
-    query: listQuerySchema,
+    query: exportQuerySchema,
     returns: pageSchema(userSchema),
     handle: ({ actor, params, query }) => listMembers(actor, params.id, query),
+    csv: ({ actor, params, query }) =>
+      listCsv("members", (page) => listMembers(actor, params.id, { ...query, ...page }), USER_COLUMNS),
   }),
   operation("DELETE /provisioning/groups/{id}", {
     id: "deletePushedGroup",

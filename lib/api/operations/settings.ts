@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { logQuerySchema } from "@/lib/activity/log-query";
+import { VERSION_COLUMNS } from "@/lib/api/csv-columns";
 import { aboutOneIdp, operation } from "@/lib/api/operation";
 import { healthSchema, readHealth } from "@/lib/identity-providers/health";
 import {
@@ -11,6 +13,7 @@ import {
 import { mappingsCsv, readMappings, readMappingsQuerySchema } from "@/lib/identity-providers/mappings-csv";
 import { readSettings, saveSettings, type VersionedSettings } from "@/lib/identity-providers/settings";
 import { samlStatus, samlStatusSchema } from "@/lib/identity-providers/status";
+import { listCsv } from "@/lib/platform/http/csv";
 import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
 import { impactSchema, previewImpact } from "@/lib/reports/impact";
 import { readRecovery, recoverySchema } from "@/lib/reports/recovery/report";
@@ -99,8 +102,10 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   operation("GET /authentication/history", {
     id: "listSettingsVersions",
     summary: "The saved versions, newest first, with what each changed",
+    query: logQuerySchema.pick({ from: true, to: true, format: true }),
     returns: pageSchema(versionSchema),
-    handle: ({ actor }) => listVersions(actor).then(onePage),
+    handle: ({ actor, query }) => listVersions(actor, query).then(onePage),
+    csv: ({ actor, query }) => listCsv("history", () => listVersions(actor, query).then(onePage), VERSION_COLUMNS),
   }),
   operation("GET /authentication/history/{version}", {
     id: "getSettingsVersion",

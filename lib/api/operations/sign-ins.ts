@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { listSignIns, signInQuerySchema, signInSchema } from "@/lib/activity/sign-in-log";
+import { SIGN_IN_COLUMNS } from "@/lib/api/csv-columns";
 import { deprecatedAt, operation } from "@/lib/api/operation";
 import { resetImmutableIds, resolutionSchema, resolveConflict } from "@/lib/directory/identity/conflicts";
+import { listCsv } from "@/lib/platform/http/csv";
 import { pageSchema } from "@/lib/platform/paging";
 
 const resolve = operation("POST /sign-ins/{id}/resolve", {
@@ -26,6 +28,8 @@ export const SIGN_IN_OPERATIONS = [
     query: signInQuerySchema,
     returns: pageSchema(signInSchema),
     handle: ({ actor, query }) => listSignIns(actor, query),
+    csv: ({ actor, query }) =>
+      listCsv("sign-ins", (page) => listSignIns(actor, { ...query, ...page }), SIGN_IN_COLUMNS),
   }),
   resolve,
   reset,

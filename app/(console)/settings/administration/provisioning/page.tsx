@@ -7,8 +7,10 @@ import { ConnectionCard } from "@/components/provisioning/connection-card";
 import { RenamedGroups } from "@/components/provisioning/renamed-groups";
 import { RequestTable } from "@/components/provisioning/request-table";
 import { TokensCard } from "@/components/provisioning/tokens-card";
+import { apiRequest } from "@/components/ui/api-request";
 import { buttonStyle } from "@/components/ui/button-style";
 import { Card, Heading } from "@/components/ui/card";
+import { ExportLink } from "@/components/ui/export-link";
 import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
 import { toAdmin, toHelp } from "@/components/ui/paths";
@@ -62,6 +64,7 @@ export default async function ProvisioningPage(props: WithQuery): Promise<ReactN
       <Heading
         title="Recent requests"
         description="What each one changed, or why it was refused. Reads that succeed are left out."
+        actions={page.items.length > 0 && <ExportLink request={apiRequest("GET /provisioning/requests", { query })} />}
       />
       <RequestTable page={page} query={query} />
     </ConsolePage>

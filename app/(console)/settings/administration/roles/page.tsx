@@ -6,7 +6,8 @@ import { queryOf } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { RoleEditor } from "@/components/roles/role-editor";
 import { RolesTable } from "@/components/roles/roles-table";
-import { fold } from "@/lib/platform/text";
+import { apiRequest } from "@/components/ui/api-request";
+import { ExportLink } from "@/components/ui/export-link";
 import { roleUsage } from "@/lib/reports/role-usage";
 
 export const metadata: Metadata = { title: "Roles" };
@@ -14,14 +15,17 @@ export const metadata: Metadata = { title: "Roles" };
 export default async function RolesPage(props: WithQuery): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const query = await queryOf(props);
-  const items = (await roleUsage(actor)).filter(({ name, description }) =>
-    fold(`${name} ${description}`).includes(fold(query.q?.trim() ?? "")),
-  );
+  const items = await roleUsage(actor, query.q);
   return (
     <ConsolePage
       title="Roles"
       description="Account Administrator opens this console, and any role can be given read-only access to it. Otherwise a role means what your applications make of it."
-      actions={<RoleEditor />}
+      actions={
+        <>
+          <ExportLink request={apiRequest("GET /roles", { query })} />
+          <RoleEditor />
+        </>
+      }
     >
       <RolesTable page={{ items, next: null }} query={query} />
     </ConsolePage>

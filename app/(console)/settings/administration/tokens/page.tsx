@@ -6,6 +6,7 @@ import { requireConsoleAccess, requireSession } from "@/app/_lib/session";
 import { CreateToken, ExpiryField } from "@/components/tokens/create-token";
 import { TokensTable } from "@/components/tokens/tokens-table";
 import { apiRequest } from "@/components/ui/api-request";
+import { ExportLink } from "@/components/ui/export-link";
 import { FormText } from "@/components/ui/form";
 import { listTokens } from "@/lib/directory/credentials/api-tokens";
 
@@ -31,7 +32,12 @@ export default async function TokensPage(props: WithQuery): Promise<ReactNode> {
     <ConsolePage
       title="API tokens"
       description="A token acts as a local user. It ends when that user's password changes, and when that user or its creator loses access."
-      actions={create}
+      actions={
+        <>
+          {page.items.length > 0 && <ExportLink request={apiRequest("GET /tokens", { query })} />}
+          {create}
+        </>
+      }
     >
       <TokensTable page={page} query={query} />
     </ConsolePage>

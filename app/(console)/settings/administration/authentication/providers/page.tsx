@@ -5,6 +5,8 @@ import { requireConsoleAccess } from "@/app/_lib/session";
 import { AddIdp } from "@/components/identity-providers/idp-dialogs";
 import type { ListedIdp } from "@/components/identity-providers/idp-list";
 import { IdpList } from "@/components/identity-providers/idp-list";
+import { apiRequest } from "@/components/ui/api-request";
+import { ExportLink } from "@/components/ui/export-link";
 import { Link } from "@/components/ui/navigation";
 import { toHelp } from "@/components/ui/paths";
 import { accountView } from "@/lib/accounts/view";
@@ -40,7 +42,12 @@ export default async function IdentityProvidersPage(): Promise<ReactNode> {
           </Link>
         </>
       }
-      actions={<AddIdp />}
+      actions={
+        <>
+          <ExportLink request={apiRequest("GET /identity-providers")} />
+          <AddIdp />
+        </>
+      }
     >
       <IdpList idps={listed} samlOn={first.provider === "saml"} />
     </ConsolePage>

@@ -4,6 +4,8 @@ import { ConsolePage } from "@/app/_lib/console-page";
 import { requireIdpPage } from "@/app/_lib/idp-page";
 import { type WithQuery, wholeList } from "@/app/_lib/page-input";
 import { PushedGroupsTable } from "@/components/provisioning/pushed-groups";
+import { apiRequest } from "@/components/ui/api-request";
+import { ExportLink } from "@/components/ui/export-link";
 import { listPushedGroups } from "@/lib/provisioning/pushed-groups";
 
 export const metadata: Metadata = { title: "Pushed groups" };
@@ -17,6 +19,7 @@ export default async function PushedGroupsPage(props: WithQuery): Promise<ReactN
       title="Pushed groups"
       parents={[["Provisioning", "provisioning"]]}
       description="A group gives its roles until it is deleted, even after the IdP has forgotten it. Only direct members count: nested groups give nothing."
+      actions={page.items.length > 0 && <ExportLink request={apiRequest("GET /provisioning/groups", { query })} />}
     >
       <PushedGroupsTable page={page} query={query} />
     </ConsolePage>

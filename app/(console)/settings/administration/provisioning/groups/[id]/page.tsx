@@ -4,8 +4,10 @@ import { ConsolePage } from "@/app/_lib/console-page";
 import { orNotFound, queryOf, validQuery, type WithId, type WithQuery } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { DeleteGroup } from "@/components/provisioning/pushed-groups";
+import { apiRequest } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
 import { Card, Facts, Heading } from "@/components/ui/card";
+import { ExportLink } from "@/components/ui/export-link";
 import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import { MembersTable } from "@/components/users/users-table";
@@ -38,7 +40,16 @@ export default async function PushedGroupPage(props: WithId & WithQuery): Promis
           ]}
         />
       </Card>
-      <Heading title="Members" />
+      <Heading
+        title="Members"
+        actions={
+          page.items.length > 0 && (
+            <ExportLink
+              request={apiRequest("GET /provisioning/groups/{id}/members", { params: { id: group.id }, query })}
+            />
+          )
+        }
+      />
       <MembersTable page={page} query={query} total={query.q ? undefined : group.memberCount} groupId={group.id} />
     </ConsolePage>
   );
