@@ -3,19 +3,19 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { useRef, useState } from "react";
-import { causeOf, send } from "@/components/ui/api";
-import type { ApiRequest } from "@/components/ui/api-request";
-import { apiRequest } from "@/components/ui/api-request";
+import { api, causeOf } from "@/components/ui/api";
+import type { BodyOf } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { ActionRow } from "@/components/ui/card";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { Select } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { useToast } from "@/components/ui/toast";
+import type { BulkOutcome } from "@/lib/directory/users/bulk";
 import type { User } from "@/lib/directory/users/describe";
 import { count } from "@/lib/platform/text";
+import { type BulkReport, BulkReportDialog, summaryOf } from "./bulk-report";
 
 interface BulkProps {
   users: User[];
@@ -27,11 +27,11 @@ interface BulkProps {
 interface Action {
   label: string;
   explanation: string;
-  /** Starts the toast, as in "Disabled" 3 users. */
+  /** Starts the summary, as in "Disabled" 3 users. */
   done: string;
   destructive?: boolean;
   needsRole?: boolean;
-  request(user: User, role: string): ApiRequest;
+  action: BodyOf<"POST /bulk/users">["action"];
 }
 
 const ACTIONS: Action[] = [
@@ -40,7 +40,7 @@ const ACTIONS: Action[] = [
     explanation: "A manually assigned role survives every sign-in.",
     done: "Assigned the role to",
     needsRole: true,
-    request: ({ id }, name) => apiRequest("PUT /users/{id}/roles/{name}", { params: { id, name } }),
+    action: "assign-role",
   },
   {
     label: "Remove role",
@@ -49,13 +49,13 @@ const ACTIONS: Action[] = [
     done: "Removed the role's assignment from",
     needsRole: true,
     destructive: true,
-    request: ({ id }, name) => apiRequest("DELETE /users/{id}/roles/{name}", { params: { id, name } }),
+    action: "remove-role",
   },
   {
     label: "Enable",
     explanation: "They can sign in again, unless the IdP has deactivated them.",
     done: "Enabled",
-    request: ({ id }) => apiRequest("PATCH /users/{id}", { params: { id }, body: { disabled: false } }),
+    action: "enable",
   },
   {
     label: "Disable",
@@ -63,11 +63,13 @@ const ACTIONS: Action[] = [
       "Their sessions and tokens end within a second, and they cannot sign in until you enable them. Each user's own page lists what is left to do by hand.",
     done: "Disabled",
     destructive: true,
-    request: ({ id }) => apiRequest("PATCH /users/{id}", { params: { id }, body: { disabled: true } }),
+    action: "disable",
   },
 ];
 
-/** Sends one request for each user, so that each gets an audit entry and one refusal does not stop the rest. */
+/** Small, so that the progress moves and Stop takes effect soon. */
+const BATCH_SIZE = 10;
+
 function BulkDialog({
   action,
   users: selected,
@@ -81,23 +83,32 @@ function BulkDialog({
   const [users] = useState(() => selected.toSorted((a, b) => Number(a.id === ownId) - Number(b.id === ownId)));
   const [role, setRole] = useState("");
   const [sent, setSent] = useState<number | null>(null);
-  const [failures, setFailures] = useState<{ user: User; cause: string }[] | null>(null);
-  const cancelled = useRef(false);
+  const [report, setReport] = useState<BulkReport | null>(null);
+  const stopped = useRef(false);
 
+  const changeBatch = (ids: string[]): Promise<BulkOutcome[]> => {
+    const { action: name } = action;
+    const body = name === "disable" || name === "enable" ? { ids, action: name } : { ids, action: name, role };
+    // Without an answer, it is not known how far the server came.
+    const unanswered = (error: unknown): BulkOutcome[] =>
+      ids.map((id) => ({
+        id,
+        outcome: "failed",
+        note: `${causeOf(error)} See on their page whether they were changed.`,
+      }));
+    return api("POST /bulk/users", { body }).then(({ results }) => results, unanswered);
+  };
   const run = async (): Promise<void> => {
-    const failed = [];
-    for (const [index, user] of users.entries()) {
-      if (cancelled.current) return router.refresh();
-      setSent(index);
-      try {
-        await send(action.request(user, role));
-      } catch (error) {
-        failed.push({ user, cause: causeOf(error) });
-      }
+    const results: BulkOutcome[] = [];
+    while (results.length < users.length && !stopped.current) {
+      setSent(results.length);
+      results.push(
+        ...(await changeBatch(users.slice(results.length, results.length + BATCH_SIZE).map(({ id }) => id))),
+      );
     }
-    setSent(null);
-    if (failed.length > 0) return setFailures(failed);
-    toast(`${action.done} ${count(users.length, "user")}.`);
+    const finished = { done: action.done, users, results };
+    if (results.length < users.length || results.some(({ note }) => note)) return setReport(finished);
+    toast(summaryOf(finished));
     finish();
   };
   const finish = (): void => {
@@ -106,37 +117,16 @@ function BulkDialog({
     onDone();
   };
   const cancel = (): void => {
-    cancelled.current = true;
-    onClose();
+    if (sent === null) onClose();
+    else stopped.current = true;
   };
 
-  if (failures) {
-    return (
-      <Dialog
-        title={`${count(failures.length, "user")} could not be changed`}
-        description={`${action.done} ${count(users.length - failures.length, "user")}.`}
-        onClose={finish}
-      >
-        <div>
-          {failures.map(({ user, cause }) => (
-            <ActionRow key={user.id} title={user.username}>
-              {cause}
-            </ActionRow>
-          ))}
-        </div>
-        <DialogActions>
-          <Button variant="primary" autoFocus onClick={finish}>
-            Done
-          </Button>
-        </DialogActions>
-      </Dialog>
-    );
-  }
+  if (report) return <BulkReportDialog report={report} onClose={finish} />;
   return (
     <Dialog title={`${action.label}: ${count(users.length, "user")}`} description={action.explanation} onClose={cancel}>
       <Badges names={users.map(({ username }) => username)} max={12} />
       {action.destructive && users.at(-1)?.id === ownId && (
-        <Notice tone="warn">You are one of the selected users.</Notice>
+        <Notice tone="warn">You are one of the selected users, and may lose your own access to this console.</Notice>
       )}
       {action.needsRole && (
         <Select label="Role" value={role} disabled={sent !== null} onChange={({ target }) => setRole(target.value)}>
@@ -148,7 +138,8 @@ function BulkDialog({
           ))}
         </Select>
       )}
-      <DialogActions onCancel={cancel}>
+      <DialogActions>
+        <Button onClick={cancel}>{sent === null ? "Cancel" : "Stop"}</Button>
         <Button
           variant={action.destructive ? "danger" : "primary"}
           disabled={action.needsRole && !role}

@@ -161,6 +161,7 @@ const API = {
   "GET /roles": [undefined, 200],
   "POST /roles": [{ name: "new" }, 201],
   "GET /roles/{id}": [undefined, 200],
+  "POST /bulk/users": [{ ids: ["nobody"], action: "enable" }, 200],
   "PATCH /roles/{id}": [{ name: "renamed" }, 404],
   "DELETE /roles/{id}": [undefined, 404],
   "GET /roles/{id}/impact": [undefined, 404],

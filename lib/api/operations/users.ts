@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ROLE_COLUMNS, TOKEN_COLUMNS } from "@/lib/api/csv-columns";
 import { operation } from "@/lib/api/operation";
 import {
   apiTokenSchema,
@@ -20,11 +21,13 @@ import {
   roleSchema,
   updateRole,
 } from "@/lib/directory/roles/roles";
+import { bulkChangeSchema, bulkResultSchema, changeUsers } from "@/lib/directory/users/bulk";
 import { userSchema } from "@/lib/directory/users/describe";
 import { listUsers, usersCsv } from "@/lib/directory/users/list";
 import { newUserSchema, userPatchSchema, userQuerySchema } from "@/lib/directory/users/schema";
 import { createUser, deleteUser, endUserSessions, getUser, updateUser, userEtag } from "@/lib/directory/users/users";
-import { listQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
+import { listCsv } from "@/lib/platform/http/csv";
+import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
 import { roleUsage, roleUsageSchema } from "@/lib/reports/role-usage";
 import { roleDeletionImpact, tokenImpactSchema } from "@/lib/reports/token-impact";
 import { userAccess, userAccessSchema } from "@/lib/reports/user-access";
@@ -45,6 +48,13 @@ export const USER_OPERATIONS = [
     returns: userSchema,
     created: true,
     handle: ({ actor, body }) => createUser(actor, body),
+  }),
+  operation("POST /bulk/users", {
+    id: "changeUsers",
+    summary: "Disable or enable up to 100 users, or assign or remove a role; the answer says what happened to each",
+    body: bulkChangeSchema,
+    returns: bulkResultSchema,
+    handle: ({ actor, body }) => changeUsers(actor, body),
   }),
   operation("GET /users/{id}", {
     id: "getUser",
@@ -87,20 +97,21 @@ export const USER_OPERATIONS = [
     id: "assignRole",
     summary: "Assign a role manually",
     returns: userSchema,
-    handle: ({ actor, params }) => assignRole(actor, params.id, params.name),
+    handle: ({ actor, params }) => assignRole(actor, params.id, params.name).then(() => getUser(actor, params.id)),
   }),
   operation("DELETE /users/{id}/roles/{name}", {
     id: "removeRole",
     summary: "Remove a manually assigned or default role",
     returns: userSchema,
-    handle: ({ actor, params }) => removeRole(actor, params.id, params.name),
+    handle: ({ actor, params }) => removeRole(actor, params.id, params.name).then(() => getUser(actor, params.id)),
   }),
   operation("GET /tokens", {
     id: "listApiTokens",
     summary: "List API tokens",
-    query: listQuerySchema,
+    query: exportQuerySchema,
     returns: pageSchema(apiTokenSchema),
     handle: ({ actor, query }) => listTokens(actor, query),
+    csv: ({ actor, query }) => listCsv("api-tokens", (page) => listTokens(actor, { ...query, ...page }), TOKEN_COLUMNS),
   }),
   operation("POST /tokens", {
     id: "createApiToken",
@@ -121,9 +132,10 @@ export const ROLE_OPERATIONS = [
   operation("GET /roles", {
     id: "listRoles",
     summary: "List roles",
-    query: listQuerySchema,
+    query: exportQuerySchema,
     returns: pageSchema(roleSchema),
     handle: ({ actor, query }) => listRoles(actor, query),
+    csv: ({ actor, query }) => listCsv("roles", () => roleUsage(actor, query.q).then(onePage), ROLE_COLUMNS),
   }),
   operation("POST /roles", {
     id: "createRole",

@@ -1,7 +1,6 @@
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { changeUser, invalidateUsers } from "@/lib/accounts/change";
 import type { Row, Tx } from "@/lib/database/client";
-import type { User } from "@/lib/directory/users/describe";
 import { requireLocalAdministrator } from "@/lib/directory/users/last-administrator";
 import { getUser, requireUser } from "@/lib/directory/users/users";
 import { ApiError, requireFound } from "@/lib/platform/api-error";
@@ -11,35 +10,38 @@ async function roleNamed(tx: Tx, { accountId }: Actor, name: string): Promise<Ro
   return requireFound(await tx.role.findFirst({ where: { accountId, nameKey: fold(name) } }), "role");
 }
 
-export async function assignRole(actor: Actor, userId: string, roleName: string): Promise<User> {
+/** Returns whether anything changed. */
+export function assignRole(actor: Actor, userId: string, roleName: string): Promise<boolean> {
   requireAdmin(actor);
-  await changeUser(actor, userId, async ({ tx, record }) => {
-    const { username } = await requireUser(tx, actor, userId);
+  return changeUser(actor, userId, async ({ tx, record }) => {
+    const user = await requireUser(tx, actor, userId);
     const role = await roleNamed(tx, actor, roleName);
     const assignment = { accountId: actor.accountId, userId, roleId: role.id, source: "manual" };
-    if (await tx.roleAssignment.count({ where: assignment })) return;
+    if (await tx.roleAssignment.count({ where: assignment })) return false;
     await tx.roleAssignment.deleteMany({ where: { ...assignment, source: "held" } });
     await tx.roleAssignment.create({ data: assignment });
     await invalidateUsers(tx, actor.accountId, [userId]);
-    await record("user.give-role", username, null, { role: role.name });
+    await record("user.give-role", user, null, { role: role.name });
+    return true;
   });
-  return getUser(actor, userId);
 }
 
-export async function removeRole(actor: Actor, userId: string, roleName: string): Promise<User> {
+/** Returns whether anything changed. */
+export async function removeRole(actor: Actor, userId: string, roleName: string): Promise<boolean> {
   requireAdmin(actor);
   const removed = await changeUser(actor, userId, async (change) => {
-    const { username } = await requireUser(change.tx, actor, userId);
+    const user = await requireUser(change.tx, actor, userId);
     const role = await roleNamed(change.tx, actor, roleName);
     const { count } = await change.tx.roleAssignment.deleteMany({ where: { userId, roleId: role.id } });
     await invalidateUsers(change.tx, actor.accountId, [userId]);
     await requireLocalAdministrator(change);
-    if (count > 0) await change.record("user.take-role", username, { role: role.name }, null);
+    if (count > 0) await change.record("user.take-role", user, { role: role.name }, null);
     return count > 0;
   });
+  if (removed) return true;
   const user = await getUser(actor, userId);
   const kept = user.roles.find(({ name }) => fold(name) === fold(roleName));
-  if (removed || !kept) return user;
+  if (!kept) return false;
   // Answering "done" would let a script believe that the role is gone.
   throw new ApiError(
     "not_allowed",
