@@ -13,9 +13,6 @@ const FIELDS = [
   "metadataUrl",
 ] as const;
 
-const LOGOUT_TURNS_ON =
-  "This turns single logout on, which a test sign-in does not try. The IdP must know Gatehouse's Single logout URL and sign its logout messages. To leave it off, clear Single Logout URL under Advanced.";
-
 interface FieldChange {
   field: (typeof FIELDS)[number];
   value: string | boolean;
@@ -58,6 +55,8 @@ async function changesFrom(metadata: IdpMetadata, url: string | null, current: V
 
 export interface MetadataChanges {
   changes: FieldChange[];
+  /** The changes that would turn single logout on. They are only offered, because Log out fails until the IdP is ready. */
+  singleLogout: FieldChange[];
   warnings: string[];
 }
 
@@ -69,6 +68,8 @@ export async function metadataChanges(
 ): Promise<MetadataChanges> {
   // This warning is not needed, because the import turns "Sign requests" on and lists that change.
   const warnings = metadata.warnings.filter((warning) => !warning.includes("WantAuthnRequestsSigned"));
-  if (metadata.singleLogoutUrl && !current.singleLogoutUrl.trim()) warnings.push(LOGOUT_TURNS_ON);
-  return { changes: await changesFrom(metadata, url, current), warnings };
+  const all = await changesFrom(metadata, url, current);
+  const turnsOn = metadata.singleLogoutUrl && !current.singleLogoutUrl.trim();
+  const singleLogout = turnsOn ? all.filter(({ field }) => field.startsWith("singleLogout")) : [];
+  return { changes: all.filter((change) => !singleLogout.includes(change)), singleLogout, warnings };
 }

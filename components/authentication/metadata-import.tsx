@@ -2,6 +2,7 @@ import { type ReactNode, useState } from "react";
 import { useFormContext } from "react-hook-form";
 import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
+import { Choice } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
 import type { IdpMetadata } from "@/lib/saml/definitions/schemas";
@@ -9,7 +10,7 @@ import { LABELS } from "./labels";
 import type { MetadataChanges } from "./metadata-changes";
 import { metadataChanges } from "./metadata-changes";
 import { MetadataSource } from "./metadata-source";
-import { useSetValue } from "./use-values";
+import { useSetValue, useValue } from "./use-values";
 import type { Values } from "./values";
 
 const warningsIn = ({ warnings }: MetadataChanges): ReactNode =>
@@ -19,10 +20,25 @@ const warningsIn = ({ warnings }: MetadataChanges): ReactNode =>
     </Notice>
   ));
 
+function SingleLogoutOffer({ checked, onChange }: { checked: boolean; onChange(on: boolean): void }): ReactNode {
+  return (
+    <Choice
+      label="Also turn on single logout"
+      help="The IdP offers it. First give the IdP Gatehouse's Single logout URL and signing certificate, and have it sign its logout messages. Until then, Log out would end on the IdP's error page. A test sign-in does not try this."
+      checked={checked}
+      onChange={({ target }) => onChange(target.checked)}
+    />
+  );
+}
+
 /** For the first set-up. There is nothing to overwrite yet, so it fills in the form without asking. */
 export function FirstMetadataImport(): ReactNode {
   const [set, { getValues }] = [useSetValue(), useFormContext<Values>()];
   const [found, setFound] = useState<MetadataChanges | null>(null);
+  const logsOut = useValue("singleLogoutUrl") !== "";
+  const setSingleLogout = (on: boolean): void => {
+    for (const { field, value } of found?.singleLogout ?? []) set(field, on ? value : "");
+  };
   const onRead = async (metadata: IdpMetadata, url: string | null): Promise<void> => {
     const result = await metadataChanges(metadata, url, getValues());
     for (const { field, value } of result.changes) set(field, value);
@@ -39,6 +55,7 @@ export function FirstMetadataImport(): ReactNode {
         </Notice>
       )}
       {found && warningsIn(found)}
+      {found?.singleLogout[0] && <SingleLogoutOffer checked={logsOut} onChange={setSingleLogout} />}
     </div>
   );
 }
@@ -49,8 +66,10 @@ export function MetadataDialog({ onClose }: { onClose(): void }): ReactNode {
   const [found, setFound] = useState<MetadataChanges | null>(null);
   const onRead = async (metadata: IdpMetadata, url: string | null): Promise<void> =>
     setFound(await metadataChanges(metadata, url, getValues()));
+  const [logsOut, setLogsOut] = useState(false);
+  const changes = found ? [...found.changes, ...(logsOut ? found.singleLogout : [])] : [];
   const apply = (): void => {
-    for (const { field, value } of found?.changes ?? []) set(field, value);
+    for (const { field, value } of changes) set(field, value);
     onClose();
   };
   const none = <span className="font-sans text-soft">Empty</span>;
@@ -65,11 +84,11 @@ export function MetadataDialog({ onClose }: { onClose(): void }): ReactNode {
       {found && (
         <>
           {warningsIn(found)}
-          {found.changes.length === 0 ? (
+          {changes.length === 0 ? (
             <Notice tone="good">The form already matches this metadata.</Notice>
           ) : (
             <Table label="What changes" columns={["Field", "In the form", "From the metadata"]}>
-              {found.changes.map(({ field, before, after }) => (
+              {changes.map(({ field, before, after }) => (
                 <tr key={field} className="align-top">
                   <td className="font-medium whitespace-nowrap">{LABELS[field]}</td>
                   <td data-label="Now" className="literal whitespace-pre-line text-soft">
@@ -82,8 +101,9 @@ export function MetadataDialog({ onClose }: { onClose(): void }): ReactNode {
               ))}
             </Table>
           )}
+          {found.singleLogout[0] && <SingleLogoutOffer checked={logsOut} onChange={setLogsOut} />}
           <DialogActions onCancel={onClose}>
-            {found.changes.length > 0 && (
+            {changes.length > 0 && (
               <Button variant="primary" onClick={apply}>
                 Fill in the form
               </Button>
