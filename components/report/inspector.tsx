@@ -11,19 +11,40 @@ import { useHydrated } from "@/components/ui/use-hydrated";
 import { groupAttributeNames } from "@/lib/role-mapping/groups";
 import { toPolicy } from "@/lib/role-mapping/policy";
 import type { SamlSettings } from "@/lib/saml/settings";
-import type { ResponseReport } from "@/lib/sign-in/saml/report";
+import type { Inspection } from "@/lib/sign-in/saml/report";
 import { AttributeTable } from "./attribute-table";
 import { CheckList } from "./check-list";
 import { GroupPath } from "./group-path";
 import { Part, Verdict } from "./parts";
 import { valuesIn } from "./values-in";
 
-function Result({ report, saml }: { report: ResponseReport; saml: SamlSettings }): ReactNode {
+/** A captured response has been used, or its request is over, so those two failures say nothing against it. */
+function withoutExpected({ expectedOfCapture, ...report }: Inspection): Inspection {
+  const checks = report.checks.map((check) =>
+    expectedOfCapture.includes(check.id)
+      ? { ...check, result: "skipped" as const, message: `Expected of a capture. ${check.message}` }
+      : check,
+  );
+  return { ...report, checks, expectedOfCapture };
+}
+
+function InspectionVerdict({ report }: { report: Inspection }): ReactNode {
+  const { expectedOfCapture: expected, checks, username } = report;
+  if (expected.length === 0 || checks.some(({ result }) => result === "fail")) return <Verdict report={report} />;
+  return (
+    <Notice tone="good">
+      <strong className="font-semibold">This is a valid response for {username}.</strong> It cannot sign anyone in now,
+      because it fails {expected.join(" and ")}, as is expected of a capture.
+    </Notice>
+  );
+}
+
+function Result({ report, saml }: { report: Inspection; saml: SamlSettings }): ReactNode {
   const policy = useMemo(() => toPolicy(saml), [saml]);
   const values = groupAttributeNames(saml.groups).flatMap((name) => valuesIn(report, name));
   return (
     <Card title="Result">
-      <Verdict report={report} />
+      <InspectionVerdict report={report} />
       <Part title="Checks">
         <CheckList checks={report.checks} />
       </Part>
@@ -58,7 +79,7 @@ function Result({ report, saml }: { report: ResponseReport; saml: SamlSettings }
 
 export function Inspector({ saml }: { saml: SamlSettings }): ReactNode {
   const form = useForm({ defaultValues: { response: "", at: "" } });
-  const [report, setReport] = useState<ResponseReport | null>(null);
+  const [report, setReport] = useState<Inspection | null>(null);
   const [failure, setFailure] = useState<string | null>(null);
   const submit = form.handleSubmit(async ({ response, at }) => {
     setReport(null);
@@ -99,7 +120,7 @@ export function Inspector({ saml }: { saml: SamlSettings }): ReactNode {
           </fieldset>
         </form>
       </div>
-      {report && <Result report={report} saml={saml} />}
+      {report && <Result report={withoutExpected(report)} saml={saml} />}
     </FormProvider>
   );
 }

@@ -6,7 +6,7 @@ import { describeCertificates, samlStatus, samlStatusSchema } from "@/lib/identi
 import { onePage, pageSchema } from "@/lib/platform/paging";
 import { METADATA_LIMITS } from "@/lib/saml/definitions/limits";
 import { idpMetadataSchema, listedCertificateSchema, responseReportSchema } from "@/lib/saml/definitions/schemas";
-import { inspect, inspectSchema } from "@/lib/sign-in/saml/report";
+import { inspect, inspectionSchema, inspectSchema } from "@/lib/sign-in/saml/report";
 import { beginTest, dismissTests, newTestSchema, readTest } from "@/lib/sign-in/saml/test-sign-in";
 
 export const SAML_OPERATIONS = aboutOneIdp([
@@ -43,7 +43,7 @@ export const SAML_OPERATIONS = aboutOneIdp([
     id: "inspectSamlResponse",
     summary: "Validate a response as the ACS would; stores nothing",
     body: inspectSchema,
-    returns: responseReportSchema,
+    returns: inspectionSchema,
     handle: ({ actor, body }) => inspect(actor, body),
   }),
   operation("POST /saml/tests", {

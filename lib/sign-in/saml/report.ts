@@ -5,9 +5,11 @@ import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { viewFor } from "@/lib/accounts/view";
 import { immutableIdFields } from "@/lib/directory/identity/conflicts";
 import { invalid } from "@/lib/platform/api-error";
+import { checkRequest } from "@/lib/saml/checks/request";
 import { instant } from "@/lib/saml/checks/time";
-import { firstFailure } from "@/lib/saml/definitions/check";
+import { CHECK_IDS, type Check, type CheckId, firstFailure } from "@/lib/saml/definitions/check";
 import type { ResponseReport } from "@/lib/saml/definitions/schemas";
+import { responseReportSchema } from "@/lib/saml/definitions/schemas";
 import { pastedMessage } from "@/lib/saml/form";
 import { samlSchema } from "@/lib/saml/settings";
 import { allChecks, historyOf, type ReceivedResponse, runChecks } from "./checks";
@@ -45,10 +47,23 @@ export const inspectSchema = z.strictObject({
   saml: samlSchema.nullish(),
 });
 
+export const inspectionSchema = responseReportSchema.extend({
+  /** The checks that have failed only because the response was used before, or its request is over. */
+  expectedOfCapture: z.array(z.enum(CHECK_IDS)),
+});
+export type Inspection = z.infer<typeof inspectionSchema>;
+
+function expectedOfCapture({ verified, bearer, saml }: ReceivedResponse, checks: Check[]): CheckId[] {
+  if (!verified) return [];
+  const ifOpen = checkRequest(bearer, verified.envelope, { known: true, age: 0, used: false }, saml.allowIdpInitiated);
+  const expected = ifOpen.result === "fail" ? ["replay"] : ["request", "replay"];
+  return checks.filter(({ id, result }) => result === "fail" && expected.includes(id)).map(({ id }) => id);
+}
+
 export async function inspect(
   actor: Actor,
   { response, at, saml: given }: z.infer<typeof inspectSchema>,
-): Promise<ResponseReport> {
+): Promise<Inspection> {
   requireAdmin(actor);
   const account = await viewFor(actor);
   const saml = given ?? account.idp.saml;
@@ -58,5 +73,7 @@ export async function inspect(
       message: "No SAML settings are saved yet, so there is no certificate to verify with.",
     });
   const now = at ? instant(at) : Date.now();
-  return reportOn(await runChecks(account, saml, pastedMessage(response), { now, acceptsRequest: () => true }));
+  const checked = await runChecks(account, saml, pastedMessage(response), { now, acceptsRequest: () => true });
+  const report = await reportOn(checked);
+  return { ...report, expectedOfCapture: expectedOfCapture(checked, report.checks) };
 }
