@@ -20,8 +20,9 @@ const [POLLS_BEFORE_WARNING, MAX_POLLS] = [10, 240];
 
 export function ProtectionCard({ id, initial }: { id: string; initial: Protection }): ReactNode {
   const [{ lastRequestAt, test }, setProtection] = useState(initial);
+  const [pathChanged, setPathChanged] = useState(false);
   const [running, setRunning] = useState<{ id: string; url: string; polls: number; blocked: boolean } | null>(null);
-  const form = useForm({ defaultValues: { path: "/" } });
+  const form = useForm({ defaultValues: { path: "" } });
   const task = useTask();
   const router = useRouter();
 
@@ -42,13 +43,15 @@ export function ProtectionCard({ id, initial }: { id: string; initial: Protectio
     const opened = window.open();
     if (opened) opened.opener = null;
     return task.run(async () => {
-      const started = await api("POST /applications/{id}/protection", { params: { id }, body: values }).catch(
-        (error: unknown) => {
-          opened?.close();
-          throw error;
-        },
-      );
+      const started = await api("POST /applications/{id}/protection", {
+        params: { id },
+        body: { path: values.path.trim() || undefined },
+      }).catch((error: unknown) => {
+        opened?.close();
+        throw error;
+      });
       opened?.location.replace(started.url);
+      setPathChanged(false);
       setRunning({ ...started, polls: 0, blocked: !opened });
     });
   });
@@ -60,11 +63,12 @@ export function ProtectionCard({ id, initial }: { id: string; initial: Protectio
       description="Opens an address of the application in a new tab, and reports whether the proxy asked Gatehouse."
     >
       <IfWritable>
-        <form onSubmit={begin} className="flex flex-wrap items-start gap-3">
+        <form onSubmit={begin} onChange={() => setPathChanged(true)} className="flex flex-wrap items-start gap-3">
           <div className="min-w-0 flex-1 basis-56">
             <TextField
               label="Path to test"
-              help="Under the application's URL. Try one that your site has a rule for, such as /index.php."
+              placeholder="/"
+              help="A protected path under the application's URL. Try one that your site has a rule for, such as /index.php."
               error={task.error ?? undefined}
               {...form.register("path")}
             />
@@ -83,11 +87,11 @@ export function ProtectionCard({ id, initial }: { id: string; initial: Protectio
           .
         </Notice>
       )}
-      {!waiting && test && <Notice tone={TONES[test.result]}>{test.message}</Notice>}
+      {!waiting && !pathChanged && test && <Notice tone={TONES[test.result]}>{test.message}</Notice>}
       <Facts
         facts={[
           ["Last asked by its proxy", <Time key="at" at={lastRequestAt} />],
-          ...(!waiting && test?.url
+          ...(!waiting && !pathChanged && test?.url
             ? ([
                 [
                   "Tested URL",

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { endApplicationTokens } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
@@ -106,7 +107,9 @@ async function store(change: Change, application: Application, old: Application 
     publicPaths: Json.Application.publicPaths.write(application.publicPaths),
   };
   const data = { ...application, ...lists, accountId: account.id, oidc: Json.Application.oidc.write(oidc) };
-  const row = await tx.application.upsert({ where: { id }, create: data, update: data });
+  const tested = (each: Application | null): unknown => [each?.url, each?.slug, each?.publicPaths, !each?.oidc];
+  const outdatedTest = isDeepStrictEqual(tested(old), tested(application)) ? {} : { testId: null, testResult: null };
+  const row = await tx.application.upsert({ where: { id }, create: data, update: { ...data, ...outdatedTest } });
   const { id: _, ...fields } = toApplication(row);
   const { before, after } = old ? difference(old, { id, ...fields }) : { before: null, after: fields };
   if (Object.keys(after).length > 0)

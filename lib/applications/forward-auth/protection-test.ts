@@ -3,7 +3,7 @@
 
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
-import { baseUrlOf } from "@/lib/accounts/application";
+import { basePathOf, baseUrlOf } from "@/lib/accounts/application";
 import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf, toApplication } from "@/lib/accounts/registered-applications";
 import { type AccountView, accountView } from "@/lib/accounts/view";
@@ -25,7 +25,7 @@ import { MINUTE } from "@/lib/platform/time";
 import { line } from "@/lib/platform/validate";
 import { routingFailure, wrongHost } from "./application-cookie-check";
 import { type Forwarded, forwardedUrl, headerIn, originalRequest } from "./forwarded";
-import { readPath } from "./paths";
+import { isPublic, readPath } from "./paths";
 import { siteOf } from "./site";
 
 export const protectionSchema = z.object({
@@ -108,7 +108,8 @@ const TOKEN = new RegExp(`[?&]${PARAMETER}=([\\w.-]{1,200})`);
 const TEST_LIFETIME = 10 * MINUTE;
 
 export const protectionTestSchema = z.strictObject({
-  path: line(1000).regex(/^\//, "Start with a slash, as in /index.php.").default("/"),
+  /** By default, one that is not public. */
+  path: line(1000).regex(/^\//, "Start with a slash, as in /index.php.").optional(),
 });
 
 export async function beginProtectionTest(
@@ -117,8 +118,17 @@ export async function beginProtectionTest(
   input: z.infer<typeof protectionTestSchema>,
 ): Promise<{ id: string; url: string }> {
   requireAdmin(actor);
-  const base = baseUrlOf(await getApplication(actor, id));
-  const url = new URL(base + input.path);
+  const application = await getApplication(actor, id);
+  const base = baseUrlOf(application);
+  const isOpen = (path: string): boolean =>
+    isPublic(readPath(new URL(base + path).pathname), basePathOf(application), application.publicPaths);
+  const path = input.path ?? (isOpen("/") ? `/${PARAMETER}` : "/");
+  if (isOpen(path))
+    throw invalid({
+      path: "path",
+      message: `${quote(path)} is public, so it says nothing about protection. Choose another path.`,
+    });
+  const url = new URL(base + path);
   if (!url.href.startsWith(`${base}/`)) throw invalid({ path: "path", message: `This leads out of ${base}.` });
   const testId = newSecret(9);
   await db().application.updateMany({ where: { id }, data: { testId, testResult: null } });

@@ -141,7 +141,7 @@ export default async function ApplicationPage({ params }: WithId): Promise<React
       ) : (
         <>
           <ProxyCard {...(await proxyInput(actor, id))} />
-          <ProtectionCard id={id} initial={protection} />
+          <ProtectionCard key={[url, slug, application.publicPaths].join()} id={id} initial={protection} />
         </>
       )}
       {/* The key clears a preview that the settings have outdated. */}
