@@ -1,6 +1,7 @@
 "use client";
 import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
+import { useWatch } from "react-hook-form";
 import { api } from "@/components/ui/api";
 import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
@@ -20,7 +21,7 @@ const KINDS = {
   "The IdP's certificate nears its end": "At 60, 30 and 7 days, on the last day, and when it has expired.",
   "The metadata cannot be refreshed": "Once, until it works again.",
   "A burst of refusals": "20 or more in five minutes.",
-  "A change by SCIM is refused": "It may be a deprovisioning that did not happen. Once, until it has cleared.",
+  "A change by SCIM is refused": "It may be a deprovisioning that did not happen. Once each time that it begins.",
   "Access needs a review":
     "Once each: a SCIM token to rotate, held roles, or a password set by a former administrator.",
   "A local administrator signs in": "Each time, while SAML is on.",
@@ -37,41 +38,36 @@ const save = saveChanges({
   write: (_, body) => apiRequest("PUT /alerts", { body }),
 });
 
-function Delivery({ secret, lastError }: { secret: string; lastError: string | null }): ReactNode {
-  const router = useRouter();
-  const task = useTask();
+/** It sends to the webhook that is on screen, saved or not. */
+function TestAlert({ url, format }: Values): ReactNode {
+  const [router, task] = [useRouter(), useTask()];
   const [sent, setSent] = useState(false);
   const test = async (): Promise<void> => {
     setSent(false);
-    await api("POST /alerts/test");
+    await api("POST /alerts/test", { body: { url, format } });
     setSent(true);
     router.refresh();
   };
-  const button = (
-    <Button pending={task.pending} onClick={() => task.run(test)}>
-      Send a test alert
-    </Button>
-  );
-  const error = task.error ?? lastError;
   return (
-    <Card
-      title="Delivery"
-      description="A receiver of your own can check each alert's signature with this secret. A new URL gets a new one."
-      actions={button}
-    >
-      <Copyable label="signing secret" text={secret} />
-      {error ? (
-        <Notice tone="bad">An alert could not be sent. {error}</Notice>
-      ) : (
-        sent && (
-          <Notice tone="good">
-            The webhook accepted the test alert. Check that it has arrived: Teams accepts a message before its workflow
-            runs.
-          </Notice>
-        )
+    <>
+      <Button className="justify-self-start" pending={task.pending} onClick={() => task.run(test)}>
+        Send a test alert
+      </Button>
+      {task.error && <Notice tone="bad">The test alert could not be sent. {task.error}</Notice>}
+      {sent && (
+        <Notice tone="good">
+          The webhook accepted the test alert. Check that it has arrived: Teams accepts a message before its workflow
+          runs.
+        </Notice>
       )}
-    </Card>
+    </>
   );
+}
+
+/** The key clears the result when the URL or the format changes. */
+function TestOfForm(): ReactNode {
+  const values = useWatch() as Values;
+  return values.url.trim() && <TestAlert key={`${values.format} ${values.url}`} {...values} />;
 }
 
 export function AlertsForm({ url, format, secret, lastError }: Webhook & { lastError: string | null }): ReactNode {
@@ -97,10 +93,18 @@ export function AlertsForm({ url, format, secret, lastError }: Webhook & { lastE
               <option value="google-chat">Google Chat</option>
             </FormSelect>
           </div>
-          {readOnly && lastError && <Notice tone="bad">An alert could not be sent. {lastError}</Notice>}
+          {lastError && <Notice tone="bad">An alert could not be sent to the saved webhook. {lastError}</Notice>}
+          {!readOnly && <TestOfForm />}
         </Card>
       </SaveForm>
-      {secret && <Delivery key={secret} secret={secret} lastError={lastError} />}
+      {secret && (
+        <Card
+          title="Signing secret"
+          description="A receiver of your own can check each alert's signature with this. A new URL gets a new one when you save it."
+        >
+          <Copyable label="signing secret" text={secret} />
+        </Card>
+      )}
       <Card title="What is sent">
         <div>
           {Object.entries(KINDS).map(([title, when]) => (

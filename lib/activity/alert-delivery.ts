@@ -2,6 +2,7 @@
 
 import { createHmac } from "node:crypto";
 import type { IncomingMessage } from "node:http";
+import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { db, type Row } from "@/lib/database/client";
 import { invalid, messageOf } from "@/lib/platform/api-error";
@@ -10,9 +11,10 @@ import { newId, sha256 } from "@/lib/platform/ids";
 import { runtime } from "@/lib/platform/runtime";
 import { printable } from "@/lib/platform/text";
 import { DAY, fromNow, HOUR, MINUTE, SECOND } from "@/lib/platform/time";
-import { alertBody } from "./alert-formats";
+import { webUrl } from "@/lib/platform/validate";
+import { ALERT_FORMATS, alertBody } from "./alert-formats";
 import type { AlertType } from "./alert-queue";
-import { accountRow, webhookOf } from "./alert-webhook";
+import { accountRow, newWebhookSecret, webhookOf } from "./alert-webhook";
 
 const TIMEOUT = 10 * SECOND;
 const RETRY_FOR = DAY;
@@ -35,8 +37,14 @@ function failureOf({ statusCode: status = 0, headers }: IncomingMessage): Failur
 }
 
 /** Returns null if the webhook has accepted the alert. */
-async function post(account: Row.Account, id: string, type: string, message: string): Promise<Failure | null> {
-  const { url, secret, format } = webhookOf(account);
+async function post(
+  account: Row.Account,
+  id: string,
+  type: string,
+  message: string,
+  webhook = webhookOf(account),
+): Promise<Failure | null> {
+  const { url, secret, format } = webhook;
   if (!url || !secret) return { error: "No webhook URL is saved." };
   const body = JSON.stringify(alertBody(format, { type, account: account.name, message }));
   const time = String(Math.floor(Date.now() / SECOND));
@@ -59,16 +67,22 @@ async function post(account: Row.Account, id: string, type: string, message: str
   );
 }
 
-export async function sendTestAlert(actor: Actor): Promise<void> {
+export const testAlertSchema = z
+  .strictObject({ url: webUrl().min(1), format: z.enum(ALERT_FORMATS) })
+  .partial()
+  .optional();
+
+/** What is not `given` is as saved. Another URL gets a signature from a secret that is not kept. */
+export async function sendTestAlert(actor: Actor, given: z.infer<typeof testAlertSchema> = {}): Promise<void> {
   requireAdmin(actor);
+  const account = await accountRow(actor.accountId);
+  const saved = webhookOf(account);
+  const { url = saved.url, format = saved.format } = given;
+  const webhook = { url, format, secret: url === saved.url ? saved.secret : newWebhookSecret() };
   const type: AlertType = "custom_test";
-  const failure = await post(
-    await accountRow(actor.accountId),
-    newId(),
-    type,
-    `This is a test alert, sent by ${actor.name}.`,
-  );
+  const failure = await post(account, newId(), type, `This is a test alert, sent by ${actor.name}.`, webhook);
   if (failure) throw invalid({ path: "url", message: failure.error });
+  if (url !== saved.url || format !== saved.format) return;
   await db().alert.updateMany({
     where: { accountId: actor.accountId, error: { not: null } },
     data: { error: null, attempts: 0, dueAt: new Date() },

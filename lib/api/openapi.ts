@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { ERROR_STATUS } from "@/lib/platform/api-error";
 import { ACCOUNT_HEADER, publicUrl } from "@/lib/platform/urls";
-import { isOpenToReaders, methodAndPath, type Operation } from "./operation";
+import { hasOptionalBody, isOpenToReaders, methodAndPath, type Operation } from "./operation";
 
 const problemDocument = z.object({
   type: z.string(),
@@ -46,7 +46,7 @@ function describe(operation: Operation): object {
       ...(aboutOneIdp ? [{ name: "idp", in: "query", schema: { type: "string", default: "default" } }] : []),
     ],
     requestBody: body && {
-      required: true,
+      required: !hasOptionalBody(operation),
       content: body === "file" ? { "application/octet-stream": FILE } : json(body),
     },
     responses: {

@@ -87,3 +87,6 @@ export const deprecatedAt = (endpoint: Endpoint, current: Operation): Operation 
 
 export const isOpenToReaders = ({ endpoint, adminOnly }: Operation): boolean =>
   endpoint.startsWith("GET ") && !adminOnly;
+
+export const hasOptionalBody = ({ body }: Operation): boolean =>
+  typeof body === "object" && body.safeParse(undefined).success;

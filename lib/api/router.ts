@@ -12,7 +12,7 @@ import { BASE_PATH } from "@/lib/platform/urls";
 import { parse } from "@/lib/platform/validate";
 import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 import { requireExpectedAccount } from "./expected-account";
-import { type Call, isOpenToReaders, methodAndPath, type Operation } from "./operation";
+import { type Call, hasOptionalBody, isOpenToReaders, methodAndPath, type Operation } from "./operation";
 import { OPERATIONS } from "./operations/all";
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
@@ -82,7 +82,8 @@ async function answer(
     const bytes = await readBytes(request, operation);
     // Authorize again, because a client can delay its body until after it has lost its rights.
     actor = await authorize();
-    body = operation.body === "file" ? bytes : parse(operation.body, decodeJson(bytes));
+    if (operation.body === "file") body = bytes;
+    else if (bytes.length > 0 || !hasOptionalBody(operation)) body = parse(operation.body, decodeJson(bytes));
   }
   const query = Object.fromEntries([...url.searchParams].filter(([, value]) => value !== ""));
   const call: Call = {

@@ -9,8 +9,7 @@ import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider"
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
 import { type AccountView, accountView, urlsFor, viewFor } from "@/lib/accounts/view";
-import type { Alert } from "@/lib/activity/alert-queue";
-import { queueAlert } from "@/lib/activity/alert-queue";
+import { queueLimitedAlert } from "@/lib/activity/alert-queue";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import type { HealthState } from "@/lib/database/json-columns";
@@ -19,7 +18,7 @@ import { insertIfAbsent } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
 import { sha256 } from "@/lib/platform/ids";
 import { clip, quote } from "@/lib/platform/text";
-import { fromNow, HOUR, MINUTE } from "@/lib/platform/time";
+import { MINUTE } from "@/lib/platform/time";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import { SYMPTOMS, type Symptom } from "@/lib/saml/definitions/symptoms";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
@@ -106,18 +105,9 @@ export function failureSummary(idp: IdentityProvider, refusals: Refusals): strin
   return `${signInThrough(idp)} has been failing since ${utc(refusals.since)}: ${SYMPTOMS[symptomOf(refusals)].text} (the check "${refusals.check}").`;
 }
 
-/** Bad posts between real sign-ins could otherwise flood the webhook. */
-const MAX_ALERTS_AN_HOUR = 6;
-
-export async function queueHealthAlert(tx: Tx, accountId: string, alert: Alert): Promise<void> {
-  if ((await tx.account.count({ where: { id: accountId, alerts: { not: null } } })) === 0) return;
-  const recent = await tx.alert.count({ where: { accountId, type: alert.type, createdAt: { gt: fromNow(-HOUR) } } });
-  if (recent < MAX_ALERTS_AN_HOUR) await queueAlert(tx, accountId, alert);
-}
-
 export function queueRecoveryAlert(tx: Tx, idp: IdentityProvider, { since }: Refusals, outcome: string): Promise<void> {
   const text = `${signInThrough(idp)} ${outcome}. It had been failing from ${utc(since)} until ${utc(Date.now())}.`;
-  return queueHealthAlert(tx, idp.accountId, { type: "custom_saml_recovered", key: `${idp.id} ${since}`, text });
+  return queueLimitedAlert(tx, idp.accountId, { type: "custom_saml_recovered", key: `${idp.id} ${since}`, text });
 }
 
 const MAX_COUNTED = 10;
@@ -150,7 +140,7 @@ export async function recordConfigurationRefusal(
     });
     if (isFailing(old.refusals) || !isFailing(refusals)) return;
     const text = `${failureSummary(idp, refusals)} Use Local Login, and Gatehouse shows the ways to recover.`;
-    await queueHealthAlert(tx, idp.accountId, {
+    await queueLimitedAlert(tx, idp.accountId, {
       type: "custom_saml_failing",
       key: `${idp.id} ${refusals.since}`,
       text,

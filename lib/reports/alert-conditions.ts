@@ -1,12 +1,12 @@
 // The background job that finds the conditions which need an alert, and queues one for each.
 
-import { activeSaml, idpPrefix, loadIdps } from "@/lib/accounts/identity-provider";
+import { activeSaml, idpParameter, idpPrefix, loadIdps } from "@/lib/accounts/identity-provider";
 import { accountView } from "@/lib/accounts/view";
-import type { Alert } from "@/lib/activity/alert-queue";
-import { queueAlert } from "@/lib/activity/alert-queue";
+import type { Alert, AlertType } from "@/lib/activity/alert-queue";
+import { alertId, queueAlert, queueLimitedAlert } from "@/lib/activity/alert-queue";
 import { db, type Row } from "@/lib/database/client";
 import { expiryWarning, lastExpiry } from "@/lib/identity-providers/status";
-import { idsSince } from "@/lib/platform/ids";
+import { idsSince, newId } from "@/lib/platform/ids";
 import { count } from "@/lib/platform/text";
 import { DAY, fromNow, HOUR, MINUTE } from "@/lib/platform/time";
 import { pendingReviews } from "./pending-reviews";
@@ -18,9 +18,9 @@ const BURST = { refusals: 20, minutes: 5 };
 async function conditionsOf(account: Row.Account): Promise<Alert[]> {
   const alerts: Alert[] = [];
   for (const idp of await loadIdps(db(), { accountId: account.id }, (await accountView(account.id)).idps)) {
-    const saml = activeSaml(idp);
+    const [saml, prefix, refused] = [activeSaml(idp), idpPrefix(idp), await refusedChanges(idp)];
+    if (refused) alerts.push({ type: "custom_provisioning", key: idpParameter(idp) ?? "", text: prefix + refused });
     if (!saml) continue;
-    const prefix = idpPrefix(idp);
     const [expiry, text] = [lastExpiry(saml.certificates), expiryWarning(saml.certificates, Date.now())];
     const stage = CERTIFICATE_DAYS.findLast((days) => expiry - Date.now() <= days * DAY);
     if (text) alerts.push({ type: "custom_certificate", key: `${prefix}${expiry} ${stage}`, text: prefix + text });
@@ -45,22 +45,32 @@ async function conditionsOf(account: Row.Account): Promise<Alert[]> {
     const text = `${count(refusals, "sign-in was", "sign-ins were")} refused in the last ${BURST.minutes} minutes. The Overview names the causes.`;
     alerts.push({ type: "custom_refusals", key: "", text });
   }
-  const refused = await refusedChanges(account.id);
-  if (refused) alerts.push({ type: "custom_provisioning", key: "", text: refused });
   for (const { key, text } of await pendingReviews(account.id))
     alerts.push({ type: "custom_review_needed", key, text });
   return alerts;
 }
 
-/**
- * An alert is sent again only after its cause has gone and it is an hour old, so a flapping cause sends one an hour.
- */
+/** Each new failure of these matters, however soon it follows the last. */
+const FAILURES: AlertType[] = ["custom_provisioning", "custom_metadata"];
+const CLOSED = "closed-";
+
+/** Frees the key of each delivered failure whose cause has gone. The row stays, and counts towards the hourly limit. */
+async function closeFailures(accountId: string, openIds: string[]): Promise<void> {
+  const where = { accountId, type: { in: FAILURES }, dueAt: null, id: { notIn: openIds, not: { startsWith: CLOSED } } };
+  for (const { id } of await db().alert.findMany({ where, select: { id: true } }))
+    await db().alert.updateMany({ where: { id, dueAt: null }, data: { id: CLOSED + newId() } });
+}
+
+/** Any other alert is sent again only after its cause has gone and it is an hour old. */
 export async function raiseAlerts(): Promise<void> {
   for (const account of await db().account.findMany({ where: { alerts: { not: null } } })) {
     // An alert from a clock that was ahead would suppress the real one.
     await db().alert.deleteMany({ where: { accountId: account.id, dueAt: null, createdAt: { gt: fromNow(HOUR) } } });
-    const ids: string[] = [];
-    for (const alert of await conditionsOf(account)) ids.push(await queueAlert(db(), account.id, alert));
+    const alerts = await conditionsOf(account);
+    const ids = alerts.map((alert) => alertId(account.id, alert));
+    for (const alert of alerts)
+      await (FAILURES.includes(alert.type) ? queueLimitedAlert : queueAlert)(db(), account.id, alert);
+    await closeFailures(account.id, ids);
     await db().alert.deleteMany({
       where: {
         accountId: account.id,

@@ -13,10 +13,10 @@ import { failureSummary, isFailing, loadHealth } from "@/lib/identity-providers/
 import { samlStatus } from "@/lib/identity-providers/status";
 import { count, quoteAll } from "@/lib/platform/text";
 import { DAY, fromNow } from "@/lib/platform/time";
-import { queryString } from "@/lib/platform/urls";
 import { provisioningStatus, renamedGroups } from "@/lib/provisioning/status";
 import { pendingReviews } from "./pending-reviews";
 import { refusedChanges } from "./refused-scim-requests";
+import { tabOfIdp } from "./tab-of-idp";
 
 export const attentionItemSchema = z.object({
   text: z.string(),
@@ -37,9 +37,8 @@ async function perIdp(
   const items: AttentionItem[] = [];
   const { idps } = await accountView(actor.accountId);
   for (const idp of idps) {
-    const query = queryString({ idp: idps.length > 1 ? idp.slug : null });
     for (const { text, tab, label } of await itemsOf({ ...actor, idp: idp.slug }, idp))
-      items.push({ text: idpPrefix(idp) + text, tab: tab.replace(/#|$/, `${query}$&`), label });
+      items.push({ text: idpPrefix(idp) + text, tab: idps.length > 1 ? tabOfIdp(tab, idp.slug) : tab, label });
   }
   return items;
 }
@@ -63,10 +62,12 @@ async function signInTrouble(actor: Actor, idp: CachedIdp): Promise<AttentionIte
   const drift = idp.active ? driftSummary(losses, idp.saml?.groups.attribute ?? null) : null;
   const provisions = (await db().scimToken.count({ where: { identityProviderId: idp.id, revoked: false } })) > 0;
   const mismatch = provisions ? (await provisioningStatus(actor)).mismatch : null;
+  const refused = await refusedChanges(idp);
   return [
     ...itemIf(failure, failure ?? "", "recovery", "Recover"),
     ...itemIf(drift, drift ?? "", "authentication#saml-group-mappings", "Review the mappings"),
     ...itemIf(mismatch, mismatch ?? "", "provisioning", "Open provisioning"),
+    ...itemIf(refused, refused ?? "", "provisioning?q=refused", "See the requests"),
   ];
 }
 
@@ -104,7 +105,6 @@ export async function attentionItems(actor: Actor): Promise<AttentionItem[]> {
     where: { accountId, expiresAt: { gt: new Date(), lt: fromNow(14 * DAY) } },
   });
   const alertError = await lastAlertError(actor);
-  const refused = await refusedChanges(accountId);
   return [
     ...(await perIdp(actor, signInTrouble)),
     ...(await urgentAttentionItems(actor)),
@@ -121,7 +121,6 @@ export async function attentionItems(actor: Actor): Promise<AttentionItem[]> {
       "applications",
       "Test the protection",
     ),
-    ...itemIf(refused, refused ?? "", "provisioning?q=refused", "See the requests"),
     ...itemIf(alertError, `An alert could not be sent. ${alertError}`, "alerts", "Check the webhook"),
     ...itemIf(
       expiring,

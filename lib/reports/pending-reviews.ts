@@ -7,6 +7,7 @@ import { db } from "@/lib/database/client";
 import { findUsers } from "@/lib/directory/identity/records";
 import { quote, quoteAll } from "@/lib/platform/text";
 import { needsRotation } from "@/lib/provisioning/tokens";
+import { tabOfIdp } from "./tab-of-idp";
 
 export interface Review {
   /** Stays the same for as long as the cause does, so that it is alerted only once. */
@@ -22,12 +23,14 @@ const MAX_REVIEWS = 20;
 
 async function scimTokens(accountId: string): Promise<Review[]> {
   const reviews: Review[] = [];
+  const { idps } = await accountView(accountId);
   for (const token of await db().scimToken.findMany({ where: { identityProvider: { accountId }, revoked: false } })) {
+    const slug = idps.length > 1 && idps.find(({ id }) => id === token.identityProviderId)?.slug;
     if (reviews.length === MAX_REVIEWS || !(await needsRotation(accountId, token))) continue;
     reviews.push({
       key: `token ${token.id}`,
       text: `Rotate the SCIM token ${quote(token.name)}. It still works, and ${quote(token.creatorName ?? "")}, who created it, no longer has administrator access.`,
-      tab: "provisioning",
+      tab: slug ? tabOfIdp("provisioning", slug) : "provisioning",
       label: "Rotate the token",
     });
   }

@@ -1,3 +1,4 @@
+import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { db } from "@/lib/database/client";
 import { idsSince } from "@/lib/platform/ids";
 import { clip, count } from "@/lib/platform/text";
@@ -6,11 +7,11 @@ import { DAY } from "@/lib/platform/time";
 const MAX_LOOKED_AT = 200;
 
 /**
- * Describes the SCIM requests that were refused in the last day, or returns null. Each may be a deprovisioning that did
+ * Describes an IdP's SCIM requests that were refused in the last day, or returns null. Each may be a deprovisioning that did
  * not happen. One stops counting once the same resource is changed, and a refused token once any is.
  */
-export async function refusedChanges(accountId: string): Promise<string | null> {
-  const recent = { accountId, id: idsSince(Date.now() - DAY) };
+export async function refusedChanges({ id: identityProviderId, accountId }: IdpRef): Promise<string | null> {
+  const recent = { accountId, identityProviderId, id: idsSince(Date.now() - DAY) };
   const refused = await db().scimRequest.findMany({
     where: {
       ...recent,

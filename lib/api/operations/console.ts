@@ -7,7 +7,7 @@ import {
   saveBranding,
   saveLogo,
 } from "@/lib/accounts/branding";
-import { sendTestAlert } from "@/lib/activity/alert-delivery";
+import { sendTestAlert, testAlertSchema } from "@/lib/activity/alert-delivery";
 import { alertsSchema, readWebhook, saveWebhook, webhookEtag } from "@/lib/activity/alert-webhook";
 import {
   auditCsv,
@@ -94,8 +94,9 @@ export const CONSOLE_OPERATIONS = [
   }),
   operation("POST /alerts/test", {
     id: "sendTestAlert",
-    summary: "Send one alert now; a failure is a 400 with its cause",
-    handle: ({ actor }) => sendTestAlert(actor),
+    summary: "Send one alert now, to the given webhook or else the saved one; a failure is a 400 with its cause",
+    body: testAlertSchema,
+    handle: ({ actor, body }) => sendTestAlert(actor, body),
   }),
   operation("GET /audit", {
     id: "listAuditEntries",

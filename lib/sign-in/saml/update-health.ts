@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { CachedIdp } from "@/lib/accounts/access/rules";
+import { queueLimitedAlert } from "@/lib/activity/alert-queue";
 import { db } from "@/lib/database/client";
 import type { HealthState } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
@@ -17,7 +18,6 @@ import {
   loadHealth,
   lockIfPresent,
   ownSetUp,
-  queueHealthAlert,
   queueRecoveryAlert,
   updateHealth,
 } from "@/lib/identity-providers/health";
@@ -99,6 +99,6 @@ async function markWorking(known: StoredHealth, pending: SignInToComplete, seen:
     const [old, next] = await updateHealth(tx, idp.id, change);
     if (isFailing(old.refusals)) await queueRecoveryAlert(tx, idp, old.refusals, "works again");
     const [before, text] = [old, next].map(({ losses }) => driftSummary(losses, idp.saml?.groups.attribute ?? null));
-    if (text && !before) await queueHealthAlert(tx, idp.accountId, { type: "custom_roles_lost", key: newId(), text });
+    if (text && !before) await queueLimitedAlert(tx, idp.accountId, { type: "custom_roles_lost", key: newId(), text });
   });
 }
