@@ -18,7 +18,8 @@ import { accountView } from "@/lib/accounts/view";
 import { listApplicationTokens } from "@/lib/applications/tokens/manage";
 import { decisionOf, withGroupNames } from "@/lib/directory/users/describe";
 import { urgentAttentionItems } from "@/lib/reports/attention";
-import { ownUser } from "@/lib/sign-in/local/own-account";
+import { tokensOwnedBy } from "@/lib/reports/user-access";
+import { ownUser, recoveryCodesLeft } from "@/lib/sign-in/local/own-account";
 import { listPasskeys } from "@/lib/sign-in/local/passkeys";
 import { listOwnSessions } from "@/lib/sign-in/sessions/own-sessions";
 import { sessionActor } from "@/lib/sign-in/sessions/sessions";
@@ -41,7 +42,12 @@ export default async function HomePage(): Promise<ReactNode> {
           suggestSaml={actor.admin && !account.idps.some(({ active }) => active)}
         />
         {user.provider === "local" && (
-          <SignInMethods secondFactor={user.secondFactor} passkeys={await listPasskeys(actor)} />
+          <SignInMethods
+            secondFactor={user.secondFactor}
+            passkeys={await listPasskeys(actor)}
+            recoveryCodesLeft={await recoveryCodesLeft(actor)}
+            tokens={await tokensOwnedBy(actor, user.id)}
+          />
         )}
         <OwnApplicationTokens
           tokens={await listApplicationTokens(actor, user.id)}

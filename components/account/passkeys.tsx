@@ -13,13 +13,23 @@ import { Time } from "@/components/ui/time";
 import { invalid } from "@/lib/platform/api-error";
 import type { Passkey } from "@/lib/sign-in/local/passkeys";
 
+/** By the name of WebAuthn's exception. The browser's own messages quote the specification. */
+const BROWSER_ERRORS: Record<string, string> = {
+  NotAllowedError: "No passkey was made: it was cancelled, or took too long. Try again.",
+  InvalidStateError: "This device has a passkey for you already.",
+  SecurityError: "Passkeys need Gatehouse's own address (GATEHOUSE_URL), with a host name and HTTPS.",
+};
+
 /** `children` is the field for the current password. */
 export function Passkeys({ passkeys, children }: { passkeys: Passkey[]; children: ReactNode }): ReactNode {
   const router = useRouter();
   const add = async ({ name, currentPassword }: { name: string; currentPassword: string }): Promise<void> => {
     if (!name.trim()) throw invalid({ path: "name", message: "This is required." });
     const optionsJSON = await api("POST /me/passkeys/begin", { body: { currentPassword } });
-    await api("POST /me/passkeys", { body: { name, credential: { ...(await startRegistration({ optionsJSON })) } } });
+    const credential = await startRegistration({ optionsJSON }).catch(({ name }: Error) => {
+      throw new Error(BROWSER_ERRORS[name] ?? "This browser or device could not make a passkey. Try another.");
+    });
+    await api("POST /me/passkeys", { body: { name, credential: { ...credential } } });
     router.refresh();
   };
   const adding = (

@@ -25,13 +25,49 @@ function Lines({ title, lines }: { title: string; lines: Line[] }): ReactNode {
 const about = (names: string[], sentence: (list: string) => string): Line =>
   names.length > 0 && sentence(quoteAll(names));
 
+const names = (tokens: { name: string }[]): string[] => tokens.map(({ name }) => name);
+const applications = (grants: UserAccess["oidcGrants"]): string[] => grants.map(({ application }) => application);
+
+/** What disabling or deleting the user leaves to the administrator. */
+export function LeftToDo({ user, access }: { user: User; access: UserAccess }): ReactNode {
+  const { oidcGrants, scimTokens, passwordsSet, sameNamedUsers, tokensWithoutCreator } = access;
+  const isAdministrator = user.roles.some(({ name }) => name === ADMIN_ROLE);
+  return (
+    <Lines
+      title="Still for you to do"
+      lines={[
+        about(
+          names(scimTokens),
+          (list) =>
+            `Rotate the SCIM tokens that they created: ${list}. These keep working, so that deprovisioning does.`,
+        ),
+        about(
+          passwordsSet.map(({ username }) => username),
+          (list) => `Reset the local passwords that they set: ${list}.`,
+        ),
+        ...sameNamedUsers.map(
+          ({ username, provider }) =>
+            `Disable the ${provider === "saml" ? "SAML" : "local"} user ${quoteAll([username])} too, if that is the same person.`,
+        ),
+        about(
+          applications(oidcGrants.filter(({ backchannelLogout }) => !backchannelLogout)),
+          (list) => `Sign them out of ${list}. Without back-channel logout, an application keeps its own session.`,
+        ),
+        // A disabled user's grants are gone, so the applications can no longer be named.
+        user.disabled && "Sign them out of each OpenID Connect application that has no back-channel logout.",
+        isAdministrator &&
+          tokensWithoutCreator > 0 &&
+          `Review ${count(tokensWithoutCreator, "API or SCIM token")} with no recorded creator.`,
+        isAdministrator && "Replace any client secret or webhook secret that they have seen.",
+        "In each application, revoke the tokens that it issued to them itself, and close any WebSocket that they have open.",
+      ]}
+    />
+  );
+}
+
 /** What disabling or deleting the user ends, and what it leaves to the administrator. */
 export function RevocationSummary({ user, access }: { user: User; access: UserAccess }): ReactNode {
-  const { sessionCount, oidcGrants, apiTokens, scimTokens, passwordsSet, sameNamedUsers, tokensWithoutCreator } =
-    access;
-  const names = (tokens: { name: string }[]): string[] => tokens.map(({ name }) => name);
-  const applications = (grants: UserAccess["oidcGrants"]): string[] => grants.map(({ application }) => application);
-  const isAdministrator = user.roles.some(({ name }) => name === ADMIN_ROLE);
+  const { sessionCount, oidcGrants, apiTokens } = access;
   return (
     <>
       <Lines
@@ -43,33 +79,7 @@ export function RevocationSummary({ user, access }: { user: User; access: UserAc
           about(names(access.applicationTokens), (list) => `The application tokens that they own or created: ${list}.`),
         ]}
       />
-      <Lines
-        title="Still for you to do"
-        lines={[
-          about(
-            names(scimTokens),
-            (list) =>
-              `Rotate the SCIM tokens that they created: ${list}. These keep working, so that deprovisioning does.`,
-          ),
-          about(
-            passwordsSet.map(({ username }) => username),
-            (list) => `Reset the local passwords that they set: ${list}.`,
-          ),
-          ...sameNamedUsers.map(
-            ({ username, provider }) =>
-              `Disable the ${provider === "saml" ? "SAML" : "local"} user ${quoteAll([username])} too, if that is the same person.`,
-          ),
-          about(
-            applications(oidcGrants.filter(({ backchannelLogout }) => !backchannelLogout)),
-            (list) => `Sign them out of ${list}. Without back-channel logout, an application keeps its own session.`,
-          ),
-          isAdministrator &&
-            tokensWithoutCreator > 0 &&
-            `Review ${count(tokensWithoutCreator, "API or SCIM token")} with no recorded creator.`,
-          isAdministrator && "Replace any client secret or webhook secret that they have seen.",
-          "In each application, revoke the tokens that it issued to them itself, and close any WebSocket that they have open.",
-        ]}
-      />
+      <LeftToDo user={user} access={access} />
     </>
   );
 }

@@ -1,6 +1,7 @@
 "use client";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
+import { endedTokens, TokensThatEnd } from "@/components/tokens/tokens-that-end";
 import { api } from "@/components/ui/api";
 import type { BodyOf } from "@/components/ui/api-request";
 import { apiRequest } from "@/components/ui/api-request";
@@ -16,17 +17,20 @@ import { IfWritable, useReadOnly } from "@/components/ui/read-only";
 import { useTask } from "@/components/ui/use-task";
 import type { User } from "@/lib/directory/users/describe";
 import { count } from "@/lib/platform/text";
-import type { UserAccess } from "@/lib/reports/user-access";
-import { RevocationSummary } from "./revocation-summary";
+import type { OwnedTokens, UserAccess } from "@/lib/reports/user-access";
+import { LeftToDo, RevocationSummary } from "./revocation-summary";
 
 interface UserSignInProps {
   user: User;
   access: UserAccess;
   passkeys: number;
+  tokens: OwnedTokens;
+  /** Whether this is the administrator who is looking at the page. */
+  isSelf: boolean;
 }
 
 /** How the user signs in, and the ways to stop them. */
-export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNode {
+export function UserSignIn({ user, access, passkeys, tokens, isSelf }: UserSignInProps): ReactNode {
   const router = useRouter();
   const [task, readOnly] = [useTask(), useReadOnly()];
 
@@ -40,14 +44,15 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       {(close) => (
         <FormDialog
           title="Reset password"
-          description="Their sessions and API tokens end, and any wait after wrong guesses is lifted."
+          description="Their sessions end, and any wait after wrong guesses is lifted."
           action="Reset"
           initial={{ password: "" }}
-          done="The password is reset."
+          done={`The password is reset. ${endedTokens(tokens)}`}
           onSubmit={patch}
           onClose={close}
         >
           <FormNewPassword label="New password" />
+          <TokensThatEnd tokens={tokens} />
         </FormDialog>
       )}
     </DialogButton>
@@ -72,6 +77,9 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       They no longer sign {user.username} in.
     </Confirm>
   );
+  const ownWarning = isSelf && (
+    <Notice tone="bad">This is you. You will be signed out, and cannot undo it yourself.</Notice>
+  );
   const toggle = user.disabled ? (
     <IfWritable>
       <Button pending={task.pending} onClick={() => task.run(() => patch({ disabled: false }))}>
@@ -85,6 +93,7 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       action="Disable user"
       request={apiRequest("PATCH /users/{id}", { params, body: { disabled: true } })}
     >
+      {ownWarning}
       <p>
         They cannot sign in until you enable them. Their roles are kept, but ended sessions and tokens do not return.
       </p>
@@ -100,6 +109,7 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
       request={apiRequest("DELETE /users/{id}", { params })}
       leaveTo={toAdmin("users")}
     >
+      {ownWarning}
       <p>
         Their assigned roles go too. This cannot be undone.
         {!local &&
@@ -135,6 +145,7 @@ export function UserSignIn({ user, access, passkeys }: UserSignInProps): ReactNo
           action={toggle}
         >
           A disabled user cannot sign in.
+          {user.disabled && <LeftToDo user={user} access={access} />}
         </ActionRow>
         <IfWritable>
           <ActionRow title="Delete this user" action={remove}>

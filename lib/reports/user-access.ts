@@ -15,6 +15,7 @@ import { usernamesEverHeld } from "@/lib/directory/identity/previous-identifiers
 import { liveSessionsOf, requireUser } from "@/lib/directory/users/users";
 import { listScimTokens, scimTokenSchema } from "@/lib/provisioning/tokens";
 import { listSessionsOf, ownSessionSchema } from "@/lib/sign-in/sessions/own-sessions";
+import { browserOf } from "@/lib/sign-in/sessions/sessions";
 
 export const oidcGrantSchema = z.object({
   applicationId: z.string(),
@@ -61,11 +62,37 @@ async function oidcGrantsOf({ id: userId, accountId }: Row.User): Promise<OidcGr
   });
 }
 
+/** The names of the live tokens that act as a user. A new password ends them. */
+export type OwnedTokens = Record<"api" | "application", string[]>;
+
+const unexpiredIn = (accountId: string): Row.Prisma.ApiTokenWhereInput => ({
+  accountId,
+  OR: [{ expiresAt: null }, { expiresAt: { gt: new Date() } }],
+});
+
+/** It does not check that the actor may see them. */
+export async function tokensOwnedBy({ accountId }: Actor, userId: string): Promise<OwnedTokens> {
+  const names = (tokens: { name: string }[]): string[] => tokens.map(({ name }) => name);
+  return {
+    api: names(await db().apiToken.findMany({ where: { ...unexpiredIn(accountId), userId } })),
+    application: names(await liveApplicationTokens(accountId, { userId })),
+  };
+}
+
+/** A browser's sessions end together and are listed once, so they count once too. */
+async function countSessions(accountId: string, userId: string): Promise<number> {
+  const rows = await db().session.findMany({
+    where: await liveSessionsOf(accountId, userId),
+    select: { id: true, browserKey: true },
+  });
+  return new Set(rows.map(browserOf)).size;
+}
+
 export async function userAccess(actor: Actor, id: string): Promise<UserAccess> {
   requireReader(actor);
   const user = await requireUser(db(), actor, id);
   const { accountId } = actor;
-  const unexpired = { accountId, OR: [{ expiresAt: null }, { expiresAt: { gt: new Date() } }] };
+  const unexpired = unexpiredIn(accountId);
   const tokens = await db().apiToken.findMany({
     where: { AND: [unexpired, { OR: [{ userId: id }, { creatorId: id }] }] },
     orderBy: { id: "desc" },
@@ -87,7 +114,7 @@ export async function userAccess(actor: Actor, id: string): Promise<UserAccess> 
   });
   const names = [user.identity?.pendingUsernameKey ?? [], await usernamesEverHeld(db(), user)].flat();
   return {
-    sessionCount: await db().session.count({ where: await liveSessionsOf(accountId, id) }),
+    sessionCount: await countSessions(accountId, id),
     sessions: await listSessionsOf(actor, id),
     oidcGrants: await oidcGrantsOf(user),
     apiTokens: await toTokens(db(), tokens),

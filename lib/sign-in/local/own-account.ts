@@ -6,6 +6,7 @@ import { type Actor, responsibleUserId } from "@/lib/accounts/actor";
 import { changeAccount, invalidateUsers } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
+import { Json } from "@/lib/database/json-columns";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser, NO_SECOND_FACTOR } from "@/lib/directory/credentials/local-user";
 import { hashPassword, verifyPassword } from "@/lib/directory/credentials/password";
@@ -111,4 +112,9 @@ export async function removeSecondFactor(actor: Actor, input: z.infer<typeof con
     await tx.credential.update({ where: { userId: user.id }, data: NO_SECOND_FACTOR });
     await record("user.update", user, null, { secondFactor: "cleared" });
   });
+}
+
+export async function recoveryCodesLeft({ userId }: Actor): Promise<number> {
+  const credential = await db().credential.findUnique({ where: { userId: userId ?? "" } });
+  return Json.Credential.recoveryCodes.read(credential?.recoveryCodes ?? null)?.length ?? 0;
 }

@@ -160,7 +160,7 @@ export async function insertSession(
   return { accountId: data.accountId, id };
 }
 
-export const browserOf = ({ id, browserKey }: Row.Session): string => browserKey ?? id;
+export const browserOf = ({ id, browserKey }: Pick<Row.Session, "id" | "browserKey">): string => browserKey ?? id;
 
 /** Also ends the other sessions that each user has in the same browser. */
 export async function deleteSessions(tx: Tx, accountId: string, sessions: Row.Session[]): Promise<void> {

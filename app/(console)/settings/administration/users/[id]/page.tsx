@@ -16,7 +16,7 @@ import { accountView, withIdpNamed } from "@/lib/accounts/view";
 import { roleNames } from "@/lib/directory/roles/roles";
 import { decisionOf, withGroupNames } from "@/lib/directory/users/describe";
 import { getUser } from "@/lib/directory/users/users";
-import { userAccess } from "@/lib/reports/user-access";
+import { tokensOwnedBy, userAccess } from "@/lib/reports/user-access";
 import { listPasskeys } from "@/lib/sign-in/local/passkeys";
 
 export const metadata: Metadata = { title: "User" };
@@ -36,9 +36,20 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
       <UserNotices user={user} accessDeniedAt={access.accessDeniedAt} idpName={idpName} />
       <UserProfile user={withGroupNames(user, account)} />
       <UserProvisioning user={user} />
-      <UserRoles user={user} roles={await roleNames(actor)} defaultsAreOwn={policy.defaultRolesFor === "unmapped"} />
+      <UserRoles
+        isSelf={user.id === actor.userId}
+        user={user}
+        roles={await roleNames(actor)}
+        defaultsAreOwn={policy.defaultRolesFor === "unmapped"}
+      />
       <UserAccess user={user} access={access} tokenApplications={tokenApplications(account, decisionOf(user))} />
-      <UserSignIn user={user} access={access} passkeys={(await listPasskeys({ userId: user.id })).length} />
+      <UserSignIn
+        isSelf={user.id === actor.userId}
+        tokens={await tokensOwnedBy(actor, user.id)}
+        user={user}
+        access={access}
+        passkeys={(await listPasskeys({ userId: user.id })).length}
+      />
     </ConsolePage>
   );
 }
