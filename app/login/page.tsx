@@ -84,7 +84,11 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
   const last = lastIdpIn(account, callerOf(await headers()).cookies);
   const buttons = idps
     .filter(({ hidden }) => !hidden)
-    .map((idp) => ({ name: idp.name, url: urlOf(idp), lastUsed: idp.slug === last }))
+    .map((idp, _, shown) => ({
+      label: (shown.length === 1 && account.brand.signInLabel) || `Sign in with ${idp.name}`,
+      url: urlOf(idp),
+      lastUsed: shown.length > 1 && idp.slug === last,
+    }))
     .sort((a, b) => Number(b.lastUsed) - Number(a.lastUsed));
   const footer = (saml || multiTenant) && (
     <>

@@ -132,7 +132,14 @@ export function ExampleConfiguration({
   ] as ClientSettings;
   const base = url.replace(/\/+$/, "");
   return (
-    <Card title="Example configuration" description="Put the client secret in the place of SECRET.">
+    <Card
+      title="Example configuration"
+      description={
+        oidc.public
+          ? "A public client has no secret, so leave out the line with SECRET, and turn PKCE on."
+          : "Put the client secret in the place of SECRET."
+      }
+    >
       <Select label="Application" disabled={!useHydrated()} onChange={({ target }) => setName(target.value)}>
         {Object.keys(CLIENT_SETTINGS).map((each) => (
           <option key={each}>{each}</option>

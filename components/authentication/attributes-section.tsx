@@ -3,9 +3,10 @@ import { apiRequest } from "@/components/ui/api-request";
 import { Card } from "@/components/ui/card";
 import { Confirm } from "@/components/ui/confirm";
 import { TextField } from "@/components/ui/field";
-import { FormArea, FormChoice, FormText } from "@/components/ui/form";
+import { FormArea, FormChoice } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import type { ResponseReport } from "@/lib/sign-in/saml/report";
+import { AttributeField } from "./attribute-field";
 import { LABELS } from "./labels";
 import { useValue } from "./use-values";
 
@@ -62,22 +63,22 @@ export function AttributesSection({
       actions={hasImmutableIds && <ResetImmutableIds />}
     >
       <div className="grid gap-4 sm:grid-cols-2 lg:grid-cols-3">
-        <FormText
+        <AttributeField
           name="attributes.username"
           label="Username Attribute"
           optional
           help="When empty, the NameID is the username."
         />
-        <FormText
+        <AttributeField
           name="attributes.id"
           label="Immutable ID Attribute"
           optional
           help="Never reused. When empty, a persistent NameID."
         />
-        <FormText name="attributes.email" label="Email Attribute" optional />
-        <FormText name="attributes.displayName" label="Display Name Attribute" optional />
-        <FormText name="attributes.firstName" label={LABELS["attributes.firstName"]} optional />
-        <FormText name="attributes.lastName" label={LABELS["attributes.lastName"]} optional />
+        <AttributeField name="attributes.email" label="Email Attribute" optional />
+        <AttributeField name="attributes.displayName" label="Display Name Attribute" optional />
+        <AttributeField name="attributes.firstName" label={LABELS["attributes.firstName"]} optional />
+        <AttributeField name="attributes.lastName" label={LABELS["attributes.lastName"]} optional />
         {accountName && (
           <TextField
             label="Account Name"
@@ -107,7 +108,7 @@ export function AttributesSection({
       </div>
       {restricted && (
         <div className="grid gap-4 sm:grid-cols-2">
-          <FormText
+          <AttributeField
             name="access.attribute"
             label="Attribute name"
             placeholder="AccessControl"

@@ -14,6 +14,7 @@ import { toPolicy } from "@/lib/role-mapping/policy";
 import type { Step } from "@/lib/role-mapping/trace";
 import { traceValues } from "@/lib/role-mapping/trace";
 import type { ResponseReport } from "@/lib/sign-in/saml/report";
+import { AttributeField } from "./attribute-field";
 import { GroupPreview } from "./group-preview";
 import { FORMATS } from "./labels";
 import { useValue } from "./use-values";
@@ -25,7 +26,7 @@ function Reading(): ReactNode {
   return (
     <>
       <div className="grid items-start gap-4 sm:grid-cols-2">
-        <FormText
+        <AttributeField
           name="groups.attribute"
           label="SAML Group Attribute Name"
           optional

@@ -71,7 +71,7 @@ export function StatusCard({
             <span
               className={`mr-2 inline-block size-2 rounded-full ${!active ? "bg-edge" : failing ? "bg-bad" : "bg-good"}`}
             />
-            {!active ? "SAML is off" : failing ? "SAML is failing" : "SAML is on"}
+            {!idp.enabled ? "Disabled" : !active ? "SAML is off" : failing ? "SAML is failing" : "SAML is on"}
           </Figure>
           {latest && (
             <Figure

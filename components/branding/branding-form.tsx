@@ -27,7 +27,7 @@ function Preview({ logo }: Pick<Brand, "logo">): ReactNode {
       className="grid grid-cols-1 content-center gap-4 rounded-xl border bg-page p-6"
     >
       <div className="max-w-full justify-self-center">
-        <BrandMark brand={brand} />
+        <BrandMark brand={brand} large />
       </div>
       <div className={`${CARD} grid grid-cols-1 gap-3 p-5`}>
         <p className="text-lg font-semibold">Sign in</p>
@@ -59,7 +59,7 @@ function Logo({ logo }: Pick<Brand, "logo">): ReactNode {
       </div>
       <FieldError>{task.error}</FieldError>
       <p className="text-help text-soft">
-        PNG, JPEG or WebP, up to 512 KB. It takes effect at once, on light and dark pages.
+        PNG, JPEG or WebP, up to 512 KB. It takes effect at once. Dark pages show it on white.
       </p>
     </div>
   );

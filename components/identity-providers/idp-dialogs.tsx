@@ -14,18 +14,10 @@ import { toAdmin } from "@/components/ui/paths";
 import { saveChanges } from "@/components/ui/save-changes";
 import { useAnswer } from "@/components/ui/use-answer";
 import type { IdpDescription } from "@/lib/identity-providers/identity-providers";
-import { count } from "@/lib/platform/text";
+import { invalid } from "@/lib/platform/api-error";
+import { count, slugOf } from "@/lib/platform/text";
 
 export type NamedIdp = Pick<IdpDescription, "slug" | "name">;
-
-const slugOf = (name: string): string =>
-  name
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(/\p{M}/gu, "")
-    .replace(/[^a-z\d]+/g, "-")
-    .slice(0, 40)
-    .replace(/^-|-$/g, "");
 
 const NameField = (): ReactNode => (
   <FormText name="name" label="Name" help="Shown on the login page, as in “Sign in with Okta”." />
@@ -34,7 +26,12 @@ const NameField = (): ReactNode => (
 export function AddIdp(): ReactNode {
   const navigate = useNavigate();
   const add = async ({ name, slug, hidden }: NamedIdp & { hidden: boolean }): Promise<void> => {
-    const body = { name, slug: slug || slugOf(name), hidden, saml: null };
+    const body = { name, slug: slug || slugOf(name, 40), hidden, saml: null };
+    if (name.trim() && !body.slug)
+      throw invalid({
+        path: "slug",
+        message: "The name has no Latin letters to make one from. Enter one, such as okta.",
+      });
     navigate(toAdmin("authentication", { idp: (await api("POST /identity-providers", { body })).slug }));
   };
   return (

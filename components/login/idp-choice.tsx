@@ -9,7 +9,7 @@ import type { Query } from "@/lib/platform/urls";
 
 interface IdpChoiceProps {
   /** The last one used comes first. */
-  buttons: { name: string; url: string; lastUsed: boolean }[];
+  buttons: { label: string; url: string; lastUsed: boolean }[];
   /** Whether any IdP has email domains. */
   byAddress: boolean;
   /** An address that no IdP has the domain of. */
@@ -47,9 +47,13 @@ export function IdpChoiceForm({ buttons, byAddress, unknownAddress, query }: Idp
         <Notice tone="info">Use the sign-in link that your administrator gave you.</Notice>
       )}
       <div className="grid grid-cols-1 gap-2 empty:hidden">
-        {buttons.map(({ name, url, lastUsed }) => (
-          <a key={url} className={buttonStyle()} href={url}>
-            <span className="truncate">Sign in with {name}</span>
+        {buttons.map(({ label, url, lastUsed }) => (
+          <a
+            key={url}
+            className={buttonStyle({ variant: buttons.length === 1 && !byAddress ? "primary" : "secondary" })}
+            href={url}
+          >
+            <span className="truncate">{label}</span>
             {lastUsed && <Badge tone="info">Last used</Badge>}
           </a>
         ))}

@@ -9,12 +9,17 @@ import { Card, Facts } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormSelect } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
+import { Link } from "@/components/ui/navigation";
+import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
 import type { MigrationReport } from "@/lib/reports/migration/report";
 import { DomainMapField, domainMapLines, readDomainMap } from "./domain-map";
 import { STAGES } from "./labels";
 
 interface StartProps {
   slug: string;
+  /** Whether the IdP has SAML settings. */
+  configured: boolean;
   others: IdpChoice[];
   /** The form starts from the last migration's choices. */
   last: (Pick<MigrationReport, "matchBy" | "domainMap"> & { from?: string }) | null;
@@ -22,14 +27,14 @@ interface StartProps {
 
 type StartValues = Pick<MigrationReport, "matchBy"> & { from: string; domainMap: string };
 
-export function StartMigration({ slug, others, last }: StartProps): ReactNode {
+export function StartMigration({ slug, configured, others, last }: StartProps): ReactNode {
   const router = useRouter();
   const start = async (values: StartValues): Promise<void> => {
     const body = { ...values, domainMap: readDomainMap(values.domainMap) };
     await api("POST /identity-providers/{slug}/migration", { params: { slug }, body });
     router.refresh();
   };
-  const button = others.length > 0 && (
+  const button = configured && others.length > 0 && (
     <DialogButton label="Start a rehearsal" variant="primary">
       {(close) => (
         <FormDialog
@@ -63,6 +68,14 @@ export function StartMigration({ slug, others, last }: StartProps): ReactNode {
   );
   return (
     <Card title="A migration has three stages" actions={button}>
+      {!configured && (
+        <Notice tone="info">
+          A rehearsal needs this identity provider's settings.{" "}
+          <Link className="font-medium underline" href={toAdmin("authentication", { idp: slug })}>
+            Set it up first
+          </Link>
+        </Notice>
+      )}
       <Facts
         facts={[
           [

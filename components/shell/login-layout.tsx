@@ -20,7 +20,7 @@ export function LoginLayout({
   return (
     <main className="mx-auto my-[12vh] grid max-w-108 grid-cols-1 gap-6 px-4">
       <div className="max-w-full justify-self-center">
-        <BrandMark brand={brand} />
+        <BrandMark brand={brand} large />
       </div>
       <div className={`${CARD} grid grid-cols-1 gap-5 p-6 sm:p-8`}>
         <div className="grid gap-1.5">

@@ -18,7 +18,7 @@ import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { newId, sha256 } from "@/lib/platform/ids";
 import type { ListQuery } from "@/lib/platform/paging";
 import { type Page, pageInMemory } from "@/lib/platform/paging";
-import { fold, quote } from "@/lib/platform/text";
+import { fold, quote, slugOf } from "@/lib/platform/text";
 import { issuerOf } from "@/lib/platform/urls";
 import { newClientSecret, previousSecretEnd } from "./client-secrets";
 import { addMissingKeys } from "./oidc/keys";
@@ -118,12 +118,12 @@ async function store(change: Change, application: Application, old: Application 
   return shown({ ...row, oldSecretUntil: null }, account.name, await resetClient(change, application));
 }
 
-function slugOf(name: string): string {
-  const words = fold(name)
-    .normalize("NFD")
-    .replace(/\p{M}/gu, "")
-    .match(/[a-z0-9]+/g);
-  return words?.join("-").slice(0, 63) ?? "app";
+/** A name without Latin letters gives no slug, so the URL does: its last folder, or else the start of its host. */
+function slugFor({ name, url }: Pick<Application, "name" | "url">): string {
+  const { pathname, hostname } = new URL(url);
+  const sources = [name, pathname.split("/").findLast(Boolean), hostname.replace(/^www\./, "").split(".")[0]];
+  // A name of digits alone has always been its own slug.
+  return /^\d{1,63}$/.test(name) ? name : (sources.map((text) => slugOf(text ?? "", 63)).find(Boolean) ?? "app");
 }
 
 export async function createApplication(
@@ -134,7 +134,7 @@ export async function createApplication(
   const application = {
     ...given,
     id: newId(),
-    slug: given.slug ?? slugOf(given.name),
+    slug: given.slug ?? slugFor(given),
     oidc: mergedOidc(given.oidc, null),
   };
   return changeAccount(actor, (change) => store(change, application, null));

@@ -81,3 +81,14 @@ export function linesOf(text: string): string[] {
     .map((line) => line.trim())
     .filter(Boolean);
 }
+
+/** A name's Latin letters and digits, with hyphens between words. Empty if it has no Latin letter. */
+export function slugOf(name: string, max: number): string {
+  const words =
+    fold(name)
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .match(/[a-z0-9]+/g) ?? [];
+  const slug = words.join("-").slice(0, max).replace(/-$/, "");
+  return /[a-z]/.test(slug) ? slug : "";
+}

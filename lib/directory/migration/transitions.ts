@@ -64,6 +64,11 @@ export async function startMigration(
     const idps = await loadIdps(tx, { accountId: actor.accountId });
     const from = idps.find((other) => other.slug === fromSlug && other.id !== idp.id);
     if (!from) throw invalid({ path: "from", message: `There is no other identity provider ${quote(fromSlug)}.` });
+    if (!idp.saml)
+      throw new ApiError(
+        "not_allowed",
+        `${quote(idp.name)} has no SAML settings yet, so nobody could rehearse there. Set it up first.`,
+      );
     const busy = [idp, from].find((each) => migrationPartner(idps, each));
     if (busy)
       throw new ApiError("not_allowed", `${quote(busy.name)} is in a migration already. Finish or cancel that first.`);

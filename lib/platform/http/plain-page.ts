@@ -26,7 +26,7 @@ const STYLE = `
 body{background:var(--page);color:var(--ink);font:14px/1.55 Inter,ui-sans-serif,system-ui,sans-serif}
 main{max-width:432px;margin:12vh auto;padding:0 16px}@media(max-height:480px){main{margin:16px auto}}
 .brand{display:flex;gap:8px;align-items:center;justify-content:center;margin-bottom:24px;font-size:16px;font-weight:600}
-.brand img{max-height:40px;max-width:160px}.brand,.help{overflow-wrap:anywhere}.help{margin-top:24px;text-align:center}
+.brand img{max-height:40px;max-width:224px;border-radius:6px;object-fit:contain;box-sizing:border-box}@media(prefers-color-scheme:dark){.brand img{background:#fff;padding:4px}}.brand{flex-wrap:wrap}.brand,.help{overflow-wrap:anywhere}.help{margin-top:24px;text-align:center}
 .card{display:grid;gap:16px;padding:32px;background:var(--card);border:1px solid var(--line);border-radius:12px;overflow-wrap:anywhere}
 h1{font-size:20px;font-weight:600;line-height:1.3;letter-spacing:-.02em}p{color:var(--soft)}h1+p{margin-top:-10px}
 .reference{padding:12px;background:var(--page);border:1px solid var(--line);border-radius:8px}

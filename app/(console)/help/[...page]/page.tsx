@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import escapeHtml from "escape-html";
@@ -15,11 +14,15 @@ export const metadata: Metadata = { title: "Help" };
 
 // Headings get the same anchors as on GitHub, so that links between the docs work in both places.
 const markdown = new Marked({
+  async: true,
+  // The pictures are few and small, so they need no route of their own.
+  async walkTokens(token) {
+    if (token.type === "image")
+      token.href = `data:image/png;base64,${await readFile(join(shared<string>("docs"), token.href), "base64")}`;
+  },
   renderer: {
-    // The pictures are few and small, so they need no route of their own.
     image({ href, text }: Tokens.Image): string {
-      const picture = readFileSync(join(shared<string>("docs"), href), "base64");
-      return `<img src="data:image/png;base64,${picture}" alt="${escapeHtml(text)}" class="rounded-lg border">`;
+      return `<img src="${href}" alt="${escapeHtml(text)}" class="rounded-lg border">`;
     },
     heading({ depth, text, tokens }: Tokens.Heading): string {
       const id = text

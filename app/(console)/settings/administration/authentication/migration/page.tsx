@@ -36,6 +36,7 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
         {(!report || report.state === "done") && (
           <StartMigration
             slug={slug}
+            configured={account.idp.saml !== null}
             others={others}
             last={last && { ...last, from: account.idps.find(({ id }) => id === last.fromId)?.slug }}
           />

@@ -8,18 +8,21 @@ import { IdpList } from "@/components/identity-providers/idp-list";
 import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
 import { Link } from "@/components/ui/navigation";
+import { NoticeList } from "@/components/ui/notice";
 import { toHelp } from "@/components/ui/paths";
 import { accountView } from "@/lib/accounts/view";
 import { countUsers } from "@/lib/directory/users/list";
 import { userQuerySchema } from "@/lib/directory/users/schema";
 import { failingIdps } from "@/lib/identity-providers/health";
 import { listIdps } from "@/lib/identity-providers/identity-providers";
+import { sharedDomainWarnings } from "@/lib/reports/shared-domains";
 
 export const metadata: Metadata = { title: "Identity providers" };
 
 export default async function IdentityProvidersPage(): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
-  const { idp: first, idps } = await accountView(actor.accountId);
+  const account = await accountView(actor.accountId);
+  const { idp: first, idps } = account;
   const failing = (await failingIdps(actor)).map(({ idp }) => idp.slug);
   const listed: ListedIdp[] = [];
   for (const { saml, ...idp } of await listIdps(actor))
@@ -49,6 +52,7 @@ export default async function IdentityProvidersPage(): Promise<ReactNode> {
         </>
       }
     >
+      <NoticeList tone="warn" texts={sharedDomainWarnings(account)} />
       <IdpList idps={listed} samlOn={first.provider === "saml"} />
     </ConsolePage>
   );
