@@ -41,7 +41,7 @@ const columnsOf = (protection: Record<string, Protection>): Column<Application>[
   {
     id: "method",
     header: "Sign-in method",
-    className: "w-52",
+    className: "w-52 compact:w-36",
     cell: ({ id, oidc }) => (oidc ? <Badge>OpenID Connect</Badge> : <Method {...protection[id]} />),
   },
 ];

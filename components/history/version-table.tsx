@@ -26,7 +26,7 @@ const columnsOf = (current: number): Column<Version>[] => [
   {
     id: "version",
     header: "Version",
-    className: "w-44",
+    className: "w-44 compact:w-28",
     cell: ({ version }) => (
       <>
         <span className="mr-2 font-medium">Version {version}</span>
@@ -35,7 +35,7 @@ const columnsOf = (current: number): Column<Version>[] => [
     ),
   },
   { id: "change", header: "Change", cell: summaryOf },
-  { id: "actor", header: "Actor", className: "w-40", labelled: true, cell: ({ actor }) => actor },
+  { id: "actor", header: "Actor", className: "w-40 compact:w-32", labelled: true, cell: ({ actor }) => actor },
   TIME_COLUMN,
 ];
 

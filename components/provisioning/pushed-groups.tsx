@@ -71,6 +71,7 @@ const COLUMNS: Column<PushedGroupSummary>[] = [
   {
     id: "updatedAt",
     header: "Last changed",
+    minor: true,
     className: "w-48 text-soft",
     labelled: true,
     descendingFirst: true,

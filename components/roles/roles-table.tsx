@@ -70,7 +70,7 @@ const COLUMNS: Column<RoleUsage>[] = [
   {
     id: "holders",
     header: "Held by",
-    className: "w-36",
+    className: "w-36 compact:w-28",
     labelled: true,
     descendingFirst: true,
     sortBy: ({ holders }) => holders,

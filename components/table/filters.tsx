@@ -1,7 +1,7 @@
 "use client";
 
 import { Search } from "lucide-react";
-import { type ReactNode, useEffect, useEffectEvent, useState } from "react";
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from "react";
 import { localTime } from "@/components/ui/local-time";
 // The controls above a list. Each one writes a query parameter, so that a result can be linked to.
 import type { Query } from "@/lib/platform/urls";
@@ -72,6 +72,9 @@ export function FilterSelect({
   query,
   onChange,
 }: FilterProps & { filter: Filter }): ReactNode {
+  // The URL may name a role in another letter case, or one that is gone. The box must not then say "Any".
+  const chosen = query[name];
+  const unlisted: Filter["options"] = chosen && !options.some(([value]) => value === chosen) ? [[chosen, chosen]] : [];
   return (
     <select
       name={name}
@@ -80,7 +83,7 @@ export function FilterSelect({
       value={query[name] ?? ""}
       onChange={({ target }) => onChange({ [name]: target.value })}
     >
-      {options.map(([value, text]) => (
+      {[...options, ...unlisted].map(([value, text]) => (
         <option key={value} value={value}>
           {text}
         </option>
@@ -89,22 +92,44 @@ export function FilterSelect({
   );
 }
 
-export function DateRange({ query, onChange }: FilterProps): ReactNode {
-  const field = (name: "from" | "to", label: string, time: string): ReactNode => (
+interface DateFieldProps {
+  name: string;
+  label: string;
+  date: string;
+  onChange(date: string): void;
+}
+
+/** It is not controlled, because React would clear a date that is half typed. */
+function DateField({ name, label, date, onChange }: DateFieldProps): ReactNode {
+  const input = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    if (input.current && input.current.value !== date) input.current.value = date;
+  }, [date]);
+  return (
     <label className="flex items-center gap-1.5 text-soft max-sm:grow">
       <span className="max-sm:w-9">{label}</span>
       <input
+        ref={input}
         type="date"
         name={name}
         max="9999-12-31"
         className="control text-ink sm:w-36"
-        defaultValue={query[name]?.slice(0, 10) ?? ""}
+        defaultValue={date}
         // A year that is still being typed, such as 0020, is not a filter yet.
-        onChange={({ target: { value } }) =>
-          value.startsWith("0") || onChange({ [name]: value && localTime(value, time) })
-        }
+        onChange={({ target: { value } }) => value.startsWith("0") || onChange(value)}
       />
     </label>
+  );
+}
+
+export function DateRange({ query, onChange }: FilterProps): ReactNode {
+  const field = (name: "from" | "to", label: string, time: string): ReactNode => (
+    <DateField
+      name={name}
+      label={label}
+      date={query[name]?.slice(0, 10) ?? ""}
+      onChange={(date) => onChange({ [name]: date && localTime(date, time) })}
+    />
   );
   return (
     <div className="flex flex-wrap gap-2 max-sm:grow">

@@ -68,7 +68,8 @@ export function ListTable<Item extends RowData>(props: ListTableProps<Item>): Re
   };
   const toolbar = (
     <search className="contents">
-      <form key={timesCleared} className="contents">
+      {/* Otherwise the browser would put earlier values back after Back or a reload. */}
+      <form key={timesCleared} autoComplete="off" className="contents">
         {placeholder && <SearchBox placeholder={placeholder} value={shown.q ?? ""} onSearch={(q) => change({ q })} />}
         {filters.map((filter) => (
           <FilterSelect key={filter.name} filter={filter} query={shown} onChange={change} />

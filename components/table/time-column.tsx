@@ -5,7 +5,7 @@ import type { Column } from "./columns";
 export const TIME_COLUMN: Column<{ at: string }> = {
   id: "at",
   header: "Time",
-  className: "w-50 text-soft",
+  className: "w-50 text-soft compact:w-30",
   sortBy: ({ at }) => at,
   descendingFirst: true,
   cell: ({ at }) => <Time at={at} />,

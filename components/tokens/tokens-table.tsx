@@ -49,7 +49,8 @@ const COLUMNS: Column<ApiToken>[] = [
   {
     id: "createdAt",
     header: "Created",
-    className: "w-48 text-soft",
+    minor: true,
+    className: "w-48 text-soft compact:w-30",
     labelled: true,
     descendingFirst: true,
     sortBy: ({ createdAt }) => createdAt,
@@ -63,7 +64,7 @@ const COLUMNS: Column<ApiToken>[] = [
   {
     id: "lastUsedAt",
     header: "Last used",
-    className: "w-48 text-soft",
+    className: "w-48 text-soft compact:w-30",
     labelled: true,
     descendingFirst: true,
     sortBy: ({ lastUsedAt }) => lastUsedAt ?? "",
@@ -72,7 +73,7 @@ const COLUMNS: Column<ApiToken>[] = [
   {
     id: "expiresAt",
     header: "Expires",
-    className: "w-48 text-soft",
+    className: "w-48 text-soft compact:w-30",
     labelled: true,
     cell: ({ expiresAt }) =>
       expiresAt && new Date(expiresAt) <= new Date() ? <Badge tone="warn">Expired</Badge> : <Time at={expiresAt} />,

@@ -82,6 +82,9 @@ export function NavigationProvider({ children }: { children: ReactNode }): React
   useEffect(() => {
     const listening = new AbortController();
     addEventListener("beforeunload", (event) => blockers.size > 0 && event.preventDefault(), listening);
+    // Back and Forward would show a page as it was, such as that of a user who has since been deleted.
+    addEventListener("popstate", () => setTimeout(() => router.refresh()), listening);
+    addEventListener("pageshow", ({ persisted }) => persisted && router.refresh(), listening);
     // Back and Forward stay in the document, so only the Navigation API can stop them.
     window.navigation?.addEventListener(
       "navigate",
@@ -94,7 +97,7 @@ export function NavigationProvider({ children }: { children: ReactNode }): React
       listening,
     );
     return () => listening.abort();
-  }, [blockers]);
+  }, [blockers, router]);
 
   const leave = (): void => {
     blockers.clear();

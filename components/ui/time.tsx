@@ -21,7 +21,7 @@ export function Time({
     ? (dateOnly ? DATE : DATE_AND_TIME).format(new Date(at))
     : `${at.slice(0, dateOnly ? 10 : 16).replace("T", " ")} UTC`;
   return (
-    <time dateTime={at} title={at} className="whitespace-nowrap tabular-nums">
+    <time dateTime={at} title={at} className="whitespace-nowrap tabular-nums compact:whitespace-normal">
       {text}
     </time>
   );

@@ -38,7 +38,12 @@ const columnsFor = (idps: IdpChoice[]): Column<User>[] => [
       </>
     ),
   },
-  { id: "provider", header: "Kind", className: "w-40", cell: (user) => <UserBadges user={user} idps={idps} /> },
+  {
+    id: "provider",
+    header: "Kind",
+    className: "w-40 compact:w-28",
+    cell: (user) => <UserBadges user={user} idps={idps} />,
+  },
   {
     id: "roles",
     header: "Roles",
@@ -47,7 +52,7 @@ const columnsFor = (idps: IdpChoice[]): Column<User>[] => [
   {
     id: "lastSignInAt",
     header: "Last sign-in",
-    className: "w-48 text-soft",
+    className: "w-48 text-soft compact:w-30",
     labelled: true,
     descendingFirst: true,
     sortBy: ({ lastSignInAt }) => lastSignInAt ?? "",
