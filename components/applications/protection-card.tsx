@@ -68,7 +68,7 @@ export function ProtectionCard({ id, initial }: { id: string; initial: Protectio
             <TextField
               label="Path to test"
               placeholder="/"
-              help="A protected path under the application's URL. Try one that your site has a rule for, such as /index.php."
+              help="Try a path that your site has a rule for, such as /index.php. In place of a public path, a protected one is tested."
               error={task.error ?? undefined}
               {...form.register("path")}
             />

@@ -9,7 +9,7 @@ import { ListTable } from "@/components/table/list-table";
 import { TIME_COLUMN } from "@/components/table/time-column";
 import { apiRequest } from "@/components/ui/api-request";
 import { EmptyState } from "@/components/ui/card";
-import { TARGET_LABELS, VIA_LABELS } from "@/lib/activity/audit-labels";
+import { TARGET_LABELS, VIA_LABELS } from "@/lib/accounts/audit-labels";
 import type { AuditEntry } from "@/lib/activity/audit-log";
 import { Difference } from "./difference";
 

@@ -6,6 +6,7 @@ import { newId } from "@/lib/platform/ids";
 import { auditLog } from "@/lib/platform/runtime";
 import { searchable } from "@/lib/platform/text";
 import type { Actor } from "./actor";
+import { actionLabel } from "./audit-labels";
 
 /** A name, or a user. A local and a SAML user can have the same name, so an entry says which it was. */
 export type AuditTarget = string | { username: string; provider: string };
@@ -26,7 +27,8 @@ export async function writeAudit(tx: Tx, actor: Actor, events: AuditEvent | Audi
       id: newId(),
       ...origin,
       ...event,
-      ...(typeof target === "string" ? { target } : { target: target.username, targetProvider: target.provider }),
+      target: typeof target === "string" ? target : target.username,
+      targetProvider: typeof target === "string" ? null : target.provider,
     }));
     await tx.auditEntry.createMany({
       data: entries.map((entry) => ({
@@ -37,7 +39,8 @@ export async function writeAudit(tx: Tx, actor: Actor, events: AuditEvent | Audi
       })),
     });
     afterCommit(tx, () => {
-      for (const entry of entries) auditLog()?.info(entry, "audit");
+      for (const entry of entries)
+        auditLog()?.info({ ...entry, label: actionLabel(entry.action, JSON.stringify(entry.after)) }, "audit");
     });
   });
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
+import { actionLabel } from "@/lib/accounts/audit-labels";
 import { changeAccount } from "@/lib/accounts/change";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
@@ -7,7 +8,6 @@ import { Json } from "@/lib/database/json-columns";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { listCsv } from "@/lib/platform/http/csv";
 import { type Page, toPage } from "@/lib/platform/paging";
-import { actionLabel } from "./audit-labels";
 import { auditSearch } from "./audit-search";
 import type { LogQuery } from "./log-query";
 import { idRange, logPage } from "./log-query";

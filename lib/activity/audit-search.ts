@@ -1,8 +1,8 @@
 // Finds audit entries by the words that the list shows. Those are not stored, so they are looked up in the labels first.
 
+import { ACTION_LABELS, type ActionLabel, TARGET_LABELS, VIA_LABELS } from "@/lib/accounts/audit-labels";
 import type { Row } from "@/lib/database/client";
 import { fold, searchable } from "@/lib/platform/text";
-import { ACTION_LABELS, type ActionLabel, TARGET_LABELS, VIA_LABELS } from "./audit-labels";
 
 type Where = Row.Prisma.AuditEntryWhereInput;
 

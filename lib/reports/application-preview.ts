@@ -104,14 +104,16 @@ export async function applicationWarnings({ accountId }: Actor, application: App
   ]);
   const withoutEmail = recipients.flatMap(({ user }) => (user.email ? [] : user.username));
   const withLargeToken = application.oidc ? await withLargeTokens(application, recipients) : [];
+  // One product can have several OpenID Connect clients, such as its site and its command-line tool.
   const sameUrl = applicationsOf(account).filter(
-    (other) => other.id !== application.id && baseUrlOf(other) === baseUrlOf(application),
+    (other) =>
+      other.id !== application.id && !(other.oidc && application.oidc) && baseUrlOf(other) === baseUrlOf(application),
   );
   const withComma = [...sentRoles].filter((name) => name.includes(","));
   const people = (names: string[]): string => count(names.length, "person", "people");
   return [
     sameUrl.length > 0 &&
-      `${quoteAll(sameUrl.map(({ name }) => name))} has the same URL. If both are behind a proxy, only the roles of the one that its configuration names count.`,
+      `The URL is also that of ${quoteAll(sameUrl.map(({ name }) => name))}. Behind a proxy, only the roles of the application that its configuration names count.`,
     withComma.length > 0 &&
       `It gets roles with a comma in their names: ${quoteAll(withComma, 3)}. An application that splits at commas, as MinIO does, takes each part for a role. Give them an alias.`,
     application.oidc &&

@@ -160,7 +160,7 @@ const API = {
   "DELETE /tokens/{id}": [undefined, 404],
   "GET /roles": [undefined, 200],
   "POST /roles": [{ name: "new" }, 201],
-  "GET /roles/{id}": [undefined, 200],
+  "GET /roles/{id}": [undefined, 404],
   "POST /bulk/users": [{ ids: ["nobody"], action: "enable" }, 200],
   "PATCH /roles/{id}": [{ name: "renamed" }, 404],
   "DELETE /roles/{id}": [undefined, 404],

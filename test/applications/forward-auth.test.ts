@@ -228,14 +228,41 @@ describe("the protection test", () => {
     ["", "fail", "named no application"],
     ["accountName=other&app=wiki", "fail", 'the account "other"'],
   ])("a proxy that asks with %j: %s", async (query, result, message) => {
-    const { url } = await api.must("POST", path, { path: "/healthz" });
+    const { url } = await api.must("POST", path, { path: "/index.php" });
     expect((await found()).result).toBe("waiting");
     expect((await ask(site.browser(), url, { query })).status).toBe(403);
     expect(await found()).toMatchObject({
       result,
       message: expect.stringContaining(message),
-      url: "https://wiki.example.net/healthz",
+      url: "https://wiki.example.net/index.php",
     });
+  });
+
+  test.each([
+    [["/healthz"], "/healthz", "/"],
+    [["/", "/healthz"], "/healthz", "/gatehouse-test"],
+    [["/*"], "/", null],
+  ])("with the public paths %j, asking for %s tests %s", async (publicPaths, asked, tested) => {
+    const { id } = await api.must("POST", "/applications", {
+      name: `Open ${publicPaths}`,
+      url: "https://open.example.net",
+      publicPaths,
+    });
+    const { body } = await api.call("POST", `/applications/${id}/protection`, { path: asked });
+    if (tested) expect(new URL(body.url).pathname).toBe(tested);
+    else expect(body.errors).toEqual([{ path: "path", message: expect.stringContaining("Every path is public") }]);
+    await api.must("DELETE", `/applications/${id}`);
+  });
+
+  test("a result outlasts a new name, and not a new URL", async () => {
+    const { id, slug } = await add("Moving", "https://moving.example.net");
+    const result = async () => (await api.must("GET", `/applications/${id}/protection`)).test?.result;
+    const { url } = await api.must("POST", `/applications/${id}/protection`, {});
+    await ask(site.browser(), url, { query: `app=${slug}&cookie=own` });
+    await api.must("PATCH", `/applications/${id}`, { name: "Moved" });
+    expect(await result()).toBe("pass");
+    await api.must("PATCH", `/applications/${id}`, { url: "https://moved.example.net" });
+    expect(await result()).toBeUndefined();
   });
 
   test("its path cannot lead out of the application", async () => {

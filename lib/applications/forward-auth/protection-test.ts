@@ -108,8 +108,8 @@ const TOKEN = new RegExp(`[?&]${PARAMETER}=([\\w.-]{1,200})`);
 const TEST_LIFETIME = 10 * MINUTE;
 
 export const protectionTestSchema = z.strictObject({
-  /** By default, one that is not public. */
-  path: line(1000).regex(/^\//, "Start with a slash, as in /index.php.").optional(),
+  /** A public path says nothing about protection, so a protected one is tested in its place. */
+  path: line(1000).regex(/^\//, "Start with a slash, as in /index.php.").default("/"),
 });
 
 export async function beginProtectionTest(
@@ -122,12 +122,8 @@ export async function beginProtectionTest(
   const base = baseUrlOf(application);
   const isOpen = (path: string): boolean =>
     isPublic(readPath(new URL(base + path).pathname), basePathOf(application), application.publicPaths);
-  const path = input.path ?? (isOpen("/") ? `/${PARAMETER}` : "/");
-  if (isOpen(path))
-    throw invalid({
-      path: "path",
-      message: `${quote(path)} is public, so it says nothing about protection. Choose another path.`,
-    });
+  const path = [input.path, "/", `/${PARAMETER}`].find((each) => !isOpen(each));
+  if (!path) throw invalid({ path: "path", message: "Every path is public, so there is no protection to test." });
   const url = new URL(base + path);
   if (!url.href.startsWith(`${base}/`)) throw invalid({ path: "path", message: `This leads out of ${base}.` });
   const testId = newSecret(9);

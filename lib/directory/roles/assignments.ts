@@ -11,7 +11,7 @@ async function roleNamed(tx: Tx, { accountId }: Actor, name: string): Promise<Ro
 }
 
 /** Returns whether anything changed. */
-export function assignRole(actor: Actor, userId: string, roleName: string): Promise<boolean> {
+export async function assignRole(actor: Actor, userId: string, roleName: string): Promise<boolean> {
   requireAdmin(actor);
   return changeUser(actor, userId, async ({ tx, record }) => {
     const user = await requireUser(tx, actor, userId);
