@@ -15,6 +15,13 @@ const ADYNAMO = {
 /** The person whom the pysaml2 IdP knows as "zoe". */
 const ZMARTIN = { "User.OpenIDName": ["zmartin"], "User.email": ["zoe@example.org"], "Groups-Membership": ["Finance"] };
 
+/** Each person's password is their username. */
+export async function enterPassword(page, username = "adynamo") {
+  await page.locator("#username").fill(username);
+  await page.locator("#password").fill(username);
+  await page.locator("#password").press("Enter");
+}
+
 export async function startSimpleSamlPhp(folder) {
   const port = await freePort();
   const base = `http://127.0.0.1:${port}`;
@@ -22,12 +29,18 @@ export async function startSimpleSamlPhp(folder) {
   const write = (name, text) => writeFileSync(join(folder, name), text);
   const php = (name, variable, value) =>
     write(name, `<?php $${variable} = json_decode(base64_decode('${btoa(JSON.stringify(value))}'), true);`);
-  const keys = await generateKeyPair({ commonName: "SimpleSAMLphp", now: Date.now() });
-  write("idp.key", keys.privateKey);
-  write("idp.crt", keys.certificate);
-  php("authsources.php", "config", {
-    people: { 0: "exampleauth:UserPass", "adynamo:adynamo": ADYNAMO, "zmartin:zmartin": ZMARTIN },
-  });
+  async function makeKey() {
+    const keys = await generateKeyPair({ commonName: "SimpleSAMLphp", now: Date.now() });
+    write("idp.key", keys.privateKey);
+    write("idp.crt", keys.certificate);
+  }
+  /** Takes the attributes of each person, by username. */
+  function setPeople(people) {
+    const logins = Object.entries(people).map(([name, attributes]) => [`${name}:${name}`, attributes]);
+    php("authsources.php", "config", { people: { 0: "exampleauth:UserPass", ...Object.fromEntries(logins) } });
+  }
+  await makeKey();
+  setPeople({ adynamo: ADYNAMO, zmartin: ZMARTIN });
   php("saml20-idp-hosted.php", "metadata", {
     "__DYNAMIC:1__": {
       host: "__DEFAULT__",
@@ -63,10 +76,15 @@ export async function startSimpleSamlPhp(folder) {
   ];
   const stop = await startDaemon(port, "php", args, { SIMPLESAMLPHP_CONFIG_DIR: folder });
 
+  const readMetadata = async () => (await fetch(`${base}/saml2/idp/metadata.php`)).text();
+
   return {
     stop,
+    setPeople,
+    /** Returns the metadata with the new certificate. */
+    changeKey: () => makeKey().then(readMetadata),
     url: (script, query = {}) => `${base}/saml2/idp/${script}.php?${new URLSearchParams(query)}`,
-    metadata: await (await fetch(`${base}/saml2/idp/metadata.php`)).text(),
+    metadata: await readMetadata(),
     /** Registers Gatehouse from its own metadata, as SimpleSAMLphp's parser reads it, with these options on top. */
     trust(xml, options = {}) {
       const [metadata, extra] = [xml, JSON.stringify(options)].map((text) => `base64_decode('${btoa(text)}')`);

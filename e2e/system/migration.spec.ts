@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { addClient, CALLBACK, decoded } from "@/test/support/oidc";
 import { expect } from "../support/fixtures";
 import { test } from "../support/more-idps";
-import { startSimpleSamlPhp } from "../support/simplesamlphp";
+import { enterPassword, startSimpleSamlPhp } from "../support/simplesamlphp";
 
 test("people move from SimpleSAMLphp to pysaml2, and an OpenID Connect client sees the same sub", async ({
   admin,
@@ -42,11 +42,7 @@ test("people move from SimpleSAMLphp to pysaml2, and an OpenID Connect client se
     };
     const atOld = async (name) => {
       const person = await visitor();
-      return claimsAfter(person, async () => {
-        await person.page.locator("#username").fill(name);
-        await person.page.locator("#password").fill(name);
-        await person.page.locator("#password").press("Enter");
-      });
+      return claimsAfter(person, () => enterPassword(person.page, name));
     };
     const before = await atOld("zmartin");
     await atOld("adynamo");

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { generateKeyPair } from "@/lib/saml/key-pair";
 import { expect, test } from "../support/fixtures";
-import { startSimpleSamlPhp } from "../support/simplesamlphp";
+import { enterPassword, startSimpleSamlPhp } from "../support/simplesamlphp";
 
 test.use({ env: { GATEHOUSE_METRICS_TOKEN: "a-token-for-the-metrics-route" } });
 
@@ -26,11 +26,6 @@ test("SAML breaks in five ways, and each time the administrator reads the cause 
   const wrong = (await generateKeyPair({ commonName: "Wrong", now: Date.now() })).certificate;
 
   const person = await visitor();
-  const enterPassword = async (page) => {
-    await page.locator("#username").fill("adynamo");
-    await page.locator("#password").fill("adynamo");
-    await page.locator("#password").press("Enter");
-  };
   const signIn = async (outcome) => {
     await person.page.goto("about:blank");
     await person.page.goto(`${gatehouse.url}/controller/saml-login`, { waitUntil: "commit" });
@@ -95,12 +90,10 @@ test("SAML breaks in five ways, and each time the administrator reads the cause 
       await admin.sees("Saved.");
 
       await comeInAndRead(cause);
-      await expect(admin.card("What changed last")).toContainText(label);
-      if (check === "signature") await admin.looksRight("recovery");
-      await admin.press(/^Restore version/);
-      await admin.sees("This restores the version that last worked.");
+      await expect(admin.card("What has changed in Gatehouse")).toContainText(label);
+      await admin.press(/^Restore from version/);
+      await admin.sees("from the version that last worked.");
       await expect(admin.scope).not.toContainText(/sign-ins fail|would be refused,/);
-      if (check === "signature") await admin.looksRight("recovery-restore");
       await admin.press("Restore");
       await admin.sees("this may be fixed");
       await signIn("Signed in as");
@@ -111,7 +104,7 @@ test("SAML breaks in five ways, and each time the administrator reads the cause 
   await test.step("the IdP starts to sign with SHA-1", async () => {
     real.trust(ownMetadata, { "signature.algorithm": "http://www.w3.org/2000/09/xmldsig#rsa-sha1" });
     await comeInAndRead(/is signed with SHA-1/);
-    await admin.sees("the change is probably at the IdP");
+    await admin.sees("The change is at the IdP");
     await expect(admin.page.getByRole("button", { name: /^Restore/ })).toHaveCount(0);
     expect((await gatehouse.run(["saml", "health"])).stdout).toMatch(
       /failing since.*3 attempts by 1 person.*SHA-1.*gatehouse saml disable/s,

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { test as base, expect } from "../support/fixtures";
-import { startSimpleSamlPhp } from "../support/simplesamlphp";
+import { enterPassword, startSimpleSamlPhp } from "../support/simplesamlphp";
 
 const test = base.extend({
   real: async ({ gatehouse }, use) => {
@@ -21,12 +21,6 @@ const test = base.extend({
   },
 });
 
-async function enterPassword(page) {
-  await page.locator("#username").fill("adynamo");
-  await page.locator("#password").fill("adynamo");
-  await page.locator("#password").press("Enter");
-}
-
 async function signIn(person) {
   await person.open("/login");
   await person.follow("Sign in with SAML");
@@ -45,7 +39,7 @@ test("from an empty form and the IdP's metadata to a mapped role, without typing
   await admin.field("Paste").check();
   await admin.fill({ "Metadata XML": real.metadata });
   await admin.press("Read metadata");
-  await admin.sees("This turns single logout on");
+  await expect(admin.field("Also turn on single logout")).not.toBeChecked();
   await admin.looksRight("metadata-logout");
 
   const opened = admin.page.context().waitForEvent("page");
@@ -53,6 +47,7 @@ test("from an empty form and the IdP's metadata to a mapped role, without typing
   await enterPassword(await opened);
   await admin.sees("is transient");
   await admin.press("Accept all");
+  await expect(admin.page.getByRole("list", { name: "Problems" })).toHaveCount(0);
   await admin.press("Add mapping for _DBManager_");
   await admin.chooseRole("DB Monitoring Administrator");
   await admin.press("Test sign-in");
@@ -64,6 +59,8 @@ test("from an empty form and the IdP's metadata to a mapped role, without typing
   await signIn(person);
   await person.sees("Mr. Ajay Dynamo");
   await expect(person.card("Your roles")).toContainText('DB Monitoring AdministratorFrom the group "_DBManager_"');
+  await person.press("Log out");
+  await person.sees("You are signed out.");
 });
 
 test("an encrypted assertion, and signed requests that the IdP insists on", async ({ connect, real, visitor }) => {
