@@ -156,3 +156,29 @@ test("Cancel from a stale tab does nothing, and Cancel offers to lead people bac
   await admin.press("Start a rehearsal");
   await expect(admin.field("Domain mapping")).toHaveValue("old.example → new.example");
 });
+
+test("the old IdP's page names its migration, and the Done page outlasts that IdP", async ({
+  admin,
+  api,
+  gatehouse,
+}) => {
+  const idps = severalIdps({ api, address: gatehouse.address });
+  await connect(api, STAFF);
+  await idps.add("okta", { name: "Okta" }, STAFF);
+  await idps.add("entra", { name: "Entra ID" }, STAFF);
+  for (const name of NAMES.slice(0, 3)) await idps.signInAt("okta", name, { groups: ["Staff"] });
+  await idps.migrate("okta", "entra");
+  await admin.openTab("authentication/migration?idp=okta");
+  await admin.sees("A migration from this identity provider to Entra ID is being rehearsed.");
+  await expect(admin.page.getByRole("button", { name: "Start a rehearsal" })).toHaveCount(0);
+  await idps.advance("entra", "live");
+  for (const name of NAMES.slice(0, 2)) await idps.signInAt("entra", name, { groups: ["Staff"] });
+  await idps.advance("entra", "done");
+  await admin.openTab(PAGE);
+  await admin.sees("Done: from Okta");
+
+  await api.must("DELETE", "/identity-providers/okta");
+  await admin.page.reload();
+  await admin.sees("The old IdP has been deleted.");
+  expect(await statsOf(admin)).toMatchObject({ Linked: 2 });
+});

@@ -4,11 +4,13 @@ import { ConsolePage } from "@/app/_lib/console-page";
 import { idpChoices, requireIdpPage } from "@/app/_lib/idp-page";
 import type { WithQuery } from "@/app/_lib/page-input";
 import { MigrationProvider } from "@/components/migration/context";
+import { MigrationNotice } from "@/components/migration/notice";
 import { MigrationProgress } from "@/components/migration/progress";
 import { StartMigration } from "@/components/migration/start";
 import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
 import { Json } from "@/lib/database/json-columns";
+import { migrationPartner } from "@/lib/identity-providers/identity-providers";
 import { migrationReport } from "@/lib/reports/migration/report";
 
 export const metadata: Metadata = { title: "Migration" };
@@ -21,10 +23,12 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
   const oldName = others.find(([each]) => each === report?.from)?.[1] ?? "the old IdP";
   const last = migration ?? Json.IdentityProvider.earlierMigrations.read(account.idp.earlierMigrations).at(-1) ?? null;
   const params = { slug };
+  const running = report && report.state !== "done";
+  const isBeingLeft = !running && migrationPartner(account.idps, account.idp) !== undefined;
   return (
     <ConsolePage
-      title={`Migration to ${name}`}
-      description="Move people here from another identity provider. They keep their user, their assigned roles and the ID that applications know."
+      title={`Migration ${isBeingLeft && !report ? "from" : "to"} ${name}`}
+      description="People move from one identity provider to another, and keep their user, their assigned roles and the ID that applications know."
       actions={report && <ExportLink request={apiRequest("GET /identity-providers/{slug}/migration", { params })} />}
       parents={[
         ["Authentication Provider", "authentication"],
@@ -32,8 +36,9 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
       ]}
     >
       <MigrationProvider value={report && { params, report, oldName, newName: name, newIsOn: active }}>
+        {isBeingLeft && <MigrationNotice idp={account.idp} idps={account.idps} />}
         {report && <MigrationProgress />}
-        {(!report || report.state === "done") && (
+        {!running && !isBeingLeft && (
           <StartMigration
             slug={slug}
             configured={account.idp.saml !== null}
