@@ -11,11 +11,19 @@ import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
 import type { Access } from "@/lib/reports/access-review";
 
+/** One group often gives several roles, and its reason then shows once. */
+function rolesByReason({ role, reason }: Access): [reason: string, roles: string[]][] {
+  const [roles, reasons] = [role.split(" | "), reason.split(" | ")];
+  // A group's name can have the separator in it.
+  if (roles.length !== reasons.length) return [[reason, roles]];
+  return [...new Set(reasons)].map((each) => [each, roles.filter((_, index) => reasons[index] === each)]);
+}
+
 const COLUMNS: Column<Access>[] = [
   {
     id: "person",
     header: "Person",
-    className: "w-1/4",
+    className: "w-1/3",
     cell: ({ userId, username, displayName, provider }) => (
       <>
         <Link className="link" href={toAdmin(`users/${userId}`)}>
@@ -30,19 +38,20 @@ const COLUMNS: Column<Access>[] = [
   {
     id: "application",
     header: "Application",
-    className: "w-1/4",
+    className: "w-1/5",
     labelled: true,
     cell: ({ application }) => application,
   },
   {
     id: "role",
     header: "Role and reason",
-    cell: ({ role, reason }) => (
-      <>
-        {role}
-        <p className="text-help text-soft">{reason}</p>
-      </>
-    ),
+    cell: (access) =>
+      rolesByReason(access).map(([reason, roles]) => (
+        <div key={reason} className="not-first:mt-1">
+          {roles.join(", ")}
+          <p className="text-help text-soft">{reason}</p>
+        </div>
+      )),
   },
 ];
 

@@ -48,7 +48,7 @@ export function IdpList({ idps, samlOn }: { idps: ListedIdp[]; samlOn: boolean }
     <Table label="Identity providers" columns={["Name", "Status", "Email domains", "Users", "Actions"]}>
       {idps.map((idp) => (
         <tr key={idp.slug}>
-          <td>
+          <td className="sm:w-1/4">
             <Link className="link" href={toAdmin("authentication", { idp: idp.slug })}>
               {idp.name}
             </Link>
@@ -65,7 +65,7 @@ export function IdpList({ idps, samlOn }: { idps: ListedIdp[]; samlOn: boolean }
               {idp.users.toLocaleString("en")}
             </Link>
           </td>
-          <Actions>
+          <Actions wraps>
             {idps.length > 1 && (
               <Link
                 className={buttonStyle({ small: true })}

@@ -48,14 +48,16 @@ function Summary(): ReactNode {
         {count(mappings, "mapping")}
         {result && <span className="ml-3 text-ink">{result}</span>}
       </p>
-      <IfWritable>
-        <StepButton type="undo" />
-        <StepButton type="redo" />
-      </IfWritable>
-      <Button small variant="quiet" onClick={() => dispatch({ type: "fillWindow", on: !fillsWindow })}>
-        {fillsWindow ? <Minimize2 /> : <Maximize2 />}
-        {fillsWindow ? "Exit full screen" : "Full screen"}
-      </Button>
+      <div className="flex gap-1">
+        <IfWritable>
+          <StepButton type="undo" />
+          <StepButton type="redo" />
+        </IfWritable>
+        <Button small variant="quiet" onClick={() => dispatch({ type: "fillWindow", on: !fillsWindow })}>
+          {fillsWindow ? <Minimize2 /> : <Maximize2 />}
+          {fillsWindow ? "Exit full screen" : "Full screen"}
+        </Button>
+      </div>
     </div>
   );
 }

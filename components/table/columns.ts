@@ -39,5 +39,5 @@ export const naturalOrder = (text: string): string =>
 export const byId = <Item extends { id: string }>({ id }: Item): string => id;
 
 /** On a phone, a row's buttons sit beside its first cell. */
-export const BESIDE_ACTIONS = "stacked:pr-28";
+export const BESIDE_ACTIONS = "stacked:[td&]:pr-28";
 export const ACTIONS = "text-right stacked:absolute stacked:top-1 stacked:right-0";

@@ -152,7 +152,7 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
   const height = props.fillsParent
     ? "flex-1"
     : editable
-      ? "max-h-[clamp(24rem,100dvh-22rem,40rem)]"
+      ? "max-h-[clamp(24rem,100dvh-29rem,40rem)]"
       : "max-h-[max(24rem,100dvh-17rem)]";
   const hasMargin = Boolean(bulkActions ?? details);
   const padding = editable ? "py-1" : "py-2";

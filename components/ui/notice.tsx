@@ -20,7 +20,7 @@ export function Notice({ tone, action, children }: { tone: Tone; action?: ReactN
       role={tone === "bad" ? "alert" : "status"}
       className={`flex flex-wrap items-center gap-x-3 gap-y-2 rounded-lg px-3 py-2.5 ${TONES[tone]}`}
     >
-      <div className="flex min-w-0 flex-1 basis-56 gap-2.5">
+      <div className="flex min-w-0 flex-1 basis-64 gap-2.5">
         <Icon className="mt-0.5 size-4 shrink-0" />
         <div className="min-w-0 wrap-anywhere">{children}</div>
       </div>

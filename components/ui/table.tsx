@@ -21,7 +21,7 @@ export function Table({
     <div className="relative overflow-hidden rounded-xl border bg-card">
       <table
         aria-label={label}
-        className={`w-full text-left [&_td]:px-4 [&_td]:py-2.5 [&_td]:wrap-anywhere ${STACKED} ${LABELLED}`}
+        className={`w-full text-left sm:[&_td]:min-w-18 [&_td]:px-4 [&_td]:py-2.5 [&_td]:wrap-anywhere ${STACKED} ${LABELLED}`}
       >
         <thead className="border-b bg-sunken/60 text-xs text-soft">
           <tr>
@@ -38,10 +38,12 @@ export function Table({
   );
 }
 
-export function Actions({ children }: { children: ReactNode }): ReactNode {
+/** With `wraps`, the buttons take two lines on a tablet. */
+export function Actions({ wraps, children }: { wraps?: boolean; children: ReactNode }): ReactNode {
+  const onTablet = wraps ? "sm:max-xl:w-36 sm:max-xl:flex-wrap" : "";
   return (
     <td className="sm:w-px">
-      <div className="flex gap-1 whitespace-nowrap max-sm:flex-wrap sm:justify-end">{children}</div>
+      <div className={`flex gap-1 whitespace-nowrap max-sm:flex-wrap sm:justify-end ${onTablet}`}>{children}</div>
     </td>
   );
 }
