@@ -37,7 +37,7 @@ test("an earlier Saved is not shown while the next save is under way", async ({ 
   await admin.press("Save");
   await admin.sees("Saved.");
   await admin.fill({ "Organisation name": "Southwind" });
-  const held = new Promise((resolve) => void admin.page.route("**/api/**/branding*", resolve));
+  const held = new Promise((resolve) => void admin.page.route("**/api/**/branding*", resolve, { times: 1 }));
   await admin.press("Save");
   const route = await held;
   expect(await admin.page.getByText("Saved.", { exact: true }).count()).toBe(0);

@@ -68,7 +68,11 @@ test("a local user changes their password and sets up a second factor", async ({
   await admin.sees("Your recovery codes");
   await admin.looksRight("recovery-codes");
   const [recoveryCode] = (await admin.scope.locator("code").innerText()).split("\n");
+  await admin.page.keyboard.press("Escape");
+  await admin.press("Not yet");
+  await admin.sees(recoveryCode);
   await admin.press("Done");
+  await admin.sees("You have 10 recovery codes left.");
 
   for (const Code of [recoveryCode, totp.generate({ timestamp: Date.now() + 30_000 })]) {
     await admin.press("Log out");
@@ -80,6 +84,7 @@ test("a local user changes their password and sets up a second factor", async ({
     await admin.fill({ Code });
     await admin.press("Sign in");
     await admin.sees("Second factor: on");
+    await admin.sees("You have 9 recovery codes left.");
   }
 });
 

@@ -99,6 +99,7 @@ test("bulk actions reach only the listed rows, and Discard undoes everything", a
   await admin.fill({ "Filter mappings": "Team 1" });
   await admin.field("Select all").check();
   await admin.sees("111 selected");
+  await admin.sees("1 more is hidden, and will not be changed");
   await choose("Add role", "Dashboard Viewer");
   await choose("Remove role", "User");
   await admin.looksRight("mappings-selected");
@@ -172,4 +173,85 @@ test("the table notices rows that need a DN or a wildcard, and offers it", async
     [sales, "dn"],
     ["team-*", "wildcard"],
   ]);
+});
+
+test("in full screen, the changes are counted and listed, and Undo takes back only the last", async ({
+  admin,
+  connect,
+}) => {
+  const { page } = admin;
+  await connect({ mappings: TEAMS });
+  await admin.openTab("authentication");
+  await admin.press("Full screen");
+  await expect(rowOf(admin, "Team 10")).toBeInViewport();
+  await admin.addMapping("Support", "User");
+  await admin.press("Remove Team 1");
+  await rowOf(admin, "Team 2").getByLabel("SAML Group").fill("Platform");
+  await admin.sees("Unsaved changes: 1 row added, 1 changed, 1 removed");
+  await admin.sees(/^300 mappings/);
+  await admin.looksRight("mappings-full-screen");
+  await admin.field("Show").selectOption("Changes (3)");
+  await expect(tableOf(admin).getByLabel(/^Select (?!all)/)).toHaveCount(3);
+
+  await admin.press("Undo");
+  await admin.sees(/^Unsaved changes: 1 row added, 1 removed$/);
+  await admin.press("Redo");
+  await expect(rowOf(admin, "Platform")).toContainText("Changed");
+  await page.keyboard.press("Escape");
+  await expect(page.getByRole("button", { name: "Full screen", exact: true })).toBeVisible();
+});
+
+test("no edit is lost to a save under way, a deleted role or another administrator's save", async ({
+  admin,
+  api,
+  connect,
+}) => {
+  const { page } = admin;
+  const role = await api.must("POST", "/roles", { name: "Interim" });
+  await connect({ mappings: TEAMS });
+  await admin.openTab("authentication");
+  const rename = (from, to) => rowOf(admin, from).getByLabel("SAML Group").fill(to);
+
+  await test.step("what is typed during a save stays, unsaved", async () => {
+    await rename("Team 1", "First");
+    const held = new Promise((resolve) => void page.route("**/v1/authentication?*", resolve, { times: 1 }));
+    await admin.press("Save");
+    const route = await held;
+    await rename("Team 2", "Second");
+    await admin.fill({ "Logout URL": "https://example.org/bye" });
+    await route.continue();
+    await admin.sees(/^Unsaved changes: 1 row changed, and settings$/);
+    await expect(admin.field("Logout URL")).toHaveValue("https://example.org/bye");
+    expect((await saved(api)).slice(0, 2).map(({ group }) => group)).toEqual(["First", "Team 2"]);
+  });
+
+  await test.step("an unknown role is named with its group, and leads to its row", async () => {
+    await admin.fill({ "Filter mappings": "Team 191" });
+    await admin.press(/^Roles of Team 191:/);
+    await admin.chooseRole("Interim");
+    await api.must("DELETE", `/roles/${role.id}`);
+    await admin.press("Save");
+    await admin.sees(/The row "Team 191": .*"Interim"/);
+    await admin.looksRight("mappings-row-error");
+    await admin.fill({ "Filter mappings": "First" });
+    await admin.press("Go to the row");
+    await expect(page.getByRole("dialog", { name: "Roles of Team 191" })).toBeInViewport();
+    await admin.chooseRole("Interim");
+  });
+
+  await test.step("a stale tab saves nothing, and can put its edits on top of the other save", async () => {
+    await connect({ mappings: [...(await saved(api)), { group: "Theirs", roles: ["User"] }], clockSkewSeconds: 30 });
+    await admin.press("Save");
+    await admin.press("Load their changes and keep mine");
+    await admin.sees("Yours are on top of them");
+    await admin.press("Save");
+    await admin.sees(/^Saved\./);
+    const { saml } = await api.must("GET", "/authentication");
+    expect(saml).toMatchObject({ logoutUrl: "https://example.org/bye", clockSkewSeconds: 30 });
+    expect(saml.mappings.map(({ group }) => group).filter((group) => !group.startsWith("Team"))).toEqual([
+      "First",
+      "Second",
+      "Theirs",
+    ]);
+  });
 });

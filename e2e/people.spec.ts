@@ -96,7 +96,7 @@ test("roles are created, renamed and deleted, and deleting says what goes too", 
   await expect(admin.page.getByRole("dialog")).toHaveCount(0);
   expect((await api.must("GET", "/authentication")).saml.mappings[1].roles).toEqual(["Workflow Executor"]);
   await admin.openTab("audit?q=role.update");
-  await admin.press(/^Details of Role changed/);
+  await admin.press(/^Details of Role renamed/);
   await expect(admin.page.getByRole("table", { name: "Changes" })).toContainText("NameDashboard ViewerViewer");
   await admin.looksRight("audit");
 });

@@ -43,6 +43,9 @@ test("the login page routes between two IdPs, and the console keeps their settin
   await api.must("PUT", "/identity-providers/contractors", { hidden: true });
   await person.page.reload();
   await expect(person.page.getByRole("link", { name: /Sign in with/ })).toHaveText([/Staff$/]);
+  await api.must("PUT", "/branding", { signInLabel: "Use your staff account" });
+  await person.page.reload();
+  await person.sees("Use your staff account");
 
   const first = await api.must("GET", "/authentication");
   await admin.follow("Contractors");

@@ -63,9 +63,9 @@ test("lists keep their filters in the URL, and users get bulk actions and an exp
     await admin.press("Clear filters");
     for (const name of ["admin", "amelia.costa"]) await admin.field(`Select ${name}`).check();
     await admin.press("Disable");
-    await admin.sees("You are one of the selected users.");
+    await admin.sees("You are one of the selected users");
     await admin.press("Disable");
-    await expect(admin.scope).toContainText(/1 user could not be changed.*Disabled 1 user.*last enabled local/);
+    await expect(admin.scope).toContainText(/Disabled 1 user. 1 user could not be changed.*last enabled local/);
     await admin.press("Done");
     await expect(page.getByRole("row", { name: /amelia.costa/ })).toContainText("Disabled");
   });
@@ -80,8 +80,8 @@ test("lists keep their filters in the URL, and users get bulk actions and an exp
     await admin.follow("Audit log");
     await admin.sees("Role assigned");
     await admin.looksRight("audit-many");
-    await admin.search("settings");
-    await admin.press(/^Details of Settings changed/);
+    await admin.search("SAML turned on");
+    await admin.press(/^Details of SAML turned on/);
     await expect(page.getByRole("table", { name: "Changes" })).toContainText(
       /Login URL.*Multiple Nested Group Values.*Mapping of "IT Admins"/s,
     );
@@ -109,7 +109,7 @@ test("lists keep their filters in the URL, and users get bulk actions and an exp
 });
 
 /** The buttons that only look: they sort, copy, unfold or ask a question. */
-const READING_BUTTONS = /^(Log out|Copy .*|Details of .*|Show .*|Explain|Load more)$/;
+const READING_BUTTONS = /^(Full screen|Log out|Copy .*|Details of .*|Show .*|Explain|Load more)$/;
 
 test("a read-only role sees every page, and no control that writes", async ({
   admin,

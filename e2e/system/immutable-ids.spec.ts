@@ -27,8 +27,10 @@ test("an immutable ID is picked from a test, and a new hire with a former employ
 
   await admin.openTab("sign-ins?q=conflict");
   await admin.looksRight("conflict");
+  await admin.sees("Needs a decision");
   await admin.press("New person");
   await admin.sees("Resolved.");
+  await expect(admin.page.getByText("Needs a decision")).toHaveCount(0);
   await person.signInAtIdp("Amara");
   await person.sees("Signed in as");
 

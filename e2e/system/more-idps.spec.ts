@@ -77,6 +77,7 @@ test("LemonLDAP::NG: an import that turns signing on, encryption, and logout fro
   await admin.fill({ "Metadata XML": idp.metadata });
   await admin.press("Read metadata");
   await admin.sees(/Filled in from the metadata:.*Sign requests/);
+  await admin.field("Also turn on single logout").check();
   await expect(admin.field("Single Logout Response URL")).toHaveValue(/singleLogoutReturn/);
   await admin.looksRight("metadata-signing");
 
