@@ -18,7 +18,7 @@ const { api } = site;
 let [status, received, retryAfter] = [200, [], ""];
 const { port, stop } = await serveOnLoopback(async (request, response) => {
   const body = await text(request);
-  if (status === 200) received.push({ ...JSON.parse(body), body, headers: request.headers });
+  if (status === 200) received.push({ ...JSON.parse(body), body, headers: request.headers, path: request.url });
   response.writeHead(status, { "retry-after": retryAfter }).end();
 });
 afterAll(stop);
@@ -130,6 +130,38 @@ test("a refused change from the IdP is told once, and a repeated deletion is non
   expect(await delivered()).toEqual([]);
   for (const _ of [1, 2]) await scim.call("PUT", "/Users/gone", { active: false });
   expect(await delivered()).toEqual(["custom_provisioning"]);
+});
+
+test("provisioning that fails, recovers and fails again is told each time, up to six times an hour", async () => {
+  await db().scimRequest.deleteMany();
+  await db().alert.deleteMany({ where: { type: "custom_provisioning" } });
+  const scim = await scimClient(api, site.address);
+  const { id } = await scim.must("POST", "/Users", { userName: "flapping" });
+  const told = [];
+  for (let round = 0; round < 7; round++) {
+    await scim.call("PATCH", `/Users/${id}`, { Operations: [{ op: "replace", path: "active", value: "maybe" }] });
+    told.push((await delivered()).length);
+    await scim.patch(`/Users/${id}`, { op: "replace", path: "displayName", value: `Round ${round}` });
+    expect(await delivered()).toEqual([]);
+  }
+  expect(told).toEqual([1, 1, 1, 1, 1, 1, 0]);
+});
+
+test("a test alert goes to the webhook that it is given, without the saved secret, and saves nothing", async () => {
+  const saved = await api.must("GET", "/alerts");
+  const { secret } = await api.must("GET", "/alerts/secret");
+  received = [];
+  await api.must("POST", "/alerts/test", { url: `${url}/typed` });
+  const [{ path, headers, body }] = received;
+  const withSavedSecret = createHmac("sha256", Buffer.from(secret.slice(6), "base64"))
+    .update(`${headers["webhook-id"]}.${headers["webhook-timestamp"]}.${body}`)
+    .digest("base64");
+  expect(path).toBe("/hooks/a-secret-path/typed");
+  expect(headers["webhook-signature"]).toMatch(/^v1,/);
+  expect(headers["webhook-signature"]).not.toContain(withSavedSecret);
+  expect(await api.must("GET", "/alerts")).toEqual(saved);
+  const refused = await api.call("POST", "/alerts/test", { url: `https://localhost:${port}/x` });
+  expect(refused.body.detail).toContain("GATEHOUSE_PRIVATE_HOSTS");
 });
 
 test("a failing refresh is told once, and a certificate once at each stage", async () => {

@@ -201,3 +201,28 @@ test("the page warns when ID tokens grow large", async () => {
     "",
   ]);
 });
+
+test("the warning about large ID tokens counts SAML attributes too", async () => {
+  await connect(api, { mappings: [{ group: "Staff", roles: ["User"] }] });
+  const names = ["first", "second", "third"];
+  const client = await addClient(api, address, {}, { attributes: names.map((name) => ({ attribute: name, name })) });
+  const values = Object.fromEntries(names.map((name) => [name, ["x".repeat(900)]]));
+  expect((await client.tokens(await zoe(values))).id_token.length).toBeGreaterThan(4000);
+  expect(await warningsOf(client)).toContain("over 4 KB");
+  expect(await warningsOf({ ...client, attributes: [] })).toBe("");
+});
+
+test("two applications with one URL get a warning", async () => {
+  const first = await proxied("first");
+  expect(await warningsOf(first)).toBe("");
+  await proxied("second", { url: "http://first.test/" });
+  expect(await warningsOf(first)).toContain('The URL is also that of "second".');
+});
+
+test.each([
+  ["Équipe Wiki", "https://example.org", "equipe-wiki"],
+  ["会計", "https://www.ledger.example.org", "ledger"],
+  ["Вики 2", "https://example.org/tools/pages/", "pages"],
+])("the application %s at %s gets the slug %s", async (name, url, slug) => {
+  expect(await api.must("POST", "/applications", { name, url })).toMatchObject({ slug });
+});

@@ -95,6 +95,16 @@ describe("the inspector", () => {
     expect((await inspect(xml)).accepted).toBe(false);
   });
 
+  test("expects a captured response to be used up, but not to be unsolicited", async () => {
+    await connect(api);
+    const browser = site.browser();
+    const asked = await browser.begin();
+    const xml = answer(asked);
+    await browser.finish(asked, xml);
+    expect((await inspect(xml)).expectedOfCapture).toEqual(["request", "replay"]);
+    expect(await inspect(answer({ ...asked, id: null }))).toMatchObject({ accepted: false, expectedOfCapture: [] });
+  });
+
   test("gives the identity only when the signature holds, at the instant and with the settings given", async () => {
     const keys = await newKeys();
     const xml = answer({ id: null, acsUrl: "x", audience: "y" }, { keys, now: Date.UTC(2020, 0) });
