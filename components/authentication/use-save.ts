@@ -146,7 +146,8 @@ export function useSave(
     clear();
     if (conflicts.length > 0)
       refuse(invalid(...conflicts.map((path) => ({ path, message: conflictMessage(get(theirs, path)) }))));
-    else toast("Loaded their changes. Yours are on top of them, and not saved yet.");
+    else if (mappings.get().refused.size === 0)
+      toast("Loaded their changes. Yours are on top of them, and not saved yet.");
     router.refresh();
   };
 

@@ -47,7 +47,7 @@ function useCellFocus(id: string, cell: RowFocus["cell"], take: () => void): voi
   }, [focus, id, cell]);
 }
 
-/** Whether pasted text is one or more whole rows, and not just a group's name. */
+/** Whether the clipboard holds one or more whole rows, and not just a group's name. */
 function holdsRows(text: string, roles: string[]): boolean {
   const last = /[,;]([^,;]+)$/.exec(text)?.[1]?.split("|")[0]?.trim();
   return /[\t\n]/.test(text) || (last !== undefined && roles.some((role) => fold(role) === fold(last)));

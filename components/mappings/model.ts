@@ -278,12 +278,11 @@ export function reduce(model: Model, action: Action): Model {
         savedAs(model, model.sent, action.mappings),
         model.undo.filter(({ sent }) => !sent),
       );
-    case "merge":
-      return afterSave(
-        { ...model, nextId: model.nextId + action.mappings.length },
-        mergedWith(model, action.mappings, model.nextId),
-        [],
-      );
+    case "merge": {
+      const { conflicts, ...rows } = mergedWith(model, action.mappings, model.nextId);
+      const merged = afterSave({ ...model, nextId: model.nextId + action.mappings.length }, rows, []);
+      return { ...merged, refused: new Map([...conflicts].map(([id, message]) => [id, { cell: "group", message }])) };
+    }
     case "notSaved": {
       const errors = (action.errors ?? []).flatMap(({ position, ...error }) => {
         const row = model.sent?.[position];

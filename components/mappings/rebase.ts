@@ -1,9 +1,11 @@
 // Carries unsaved edits over to a newly saved set of mappings.
 
+import { quote, quoteAll } from "@/lib/platform/text";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 import type { MappingRow, Rows } from "./rows";
 import { allRows, editsWith, rowOf, sameRow } from "./rows";
 
+const keyOf = ({ group, match }: Mapping): string => `${match} ${group}`;
 const byId = (rows: MappingRow[]): Rows["saved"] => new Map(rows.map((row) => [row.id, row]));
 
 const withEdits = (saved: MappingRow[], edited: MappingRow[]): Rows => {
@@ -20,9 +22,23 @@ export function savedAs(rows: Rows, sent: MappingRow[], mappings: Mapping[]): Ro
   return withEdits(saved, [...editedSince, ...removedSince]);
 }
 
-/** After someone else's save. Rows are recognised by their group, and where both have changed a row's roles, both count. */
-export function mergedWith(rows: Rows, theirs: Mapping[], firstFreeId: number): Rows {
-  const keyOf = ({ group, match }: Mapping): string => `${match} ${group}`;
+/** What they did to a row that cannot be combined with my edit of it, because a role could go to a group that neither meant. */
+function conflictIn(before: MappingRow, mine: MappingRow, theirs: MappingRow | undefined): string | null {
+  if (!theirs)
+    return mine.removed ? null : "Someone else has removed or renamed this row. Save again to bring it back.";
+  if (sameRow(before, theirs) || (!mine.removed && keyOf(mine) === keyOf(before))) return null;
+  return `Someone else has changed the roles of ${quote(before.group)} to ${quoteAll(theirs.roles)}. Save again to replace their change with yours.`;
+}
+
+/**
+ * After someone else's save. Rows are recognised by their group, and where both have changed a row's roles, both count.
+ * A row with a conflict stays as it was edited, and `conflicts` has a message for its id.
+ */
+export function mergedWith(
+  rows: Rows,
+  theirs: Mapping[],
+  firstFreeId: number,
+): Rows & { conflicts: Map<string, string> } {
   const ids = new Map<string, string[]>();
   for (const row of rows.saved.values()) ids.set(keyOf(row), [...(ids.get(keyOf(row)) ?? []), row.id]);
   const saved = theirs.map((row, position) => ({
@@ -30,11 +46,14 @@ export function mergedWith(rows: Rows, theirs: Mapping[], firstFreeId: number): 
     id: ids.get(keyOf(row))?.shift() ?? `${firstFreeId + position}`,
   }));
   const now = byId(saved);
+  const conflicts = new Map<string, string>();
   const edited = [...rows.edits.values()].map((mine) => {
-    const [before, their] = [rows.saved.get(mine.id)?.roles, now.get(mine.id)?.roles];
-    if (!before || !their) return mine;
-    const kept = their.filter((role) => mine.roles.includes(role) || !before.includes(role));
-    return { ...mine, roles: [...new Set([...kept, ...mine.roles.filter((role) => !before.includes(role))])] };
+    const [before, their] = [rows.saved.get(mine.id), now.get(mine.id)];
+    const conflict = before && conflictIn(before, mine, their);
+    if (conflict) conflicts.set(mine.id, conflict);
+    if (conflict || !before || !their) return mine;
+    const kept = their.roles.filter((role) => mine.roles.includes(role) || !before.roles.includes(role));
+    return { ...mine, roles: [...new Set([...kept, ...mine.roles.filter((role) => !before.roles.includes(role))])] };
   });
-  return withEdits(saved, edited);
+  return { ...withEdits(saved, edited), conflicts };
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { initialModel, reduce } from "./model";
-import { allRows, importedChanges, keptRows, rowErrors, toMapping } from "./rows";
+import { allRows, importedChanges, keptRows, rowErrors, rowOf, toMapping } from "./rows";
 
 const mapping = (group, ...roles) => ({ group, roles });
 const start = initialModel([mapping("A", "One", "Two"), mapping("B", "One"), mapping("B", "Two")]);
@@ -61,4 +61,14 @@ test("after someone else's save, the changes of both count", () => {
     mapping("Theirs", "One"),
     mapping("A", "Renamed", "Mine"),
   ]);
+});
+
+test.each([
+  ["renamed", { ...a, group: "Interns" }, [mapping("A", "Admin"), b], 'changed the roles of "A" to "Admin"'],
+  ["removed", { ...a, removed: true }, [mapping("A", "Admin"), b], 'changed the roles of "A" to "Admin"'],
+  ["given a role", { ...a, roles: [...a.roles, "Mine"] }, [b], "removed or renamed this row"],
+])("a row that I have %s stays as I see it, and names their conflicting change", (_, row, theirs, message) => {
+  const merged = reduce(edited([row]), { type: "merge", mappings: theirs });
+  expect(rowOf(merged, a.id)).toEqual(row);
+  expect([...merged.refused]).toEqual([[a.id, { cell: "group", message: expect.stringContaining(message) }]]);
 });
