@@ -33,7 +33,7 @@ test("empty screens say what to do", async ({ admin }) => {
 
 test("an earlier Saved is not shown while the next save is under way", async ({ admin }) => {
   await admin.openTab("branding");
-  await admin.fill({ "Organisation name": "Northwind" });
+  await admin.fill({ "Organisation name": "Northwind " });
   await admin.press("Save");
   await admin.sees("Saved.");
   await admin.fill({ "Organisation name": "Southwind" });

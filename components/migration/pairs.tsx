@@ -145,6 +145,7 @@ function PairsForm({ loaded, to, onClose }: { loaded: Pair[]; to: string; onClos
       wide
       {...TEXTS}
       action="Save pairs"
+      edited={pairs !== loaded}
       done="Saved."
       initial={{ from: "", to }}
       onSubmit={submit}

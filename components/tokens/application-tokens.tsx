@@ -49,7 +49,7 @@ export function CreateApplicationToken({ userId, applications, isSaml }: CreateP
           </option>
         ))}
       </FormSelect>
-      <ExpiryField help={isSaml ? "In 90 days at the latest." : undefined} />
+      <ExpiryField help={isSaml ? "It must be less than 90 days away. Empty gives 90 days." : undefined} />
     </CreateToken>
   );
 }

@@ -11,6 +11,8 @@ export interface FormDialogProps<Values extends FieldValues>
     Omit<SubmitOptions<Values>, "onDone"> {
   initial: Values;
   action: string;
+  /** Whether something that the dialog keeps outside its form has been edited. */
+  edited?: boolean;
 }
 
 const UNSAVED = { question: "Close without saving what you have entered?", stay: "Keep editing", close: "Discard" };
@@ -18,6 +20,7 @@ const UNSAVED = { question: "Close without saving what you have entered?", stay:
 export function FormDialog<Values extends FieldValues>({
   initial,
   action,
+  edited,
   done,
   onSubmit,
   fieldOf,
@@ -27,7 +30,7 @@ export function FormDialog<Values extends FieldValues>({
   const form = useForm<Values>({ defaultValues: initial as DefaultValues<Values> });
   const { submit, pending, failure } = useSubmit(form, { onSubmit, done, fieldOf, onDone: dialog.onClose });
   return (
-    <Dialog {...dialog} askFirst={form.formState.isDirty ? UNSAVED : undefined}>
+    <Dialog {...dialog} askFirst={form.formState.isDirty || edited ? UNSAVED : undefined}>
       <FormProvider {...form}>
         <form
           noValidate

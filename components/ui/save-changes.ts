@@ -16,7 +16,7 @@ interface Editing<Stored, Values, Body, Saved> {
 }
 
 /** Returns a form's submit handler. Where someone else has changed one of the same fields, it shows their value and saves nothing. */
-export function saveChanges<Stored, Values extends FieldValues, Body extends FieldValues, Saved>({
+export function saveChanges<Stored, Values extends FieldValues, Body extends FieldValues, Saved extends Stored>({
   read,
   toValues,
   toBody,
@@ -36,7 +36,8 @@ export function saveChanges<Stored, Values extends FieldValues, Body extends Fie
     const [before, whole] = [toBody(stored), toBody(merged)];
     const changes = Object.entries(whole).filter(([name, value]) => !sameValue(before[name], value));
     const saved = await send({ ...write(Object.fromEntries(changes) as Partial<Body>, whole), ifMatch: etag });
-    rebase(form, values, merged);
+    // The server may have tidied a value, and the next save would take that for someone else's change.
+    rebase(form, values, toValues(saved));
     return saved;
   };
 }
