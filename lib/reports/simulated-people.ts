@@ -1,6 +1,7 @@
 // Whose last sign-ins a simulation runs, and what becomes of each with and without the save.
 
 import { setImmediate } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { type ConsoleAccess, consoleAccessOf } from "@/lib/accounts/access/decide";
 import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { AccountView } from "@/lib/accounts/view";
@@ -53,13 +54,22 @@ export async function simulatePeople(
 
   const { accessChangedAt } = await loadHealth(db(), account.idp.id);
   const without = saved ? await simulateSignIns(account, saved, signIns) : [];
-  const outcomes = (await simulateSignIns(account, next, signIns)).map((simulated, position): [string, Outcome] => {
+  const sameAccessRule = isDeepStrictEqual(saved?.access, next.access);
+  const outcomes = (await simulateSignIns(account, next, signIns)).flatMap((simulated, position): Outcome[] => {
     const [{ user }, otherwise] = [simulated, without[position]];
     // A refused assertion is not kept, so the simulation has an earlier one that may still pass.
     const deniedByCurrentRule = (user.identity.accessDeniedAt?.getTime() ?? 0) > accessChangedAt;
-    if (deniedByCurrentRule && otherwise && !otherwise.failure) return [user.id, { user, refusedNow: true }];
-    return [user.id, { ...simulated, otherwise, refusedNow: otherwise?.failure !== undefined }];
+    if (!deniedByCurrentRule || !otherwise || otherwise.failure)
+      return [{ ...simulated, otherwise, refusedNow: otherwise?.failure !== undefined }];
+    if (sameAccessRule) return [{ user, refusedNow: true }];
+    // What the IdP sends now is not known, so only the lack of any rule is sure to admit them.
+    return next.access ? [] : [{ ...simulated, otherwise, refusedNow: true }];
   });
   const people = consoleUsers.length + byAccess.none.length;
-  return { outcomes: new Map(outcomes), people, consoleUsers, administrators: byAccess.full };
+  return {
+    outcomes: new Map(outcomes.map((each) => [each.user.id, each])),
+    people,
+    consoleUsers,
+    administrators: byAccess.full,
+  };
 }

@@ -44,7 +44,11 @@ export const GROUP_SETTINGS = [
 ] as const satisfies SettingName[];
 
 /** These can refuse people too, but only a new response shows how. */
-export const UNSIMULATED_SETTINGS = [...REQUEST_SETTINGS, "clockSkewSeconds"] as const satisfies SettingName[];
+export const UNSIMULATED_SETTINGS = [
+  ...REQUEST_SETTINGS,
+  "clockSkewSeconds",
+  "useIdpSessionExpiry",
+] as const satisfies SettingName[];
 
 type Fields = Record<string, unknown>;
 
