@@ -75,6 +75,7 @@ export const ACTION_LABELS: ActionLabel[] = [
     '"secondFactor":"cleared"': "Second factor cleared",
     '"passkeys":"cleared"': "Passkeys cleared",
     '"username":': "User renamed",
+    '"userName":': "User renamed",
     '"immutableId":null': "Immutable ID reset",
   }),
   ...refinements("identity-provider.update", {

@@ -122,8 +122,9 @@ async function store(change: Change, application: Application, old: Application 
 function slugFor({ name, url }: Pick<Application, "name" | "url">): string {
   const { pathname, hostname } = new URL(url);
   const sources = [name, pathname.split("/").findLast(Boolean), hostname.replace(/^www\./, "").split(".")[0]];
-  // A name of digits alone has always been its own slug.
-  return /^\d{1,63}$/.test(name) ? name : (sources.map((text) => slugOf(text ?? "", 63)).find(Boolean) ?? "app");
+  // Scripts rely on the slug of a name with no letter at all, such as "2024-25".
+  const digits = !/\p{L}/u.test(name) && name.match(/\d+/g)?.join("-").slice(0, 63);
+  return digits || (sources.map((text) => slugOf(text ?? "", 63)).find(Boolean) ?? "app");
 }
 
 export async function createApplication(

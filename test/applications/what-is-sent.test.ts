@@ -221,6 +221,7 @@ test("two applications with one URL get a warning", async () => {
 
 test.each([
   ["Équipe Wiki", "https://example.org", "equipe-wiki"],
+  ["2024-25", "https://grades.example.org", "2024-25"],
   ["会計", "https://www.ledger.example.org", "ledger"],
   ["Вики 2", "https://example.org/tools/pages/", "pages"],
 ])("the application %s at %s gets the slug %s", async (name, url, slug) => {

@@ -15,15 +15,15 @@ await connect(api);
 test("two IdPs with one domain get a warning that names where the login page sends it, except in a migration", async () => {
   const warnings = async () => sharedDomainWarnings(await accountView((await requireAccount("default")).id));
   await change("default", { name: "Staff", domains: ["example.org"] });
-  await add("twin", { domains: ["other.example"] });
+  await add("merged", { domains: ["other.example"] });
   expect(await warnings()).toEqual([]);
-  await change("twin", { domains: ["example.org"] });
+  await change("merged", { domains: ["example.org"] });
   expect(await warnings()).toEqual([
-    'The email domain "example.org" belongs to "Staff", "twin". The login page sends those addresses only to "Staff".',
+    'The email domain "example.org" belongs to "Staff", "merged". The login page sends those addresses only to "Staff".',
   ]);
-  await migrate("default", "twin");
+  await migrate("default", "merged");
   expect(await warnings()).toEqual([]);
-  await cancel("twin");
+  await cancel("merged");
 });
 
 test("the Overview leads to the refused SCIM requests of the IdP that sent them", async () => {
