@@ -85,7 +85,8 @@ async function answer(
     if (operation.body === "file") body = bytes;
     else if (bytes.length > 0 || !hasOptionalBody(operation)) body = parse(operation.body, decodeJson(bytes));
   }
-  const query = Object.fromEntries([...url.searchParams].filter(([, value]) => value !== ""));
+  // An empty value counts as left out. That would turn a restore of `only` some settings into one of all.
+  const query = Object.fromEntries([...url.searchParams].filter(([name, value]) => value !== "" || name === "only"));
   const call: Call = {
     actor: { ...actor, idp: (operation.aboutOneIdp && url.searchParams.get("idp")) || undefined },
     params: matchPath(operation, segments) ?? {},

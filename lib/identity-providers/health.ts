@@ -127,6 +127,15 @@ export async function recordConfigurationRefusal(
   const addsNothing = known?.counted.includes(key) || isFailing(known);
   // During an outage every sign-in comes here, and one write a minute says as much.
   if (addsNothing && known?.symptom === latest.symptom && known.version === version && at - known.at < MINUTE) return;
+  // Anyone can send an unverified response, so it does not displace the diagnosis of an outage that is still going on.
+  if (
+    !latest.verified &&
+    isFailing(known) &&
+    known.verified &&
+    known.version === version &&
+    at - known.at < 10 * MINUTE
+  )
+    return;
   const evidence = workingVersion === null || workingVersion === version ? [] : await passesWith?.(workingVersion);
   await transaction(async (tx) => {
     if (!(await lockIfPresent(tx, idp))) return;

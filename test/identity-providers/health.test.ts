@@ -102,12 +102,36 @@ describe("three refusals", () => {
     expect(await health()).toMatchObject({ status: "failing", check });
   });
 
+  test.each([
+    ["audience", { audience: "urn:other" }],
+    ["signature", { keys: OTHER_KEYS }],
+  ])("by the check %s, where sign-ins have been beginning at the IdP, count once a person", async (check, response) => {
+    await connect(api, { allowIdpInitiated: true });
+    await thrice({ inResponseTo: null });
+    for (const nameId of ["a", "a", "b"]) await signIn(site, { nameId, inResponseTo: null, ...response });
+    expect((await health()).status).toBe("ok");
+    await signIn(site, { nameId: "c", inResponseTo: null, ...response });
+    expect(await health()).toMatchObject({ status: "failing", check });
+  });
+
   test("of people whose immutable IDs have changed are a failure", async () => {
     await connect(api, { attributes: { id: "uid" } });
     const names = ["d", "e", "f"];
     for (const nameId of names) await signIn(site, { nameId, attributes: { uid: [`old-${nameId}`] } });
     for (const nameId of names) await signIn(site, { nameId, attributes: { uid: [`new-${nameId}`] } });
     expect(await health()).toMatchObject({ status: "failing", check: "username" });
+  });
+
+  test.each([
+    ["strangers", {}, "stranger", "ok"],
+    ["known people under new names", {}, "known", "failing"],
+    ["anyone, after another Username Attribute was saved", { username: "uid" }, "stranger", "failing"],
+  ])("for lack of a user, of %s", async (_, attributes, domain, status) => {
+    const sent = (name, at) => ({ email: [`${name}@${at}.example`], uid: [`uid-${name}`] });
+    for (const name of ["g", "h", "i"]) await signIn(site, { nameId: name, attributes: sent(name, "known") });
+    await connect(api, { createUsers: false, attributes: { email: "email", ...attributes } });
+    for (const name of ["g", "h", "i"]) await signIn(site, { nameId: `new-${name}`, attributes: sent(name, domain) });
+    expect((await health()).status).toBe(status);
   });
 
   test("of browsers that keep no cookie are a failure", async () => {

@@ -1,7 +1,7 @@
 import { beforeEach, expect, test } from "vitest";
-import { HOUR } from "@/lib/platform/time";
-import { connect, errorResponse, KEYS, me, newKeys, signIn } from "@/test/support/idp";
-import { startSite } from "@/test/support/site";
+import { HOUR, MINUTE } from "@/lib/platform/time";
+import { connect, errorResponse, KEYS, me, newKeys, samlSettings, signIn } from "@/test/support/idp";
+import { startSite, travel } from "@/test/support/site";
 
 const site = await startSite();
 const { api } = site;
@@ -74,21 +74,51 @@ test.each([
   expect(outage.idpRequest).not.toContain("evil");
 });
 
-test("an error that names a newly required context leads to Restore, and any other to a test first", async () => {
+test("an error, which anyone can send, leads to a test first and never straight to Restore", async () => {
   await save({ authnContexts: ["urn:mfa"], forceAuthn: true });
   await everyoneArrives({ make: errorResponse("NoAuthnContext") });
-  expect((await recovery()).outage.next).toMatchObject({ action: "restore", settings: ["authnContexts"] });
-  await everyoneArrives({ make: errorResponse("RequestUnsupported") });
   expect((await recovery()).outage).toMatchObject({
     cause: "unknown",
-    next: { action: "test-earlier", settings: ["forceAuthn", "authnContexts"] },
+    next: { action: "test-earlier", settings: ["authnContexts", "forceAuthn"] },
   });
 });
 
-test("a replaced key of Gatehouse's own is not blamed on the IdP", async () => {
-  await api.must("POST", "/keys", { use: "signing" });
-  await everyoneArrives({ make: errorResponse("RequestDenied") });
-  expect((await recovery()).outage).toMatchObject({ cause: "gatehouse", next: { action: "ask-idp" } });
+test.each([
+  [true, "unknown"],
+  [false, "idp"],
+])(
+  "after a new signing key of Gatehouse's, with signRequests %s, an error's cause is %s",
+  async (signRequests, cause) => {
+    await save({ signRequests });
+    await everyoneArrives();
+    await api.must("POST", "/keys", { use: "signing" });
+    await everyoneArrives({ make: errorResponse("RequestDenied") });
+    expect((await recovery()).outage).toMatchObject({ cause, next: { action: "ask-idp" } });
+  },
+);
+
+test("a stranger's post neither blames the IdP, nor displaces the diagnosis of an outage", async () => {
+  await arrive("mallory", { keys: WRONG_KEYS });
+  expect((await recovery()).outage).toMatchObject({ failing: false, cause: "unknown" });
+
+  await save({ access: { attribute: "app", values: ["Yes"] } });
+  await everyoneArrives();
+  await arrive("mallory", { keys: WRONG_KEYS });
+  expect((await recovery()).outage).toMatchObject({ cause: "gatehouse", next: { settings: ["access"] } });
+  travel(11 * MINUTE);
+  await everyoneArrives({ keys: NEW_KEYS });
+  expect((await recovery()).outage.symptom).toBe("certificate");
+});
+
+test("the review of a save that drops the access rule admits those whom it refused", async () => {
+  await everyoneArrives({ attributes: {} });
+  const review = (access) =>
+    api.must("POST", "/authentication/replay", { provider: "saml", saml: samlSettings({ access }) });
+  expect(await review(WORKING.access)).toMatchObject({ alreadyRefused: 3, admitted: { count: 0 } });
+  expect(await review({ attribute: "other", values: ["x"] })).toMatchObject({ alreadyRefused: 0, notSimulated: 3 });
+  expect(await review(null)).toMatchObject({ alreadyRefused: 0, admitted: { count: 3 } });
+  await save({ access: null });
+  expect(await me(await arrive("ana", { attributes: {} }))).not.toBeNull();
 });
 
 test("a second wrong save is diagnosed too, although the first has ended everyone's access", async () => {
@@ -106,7 +136,7 @@ test("one refused person is diagnosed, without calling it a failure", async () =
 
 test("only known settings can be restored, and only if they fit the others", async () => {
   const restore = (only) => api.call("POST", `/authentication/history/${working}/restore?only=${only}`);
-  expect((await restore("__proto__")).status).toBe(400);
+  for (const only of ["__proto__", ""]) expect((await restore(only)).status).toBe(400);
   await save({ idpEntityId: "urn:idp", metadataUrl: "https://idp.example.org/metadata" });
   expect((await restore("idpEntityId")).status).toBe(400);
   expect((await api.must("GET", "/authentication")).saml.certificates).toEqual([KEYS.certificate]);

@@ -37,6 +37,8 @@ export interface AssertionMatch {
   /** Why the sign-in is refused. */
   failure?: string;
   conflict?: Conflict;
+  /** Set where the only fault is that they have no user yet. */
+  unknown?: boolean;
   /** Set where an identifier is a disabled user's, so that `user` must be disabled too. */
   disabledReason?: string;
 }
@@ -170,7 +172,9 @@ export async function matchAtIdp(
       reservedFailure(asserted, previous, { ignoreMoved }) ??
       outdated ??
       (await assertedUsernameFailure(client, candidate));
-    return { user: null, failure: failure ?? (createUsers ? undefined : unknown) };
+    return failure || createUsers
+      ? { user: null, failure: failure ?? undefined }
+      : { user: null, failure: unknown, unknown: true };
   }
 
   if (!owner && isNamedElsewhere(user))

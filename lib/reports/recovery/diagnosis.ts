@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import type { Refusals, StoredHealth } from "@/lib/identity-providers/health";
-import { symptomOf } from "@/lib/identity-providers/health";
+import { isFailing, symptomOf } from "@/lib/identity-providers/health";
 import { quote } from "@/lib/platform/text";
 import type { SettingName } from "@/lib/saml/definitions/setting-names";
 import { changedSettings, REQUEST_SETTINGS } from "@/lib/saml/definitions/setting-names";
@@ -66,8 +66,12 @@ function requestSettingsOf({ check }: Refusals): readonly SettingName[] {
 }
 
 /** Describes a change in Gatehouse that no version records. Null if there was none, and undefined if that is not known. */
-function changeOutsideSettings({ refusals: { check }, ownSetUp: [then, now] }: Findings): string | null | undefined {
-  const goesByKeys = check === "decryption" || check === "status";
+function changeOutsideSettings({
+  refusals: { check },
+  current,
+  ownSetUp: [then, now],
+}: Findings): string | null | undefined {
+  const goesByKeys = check === "decryption" || (check === "status" && current.signRequests);
   const goesByUrl = ["audience", "recipient", "status", "request"].includes(check);
   if (!then || !now) return goesByKeys || goesByUrl ? undefined : null;
   if (goesByUrl && then.acsUrl !== now.acsUrl)
@@ -101,10 +105,7 @@ export function diagnose(findings: Findings): Diagnosis {
   const { version } = working;
   const passesWith = changedSettings(current, working.saml, refusals.passesWith ?? []);
   if (passesWith.length > 0) {
-    const evidence =
-      refusals.check === "status"
-        ? `The IdP says that it cannot meet this part of the request. It met the request of version ${version}.`
-        : `Gatehouse checked the latest refused response again, and it passes this check with the settings of version ${version}.`;
+    const evidence = `Gatehouse checked the latest refused response again, and it passes this check with the settings of version ${version}.`;
     return { cause: "gatehouse", evidence, next: { action: "restore", version, settings: passesWith } };
   }
   const untried = changedSettings(current, working.saml, refusals.passesWith ? requested : [...checked, ...requested]);
@@ -115,11 +116,16 @@ export function diagnose(findings: Findings): Diagnosis {
     );
 
   const outside = changeOutsideSettings(findings);
-  if (outside) return { cause: "gatehouse", evidence: outside, next };
+  if (outside)
+    return refusals.check === "status"
+      ? unknown(`${outside} The IdP's error does not say whether that is why.`)
+      : { cause: "gatehouse", evidence: outside, next };
   const sameSettings =
     changedSettings(current, working.saml, checked).length > 0
       ? `The settings of version ${version}, which last worked, refuse these responses too.`
       : "No setting that this check goes by has changed since the last accepted sign-in.";
+  if (!refusals.verified && !isFailing(refusals))
+    return unknown(`${sameSettings} But so few unverified responses may not be from the IdP at all.`);
   const doubt = outside === undefined ? "Gatehouse's own address or keys may have changed." : UNDECIDED[symptom];
   return doubt ? unknown(`${sameSettings} ${doubt}`) : { cause: "idp", evidence: sameSettings, next };
 }

@@ -39,6 +39,7 @@ const REQUESTS: Record<Symptom, ((context: Context) => string) | null> = {
     `require a way of signing in that gives one of the authentication contexts ${quoteAll(saml.authnContexts, 20)}`,
   "group-pattern": () => "send one group in each attribute value",
   username: ({ saml }) => `send ${identifiers(saml)}`,
+  "unknown-user": ({ saml }) => `send the same values as before for ${identifiers(saml)}`,
   "immutable-id": () => "tell us whether people's permanent IDs have changed, as when an application is created again",
 };
 

@@ -42,6 +42,10 @@ export const SYMPTOMS = {
     text: "the responses lack a usable username or immutable ID",
     settings: ["attributes.username", "attributes.id"],
   },
+  "unknown-user": {
+    text: "people come with usernames that Gatehouse does not know",
+    settings: ["attributes.username"],
+  },
   "immutable-id": { text: "people's immutable IDs have changed", settings: ["attributes.username", "attributes.id"] },
 } satisfies Record<string, Description>;
 

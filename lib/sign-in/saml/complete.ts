@@ -33,7 +33,7 @@ import { wrongIssuer } from "@/lib/saml/checks/parties";
 import { FailedCheck } from "@/lib/saml/definitions/check";
 import { browserOf, endSession, insertSession, previousSession } from "@/lib/sign-in/sessions/sessions";
 import { NO_HISTORY } from "./checks";
-import { countLateRefusal } from "./count-refusal";
+import { countLateRefusal, countUnknownUser } from "./count-refusal";
 import type { Redirect } from "./pending-sign-in";
 import {
   COMPLETE_PATH,
@@ -231,7 +231,7 @@ export async function refusePendingSignIn(
   if (!(error instanceof FailedCheck)) throw error;
   const { account, row, identity, checks } = pending;
   await consumePendingSignIn(db(), row.id);
-  const { conflict, user, disabledReason } = error instanceof FailedUserCheck ? error.match : NO_HISTORY.match;
+  const { conflict, user, disabledReason, unknown } = error instanceof FailedUserCheck ? error.match : NO_HISTORY.match;
   if (user && disabledReason) await disableReturningUser(user, identity, disabledReason);
   if (error instanceof FailedUserCheck && account.idp.migration) await recordAttempt(account.idp, pending);
   const lockout =
@@ -242,6 +242,7 @@ export async function refusePendingSignIn(
         : undefined;
   const failure = { id: error.check, message: error.message };
   if (conflict) await countLateRefusal(account.idp, "immutable-id", failure, { user: null, conflict });
+  if (unknown) await countUnknownUser(account.idp, failure, identity);
   const request = error instanceof OtherBrowser ? readRequestId(row.requestId) : null;
   // A browser gets a second try by itself, so only the failure of that one counts.
   if (request?.restarted)

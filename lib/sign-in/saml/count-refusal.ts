@@ -6,6 +6,7 @@ import type { AssertionMatch } from "@/lib/directory/identity/match-assertion";
 import { isLockedOut } from "@/lib/directory/identity/records";
 import { loadHealth, recordConfigurationRefusal } from "@/lib/identity-providers/health";
 import { samlOfVersion } from "@/lib/identity-providers/history";
+import { fold } from "@/lib/platform/text";
 import { SECOND } from "@/lib/platform/time";
 import { authnContextFailure } from "@/lib/saml/checks/access";
 import type { Check } from "@/lib/saml/definitions/check";
@@ -14,6 +15,7 @@ import { REQUEST_LIFETIME } from "@/lib/saml/definitions/limits";
 import { changedSettings, type SettingName, withSettingsFrom } from "@/lib/saml/definitions/setting-names";
 import { SYMPTOMS, type Symptom } from "@/lib/saml/definitions/symptoms";
 import { STATUS_PREFIX } from "@/lib/saml/definitions/uris";
+import type { SamlSettings } from "@/lib/saml/settings";
 import type { History, ReceivedResponse } from "./checks";
 import { allChecks, isAuthentic, NO_HISTORY, runChecks } from "./checks";
 import type { IssuedRequest } from "./request-id";
@@ -54,6 +56,12 @@ async function admittedBefore({ user, conflict }: AssertionMatch): Promise<strin
   return accessDeniedAt.getTime() > since - SECOND ? user.id : undefined;
 }
 
+/** The settings under which a sign-in was last accepted. */
+async function workingSettings({ id }: IdentityProvider): Promise<SamlSettings | null> {
+  const { workingVersion } = await loadHealth(db(), id);
+  return workingVersion === null ? null : samlOfVersion(id, workingVersion);
+}
+
 /** What makes this refusal one of its own, and not a repetition. Undefined if it does not count at all. */
 async function subjectOf(
   response: ReceivedResponse,
@@ -72,7 +80,14 @@ async function subjectOf(
   if (history.requestUsed || history.assertionUsed) return undefined;
   // An error names nobody, and one person may try again and again, so each browser counts once.
   if (firstFailure(checks)?.id === "status") return isOpen(request) ? `browser ${browserMarkOf(request)}` : undefined;
-  if (!ABOUT_A_PERSON.includes(symptom)) return isOpen(request) ? request.id : undefined;
+  if (!ABOUT_A_PERSON.includes(symptom)) {
+    if (request) return isOpen(request) ? request.id : undefined;
+    // Where sign-ins have been beginning at the IdP there is no request, so each person counts once.
+    if (!response.saml.allowIdpInitiated || !(await workingSettings(account.idp))?.allowIdpInitiated) return undefined;
+    if (response.identity) return admittedBefore(history.match);
+    const name = verified ? verified.assertion.nameId?.value : response.unverifiedName;
+    return name ? `name ${name}` : undefined;
+  }
   // Without a request of ours in RelayState, the IdP has begun the sign-in, and that may be off on purpose.
   if (!isAuthentic(response, checks) || (symptom === "request" && (request || !isOpen(relayed)))) return undefined;
   return admittedBefore(history.match);
@@ -85,13 +100,10 @@ async function passesWith(response: ReceivedResponse, refused: Check, version: n
   if (!working) return [];
   const suspects = (symptom: Symptom | null): SettingName[] =>
     symptom ? changedSettings(saml, working, SYMPTOMS[symptom].settings) : [];
-  const first = symptomIn(response, refused);
-  // An error cannot be checked again. Where it names a part of the request, the IdP has met the earlier one.
-  if (refused.id === "status") return suspects(first);
 
   const restored: SettingName[] = [];
   let passing: SettingName[] = [];
-  for (let more = suspects(first); more.length > 0; ) {
+  for (let more = suspects(symptomIn(response, refused)); more.length > 0; ) {
     restored.push(...more);
     const candidate = withSettingsFrom(saml, working, restored);
     const again = await runChecks(account, candidate, message, { now, acceptsRequest: isSignInRequest });
@@ -116,9 +128,32 @@ export async function countRefusal(
   const subject = symptom && (await subjectOf(response, checks, symptom, history, relayed));
   if (!subject) return;
   const latest = { check: failure.id, message: failure.message, verified: response.verified !== null, symptom };
-  await recordConfigurationRefusal(response.account.idp, subject, latest, (version) =>
-    passesWith(response, failure, version),
-  );
+  // An error cannot be checked again, and anyone may have sent it, so it is no evidence for a restore.
+  const evidence = failure.id === "status" ? undefined : (version: number) => passesWith(response, failure, version);
+  await recordConfigurationRefusal(response.account.idp, subject, latest, evidence);
+}
+
+/**
+ * For someone who has no user and may not get one. A stranger says nothing about the configuration, so this counts only if
+ * their address is that of a user who had access, or if usernames are read differently than when a sign-in last worked.
+ */
+export async function countUnknownUser(
+  idp: IdentityProvider,
+  { id: check, message }: Pick<Check, "id" | "message">,
+  { username, email }: { username: string; email?: string | null },
+): Promise<void> {
+  const working = await workingSettings(idp);
+  const readDifferently = working && idp.saml?.attributes.username !== working.attributes.username;
+  const hadAccess = {
+    accountId: idp.accountId,
+    disabled: false,
+    lastSignInAt: { not: null },
+    identities: { some: { identityProviderId: idp.id, inactive: false, accessDeniedAt: null } },
+  };
+  const known = email ? await db().user.findFirst({ where: { ...hadAccess, emailKey: fold(email) } }) : null;
+  const subject = known?.id ?? (readDifferently && `name ${username}`);
+  if (subject)
+    await recordConfigurationRefusal(idp, subject, { check, message, verified: true, symptom: "unknown-user" });
 }
 
 /** For a refusal after the ACS has accepted the response. */
