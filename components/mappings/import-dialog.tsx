@@ -39,6 +39,9 @@ function Changes({ imported, onBack, onClose }: { imported: Mapping[]; onBack?()
     () => importedChanges(allRows({ saved, edits }), imported, { ignoreCase, replace }),
     [saved, edits, imported, ignoreCase, replace],
   );
+  const [added, removed] = [changes.filter(({ before }) => !before), changes.filter(({ row }) => row.removed)];
+  // Changes to rows that exist come first, since they can take roles away.
+  const changed = changes.filter(({ before, row }) => before && !row.removed);
   const apply = (): void => {
     dispatch({
       type: "edit",
@@ -68,13 +71,19 @@ function Changes({ imported, onBack, onClose }: { imported: Mapping[]; onBack?()
       {changes.length === 0 ? (
         <p>No row would change.</p>
       ) : (
-        <ShowMore items={changes} first={15}>
-          {(shown) => (
-            <Table label="What would change" columns={["SAML Group", "Now", "After"]}>
-              {shown.map(line)}
-            </Table>
-          )}
-        </ShowMore>
+        <>
+          <p>
+            {count(added.length, "new row")}, {changed.length.toLocaleString("en")} changed,{" "}
+            {removed.length.toLocaleString("en")} removed.
+          </p>
+          <ShowMore items={[...changed, ...removed, ...added]} first={15}>
+            {(shown) => (
+              <Table label="What would change" columns={["SAML Group", "Now", "After"]}>
+                {shown.map(line)}
+              </Table>
+            )}
+          </ShowMore>
+        </>
       )}
       <DialogActions onCancel={onClose}>
         {onBack && <Button onClick={onBack}>Back</Button>}

@@ -96,6 +96,8 @@ export async function readMappings(
   const [errors, warnings]: [FieldError[], string[]] = [[], []];
   const table = await mappingTable(spreadsheetText(bytes, warnings), header === "optional");
   const byGroup = new Map<string, Mapping>();
+  // Each is named once, so that one mistake on many lines does not hide the others.
+  const unknownRoles = new Set<string>();
   let splitLines = 0;
 
   for (const [index, { line, cells: given }] of table.rows.entries()) {
@@ -132,15 +134,22 @@ export async function readMappings(
       for (const each of names.slice(0, 1001)) {
         const role = findRole(each);
         if (role) roles.add(role);
-        else
+        else if (!unknownRoles.has(each)) {
+          unknownRoles.add(each);
           failure(
             `there is no role ${quote(each.trim())}. Check its spelling, create it on the Roles tab, or put | between several roles.`,
           );
+        }
       }
       byGroup.set(key, { group, roles: [...roles], ...(match && { match }) });
     }
   }
-  if (errors.length > 0) throw invalid(...errors.slice(0, MAX_NOTES));
+  if (errors.length >= MAX_NOTES)
+    errors.splice(MAX_NOTES - 1, Infinity, {
+      path: "",
+      message: "There may be more errors further down. Correct these, and try again.",
+    });
+  if (errors.length > 0) throw invalid(...errors);
   if (byGroup.size > MAX_MAPPINGS)
     throw fileError(`The file has more than the limit of ${count(MAX_MAPPINGS, "group")}.`);
   const mappings = [...byGroup.values()];

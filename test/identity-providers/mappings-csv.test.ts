@@ -93,3 +93,15 @@ test("a pasted line is split at a comma only before roles", async () => {
   ]);
   expect(warnings[0]).toContain("2 lines were split");
 });
+
+test("an unknown role is named once, and a list of errors that is cut off says so", async () => {
+  const errorsOf = async (lines) =>
+    (await api.call("POST", "/authentication/read-mappings", Buffer.from(["Group,Roles", ...lines].join("\n")))).body
+      .errors;
+  const lines = Array.from({ length: 100 }, (_, index) => `Team ${index},Usr`);
+  expect(await errorsOf([...lines, "Last,Typo"])).toMatchObject([
+    { message: expect.stringMatching(/^Line 2: .*"Usr"/) },
+    { message: expect.stringMatching(/^Line 102: .*"Typo"/) },
+  ]);
+  expect((await errorsOf(lines.map((line, index) => line + index))).at(-1).message).toContain("more errors");
+});
