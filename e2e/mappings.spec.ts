@@ -91,7 +91,12 @@ test("bulk actions reach only the listed rows, and Discard undoes everything", a
     await admin.page.getByRole("menuitem", { name, exact: true }).click();
   };
   await admin.field("Select all").check();
+  await expect(admin.page.getByRole("button", { name: "Remove rows" })).toBeInViewport();
   await admin.press("Remove rows");
+  await admin.sees(/^0 mappings/);
+  await admin.page.keyboard.press("Control+z");
+  await admin.sees(/^300 mappings/);
+  await admin.press("Redo");
   await admin.press("Discard");
   await expect(admin.card("Unsaved changes")).toHaveCount(0);
 
@@ -128,6 +133,8 @@ test("pasted rows and a CSV file are merged into the table", async ({ admin, api
       input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
     });
   await admin.sees("was read as a space");
+  await admin.sees("1 new row, 1 changed, 0 removed.");
+  await expect(admin.scope.getByRole("row").nth(1)).toContainText("Team 2");
   await admin.press("Apply 2 changes");
 
   const csv = ["Group,Roles", ...TEAMS.slice(2, 62).map(({ group }) => `${group},User`)].join("\n");

@@ -147,7 +147,7 @@ export function useSave(
     if (conflicts.length > 0)
       refuse(invalid(...conflicts.map((path) => ({ path, message: conflictMessage(get(theirs, path)) }))));
     else if (mappings.get().refused.size === 0)
-      toast("Loaded their changes. Yours are on top of them, and not saved yet.");
+      toast("Loaded their changes. Yours are on top of them, and not saved yet. Undo starts again from here.");
     router.refresh();
   };
 

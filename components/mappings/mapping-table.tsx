@@ -56,7 +56,8 @@ function useShortcuts(): void {
     )
       return;
     if (event.key === "Escape" && model.fillsWindow) dispatch({ type: "fillWindow", on: false });
-    const inTable = model.fillsWindow || target.closest("[data-mappings]");
+    // When the focused row or button disappears, the focus moves to the section around the table.
+    const inTable = model.fillsWindow || target.closest("[data-mappings]") || target.querySelector("[data-mappings]");
     if (!inTable || event.key?.toLowerCase() !== "z" || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
     dispatch({ type: event.shiftKey ? "redo" : "undo" });

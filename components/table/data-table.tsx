@@ -243,7 +243,7 @@ export function DataTable<Item extends RowData>(props: DataTableProps<Item>): Re
 
   return (
     <div
-      className={`flex flex-col overflow-hidden rounded-xl border bg-card shadow-xs ${props.fillsParent ? "h-full" : ""}`}
+      className={`flex flex-col overflow-clip rounded-xl border bg-card shadow-xs ${props.fillsParent ? "h-full" : ""}`}
     >
       {props.toolbar && <div className="flex flex-wrap items-center gap-2 border-b p-2.5">{props.toolbar}</div>}
       <section

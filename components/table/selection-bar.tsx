@@ -13,7 +13,10 @@ interface SelectionBarProps {
 
 export function SelectionBar({ listed, hidden, onClear, children }: SelectionBarProps): ReactNode {
   return (
-    <fieldset aria-label="Bulk actions" className="flex flex-wrap items-center gap-2 border-t bg-tint/60 px-3 py-2">
+    <fieldset
+      aria-label="Bulk actions"
+      className="sticky bottom-0 z-10 flex flex-wrap items-center gap-2 border-t bg-tint px-3 py-2"
+    >
       <p role="status" className="mr-1">
         <span className="font-medium">{listed.toLocaleString("en")} selected</span>
         {hidden > 0 && (
