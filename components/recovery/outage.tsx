@@ -82,7 +82,10 @@ export function ChangesSince({ changes }: { changes: NonNullable<Recovery["chang
 const STATES: Record<Health["status"], [title: string, text: string]> = {
   off: ["SAML is off", "Only local users can sign in."],
   unknown: ["No sign-in has been accepted yet", "Gatehouse has seen no refusal that points at the settings, either."],
-  ok: ["SAML sign-in is not failing", "Since the last accepted sign-in, no refusal has pointed at the settings."],
+  ok: [
+    "SAML sign-in is not failing",
+    "That would mean that nobody gets in. If only some people are refused, Sign-ins says why.",
+  ],
   failing: ["SAML sign-in is failing", ""],
 };
 

@@ -140,7 +140,10 @@ export async function recordConfigurationRefusal(
   await transaction(async (tx) => {
     if (!(await lockIfPresent(tx, idp))) return;
     const [old, { refusals }] = await updateHealth(tx, idp.id, (health) => {
-      const { count = 0, counted = [], since = at } = health.refusals ?? {};
+      const earlier = health.refusals;
+      const isUnrelated =
+        earlier && earlier.count < FAILING_FROM && earlier.version !== version && earlier.symptom !== latest.symptom;
+      const { count = 0, counted = [], since = at } = (isUnrelated ? null : earlier) ?? {};
       const tally = counted.includes(key)
         ? { count, counted }
         : { count: count + 1, counted: [...counted, key].slice(-MAX_COUNTED) };

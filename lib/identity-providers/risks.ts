@@ -40,7 +40,7 @@ export function risksOf(old: SamlSettings | null, next: SamlSettings, lastSigner
     kept < old.certificates.length &&
       `You are removing a certificate. Sessions that it signed in stay open unless you end them.${lockout}`,
     tighter &&
-      "You are tightening the SAML Access Attribute. It is checked at sign-in, so open sessions stay unless you end them.",
+      "You are tightening the SAML Access Attribute. It is checked at sign-in, so open sessions stay unless you end them, or their owner is refused at a new sign-in.",
   ].filter((risk) => typeof risk === "string");
 }
 

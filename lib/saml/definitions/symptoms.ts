@@ -32,7 +32,7 @@ export const SYMPTOMS = {
   request: { text: "the responses do not name Gatehouse's request", settings: ["allowIdpInitiated"] },
   browser: { text: "browsers come back from the IdP without Gatehouse's cookie", settings: [] },
   account: { text: "the responses do not name this account", settings: [] },
-  access: { text: "nobody has an allowed value of the SAML Access Attribute", settings: ["access"] },
+  access: { text: "people come without an allowed value of the SAML Access Attribute", settings: ["access"] },
   "authn-context": { text: "the IdP does not give the required authentication context", settings: ["authnContexts"] },
   "group-pattern": {
     text: "the regular expression for groups takes too long",
