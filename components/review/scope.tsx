@@ -41,8 +41,10 @@ export function Scope({ simulation, test }: { simulation: Simulation; test?: Tes
   const sentences = [
     total === 0
       ? "No sign-in was simulated."
-      : `The last sign-in of ${count(total, "person", "people")} was simulated${refusedCount > 0 ? "" : ", and this change refuses none of them"}.`,
-    alreadyRefused > 0 && `${count(alreadyRefused, "is", "are")} refused with or without it.`,
+      : `The last sign-in of ${count(total, "person", "people")} was simulated${refusedCount + alreadyRefused > 0 ? "" : ", and this change refuses none of them"}.`,
+    alreadyRefused > 0 &&
+      `For ${alreadyRefused.toLocaleString("en")} of them it fails with or without this change, so the effect on them is not known.`,
+    alreadyRefused > 0 && refusedCount === 0 && alreadyRefused < total && "It refuses none of the others.",
     notSimulated > 0 &&
       `${count(notSimulated, "person was", "people were")} not simulated, because no recent sign-in of theirs is kept or the limit was reached.`,
     leftOut.count > 0 && `That includes ${count(leftOut.count, "console user")}: ${quoteAll(leftOut.usernames, 4)}.`,
@@ -54,7 +56,7 @@ export function Scope({ simulation, test }: { simulation: Simulation; test?: Tes
     <>
       <Unsimulated settings={unsimulatedSettings} test={test} />
       {(simulatedSettings.length > 0 || refusedCount > 0) && total + notSimulated > 0 && (
-        <Notice tone={complete ? "good" : leftOut.count > 0 || total === 0 ? "warn" : "neutral"}>
+        <Notice tone={complete ? "good" : leftOut.count > 0 || total === alreadyRefused ? "warn" : "neutral"}>
           {sentences.filter(Boolean).join(" ")}
         </Notice>
       )}

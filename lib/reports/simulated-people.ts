@@ -10,9 +10,10 @@ import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { type IndexedUser, membershipIndex, usersOfIdp } from "@/lib/directory/roles/membership-index";
 import { loadHealth } from "@/lib/identity-providers/health";
 import { recentlySignedIn } from "@/lib/identity-providers/last-assertions";
+import type { CheckId } from "@/lib/saml/definitions/check";
 import type { SamlSettings } from "@/lib/saml/settings";
 import type { SimulatedSignIn } from "@/lib/sign-in/saml/simulate-sign-ins";
-import { pastSignInsOf, simulateSignIns } from "@/lib/sign-in/saml/simulate-sign-ins";
+import { type PastSignIn, pastSignInsOf, simulateSignIns } from "@/lib/sign-in/saml/simulate-sign-ins";
 
 export interface Outcome extends SimulatedSignIn {
   /** The same sign-in under the saved settings. Undefined while those are off. */
@@ -29,6 +30,31 @@ export interface SimulatedPeople {
   /** Those of them who can open the console, administrators first. */
   consoleUsers: IndexedUser[];
   administrators: IndexedUser[];
+}
+
+/** These go by what the IdP does for everyone. */
+const CONNECTION_CHECKS: (CheckId | undefined)[] = ["signature", "decryption", "issuer", "audience"];
+
+/**
+ * A kept sign-in may be from before the IdP changed its key or its name, and would then hide every other effect. If the
+ * newest one shows that the connection works, such a sign-in is taken to come as that one did.
+ */
+async function underSavedSettings(
+  account: AccountView,
+  saved: SamlSettings | null,
+  kept: PastSignIn[],
+): Promise<{ signIns: PastSignIn[]; without: SimulatedSignIn[] }> {
+  if (!saved) return { signIns: kept, without: [] };
+  const without = await simulateSignIns(account, saved, kept);
+  const isOutdated = (position: number): boolean => CONNECTION_CHECKS.includes(without[position]?.failure?.id);
+  const latest = Math.max(...kept.map(({ at }) => at));
+  const newest = kept.find(({ at }, position) => at === latest && without[position] && !isOutdated(position));
+  if (!newest || !kept.some((_, position) => isOutdated(position))) return { signIns: kept, without };
+  const { signatures, encrypted, issuer, audiences } = newest.facts;
+  const signIns = kept.map((each, position) =>
+    isOutdated(position) ? { ...each, facts: { ...each.facts, signatures, encrypted, issuer, audiences } } : each,
+  );
+  return { signIns, without: await simulateSignIns(account, saved, signIns) };
 }
 
 /** `saved` and `next` are null where the IdP is off. */
@@ -50,10 +76,10 @@ export async function simulatePeople(
   }
   const consoleUsers = [...byAccess.full, ...byAccess.read];
   const recent = (await recentlySignedIn(account.idp)).filter((id) => counts(index.users.get(id)));
-  const signIns = await pastSignInsOf(account, [...new Set([...consoleUsers.map(({ id }) => id), ...recent])]);
+  const kept = await pastSignInsOf(account, [...new Set([...consoleUsers.map(({ id }) => id), ...recent])]);
+  const { signIns, without } = await underSavedSettings(account, saved, kept);
 
   const { accessChangedAt } = await loadHealth(db(), account.idp.id);
-  const without = saved ? await simulateSignIns(account, saved, signIns) : [];
   const sameAccessRule = isDeepStrictEqual(saved?.access, next.access);
   const outcomes = (await simulateSignIns(account, next, signIns)).flatMap((simulated, position): Outcome[] => {
     const [{ user }, otherwise] = [simulated, without[position]];

@@ -110,6 +110,27 @@ test("a stranger's post neither blames the IdP, nor displaces the diagnosis of a
   expect((await recovery()).outage.symptom).toBe("certificate");
 });
 
+test("sign-ins from before a new key do not hide whom a later save refuses", async () => {
+  const certificates = [NEW_KEYS.certificate];
+  await save({ certificates });
+  const saml = samlSettings({ certificates, access: { attribute: "app", values: ["vip"] } });
+  const review = () => api.must("POST", "/authentication/replay", { provider: "saml", saml });
+  expect(await review()).toMatchObject({ refusedCount: 0, alreadyRefused: 3 });
+  await arrive("ana", { keys: NEW_KEYS, attributes: { app: ["yes", "vip"] } });
+  const { refused, alreadyRefused } = await review();
+  expect([refused.map(({ username, check }) => `${username} ${check}`).sort(), alreadyRefused]).toEqual([
+    ["ben access", "cy access"],
+    0,
+  ]);
+});
+
+test("refusals of another kind from before a save are not part of the outage that it causes", async () => {
+  await arrive("ana", { attributes: {} });
+  await save({ idpEntityId: "urn:other" });
+  await everyoneArrives();
+  expect((await recovery()).outage).toMatchObject({ symptom: "issuer", attempts: 3 });
+});
+
 test("the review of a save that drops the access rule admits those whom it refused", async () => {
   await everyoneArrives({ attributes: {} });
   const review = (access) =>
