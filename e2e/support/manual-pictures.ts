@@ -38,7 +38,7 @@ export async function pictureForReadme(admin, gatehouse) {
   const mappings = GROUPS.flatMap(([group, , roles]) => (roles ? { group, roles } : []));
   await api.must("PUT", "/authentication", { provider, saml: { ...saml, mappings } });
   await admin.follow("Authentication Provider");
+  await admin.page.setViewportSize({ width: 1280, height: 660 });
   await admin.sees("240");
-  await admin.page.setViewportSize({ width: 1280, height: 620 });
   await picture(admin, "mappings", admin.page.getByText("Mapping of Group to Roles").first(), 54);
 }
