@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { initialModel, matchingIds, reduce } from "./model";
-import { allRows, countsOf, importedChanges, rowOf, toMapping } from "./rows";
+import { allRows, countsOf, importedChanges, keptRows, rowOf, toMapping } from "./rows";
 
 const [numRuns, seed] = [Number(process.env.MODEL_RUNS ?? 1500), Number(process.env.MODEL_SEED ?? 1)];
 const ROLES = ["Admin", "User", "Viewer"];
@@ -31,7 +31,8 @@ const STEPS = fc.oneof(
   ...["undo", "undo", "redo", "discard", "send", "answer", "fail"].map((kind) => step(kind)),
 );
 
-const textOf = ({ group, roles }) => `${group}: ${roles.toSorted()}`;
+// A save trims the group, which changes nothing that can be seen.
+const textOf = ({ group, roles }) => `${group.trim()}: ${roles.toSorted()}`;
 /** The rows on screen, as the cells show them. */
 const onScreen = (model) => model.listed.map(({ id }) => rowOf(model, id));
 /** By id, what someone sees who clears the filter. Struck-out rows are left out. */
@@ -63,7 +64,8 @@ function actionFor({ kind, ...given }, model, server) {
     search: () => ({ type: "filter", filter: given }),
     tick: () => row && select([row.id]),
     selectAll: () => select(matchingIds(model)),
-    send: () => !model.sent && { type: kind },
+    // The form stops at a row without a group, and the server would refuse it.
+    send: () => !model.sent && keptRows(model).every(({ group }) => group.trim()) && { type: kind },
     answer: () => model.sent && { type: "saved", mappings: server.receiving },
     fail: () => model.sent && { type: "notSaved" },
   };
