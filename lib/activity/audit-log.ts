@@ -6,7 +6,7 @@ import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
-import { listCsv } from "@/lib/platform/http/csv";
+import { jsonCell, listCsv } from "@/lib/platform/http/csv";
 import { type Page, toPage } from "@/lib/platform/paging";
 import { auditSearch } from "./audit-search";
 import type { LogQuery } from "./log-query";
@@ -63,15 +63,14 @@ export async function listAudit(actor: Actor, query: LogQuery): Promise<Page<Aud
 }
 
 export function auditCsv(actor: Actor, query: LogQuery): Promise<Response> {
-  const json = (fields: object | null): string | null => fields && JSON.stringify(fields);
   return listCsv("audit", (page) => listAudit(actor, { ...query, ...page }), {
     Time: ({ at }) => at,
     Actor: ({ actor }) => actor,
     Via: ({ via }) => via,
     Action: ({ action }) => action,
     Target: ({ target }) => target,
-    Before: ({ before }) => json(before),
-    After: ({ after }) => json(after),
+    Before: ({ before }) => jsonCell(before),
+    After: ({ after }) => jsonCell(after),
     "Token created by": ({ tokenCreatedBy }) => tokenCreatedBy,
     "What happened": ({ label }) => label,
     "Kind of user": ({ targetProvider }) => targetProvider,

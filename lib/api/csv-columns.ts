@@ -5,7 +5,7 @@ import type { ShownApplication } from "@/lib/applications/applications";
 import type { ApiToken } from "@/lib/directory/credentials/api-tokens";
 import type { Version } from "@/lib/identity-providers/history";
 import type { IdpDescription } from "@/lib/identity-providers/identity-providers";
-import type { CsvColumns } from "@/lib/platform/http/csv";
+import { type CsvColumns, jsonCell } from "@/lib/platform/http/csv";
 import type { PushedGroupSummary } from "@/lib/provisioning/pushed-groups";
 import type { ScimRequest } from "@/lib/provisioning/request-log";
 import type { RoleUsage } from "@/lib/reports/role-usage";
@@ -14,7 +14,6 @@ import { firstFailure } from "@/lib/saml/definitions/check";
 
 const list = (names: string[]): string => names.join(" | ");
 const yesOrNo = (value: boolean): string => (value ? "yes" : "no");
-const json = (fields: object | null): string | null => fields && JSON.stringify(fields);
 
 export const SIGN_IN_COLUMNS: CsvColumns<SignIn> = {
   Time: ({ at }) => at,
@@ -61,8 +60,8 @@ export const VERSION_COLUMNS: CsvColumns<Version> = {
   Version: ({ version }) => `${version}`,
   Time: ({ at }) => at,
   Actor: ({ actor }) => actor,
-  Before: ({ before }) => json(before),
-  After: ({ after }) => json(after),
+  Before: ({ before }) => jsonCell(before),
+  After: ({ after }) => jsonCell(after),
 };
 
 export const IDP_COLUMNS: CsvColumns<IdpDescription> = {

@@ -40,6 +40,8 @@ export function csvResponse(name: string, columns: string[], steps: AsyncIterabl
 
 export type CsvColumns<Item> = Record<string, (item: Item) => Cell>;
 
+export const jsonCell = (fields: object | null): Cell => fields && JSON.stringify(fields);
+
 const ROWS_PER_STEP = 200;
 
 /** Every page of a list. The first is read before the response begins, so that a refused request gets its error. */
