@@ -4,6 +4,7 @@ import { createHmac } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
+import type { AlertType } from "@/lib/accounts/alert-queue";
 import { db, type Row } from "@/lib/database/client";
 import { invalid, messageOf } from "@/lib/platform/api-error";
 import { sendOutboundRequest } from "@/lib/platform/http/outbound-request";
@@ -13,7 +14,6 @@ import { printable } from "@/lib/platform/text";
 import { DAY, fromNow, HOUR, MINUTE, SECOND } from "@/lib/platform/time";
 import { webUrl } from "@/lib/platform/validate";
 import { ALERT_FORMATS, alertBody } from "./alert-formats";
-import type { AlertType } from "./alert-queue";
 import { accountRow, newWebhookSecret, webhookOf } from "./alert-webhook";
 
 const TIMEOUT = 10 * SECOND;

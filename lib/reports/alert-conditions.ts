@@ -1,9 +1,9 @@
 // The background job that finds the conditions which need an alert, and queues one for each.
 
+import type { Alert, AlertType } from "@/lib/accounts/alert-queue";
+import { alertId, queueAlert, queueLimitedAlert } from "@/lib/accounts/alert-queue";
 import { activeSaml, idpParameter, idpPrefix, loadIdps } from "@/lib/accounts/identity-provider";
 import { accountView } from "@/lib/accounts/view";
-import type { Alert, AlertType } from "@/lib/activity/alert-queue";
-import { alertId, queueAlert, queueLimitedAlert } from "@/lib/activity/alert-queue";
 import { db, type Row } from "@/lib/database/client";
 import { expiryWarning, lastExpiry } from "@/lib/identity-providers/status";
 import { idsSince, newId } from "@/lib/platform/ids";

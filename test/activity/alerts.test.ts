@@ -4,8 +4,8 @@ import { setTimeout } from "node:timers/promises";
 import { afterAll, expect, test } from "vitest";
 import { scimClient } from "@/demo/scim-client";
 import { serveOnLoopback } from "@/demo/serve";
+import { queueAlert } from "@/lib/accounts/alert-queue";
 import { sendDueAlerts } from "@/lib/activity/alert-delivery";
-import { queueAlert } from "@/lib/activity/alert-queue";
 import { recordRefusal } from "@/lib/activity/sign-in-log";
 import { db } from "@/lib/database/client";
 import { DAY, MINUTE } from "@/lib/platform/time";
@@ -63,7 +63,7 @@ test("a local administrator's sign-in is told once, only while SAML is on, and t
   await site.logIn(name);
   await connect(api);
   await site.logIn("plain");
-  expect(await delivered()).toEqual([]);
+  expect(await delivered()).toEqual(["custom_administrator_added"]);
   await site.logIn(name);
   expect(await delivered()).toEqual(["custom_local_sign_in"]);
   expect(received[0].text).not.toMatch(/<!|@all|@here|\]\(|:\/\//);

@@ -1,7 +1,7 @@
 // "Use Local Login": a password and, where the user has set one up, a second factor.
 
+import { queueAlert } from "@/lib/accounts/alert-queue";
 import type { AccountView } from "@/lib/accounts/view";
-import { queueAlert } from "@/lib/activity/alert-queue";
 import { type Attempt, recordRefusal, storeAttempt } from "@/lib/activity/sign-in-log";
 import type { Tx } from "@/lib/database/client";
 import { db, type Row } from "@/lib/database/client";

@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { CachedIdp } from "@/lib/accounts/access/rules";
-import { queueLimitedAlert } from "@/lib/activity/alert-queue";
+import { queueLimitedAlert } from "@/lib/accounts/alert-queue";
 import { db } from "@/lib/database/client";
 import type { HealthState } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
