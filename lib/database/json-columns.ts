@@ -3,7 +3,7 @@
 
 import { z } from "zod";
 import { dictionary, withoutLimits } from "@/lib/platform/validate";
-import { mappingSchema } from "@/lib/role-mapping/schemas";
+import { mappingSchema, pushedGroupSchema } from "@/lib/role-mapping/schemas";
 import type { AssertionFacts } from "@/lib/saml/definitions/assertion";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import { checksSchema, responseReportSchema, verdictSchema } from "@/lib/saml/definitions/schemas";
@@ -225,8 +225,43 @@ export const oidcSettingsSchema = z.object({
 
 const scimBaseline = z.object({ userName: text, externalId: text, name: text }).partial();
 
-/** A session's SAML subject: what single logout must repeat, and what OpenID Connect says of the authentication. */
-export type SessionSubject = z.output<typeof sessionSubject>;
+export const ACCESS_CAUSES = [
+  "sign-in",
+  "scim",
+  "manual",
+  "expiry",
+  "settings",
+  "role",
+  "status",
+  "migration",
+  "upgrade",
+] as const;
+
+const origin = z.object({ cause: z.enum(ACCESS_CAUSES), actor: text, tokenCreatedBy: text.optional() });
+
+const storedRules = z.array(
+  z.object({
+    id: text,
+    active: flag,
+    enabled: flag,
+    shareLocalRoles: flag,
+    groups: z.object({ ignoreCase: flag }),
+    mappings: z.array(mappingSchema),
+    defaultRoles: texts,
+    defaultRolesFor: z.enum(["unmapped", "everyone"]),
+    pushedGroups: z.array(pushedGroupSchema),
+  }),
+);
+
+/** Why a user has a role: in words, and the first of the groups that give it. */
+const grounds = z.object({ reason: text, groups: texts.optional(), expiresAt: text.optional() });
+/** With `upgrade`, they had it already when the history began. */
+const recordedRole = grounds.extend({ id: text, since: number, upgrade: flag.optional() });
+
+/** The cause and the actor of a change of access. */
+export type Origin = z.output<typeof origin>;
+export type StoredRules = z.output<typeof storedRules>;
+export type RecordedRole = z.output<typeof recordedRole>;
 /** An assertion that the ACS has accepted, waiting for the browser's next request. */
 export type PendingSignIn = z.output<typeof pendingSignIn>;
 /** A sign-in whose username belongs to a user who has another immutable ID. */
@@ -272,6 +307,10 @@ const SCHEMAS = {
     testResult: protectionResultSchema.extend({ application: optionalText, url: optionalText }),
     oidc: oidcSettingsSchema.extend({ backchannelLogoutUri: optionalText }),
   },
+  RulesVersion: { origin, rules: storedRules },
+  CatalogEntry: { roles: z.array(z.object({ id: text, since: number })) },
+  AccessSnapshot: { roles: z.array(recordedRole) },
+  AccessChange: { details: grounds.extend({ lockout: text.optional(), tokenCreatedBy: text.optional() }) },
   OidcToken: { payload: fields },
   SettingsVersion: {
     saml: samlSettings,

@@ -4,3 +4,4 @@ export const MAX_ACCOUNT_NAME = 63;
 export const MAX_PROFILE_FIELD = 320;
 export const MAX_PASSWORD = 1024;
 export const MAX_URL = 2048;
+export const MAX_ASSIGNMENT_REASON = 500;

@@ -27,3 +27,6 @@ export const roleNamesSchema = z
   .array(requiredLine(100))
   .max(1000)
   .transform((names) => [...new Set(names)]);
+
+/** The console, where the access review lists it among the applications. No application can have this slug. */
+export const CONSOLE = { id: "@console", slug: "@console", name: "Gatehouse console" };

@@ -74,6 +74,10 @@ export function duration(milliseconds: number): string {
   return count(Math.round(seconds / 86_400), "day");
 }
 
+/** For text that is read without a browser, which would know the reader's time zone. */
+export const utcTime = (time: string | number | Date): string =>
+  `${new Date(time).toISOString().slice(0, 19).replace("T", " ")} UTC`;
+
 /** The entries of a list that was typed one per line. */
 export function linesOf(text: string): string[] {
   return text

@@ -15,5 +15,9 @@ export function happenedAfter(at: Date | null, time: number): boolean {
   return at !== null && at.getTime() > time && at < latestPlausible();
 }
 
+/** `time`, or `previous` if that is slightly later, so that instances whose clocks differ keep events in order. */
+export const notBefore = (time: number, previous: Date | undefined): number =>
+  previous && happenedAfter(previous, time) ? previous.getTime() : time;
+
 /** A later time has no four-digit year, so the databases neither sort nor read it. */
 export const LATEST_TIME = Date.UTC(10000, 0) - 1;
