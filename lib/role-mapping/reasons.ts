@@ -1,4 +1,4 @@
-import { quoteAll } from "@/lib/platform/text";
+import { quoteAll, utcTime } from "@/lib/platform/text";
 import type { EffectiveRole, Reason } from "./schemas";
 
 const SOURCES = {
@@ -6,6 +6,12 @@ const SOURCES = {
   default: "From the Default Permissions",
   manual: "Assigned manually",
 };
+
+function assignmentText({ source, expiresAt, reason, assignedBy }: Reason): string[] {
+  if (source === "group") return [];
+  const by = assignedBy && (expiresAt || reason) ? ` by ${assignedBy}` : "";
+  return [`${SOURCES[source]}${by}${expiresAt ? `, until ${utcTime(expiresAt)}` : ""}${reason ? `: "${reason}"` : ""}`];
+}
 
 /** Why someone holds a role, in words. */
 export function reasonsOf({ reasons }: EffectiveRole): string {
@@ -17,6 +23,6 @@ export function reasonsOf({ reasons }: EffectiveRole): string {
       ? [`From the ${groups.length > 1 ? "groups" : "group"} ${quoteAll(groups, 20)}${matching}, ${how}`]
       : [];
   };
-  const others = reasons.flatMap(({ source }) => (source === "group" ? [] : SOURCES[source]));
+  const others = reasons.flatMap(assignmentText);
   return [...byGroup(undefined, "sent at sign-in"), ...byGroup("scim", "pushed by SCIM"), ...others].join(" · ");
 }

@@ -21,12 +21,17 @@ const said = ({ roles }) =>
 
 test.each([
   ["every mapped group counts", { groups: ["Dev", "Ops", "Other"] }, {}, ["A: Dev,Ops", "B: Ops"]],
-  ["a group beats the local user", { groups: ["Dev"], localUserRoles: ["L"] }, {}, ["A: Dev"]],
-  ["an emptied mapping still stops the later rules", { groups: ["Emptied"], localUserRoles: ["L"] }, {}, []],
-  ["the local user beats the defaults", { groups: ["Other"], localUserRoles: ["L"] }, {}, ["L: local-user"]],
+  ["a group beats the local user", { groups: ["Dev"], localUserRoles: [{ name: "L" }] }, {}, ["A: Dev"]],
+  ["an emptied mapping still stops the later rules", { groups: ["Emptied"], localUserRoles: [{ name: "L" }] }, {}, []],
+  ["the local user beats the defaults", { groups: ["Other"], localUserRoles: [{ name: "L" }] }, {}, ["L: local-user"]],
   ["a local user without roles beats them too", { localUserRoles: [] }, {}, []],
   ["the copied defaults count, not the current ones", {}, {}, ["Copied: default"]],
-  ["manual roles are always added", { groups: ["Dev"], manualRoles: ["A", "M"] }, {}, ["A: Dev,manual", "M: manual"]],
+  [
+    "manual roles are always added",
+    { groups: ["Dev"], manualRoles: [{ name: "A" }, { name: "M" }] },
+    {},
+    ["A: Dev,manual", "M: manual"],
+  ],
   [
     "everyone gets the current defaults",
     { groups: ["Dev"] },

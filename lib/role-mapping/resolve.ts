@@ -1,7 +1,7 @@
 import { namesOfHeldGroups } from "./groups";
 import type { Policy } from "./policy";
 import { rolesOfPushed } from "./policy";
-import type { EffectiveRole, PushedGroup, Reason } from "./schemas";
+import type { AssignedRole, EffectiveRole, PushedGroup, Reason } from "./schemas";
 
 export interface RoleInputs {
   /** From their last assertion. */
@@ -9,12 +9,12 @@ export interface RoleInputs {
   /** The whole names of those groups, where they came in LDAP format. */
   distinguishedNames?: readonly string[];
   pushedGroups?: readonly PushedGroup[];
-  manualRoles: readonly string[];
+  manualRoles: readonly AssignedRole[];
   /** Assigned roles that do not count until an administrator confirms them. */
   heldRoles?: readonly string[];
   copiedDefaults: readonly string[];
   /** The roles of the enabled local user who has this username and shares roles, if there is one. */
-  localUserRoles: readonly string[] | null;
+  localUserRoles: readonly AssignedRole[] | null;
 }
 
 export interface Resolution {
@@ -54,10 +54,11 @@ export function resolveRoles(person: RoleInputs, policy: Policy): Resolution {
     rule = "group";
     grant(roles, { source: "group", group: group.name, via: "scim" }, group.name);
   }
-  if (rule === "local-user") grant(person.localUserRoles ?? [], { source: "local-user" });
+  for (const { name, expiresAt } of rule === "local-user" ? (person.localUserRoles ?? []) : [])
+    grant([name], { source: "local-user", ...(expiresAt && { expiresAt }) });
   if (policy.defaultRolesFor === "everyone") grant(policy.defaultRoles, { source: "default" });
   else if (rule === "default") grant(person.copiedDefaults, { source: "default" });
-  grant(person.manualRoles, { source: "manual" });
+  for (const { name, ...assignment } of person.manualRoles) grant([name], { source: "manual", ...assignment });
 
   const roles = [...held].map(([name, reasons]) => ({ name, reasons }));
   return { rule, roles: roles.sort((a, b) => (a.name < b.name ? -1 : 1)) };

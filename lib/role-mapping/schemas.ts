@@ -12,8 +12,16 @@ export const reasonSchema = z.object({
   groupName: z.string().optional(),
   /** The wildcard mapping that the group matches. */
   pattern: z.string().optional(),
+  /** Of a manual assignment. A role that a local user shares has only `expiresAt`. */
+  expiresAt: z.string().optional(),
+  reason: z.string().optional(),
+  assignedBy: z.string().optional(),
+  assignedAt: z.string().optional(),
 });
 export type Reason = z.infer<typeof reasonSchema>;
+
+/** A role that an administrator has assigned. */
+export type AssignedRole = { name: string } & Pick<Reason, "expiresAt" | "reason" | "assignedBy" | "assignedAt">;
 
 export const effectiveRoleSchema = z.object({ name: z.string(), reasons: z.array(reasonSchema) });
 export type EffectiveRole = z.infer<typeof effectiveRoleSchema>;

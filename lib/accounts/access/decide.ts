@@ -1,5 +1,5 @@
 // The one access decision. Forward auth, OpenID Connect, tokens, the console and every report call it.
-// It is pure: facts.ts loads what it needs of a user, and rules.ts what it needs of an account.
+// Given the time, it is pure: facts.ts loads what it needs of a user, and rules.ts of an account.
 
 import type { Application } from "@/lib/accounts/application-schema";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
@@ -7,7 +7,7 @@ import type { Policy } from "@/lib/role-mapping/policy";
 import { toPolicy } from "@/lib/role-mapping/policy";
 import type { RoleInputs } from "@/lib/role-mapping/resolve";
 import { resolveRoles } from "@/lib/role-mapping/resolve";
-import type { EffectiveRole } from "@/lib/role-mapping/schemas";
+import type { AssignedRole, EffectiveRole } from "@/lib/role-mapping/schemas";
 
 export interface IdpRules {
   id: string;
@@ -84,10 +84,24 @@ export function blockOf(
   return accessDenied ? "access-attribute" : null;
 }
 
+/** In milliseconds, and Infinity for an assignment that does not expire. */
+export const expiryOf = ({ expiresAt }: { expiresAt?: string }): number =>
+  expiresAt ? Date.parse(expiresAt) : Infinity;
+
+/** When the first of these roles' assignments expires. A cached decision must be made again then. */
+export const nextExpiry = (roles: readonly EffectiveRole[]): number =>
+  roles.reduce((first, { reasons }) => reasons.reduce((at, each) => Math.min(at, expiryOf(each)), first), Infinity);
+
+/** When a role is lost by expiry, which takes all of its reasons. */
+export const endOfRole = ({ reasons }: EffectiveRole): number =>
+  reasons.reduce((last, each) => Math.max(last, expiryOf(each)), 0);
+
 /** What the role rules need to know, when this identity is the one that counts. */
-export function roleInputsAt(user: AccessFacts, identity: IdentityFacts | undefined): RoleInputs {
+export function roleInputsAt(user: AccessFacts, identity: IdentityFacts | undefined, now = Date.now()): RoleInputs {
+  const unexpired = (roles: readonly AssignedRole[]): AssignedRole[] => roles.filter((role) => expiryOf(role) > now);
   const { manualRoles, heldRoles, copiedDefaults } = user;
-  return { groups: [], localUserRoles: null, ...identity, manualRoles, heldRoles, copiedDefaults };
+  const localUserRoles = identity?.localUserRoles ? unexpired(identity.localUserRoles) : null;
+  return { groups: [], ...identity, localUserRoles, manualRoles: unexpired(manualRoles), heldRoles, copiedDefaults };
 }
 
 /** A user has one set of roles at a time: that of their latest sign-in's IdP, or of the other while that one is off. */
@@ -123,10 +137,11 @@ export function decideAccess(
   account: AccessRules,
   user: AccessFacts,
   application?: Pick<Application, "roles">,
+  now = Date.now(),
 ): AccessDecision {
   const identity = identityThatCounts(account, user);
   const idp = account.idps.find(({ id }) => id === identity?.identityProviderId);
-  const { roles } = resolveRoles(roleInputsAt(user, identity), idp?.policy ?? NO_MAPPINGS);
+  const { roles } = resolveRoles(roleInputsAt(user, identity, now), idp?.policy ?? NO_MAPPINGS);
   const block = blockOf(user, identity?.accessDenied ?? false) ?? (user.provider === "saml" ? idpBlock(idp) : null);
   const reason = block ?? (application ? reasonAt({ reason: "allowed", roles }, application) : "allowed");
   return {

@@ -4,12 +4,14 @@ import type { Row, Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { inChunks } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
+import type { AssignedRole } from "@/lib/role-mapping/schemas";
 import type { AccessDecision, AccessFacts, AccessRules, IdentityFacts } from "./decide";
 import { decideAccess } from "./decide";
 import type { Entitlement, UserWithIdentities } from "./queries";
 import { entitlementsOf, localUsersSharingRoles, usersWithIdentities } from "./queries";
 
-type Assignment = Pick<Entitlement, "source" | "name">;
+export type Assignment = Pick<Entitlement, "source" | "name"> &
+  Partial<Pick<Entitlement, "expiresAt" | "reason" | "assignedBy" | "assignedAt">>;
 
 /** The username that one IdP gives a user. With `exact`, its letter case matters. */
 export interface NameAtIdp {
@@ -29,11 +31,22 @@ export function nameAtIdp(
 const namesFrom = (assignments: Assignment[], source: string): string[] =>
   assignments.filter((each) => each.source === source).map(({ name }) => name);
 
+const manualRolesIn = (assignments: Assignment[]): AssignedRole[] =>
+  assignments
+    .filter(({ source }) => source === "manual")
+    .map(({ name, expiresAt, reason, assignedBy, assignedAt }) => ({
+      name,
+      ...(expiresAt && { expiresAt: new Date(expiresAt).toISOString() }),
+      ...(reason && { reason }),
+      ...(assignedBy && { assignedBy }),
+      ...(assignedAt && { assignedAt: new Date(assignedAt).toISOString() }),
+    }));
+
 export function assignedRoles(
   assignments: Assignment[],
 ): Pick<AccessFacts, "manualRoles" | "heldRoles" | "copiedDefaults"> {
   return {
-    manualRoles: namesFrom(assignments, "manual"),
+    manualRoles: manualRolesIn(assignments),
     heldRoles: namesFrom(assignments, "held"),
     copiedDefaults: namesFrom(assignments, "default"),
   };
@@ -43,16 +56,21 @@ export function assignedRoles(
 export function sharedRoles(
   { username, exact }: NameAtIdp,
   localUser: { username: string; assignments: Assignment[] } | undefined,
-): string[] | null {
-  return localUser && (!exact || localUser.username === username) ? namesFrom(localUser.assignments, "manual") : null;
+): AssignedRole[] | null {
+  return localUser && (!exact || localUser.username === username) ? manualRolesIn(localUser.assignments) : null;
 }
 
-/** For up to 500 users of one account. The result is in the same order. */
-export async function factsOf(client: Tx, users: UserWithIdentities[]): Promise<AccessFacts[]> {
+/** For up to 500 users of one account, in the same order. `rolesBy` says what stands for a role in the result. */
+export async function factsOf(
+  client: Tx,
+  users: UserWithIdentities[],
+  rolesBy: "name" | "id" = "name",
+): Promise<AccessFacts[]> {
   const keys = users.flatMap((user) => user.identities.map((identity) => fold(nameAtIdp(user, identity).username)));
   const localUsers = users[0] && keys.length > 0 ? await localUsersSharingRoles(client, users[0].accountId, keys) : [];
   const byUser = await entitlementsOf(client, [...users, ...localUsers]);
   const of = ({ id }: { id: string }): Entitlement[] => byUser.get(id) ?? [];
+  const assignedTo = (user: { id: string }): Assignment[] => of(user).map((each) => ({ ...each, name: each[rolesBy] }));
 
   function identityFacts(user: UserWithIdentities, identity: Row.Identity): IdentityFacts {
     const { identityProviderId, inactive, accessDeniedAt } = identity;
@@ -67,7 +85,7 @@ export async function factsOf(client: Tx, users: UserWithIdentities[]): Promise<
       pushedGroups: of(user)
         .filter((each) => each.identityProviderId === identityProviderId)
         .map(({ name, externalId }) => ({ name, externalId })),
-      localUserRoles: sharedRoles(name, local && { username: local.username, assignments: of(local) }),
+      localUserRoles: sharedRoles(name, local && { username: local.username, assignments: assignedTo(local) }),
     };
   }
 
@@ -76,7 +94,7 @@ export async function factsOf(client: Tx, users: UserWithIdentities[]): Promise<
     disabled: user.disabled,
     lastIdpId: user.lastIdpId,
     identities: user.identities.map((identity) => identityFacts(user, identity)),
-    ...assignedRoles(of(user)),
+    ...assignedRoles(assignedTo(user)),
   }));
 }
 

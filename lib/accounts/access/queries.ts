@@ -41,22 +41,26 @@ export async function usersWithIdentities(client: Tx, ids: string[]): Promise<Us
 }
 
 /** A role that is assigned to a user, or a pushed group that they are a member of. */
-export interface Entitlement extends PushedGroup {
+export interface Entitlement extends PushedGroup, Pick<Row.RoleAssignment, "reason" | "assignedBy"> {
   /** "scim" for a group. For a role, it is the assignment's source: "manual", "held" or "default". */
   source: string;
   /** The role's or the group's. */
   id: string;
   /** The group's IdP. Null for a role. */
   identityProviderId: string | null;
+  /** SQLite gives these as numbers, since a UNION has no column types. */
+  expiresAt: Date | number | null;
+  assignedAt: Date | number | null;
 }
 
 /** By user id. Users who have none are left out. */
 export async function entitlementsOf(client: Tx, users: { id: string }[]): Promise<Map<string, Entitlement[]>> {
   const ids = users.map(({ id }) => id);
   const rows = await select<Entitlement & { userId: string }>(client)`
-    SELECT "userId", 'scim' AS "source", "id", "name", "externalId", "identityProviderId"
+    SELECT "userId", 'scim' AS "source", "id", "name", "externalId", "identityProviderId",
+      NULL AS "expiresAt", NULL AS "reason", NULL AS "assignedBy", NULL AS "assignedAt"
     FROM "Membership" JOIN "ScimGroup" ON "id" = "groupId" WHERE "userId" IN (${ids})
-    UNION ALL SELECT "userId", "source", "id", "name", NULL, NULL
+    UNION ALL SELECT "userId", "source", "id", "name", NULL, NULL, "expiresAt", "reason", "assignedBy", "assignedAt"
     FROM "RoleAssignment" JOIN "Role" ON "id" = "roleId" WHERE "userId" IN (${ids})`;
   return groupBy(rows, ({ userId }) => userId);
 }

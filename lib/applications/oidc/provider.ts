@@ -11,7 +11,7 @@ import { runtime } from "@/lib/platform/runtime";
 import { quote } from "@/lib/platform/text";
 import { DAY, HOUR, MINUTE, SECOND } from "@/lib/platform/time";
 import { issuerOf } from "@/lib/platform/urls";
-import { findSession } from "@/lib/sign-in/sessions/sessions";
+import { findSession, type Session } from "@/lib/sign-in/sessions/sessions";
 import { adapterFor, findGrant, grantIdOf, inSeconds, SCOPES } from "./adapter";
 import { CLAIMS, claimsOf, sidOf } from "./claims";
 import { toJwk, tokenKeys } from "./keys";
@@ -28,13 +28,18 @@ const OFF = { enabled: false };
 const clientIn = ({ oidc }: KoaContextWithOIDC): Client =>
   clientOf(currentRequest().account, oidc.client?.clientId) as Client;
 
-/** The expiry of each request's session. No token outlives its session. */
-const sessionEnds = new WeakMap<KoaContextWithOIDC, number>();
+/** For each request, when its session ends, and when that or an expiring role ends its access to the client. */
+const ends = new WeakMap<KoaContextWithOIDC, { session: number; access: number }>();
+
+function endOfAccess({ roles, expiresAt }: Session, client: Client): number {
+  const allowed = roles.filter(({ name }) => client.roles.includes(name));
+  return Math.min(expiresAt, Math.max(...allowed.map(({ endsAt }) => endsAt)));
+}
 
 const cappedTtl =
-  (longest: number) =>
+  (longest: number, by: "session" | "access") =>
   (context: KoaContextWithOIDC | undefined): number =>
-    Math.max(1, inSeconds(Math.min(longest, ((context && sessionEnds.get(context)) ?? Infinity) - Date.now())));
+    Math.max(1, inSeconds(Math.min(longest, ((context && ends.get(context)?.[by]) ?? Infinity) - Date.now())));
 
 /** Every use of a code or token comes through here, so none works without a live session and an allowed role. */
 const findAccount: Configuration["findAccount"] = async (context, accountId, token): Promise<Account | undefined> => {
@@ -49,7 +54,7 @@ const findAccount: Configuration["findAccount"] = async (context, accountId, tok
     call.redeemed = { sessionId: session.id, grantId };
     recordUse(client, true);
   }
-  sessionEnds.set(context, session.expiresAt);
+  ends.set(context, { session: session.expiresAt, access: endOfAccess(session, client) });
   return { accountId, claims: () => ({ ...claimsOf(session, client), sid: sidOf(session.id, client.id) }) };
 };
 
@@ -150,9 +155,9 @@ function configuration(account: AccountView, library: Library): Configuration {
     clockTolerance: 0,
     ttl: {
       AuthorizationCode: inSeconds(MINUTE),
-      AccessToken: cappedTtl(HOUR),
-      IdToken: cappedTtl(HOUR),
-      RefreshToken: cappedTtl(31 * DAY),
+      AccessToken: cappedTtl(HOUR, "access"),
+      IdToken: cappedTtl(HOUR, "access"),
+      RefreshToken: cappedTtl(31 * DAY, "session"),
       // These three are never stored.
       Grant: 1,
       Interaction: 1,

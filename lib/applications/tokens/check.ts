@@ -4,7 +4,6 @@ import { LRUCache } from "lru-cache";
 import { usersWithIdentities } from "@/lib/accounts/access/queries";
 import type { Application } from "@/lib/accounts/application-schema";
 import type { AccountView } from "@/lib/accounts/view";
-import { isUpToDate } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { logFailure } from "@/lib/platform/failure";
@@ -12,7 +11,7 @@ import { sha256 } from "@/lib/platform/ids";
 import { shared } from "@/lib/platform/runtime";
 import { MINUTE } from "@/lib/platform/time";
 import type { Session } from "@/lib/sign-in/sessions/sessions";
-import { ifLive, toSession } from "@/lib/sign-in/sessions/sessions";
+import { ifLive, isStillDecided, toSession } from "@/lib/sign-in/sessions/sessions";
 
 export const APPLICATION_TOKEN_PREFIX = "gatehouse_app.";
 
@@ -82,7 +81,7 @@ export function sessionOfToken(
 ): Session | null | Promise<Session | null> {
   const hash = sha256(token);
   const known = cache().get(hash);
-  return known?.holder.accountId === account.id && isUpToDate(account, known.holder.user.id, known.holder.revision)
+  return known?.holder.accountId === account.id && isStillDecided(account, known.holder)
     ? use(account, application, known)
     : load(account, application, hash, known?.notedAt);
 }

@@ -3,7 +3,7 @@
 
 import type { AccessDecision, AccessRules, CachedDecision } from "@/lib/accounts/access/decide";
 import { decideAccess, roleInputsAt } from "@/lib/accounts/access/decide";
-import { assignedRoles, sharedRoles } from "@/lib/accounts/access/facts";
+import { type Assignment, assignedRoles, sharedRoles } from "@/lib/accounts/access/facts";
 import { fold } from "@/lib/platform/text";
 import type { Policy } from "@/lib/role-mapping/policy";
 import { rolesOfPushed } from "@/lib/role-mapping/policy";
@@ -89,10 +89,10 @@ export function decisionLookup(index: MembershipIndex, account: AccessRules): (u
     reduced.get(identityProviderId)?.reduce(groups);
   const sameNamed = (user: IndexedUser, { username }: IndexedIdentity): IndexedUser | undefined =>
     sharing.get(username === user.username ? user.usernameKey : fold(username));
-  const assignedTo = ({ assignments }: IndexedUser): { source: string; name: string }[] =>
-    assignments.flatMap(({ source, id }) => {
+  const assignedTo = ({ assignments }: IndexedUser): Assignment[] =>
+    assignments.flatMap(({ id, ...assignment }) => {
       const name = index.roleNames.get(id);
-      return name === undefined ? [] : { source, name };
+      return name === undefined ? [] : { ...assignment, name };
     });
 
   function decide(user: IndexedUser): IndexedDecision {

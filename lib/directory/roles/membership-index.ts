@@ -31,7 +31,7 @@ export interface IndexedIdentity
 export interface IndexedUser extends IndexedColumns {
   identities: IndexedIdentity[];
   /** Users who have the same role assignments share one list. */
-  assignments: Pick<Entitlement, "source" | "id">[];
+  assignments: Pick<Entitlement, "source" | "id" | "expiresAt">[];
 }
 
 type GroupKind = "asserted" | "dn" | "pushed";
@@ -99,7 +99,9 @@ function toIndexedIdentity(
 
 function toIndexedUser(index: CachedIndex, row: IndexRow, entitlements: Entitlement[]): IndexedUser {
   const { id, username, usernameKey, email, disabled, shareRoles, defaultsCopied, lastIdpId } = row;
-  const own = entitlements.filter(({ source }) => source !== "scim").map(({ source, id }) => ({ source, id }));
+  const own = entitlements
+    .filter(({ source }) => source !== "scim")
+    .map(({ source, id, expiresAt }) => ({ source, id, expiresAt }));
   const key = JSON.stringify(own);
   const assignments = index.assignmentLists.get(key) ?? own;
   index.assignmentLists.set(key, assignments);

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { AccessFacts, CachedDecision, ConsoleAccess } from "@/lib/accounts/access/decide";
-import { decideAccess } from "@/lib/accounts/access/decide";
+import { decideAccess, endOfRole, nextExpiry } from "@/lib/accounts/access/decide";
 import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { factsOf } from "@/lib/accounts/access/facts";
 import { endSessions } from "@/lib/accounts/access/revoke";
@@ -28,6 +28,10 @@ export const SESSION_LIFETIME = 12 * HOUR;
 /** A session as it is cached. Groups are left out: there may be thousands, and a session check needs none. */
 export interface Session extends SessionRef, CachedDecision {
   user: Omit<Profile, "groups" | "roles">;
+  /** `endsAt` is Infinity unless the role expires. */
+  roles: { name: string; endsAt: number }[];
+  /** When an expiry changes the access decision. */
+  decidedUntil: number;
   consoleAccess: ConsoleAccess;
   emailVerified: boolean;
   givenName: string | null;
@@ -94,7 +98,8 @@ export async function describeSession(account: AccountView, id: string, row: Ses
       email,
     },
     reason: decision.reason,
-    roles: decision.roles.map(({ name }) => ({ name })),
+    roles: decision.roles.map((role) => ({ name: role.name, endsAt: endOfRole(role) })),
+    decidedUntil: nextExpiry(decision.roles),
     consoleAccess: decision.consoleAccess,
     emailVerified: emailVerified && !foreignEmail,
     foreignEmail,
@@ -122,10 +127,14 @@ export function ifLive(account: AccountView, session: Session | "ended"): Sessio
   return isCurrent && isEpochValid(account, session) ? session : null;
 }
 
+/** Whether a cached session still has the access decision's answer. */
+export const isStillDecided = (account: AccountView, { user, revision, decidedUntil }: Session): boolean =>
+  isUpToDate(account, user.id, revision) && Date.now() < decidedUntil;
+
 /** `account` must come straight from `accountView`. A cached session is returned without a promise, which is faster. */
 export function sessionInAccount(account: AccountView, id: string): Session | null | Promise<Session | null> {
   const known = cache().get(id);
-  if (known === "ended" || (known && isUpToDate(account, known.user.id, known.revision))) return ifLive(account, known);
+  if (known === "ended" || (known && isStillDecided(account, known))) return ifLive(account, known);
   return load(account, id).then((session) => {
     cache().set(id, session);
     return ifLive(account, session);
