@@ -43,6 +43,7 @@ const ACTIONS: Record<string, string> = {
   "user.delete": "User deleted",
   "user.drop-roles": "Held roles dropped",
   "user.end-sessions": "Sessions ended",
+  "user.expire-role": "Role expired",
   "user.forget-ids": "Immutable IDs reset",
   "user.give-role": "Role assigned",
   "user.hold-roles": "Roles held",

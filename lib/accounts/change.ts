@@ -1,8 +1,9 @@
 import { recheckTokens } from "@/lib/accounts/access/lost-tokens";
 import type { Row, Tx } from "@/lib/database/client";
-import { transaction } from "@/lib/database/transaction";
 import type { Actor } from "./actor";
 import { type AuditTarget, writeAudit } from "./audit";
+import { withCatchUp } from "./history/catch-up";
+import { setCause, trackAccount, trackUsers } from "./history/track";
 import { dropCachedAccount, dropCachedUsers } from "./revision";
 
 /** An administrative change in progress. */
@@ -21,8 +22,9 @@ function runChange<T>(
   invalidate: (tx: Tx) => Promise<Row.Account>,
   work: (change: Change) => Promise<T>,
 ): Promise<T> {
-  return transaction(async (tx) => {
+  return withCatchUp(actor.accountId, async (tx) => {
     const account = await invalidate(tx);
+    setCause(tx, actor.accountId, "manual", actor);
     // Checked under the lock, so that the actor cannot lose their rights between this check and the commit.
     await actor.confirmRights?.(tx);
     const record: Change["record"] = (action, target, before, after) =>
@@ -45,24 +47,29 @@ export function changeUser<T>(actor: Actor, id: string, work: (change: Change) =
     const isLocal = (await tx.user.count({ where: { id, provider: "local" } })) > 0;
     // A local user's roles may be shared with someone else.
     recheckTokens(tx, actor.accountId, isLocal ? "everyone" : [id]);
-    return dropCachedAccount(tx, actor.accountId);
+    const account = await dropCachedAccount(tx, actor.accountId);
+    await trackUsers(tx, actor.accountId, [id]);
+    return account;
   };
   return runChange(actor, invalidate, work);
 }
 
 /**
- * Call it whenever a user's name, state or roles change. It locks their rows and the account's, and makes every instance
- * drop what it has cached of them. Their application tokens are checked before the commit.
+ * Call it before a user's name, state or roles change. It locks their rows and the account's, and makes every instance
+ * drop what it has cached of them. Before the commit, their history is written and their application tokens are checked.
  */
 export async function invalidateUsers(tx: Tx, accountId: string, userIds: string[]): Promise<void> {
   await dropCachedUsers(tx, accountId, userIds);
   recheckTokens(tx, accountId, userIds);
+  await trackUsers(tx, accountId, userIds);
 }
 
 /** The same for a change that may concern anyone in the account. */
 export async function invalidateAccount(tx: Tx, accountId: string): Promise<Row.Account> {
   recheckTokens(tx, accountId, "everyone");
-  return dropCachedAccount(tx, accountId);
+  const account = await dropCachedAccount(tx, accountId);
+  await trackAccount(tx, accountId);
+  return account;
 }
 
 /** The same change, about the IdP with this slug. */
