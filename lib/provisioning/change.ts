@@ -2,12 +2,13 @@
 
 import type { Actor } from "@/lib/accounts/actor";
 import { type AuditTarget, writeAudit } from "@/lib/accounts/audit";
+import { withCatchUp } from "@/lib/accounts/history/catch-up";
+import { setCause } from "@/lib/accounts/history/track";
 import type { IdpRef, MatchBy } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
 import { accountView, idpWithId } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
-import { transaction } from "@/lib/database/transaction";
 import type { ArrivalIdp } from "@/lib/directory/identity/reservations";
 import { publicUrl } from "@/lib/platform/urls";
 import type { Resource } from "@/lib/provisioning/scim/attributes";
@@ -86,8 +87,10 @@ export const NEW_TOKEN = "Create one on Gatehouse's Provisioning tab, and enter 
 export const REVOKED = `This token has been revoked. ${NEW_TOKEN}`;
 
 /** Takes the account's lock. Throws if the token or the settings have changed since the request was authenticated. */
-export async function lockForScim(tx: Tx, { accountId, idp, tokenId, matchBy }: ScimClient): Promise<ArrivalIdp> {
+export async function lockForScim(tx: Tx, client: ScimClient): Promise<ArrivalIdp> {
+  const { accountId, idp, tokenId, matchBy } = client;
   await lockAccount(tx, accountId);
+  setCause(tx, accountId, "scim", scimActor(client));
   const now = await tokenState(tx, tokenId);
   if (!now || now.revoked) throw new ScimError(401, REVOKED);
   if (now.matchBy !== matchBy) throw new ScimError(503, "The provisioning settings have just changed. Try again.");
@@ -101,7 +104,7 @@ export async function applyChange<T>(
   work: (change: ScimChange) => Promise<T>,
 ): Promise<T> {
   const { policy } = idpWithId(await accountView(client.accountId), client.idp.id);
-  return transaction(async (tx) => {
+  return withCatchUp(client.accountId, async (tx) => {
     const idp = await lockForScim(tx, client);
     const summaries: string[] = [];
     const record: ScimChange["record"] = async (action, target, before, after, summary) => {

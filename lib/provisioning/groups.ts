@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
+import { trackUsers } from "@/lib/accounts/history/track";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { difference } from "@/lib/activity/difference";
 import type { Row } from "@/lib/database/client";
@@ -13,7 +14,7 @@ import { type Operation, patched } from "@/lib/provisioning/scim/patch";
 import { BATCH_SIZE, pageOfMatches } from "@/lib/provisioning/scim/query";
 import type { Filter } from "@/lib/provisioning/scim/syntax";
 import { type MembershipChange, metaOf, type ResourceType, type ScimChange, scimUrl } from "./change";
-import { changeMembers, groupsNamed, isAboutMembers } from "./members";
+import { changeMembers, groupsNamed, isAboutMembers, memberIds } from "./members";
 import { membersAfter } from "./queries";
 import { scimIdsOf } from "./scim-ids";
 
@@ -67,15 +68,15 @@ function candidates(idp: IdpRef, filter: Filter | null): (afterId: string) => Pr
 /** Returns a function that filters groups. It loads only the members whom the filter names. */
 function matching(idp: IdpRef, filter: Filter): (groups: Group[]) => Promise<Group[]> {
   const test = toTest(filter, GROUP);
-  const memberIds = termsOf(filter).flatMap((term) => {
+  const namedIds = termsOf(filter).flatMap((term) => {
     const ids = term.path.steps[0] === "members" ? requiredValues(term, "members") : [];
     if (!ids) throw scimError("invalidFilter", 'Members can be found by their id alone: members[value eq "ID"].');
     return ids;
   });
   return async (groups) => {
     const { toUserId, toScimId } = await scimIdsOf(db(), idp.id);
-    const where = { userId: { in: memberIds.map(toUserId) }, groupId: { in: groups.map(({ id }) => id) } };
-    const rows = memberIds.length > 0 ? await db().membership.findMany({ where }) : [];
+    const where = { userId: { in: namedIds.map(toUserId) }, groupId: { in: groups.map(({ id }) => id) } };
+    const rows = namedIds.length > 0 ? await db().membership.findMany({ where }) : [];
     const members = ({ id }: Group): object[] =>
       rows.filter(({ groupId }) => groupId === id).map(({ userId }) => ({ value: toScimId(userId) }));
     return groups.filter((group) => test(toResource(group, members(group))));
@@ -147,6 +148,7 @@ async function update(change: ScimChange, old: Group, operations: Operation[], i
     )
       group.formerExternalId = old.externalId;
     await invalidateAccount(tx, accountId);
+    await trackUsers(tx, accountId, await memberIds(tx, old.id));
     const { before, after } = difference(attributesOf(old), attributesOf(group));
     const summary =
       group.name === old.name

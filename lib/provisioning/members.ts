@@ -2,10 +2,13 @@
 
 import { setImmediate } from "node:timers/promises";
 import { invalidateUsers } from "@/lib/accounts/change";
+import { bringUpToDate } from "@/lib/accounts/history/track";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
+import { dropCachedUsers } from "@/lib/accounts/revision";
+import { currentRules } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
-import { inChunks } from "@/lib/database/sql";
+import { CHUNK, inChunks } from "@/lib/database/sql";
 import { recordGroupRemoval } from "@/lib/directory/identity/assertion-age";
 import { clip, count, fold, printable, quote, quoteAll } from "@/lib/platform/text";
 import { field, isObject } from "@/lib/provisioning/scim/attributes";
@@ -13,6 +16,7 @@ import { scimError } from "@/lib/provisioning/scim/error";
 import { requiredValues, termsOf } from "@/lib/provisioning/scim/filter";
 import type { Operation } from "@/lib/provisioning/scim/patch";
 import { BATCH_SIZE } from "@/lib/provisioning/scim/query";
+import { rolesOfPushed } from "@/lib/role-mapping/policy";
 import type { MembershipChange } from "./change";
 import type { Candidate } from "./queries";
 import { addMembers, candidatesFor } from "./queries";
@@ -67,7 +71,7 @@ async function plan(operations: Operation[], whole: boolean, { toUserId }: ScimI
   return planned;
 }
 
-async function memberIds(tx: Tx, groupId: string): Promise<string[]> {
+export async function memberIds(tx: Tx, groupId: string): Promise<string[]> {
   const ids: string[] = [];
   for (; ; await setImmediate()) {
     const where = { groupId, userId: { gt: ids.at(-1) ?? "" } };
@@ -183,6 +187,12 @@ async function recordChange(
   await record("group.members", name, listed(removed), listed(added), summary.filter(Boolean).join(" "));
 }
 
+async function isMapped({ tx, accountId, idp }: MembershipChange, group: Row.ScimGroup): Promise<boolean> {
+  return (await currentRules(tx, accountId)).idps.some(
+    ({ id, policy }) => id === idp.id && rolesOfPushed(policy, group),
+  );
+}
+
 /** `before` is the group before this request. Returns whether anything changed. */
 export async function changeMembers(
   change: MembershipChange,
@@ -211,8 +221,13 @@ export async function changeMembers(
   if (joined.length + leaving.length === 0) return false;
 
   const idsOf = (users: Candidate[]): string[] => users.map(({ id }) => id);
+  const isLargeJoin = leaving.length === 0 && joined.length > CHUNK;
   // First, because a sign-in locks a user before their identity, and the opposite order could deadlock.
-  await invalidateUsers(tx, accountId, idsOf([...joined, ...leaving]));
+  if (isLargeJoin && !(await isMapped(change, group))) {
+    // It changes no role, so the history's job need not go through every user afterwards.
+    await dropCachedUsers(tx, accountId, idsOf(joined));
+    await bringUpToDate(tx, accountId, idsOf(joined));
+  } else await invalidateUsers(tx, accountId, idsOf([...joined, ...leaving]));
   await addMembers(tx, group.id, idsOf(joined));
   await inChunks(leaving, async (users) => {
     await tx.membership.deleteMany({ where: { groupId: group.id, userId: { in: idsOf(users) } } });

@@ -1,7 +1,6 @@
 // Guards against a reactivation that is really a new person. Okta finds a deactivated user by userName, so it can
 // reactivate a former employee's user for a new one. The names and the externalId then change, at once or soon after.
 
-import { invalidateUsers } from "@/lib/accounts/change";
 import type { Row } from "@/lib/database/client";
 import type { ScimBaseline } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
@@ -38,10 +37,9 @@ export function requireSameExternalId(
   );
 }
 
-async function holdRoles({ tx, accountId, record }: ScimChange, user: SamlUser, changed: string[]): Promise<void> {
-  const roles = await holdAssignedRoles(tx, user.id);
+async function holdRoles({ tx, record }: ScimChange, user: SamlUser, changed: string[]): Promise<void> {
+  const roles = await holdAssignedRoles(tx, user);
   if (roles.length === 0) return;
-  await invalidateUsers(tx, accountId, [user.id]);
   const summary = `Held ${quoteAll(roles, 3)} of ${quote(user.username)} for review, since ${changed.join(" and ")} changed after a deactivation.`;
   await record("user.hold-roles", user, { roles }, { heldRoles: roles }, summary);
 }

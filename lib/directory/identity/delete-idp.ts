@@ -2,12 +2,14 @@ import { endApiTokens, endApplicationTokens } from "@/lib/accounts/access/revoke
 import type { Actor } from "@/lib/accounts/actor";
 import { requireAdmin } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
+import { setCause, trackUsers } from "@/lib/accounts/history/track";
 import { DEFAULT_IDP, loadIdp, loadIdps } from "@/lib/accounts/identity-provider";
 import { accessThrough, migrationPartner, optionsOf } from "@/lib/identity-providers/identity-providers";
 import { tokensOfIdp } from "@/lib/identity-providers/settings";
 import { ApiError } from "@/lib/platform/api-error";
 import { quote } from "@/lib/platform/text";
 import { reserveForDeletedIdp } from "./previous-identifiers";
+import { userIdsOfIdp } from "./queries";
 
 /** Deletes an IdP with its users, since nobody could sign in as them again. */
 export async function deleteIdp(actor: Actor, slug: string): Promise<void> {
@@ -24,6 +26,8 @@ export async function deleteIdp(actor: Actor, slug: string): Promise<void> {
     const before = { ...optionsOf(idp), ...(await accessThrough(tx, idp)), applicationTokens };
     await record("identity-provider.delete", slug, before, null);
     await endApiTokens(tx, await tokensOfIdp(tx, idp));
+    setCause(tx, actor.accountId, "settings");
+    await trackUsers(tx, actor.accountId, await userIdsOfIdp(tx, idp.id));
     await reserveForDeletedIdp(tx, idp);
     await tx.user.deleteMany({ where: { identities: { some: { identityProviderId: idp.id } } } });
     await tx.identityProvider.delete({ where: { id: idp.id } });

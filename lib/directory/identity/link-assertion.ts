@@ -4,6 +4,7 @@ import { revokeAccess } from "@/lib/accounts/access/revoke";
 import { operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
 import { changeAccount } from "@/lib/accounts/change";
+import { setCause } from "@/lib/accounts/history/track";
 import type { IdentityProvider, IdpRef } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
 import type { Tx } from "@/lib/database/client";
@@ -150,6 +151,7 @@ async function linkedUserNamed(tx: Tx, idp: IdpRef, asserted: AssertedIdentifier
 export async function recordAccessDenial(idp: IdpRef, asserted: AssertedIdentifiers, issued: IssueTime): Promise<void> {
   await transaction(async (tx) => {
     await lockAccount(tx, idp.accountId);
+    setCause(tx, idp.accountId, "sign-in");
     const match = await matchAtIdp(tx, idp, asserted, { createUsers: true, issued });
     const user = match.user ?? match.owner ?? (await linkedUserNamed(tx, idp, asserted));
     if (!user || isSuperseded(user, issued)) return;

@@ -183,3 +183,10 @@ export async function setMoved(tx: Tx, identityProviderId: string, userIds: stri
     UPDATE "PreviousIdentifier" SET "moved" = ${moved}
     WHERE "userId" IN (${userIds}) AND "identityProviderId" || '' = ${identityProviderId}`;
 }
+
+export async function userIdsOfIdp(client: Tx, id: string): Promise<string[]> {
+  const rows = await select<{ userId: string }>(
+    client,
+  )`SELECT "userId" FROM "Identity" WHERE "identityProviderId" = ${id}`;
+  return rows.map(({ userId }) => userId);
+}

@@ -7,6 +7,7 @@ import type { Actor } from "@/lib/accounts/actor";
 import { operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
 import { invalidateAccount, invalidateUsers } from "@/lib/accounts/change";
+import { setCause, trackUsers } from "@/lib/accounts/history/track";
 import { dropCachedAccount } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { insertIfAbsent, insertRow } from "@/lib/database/sql";
@@ -33,6 +34,7 @@ export const derivedColumns = (user: Omit<UserRecord, "identity">): Pick<Row.Use
 
 /** For a user's first sign-in. Its own assertion is older than the user, so it does not record when the name was taken. */
 export async function insertUserAtSignIn(tx: Tx, { identity, ...user }: UserRecord): Promise<void> {
+  await trackUsers(tx, user.accountId, [user.id], identity ? undefined : user.username);
   await insertRow(tx, "User", { ...user, ...derivedColumns(user) });
   if (identity) await insertRow(tx, "Identity", identity);
 }
@@ -81,6 +83,7 @@ export async function updateUserRecord<User extends UserRecord>(tx: Tx, old: Use
     disabledReason: changed.disabled ? changed.disabledReason : null,
   };
   await invalidateUsers(tx, old.accountId, [old.id]);
+  if (!isSamlUser(old) && next.username !== old.username) await trackUsers(tx, old.accountId, [], next.username);
   const { identity: _, ...data } = changedColumns<UserRecord>(old, next);
   await tx.user.updateMany({ where: { id: old.id }, data });
   if (isSamlUser(old) && isSamlUser(next)) {
@@ -107,6 +110,7 @@ const isKnownToScim = ({ identity }: UserRecord): boolean => Boolean(identity?.s
  * IdP would not learn the new user's id and so could never deprovision them.
  */
 export async function deleteUserRecord(tx: Tx, user: UserRecord, deprovisioned?: boolean): Promise<void> {
+  await trackUsers(tx, user.accountId, [user.id]);
   const atEachIdp = isSamlUser(user)
     ? [user, ...(await otherIdentities(tx, user)).map((identity) => ({ ...user, identity }))]
     : [];
@@ -120,6 +124,7 @@ export async function deleteUserRecord(tx: Tx, user: UserRecord, deprovisioned?:
 
 /** Gives a user of the old IdP their identity at the new one. They keep their id, and take the new IdP's username. */
 export async function linkIdentity(tx: Tx, old: SamlUser, fresh: SamlUser): Promise<SamlUser> {
+  setCause(tx, old.accountId, "migration");
   const { identity, ...linked } = asLinked(old, fresh);
   const link = { ...linkColumns(old, old.defaultsCopied), inactiveElsewhere: identity.inactive };
   const moved = await updateUserRecord(tx, old, { ...linked, identity: { ...old.identity, ...link } });
@@ -157,6 +162,7 @@ export async function renameAsFormer(tx: Tx, actor: Actor, holder: SamlUser): Pr
 
 /** Deletes a duplicate, and gives `user` its assigned roles, pushed groups and previous identifiers, and what it created. */
 export async function absorbUser(tx: Tx, user: SamlUser, duplicate: SamlUser): Promise<void> {
+  await trackUsers(tx, user.accountId, [user.id, duplicate.id]);
   const where = { userId: duplicate.id };
   for (const assignment of await tx.roleAssignment.findMany({ where }))
     await insertIfAbsent(tx, "RoleAssignment", { ...assignment, userId: user.id });

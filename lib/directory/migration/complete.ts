@@ -4,6 +4,7 @@
 import { setImmediate } from "node:timers/promises";
 import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
+import { setCause } from "@/lib/accounts/history/track";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { loadIdps } from "@/lib/accounts/identity-provider";
 import { lockAccount } from "@/lib/accounts/revision";
@@ -44,6 +45,7 @@ async function currentMigration(tx: Tx, { id }: IdpRef): Promise<Migration | nul
 export function unlinkBatch(idp: IdpRef, size = BATCH_SIZE): Promise<boolean> {
   return transaction(async (tx) => {
     await lockAccount(tx, idp.accountId);
+    setCause(tx, idp.accountId, "migration");
     const migration = await currentMigration(tx, idp);
     const users = migration && isEnding(migration) ? await linkedUsers(tx, migration.fromId, size) : [];
     if (users.length === 0) return false;

@@ -1,10 +1,10 @@
 // Removes one of each linked user's two identities. The caller holds the account's lock.
 
 import { setImmediate } from "node:timers/promises";
-import { recheckTokens } from "@/lib/accounts/access/lost-tokens";
 import { endSessionsThrough } from "@/lib/accounts/access/revoke";
 import { operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
+import { invalidateUsers } from "@/lib/accounts/change";
 import type { Tx } from "@/lib/database/client";
 import { markMoved } from "@/lib/directory/identity/previous-identifiers";
 import type { SamlUser } from "@/lib/directory/identity/records";
@@ -28,8 +28,8 @@ export async function dropIdentities(tx: Tx, users: SamlUser[], disabledReason: 
   const { identityProviderId } = identity;
   const ids = users.map(({ id }) => id);
   const [userId, where] = [{ in: ids }, { userId: { in: ids }, identityProviderId }];
+  await invalidateUsers(tx, accountId, ids);
   await endSessionsThrough(tx, { id: identityProviderId, accountId }, ids);
-  recheckTokens(tx, accountId, ids);
   await disableDeactivated(tx, users, disabledReason);
   await markMoved(tx, identityProviderId, users, true);
   await setImmediate();

@@ -2,6 +2,7 @@
 
 import { refusalText } from "@/lib/accounts/access/reasons";
 import type { Actor } from "@/lib/accounts/actor";
+import { trackUsers } from "@/lib/accounts/history/track";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
 import { profileColumns } from "@/lib/directory/identity/linked";
@@ -36,6 +37,7 @@ export function mergeUsers(actor: Actor, slug: string, { from, to }: Pair): Prom
     const old = await unlinkedUser(tx, { id: migration.fromId, accountId: idp.accountId }, "from", from);
     const duplicate = await unlinkedUser(tx, idp, "to", to);
 
+    await trackUsers(tx, idp.accountId, [duplicate.id]);
     await tx.roleAssignment.deleteMany({ where: { userId: duplicate.id, source: "default" } });
     await tx.groupRemoval.updateMany({
       where: { userId: duplicate.id, identityProviderId: idp.id },

@@ -1,6 +1,6 @@
 // Plain SQL for reading all of an account's users.
 
-import type { Row } from "@/lib/database/client";
+import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { select } from "@/lib/database/sql";
 
@@ -48,4 +48,11 @@ export function usersChangedAfter(accountId: string, after: Changed, limit: numb
     SELECT "revision", "id" FROM "User"
     WHERE "accountId" = ${accountId} AND "revision" >= ${after.revision} AND ("revision" > ${after.revision} OR "id" > ${after.id})
     ORDER BY "revision", "id" LIMIT ${limit}`;
+}
+
+export async function usersAssigned(client: Tx, roleId: string): Promise<string[]> {
+  const rows = await select<{ userId: string }>(
+    client,
+  )`SELECT "userId" FROM "RoleAssignment" WHERE "roleId" = ${roleId}`;
+  return rows.map(({ userId }) => userId);
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { aboutIdp, type Change, changeAccount } from "@/lib/accounts/change";
+import { setCause, trackUsers } from "@/lib/accounts/history/track";
 import { loadIdps } from "@/lib/accounts/identity-provider";
 import { toApplication } from "@/lib/accounts/registered-applications";
 import { difference } from "@/lib/activity/difference";
@@ -16,6 +17,7 @@ import { type Page, pageInMemory } from "@/lib/platform/paging";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
 import { line, requiredLine } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+import { usersAssigned } from "./queries";
 
 export const roleSchema = z.object({
   id: z.string(),
@@ -167,6 +169,8 @@ export async function deleteRole(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async (change) => {
     const { name, description } = await ownRole(change, id);
+    setCause(change.tx, actor.accountId, "role");
+    await trackUsers(change.tx, actor.accountId, await usersAssigned(change.tx, id));
     await rewriteMentions(change, name, null);
     await change.tx.role.delete({ where: { id } });
     await change.record("role.delete", name, { name, description }, null);

@@ -4,6 +4,7 @@
 import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { findAccount } from "@/lib/accounts/find";
+import { setCause } from "@/lib/accounts/history/track";
 import { loadIdps } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
 import { accountView, markStale } from "@/lib/accounts/view";
@@ -171,6 +172,7 @@ async function openSession(pending: SignInToComplete, caller: Caller): Promise<{
     requireSameSettings(current, pending);
     if (current.epoch !== (pending.epoch ?? current.epoch))
       throw new FailedCheck("request", "The identity provider was turned off while this sign-in was under way.");
+    setCause(tx, account.id, "sign-in");
     const match = await linkAssertion(tx, idp, pending);
     if (match.failure || !match.user) throw new FailedUserCheck(match);
     await updateUserFromAssertion(tx, idp, match.user, pending);

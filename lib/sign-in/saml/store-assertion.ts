@@ -51,9 +51,10 @@ async function copyDefaults(tx: Tx, { id: userId, accountId }: SamlUser, roleNam
   });
   if (first.count === 0) return;
   const roles = await inChunks(roleNames, (names) => tx.role.findMany({ where: { accountId, name: { in: names } } }));
+  const terms = { source: "default", expiresAt: null, reason: null, assignedBy: null, assignedAt: null };
   // A user who was merged with a duplicate may have some of them already.
   for (const role of roles)
-    await insertIfAbsent(tx, "RoleAssignment", { accountId, userId, roleId: role.id, source: "default" });
+    await insertIfAbsent(tx, "RoleAssignment", { accountId, userId, roleId: role.id, ...terms });
 }
 
 async function storeProfile(tx: Tx, policy: Policy, user: SamlUser, assertion: AcceptedAssertion): Promise<void> {
