@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type FieldError, invalid } from "./api-error";
 import { MAX_URL } from "./limits";
 import { hasControlCharacter } from "./text";
+import { LATEST_TIME } from "./time";
 import { webUrlError } from "./urls";
 
 const MAX_ERRORS = 50;
@@ -75,6 +76,25 @@ export function webUrl(): z.ZodString {
     const error = text && webUrlError(text);
     if (error) context.addIssue(error);
   });
+}
+
+export const TIME_FORMAT = "Use a date such as 2030-01-31, or a time in ISO 8601.";
+
+export const dateOrTime = (): z.ZodType<string, string> =>
+  z.union([z.iso.datetime({ offset: true }), z.iso.date()], TIME_FORMAT);
+
+/** A number of days, in a query. */
+export const dayCount = (): z.ZodType<number, unknown> =>
+  z.coerce.number("Use a whole number of days from 1 to 3650.").int().min(1).max(3650);
+
+/** An expiry. A date means the start of that day in UTC. */
+export function futureTime(): z.ZodType<string, string> {
+  return dateOrTime()
+    .refine((at) => !(Date.parse(at) <= Date.now()), "Choose a time that is still to come.")
+    .refine(
+      (at) => !(Date.parse(at) > LATEST_TIME),
+      "Choose a time before the year 10000 in UTC, or leave it out for no expiry.",
+    );
 }
 
 /** Unlike `z.record`, it keeps a key named "__proto__", which an IdP may use for an attribute. */

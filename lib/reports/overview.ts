@@ -13,6 +13,7 @@ import { DAY } from "@/lib/platform/time";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { firstFailure } from "@/lib/saml/definitions/check";
 import { attentionItemSchema, attentionItems } from "./attention";
+import { expiringRoles, expiringRolesSchema } from "./expiring-roles";
 import { commonestCauses } from "./queries";
 
 export const daySchema = z.object({
@@ -44,6 +45,7 @@ export const overviewSchema = z.object({
   days: z.array(daySchema),
   causes: z.array(causeSchema),
   attention: z.array(attentionItemSchema),
+  expiringRoles: expiringRolesSchema,
   /** Whether the log begins with the demo's made-up entries. */
   sample: z.boolean(),
 });
@@ -113,6 +115,7 @@ export async function readOverview(actor: Actor): Promise<Overview> {
     days,
     causes: await causesSince(accountId, start),
     attention: await attentionItems(actor),
+    expiringRoles: await expiringRoles(actor),
     sample: oldest?.address === SAMPLE_ADDRESS,
   };
 }

@@ -8,7 +8,7 @@ import {
   newTokenSchema,
   revokeToken,
 } from "@/lib/directory/credentials/api-tokens";
-import { assignRole, removeRole } from "@/lib/directory/roles/assignments";
+import { assignmentSchema, assignRole, removeRole } from "@/lib/directory/roles/assignments";
 import { heldRolesSchema, resolveHeldRoles } from "@/lib/directory/roles/held-roles";
 import {
   createRole,
@@ -95,9 +95,11 @@ export const USER_OPERATIONS = [
   }),
   operation("PUT /users/{id}/roles/{name}", {
     id: "assignRole",
-    summary: "Assign a role manually",
+    summary: "Assign a role manually, perhaps with an expiry and a reason; honours If-Match",
+    body: assignmentSchema.nullish(),
     returns: userSchema,
-    handle: ({ actor, params }) => assignRole(actor, params.id, params.name).then(() => getUser(actor, params.id)),
+    handle: ({ actor, params, body, ifMatch }) =>
+      assignRole(actor, params.id, params.name, body ?? {}, ifMatch).then(() => getUser(actor, params.id)),
   }),
   operation("DELETE /users/{id}/roles/{name}", {
     id: "removeRole",

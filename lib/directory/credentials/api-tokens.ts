@@ -14,8 +14,8 @@ import { usernameSchema } from "@/lib/platform/names";
 import type { ListQuery } from "@/lib/platform/paging";
 import { type Page, toPage } from "@/lib/platform/paging";
 import { fold, quote } from "@/lib/platform/text";
-import { happenedAfter, LATEST_TIME, MINUTE } from "@/lib/platform/time";
-import { requiredLine } from "@/lib/platform/validate";
+import { happenedAfter, MINUTE } from "@/lib/platform/time";
+import { futureTime, requiredLine, TIME_FORMAT } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { findLocalUser } from "./local-user";
 
@@ -35,17 +35,9 @@ export const newTokenSchema = z.strictObject({
   name: requiredLine(100),
   username: usernameSchema,
   expiresAt: z
-    .union(
-      [z.iso.datetime({ offset: true }), z.iso.date(), z.literal("")],
-      "Use a date such as 2030-01-31, or a time in ISO 8601.",
-    )
+    .union([futureTime(), z.literal("")], TIME_FORMAT)
     .nullable()
-    .default(null)
-    .refine((at) => !at || new Date(at) > new Date(), "Choose a time that is still to come.")
-    .refine(
-      (at) => !(Date.parse(at ?? "") > LATEST_TIME),
-      "Choose a time before the year 10000 in UTC, or leave it out for a token that does not expire.",
-    ),
+    .default(null),
 });
 
 /** Usernames by user id. Deleted users are left out. */

@@ -1,27 +1,61 @@
+import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { changeUser, invalidateUsers } from "@/lib/accounts/change";
 import type { Row, Tx } from "@/lib/database/client";
 import { requireLocalAdministrator } from "@/lib/directory/users/last-administrator";
 import { getUser, requireUser } from "@/lib/directory/users/users";
 import { ApiError, requireFound } from "@/lib/platform/api-error";
+import { requireEtag } from "@/lib/platform/etag";
+import { MAX_ASSIGNMENT_REASON } from "@/lib/platform/limits";
 import { fold, quote } from "@/lib/platform/text";
+import { blankToNull, futureTime, line } from "@/lib/platform/validate";
+import { assignmentEtag } from "@/lib/role-mapping/assignment-etag";
 
 async function roleNamed(tx: Tx, { accountId }: Actor, name: string): Promise<Row.Role> {
   return requireFound(await tx.role.findFirst({ where: { accountId, nameKey: fold(name) } }), "role");
 }
 
-/** Returns whether anything changed. */
-export async function assignRole(actor: Actor, userId: string, roleName: string): Promise<boolean> {
+export const assignmentSchema = z.strictObject({
+  /** Left out, the role does not expire. */
+  expiresAt: futureTime().nullable().optional(),
+  reason: blankToNull(line(MAX_ASSIGNMENT_REASON)).optional(),
+});
+
+type Terms = Pick<Row.RoleAssignment, "expiresAt" | "reason">;
+
+const audited = ({ name }: Row.Role, { expiresAt, reason }: Terms): object => ({
+  role: name,
+  ...(expiresAt && { expiresAt: expiresAt.toISOString() }),
+  ...(reason && { reason }),
+});
+
+/** It replaces the expiry and the reason of an assignment that exists. Returns whether anything changed. */
+export async function assignRole(
+  actor: Actor,
+  userId: string,
+  roleName: string,
+  given: z.infer<typeof assignmentSchema> = {},
+  ifMatch?: string | null,
+): Promise<boolean> {
   requireAdmin(actor);
-  return changeUser(actor, userId, async ({ tx, record }) => {
+  const terms = { expiresAt: given.expiresAt ? new Date(given.expiresAt) : null, reason: given.reason ?? null };
+  return changeUser(actor, userId, async (change) => {
+    const { tx, record } = change;
     const user = await requireUser(tx, actor, userId);
     const role = await roleNamed(tx, actor, roleName);
     const assignment = { accountId: actor.accountId, userId, roleId: role.id, source: "manual" };
-    if (await tx.roleAssignment.count({ where: assignment })) return false;
-    await tx.roleAssignment.deleteMany({ where: { ...assignment, source: "held" } });
-    await tx.roleAssignment.create({ data: assignment });
+    const old = await tx.roleAssignment.findFirst({ where: assignment });
+    requireEtag(ifMatch, assignmentEtag(old));
+    // A script that assigns a role again and again must not erase its reason.
+    const sameReason = given.reason === undefined || given.reason === old?.reason;
+    if (old && sameReason && old.expiresAt?.getTime() === terms.expiresAt?.getTime()) return false;
+    await tx.roleAssignment.deleteMany({ where: { ...assignment, source: { in: ["manual", "held"] } } });
+    await tx.roleAssignment.create({
+      data: { ...assignment, ...terms, assignedBy: actor.name, assignedAt: new Date() },
+    });
     await invalidateUsers(tx, actor.accountId, [userId]);
-    await record("user.give-role", user, null, { role: role.name });
+    if (terms.expiresAt) await requireLocalAdministrator(change);
+    await record("user.give-role", user, old && audited(role, old), audited(role, terms));
     return true;
   });
 }

@@ -32,8 +32,9 @@ export async function addUser(
   await insertUser(tx, user);
   if (passwordHash)
     await tx.credential.create({ data: { userId: user.id, passwordHash, passwordSetBy: responsibleUserId(actor) } });
+  const assigned = { source: "manual", assignedBy: actor.name, assignedAt: new Date() };
   await tx.roleAssignment.createMany({
-    data: roles.map((role) => ({ accountId, userId: user.id, roleId: role.id, source: "manual" })),
+    data: roles.map((role) => ({ accountId, userId: user.id, roleId: role.id, ...assigned })),
   });
   const after = { ...(provider === "saml" && { provider }), ...fields, roles: roles.map((role) => role.name) };
   await writeAudit(tx, actor, { action: "user.create", target: user, before: null, after });

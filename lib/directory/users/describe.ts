@@ -149,6 +149,15 @@ export function toProfile({
   return { id, account, provider, identityProvider, username, displayName, email, groups, roles };
 }
 
+/** An assignment's reason is a note for administrators and auditors, so its user does not see it. */
+export function withoutAssignmentNotes(user: User): User {
+  const roles = user.roles.map(({ name, reasons }) => ({
+    name,
+    reasons: reasons.map(({ reason: _, assignedBy: __, assignedAt: ___, ...rest }) => rest),
+  }));
+  return { ...user, roles };
+}
+
 /** For display: replaces a group's ID with the name that SCIM gave the group. */
 export function withGroupNames(user: User, account: AccountView): User {
   const { policy } = (withIdpNamed(account, user.access.identityProvider) ?? account).idp;

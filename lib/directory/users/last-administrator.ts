@@ -4,9 +4,14 @@ import { ApiError } from "@/lib/platform/api-error";
 import { fold } from "@/lib/platform/text";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 
+/** The enabled local administrators whose role does not expire. */
 export function countAdministrators(client: Tx, accountId: string): Promise<number> {
   return client.roleAssignment.count({
-    where: { role: { accountId, nameKey: fold(ADMIN_ROLE) }, user: { provider: "local", disabled: false } },
+    where: {
+      role: { accountId, nameKey: fold(ADMIN_ROLE) },
+      user: { provider: "local", disabled: false },
+      expiresAt: null,
+    },
   });
 }
 
@@ -15,6 +20,6 @@ export async function requireLocalAdministrator({ tx, account }: Change): Promis
   if ((await countAdministrators(tx, account.id)) > 0) return;
   throw new ApiError(
     "last_administrator",
-    `This is the last enabled local ${ADMIN_ROLE}, the way back in when SAML breaks. Assign the role to another local user first.`,
+    `This is the last enabled local ${ADMIN_ROLE} whose role does not expire, and the way back in when SAML breaks. First assign the role to another local user, without an expiry.`,
   );
 }

@@ -11,7 +11,7 @@ import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser, NO_SECOND_FACTOR } from "@/lib/directory/credentials/local-user";
 import { hashPassword, verifyPassword } from "@/lib/directory/credentials/password";
 import { newRecoveryCodes, newTotp, timeStepOf } from "@/lib/directory/credentials/second-factor";
-import { describeUser, type User } from "@/lib/directory/users/describe";
+import { describeUser, type User, withoutAssignmentNotes } from "@/lib/directory/users/describe";
 import { requireUser } from "@/lib/directory/users/users";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import { passwordSchema } from "@/lib/platform/names";
@@ -36,7 +36,8 @@ type EnrolmentState = [userId: string, secret: string, expiresAt: number];
 const ENROLMENT_LIFETIME = 15 * MINUTE;
 
 export async function ownUser(actor: Actor): Promise<User> {
-  return describeUser(await accountView(actor.accountId), await requireUser(db(), actor, actor.userId ?? ""));
+  const user = await requireUser(db(), actor, actor.userId ?? "");
+  return withoutAssignmentNotes(await describeUser(await accountView(actor.accountId), user));
 }
 
 /** Asks for the current password, so that an unattended session is not enough to change how its user signs in. */
