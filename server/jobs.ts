@@ -1,4 +1,6 @@
+import { recordAccessHistory } from "@/lib/accounts/history/catch-up";
 import { sendDueAlerts } from "@/lib/activity/alert-delivery";
+import { storeApplicationUse } from "@/lib/activity/application-use";
 import { sendLogoutTokens } from "@/lib/applications/oidc/backchannel-logout";
 import { resumeMigrations } from "@/lib/directory/migration/complete";
 import { refreshDueMetadata } from "@/lib/identity-providers/metadata";
@@ -14,6 +16,8 @@ const JOBS: [() => Promise<void>, number][] = [
   [refreshDueMetadata, MINUTE],
   [publishNextKeys, MINUTE],
   [resumeMigrations, SECOND],
+  [recordAccessHistory, 0.5 * SECOND],
+  [storeApplicationUse, SECOND],
   [raiseAlerts, 5 * SECOND],
   [sendDueAlerts, SECOND],
   [sendLogoutTokens, 0.2 * SECOND],

@@ -1,8 +1,11 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
+import { beginHistories } from "@/lib/accounts/history/catch-up";
+import { storeApplicationUse } from "@/lib/activity/application-use";
 import { db } from "@/lib/database/client";
 import { checkStart, ensureFirstAccount } from "@/lib/installation/first-start";
 import { invalid } from "@/lib/platform/api-error";
+import { logFailure } from "@/lib/platform/failure";
 import { runtime } from "@/lib/platform/runtime";
 import { SECOND } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
@@ -49,6 +52,7 @@ export async function serve({ dev = false } = {}): Promise<void> {
   const { log, config } = runtime();
   await ensureFirstAccount();
   const { setupLink } = await checkStart();
+  await beginHistories();
   const nextJs = await startNextJs(dev);
   const listener = dispatcher(nextJs);
   const server = createServer({ ...LIMITS, keepAliveTimeout: config.keepAliveSeconds * SECOND }, listener);
@@ -71,6 +75,7 @@ export async function serve({ dev = false } = {}): Promise<void> {
   stopJobs();
   // A browser holds the hot-reload socket open for ever.
   if (!dev) await drain(server);
+  await storeApplicationUse().catch(logFailure);
   await db().$disconnect();
   await stopPool?.();
   process.exit(0);

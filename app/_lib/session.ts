@@ -4,6 +4,7 @@ import { cache } from "react";
 import { auth } from "@/auth";
 import type { Actor } from "@/lib/accounts/actor";
 import { canRead } from "@/lib/accounts/actor";
+import { noteConsoleUse } from "@/lib/activity/application-use";
 import { PATH_HEADER } from "@/lib/platform/caller";
 import { BASE_PATH, queryString } from "@/lib/platform/urls";
 import { findSession, type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
@@ -23,5 +24,7 @@ export async function requireSession(): Promise<Session> {
 /** Every page must call this itself, because Next.js can render a page without its layout. */
 export async function requireConsoleAccess(): Promise<Actor> {
   const actor = sessionActor(await requireSession());
-  return canRead(actor) ? actor : forbidden();
+  if (!canRead(actor)) forbidden();
+  noteConsoleUse(actor);
+  return actor;
 }

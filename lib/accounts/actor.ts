@@ -8,6 +8,8 @@ export interface Actor {
   /** The slug of the IdP that the request is about. Left out, it is the account's first. */
   idp?: string;
   userId: string | null;
+  /** The user who is acting, or as whom a token acts. */
+  user?: { id: string; username: string; provider: string };
   sessionId?: string;
   name: string;
   via: "console" | "api" | "command line" | "system" | "scim";

@@ -1,4 +1,4 @@
-// Row limits, per account, for the tables that unauthenticated users or an IdP can add to.
+// Row limits, per account, for the tables that end users, an IdP or anyone at all can add to.
 
 import { db } from "@/lib/database/client";
 import { deleteUnlocked } from "@/lib/database/delete-unlocked";
@@ -15,6 +15,7 @@ export const MAX_ROWS = {
   "forward-auth": 2000,
   scim: 2000,
   scimRefused: 2000,
+  applicationSignIn: 500_000,
   returnUrl: 20_000,
   throttle: 50_000,
 };
@@ -47,6 +48,16 @@ export async function trim(accountId: string, table: LimitedTable, keep = MAX_RO
         select: { id: true },
       });
       if (edge) await db().scimRequest.deleteMany({ where: { ...where, id: { ...id, lte: edge.id } } });
+    }
+    return;
+  }
+  if (table === "applicationSignIn") {
+    for (const id of periods) {
+      const find = { where: { accountId, id }, orderBy: { id: "desc" }, skip: keep, select: { id: true } } as const;
+      const edge = await db().applicationSignIn.findFirst(find);
+      if (edge)
+        await deleteUnlocked(db(), "ApplicationSignIn")`"accountId" = ${accountId}
+          AND "id" BETWEEN ${id.gte ?? ""} AND ${edge.id}`;
     }
     return;
   }

@@ -1,4 +1,5 @@
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
+import { noteConsoleUse } from "@/lib/activity/application-use";
 import { tokenActor } from "@/lib/directory/credentials/api-tokens";
 import { ApiError } from "@/lib/platform/api-error";
 import { REQUEST_ID_HEADER } from "@/lib/platform/caller";
@@ -67,7 +68,9 @@ async function answer(
     const actor = await authenticate(request, cookieSession);
     await requireExpectedAccount(request, actor);
     const requireRights = operation && isOpenToReaders(operation) ? requireReader : requireAdmin;
-    if (!(operation ?? candidates[0])?.anyUser) requireRights(actor);
+    if ((operation ?? candidates[0])?.anyUser) return actor;
+    requireRights(actor);
+    noteConsoleUse(actor);
     return actor;
   };
   let actor = await authorize();

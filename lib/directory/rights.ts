@@ -15,7 +15,8 @@ export function actorOf(
   consoleAccess: ConsoleAccess,
 ): Actor {
   const [admin, reader] = [consoleAccess === "full", consoleAccess === "read"];
-  return { accountId, userId: user.id, name: actorName(user), via: "api", admin, reader };
+  const { id, username, provider } = user;
+  return { accountId, userId: id, user: { id, username, provider }, name: actorName(user), via: "api", admin, reader };
 }
 
 /** A local user's decision depends on no IdP, and whether a role may read is not asked here. */

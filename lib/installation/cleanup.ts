@@ -1,7 +1,9 @@
 // Removes what has expired. Every step may run on several instances at once.
 
 import { setImmediate } from "node:timers/promises";
+import { deleteHistoryBefore } from "@/lib/accounts/history/retention";
 import { accountView } from "@/lib/accounts/view";
+import { deleteUseOfDeletedUsers } from "@/lib/activity/application-use";
 import { type LimitedTable, MAX_ROWS, trim } from "@/lib/activity/row-limits";
 import { recordRefusal } from "@/lib/activity/sign-in-log";
 import { db } from "@/lib/database/client";
@@ -57,8 +59,12 @@ export async function deleteExpired(now: number): Promise<void> {
 
   for (const { id: accountId, auditDays } of await db().account.findMany({ select: { id: true, auditDays: true } })) {
     await deleteUnlocked(db(), "SignIn")`"accountId" = ${accountId} AND "id" < ${idAt(now - LOG_AGE)}`;
-    if (auditDays)
-      await deleteUnlocked(db(), "AuditEntry")`"accountId" = ${accountId} AND "id" < ${idAt(now - auditDays * DAY)}`;
+    if (auditDays) {
+      const cutoff = now - auditDays * DAY;
+      await deleteUnlocked(db(), "AuditEntry")`"accountId" = ${accountId} AND "id" < ${idAt(cutoff)}`;
+      await deleteHistoryBefore(accountId, new Date(cutoff));
+      await deleteUseOfDeletedUsers(accountId, new Date(cutoff));
+    }
     const account = await accountView(accountId);
     for (const { id, saml } of account.idps) {
       await eraseOldAssertions(db(), id, saml, now);

@@ -1,7 +1,7 @@
 // Forward auth with a separate cookie for each application. Current proxy configurations select it with `cookie=own`.
 
-import { mayOpen } from "@/lib/accounts/access/decide";
 import type { AccountView } from "@/lib/accounts/view";
+import { admit } from "@/lib/applications/admit";
 import { attributeHeader, PROOF_HEADER, TOKEN_HEADER } from "@/lib/applications/proxy-config/headers";
 import { applicationTokenIn, sessionOfToken } from "@/lib/applications/tokens/check";
 import { type Reply, redirectReply } from "@/lib/platform/http/reply";
@@ -121,7 +121,7 @@ export async function checkApplicationCookie(
 
   const session = await (token ? sessionOfToken(account, application, token) : site.cookies.session(jar, account));
   if (session)
-    return mayOpen(session, application)
+    return admit(session, application, token ? "token" : "forward-auth")
       ? pass(identityHeaders(session, application))
       : refuseMissingRole(account, application, session, identify);
   if (!toBrowser) return SIGN_IN_FIRST;

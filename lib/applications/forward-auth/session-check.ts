@@ -1,10 +1,10 @@
 // Forward auth: the session check that a reverse proxy makes before it passes on each request.
 
-import { mayOpen } from "@/lib/accounts/access/decide";
 import type { Application } from "@/lib/accounts/application-schema";
 import { findAccount } from "@/lib/accounts/find";
 import { proxiedApplication } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
+import { admit } from "@/lib/applications/admit";
 import { pastedAttributes } from "@/lib/applications/proxy-config/headers";
 import { applicationTokenIn } from "@/lib/applications/tokens/check";
 import { busy } from "@/lib/platform/api-error";
@@ -45,7 +45,8 @@ async function checkSharedCookie(
     const location = signInUrl(account, allowedReturnUrl(forwardedUrl(headers), account));
     return { status: redirect ? 302 : 401, headers: { location } };
   }
-  if (application && !mayOpen(session, application)) return refuseMissingRole(account, application, session, identify);
+  if (application && !admit(session, application, "forward-auth"))
+    return refuseMissingRole(account, application, session, identify);
   return { status: 200, headers: identityHeaders(session, application) };
 }
 

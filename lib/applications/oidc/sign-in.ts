@@ -1,8 +1,8 @@
 // Decides whether an authorization request needs a sign-in first. The request is carried through it as the return URL.
 
 import type { KoaContextWithOIDC } from "oidc-provider";
-import { mayOpen } from "@/lib/accounts/access/decide";
 import { idpWithId } from "@/lib/accounts/view";
+import { admit } from "@/lib/applications/admit";
 import { refusalAt } from "@/lib/applications/refusal-text";
 import { sameSecret } from "@/lib/platform/ids";
 import { mac } from "@/lib/platform/seal";
@@ -36,7 +36,7 @@ function wantsFresh({ oidc }: KoaContextWithOIDC, session: Session | null): bool
 }
 
 export function missingRole(client: Client, session: Session): FailedOidcCheck | undefined {
-  if (mayOpen(session, client)) return undefined;
+  if (admit(session, client, "oidc")) return undefined;
   return { check: "role", cause: refusalAt(client, session, "log"), username: session.user.username };
 }
 
