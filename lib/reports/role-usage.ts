@@ -5,7 +5,9 @@ import { accountView } from "@/lib/accounts/view";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
 import { membershipIndex } from "@/lib/directory/roles/membership-index";
 import { allRoles, roleSchema } from "@/lib/directory/roles/roles";
+import { requireFound } from "@/lib/platform/api-error";
 import { fold } from "@/lib/platform/text";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 
 /** A role with everything that uses it. */
 export const roleUsageSchema = roleSchema.extend({
@@ -38,4 +40,34 @@ export async function roleUsage(actor: Actor, q = ""): Promise<RoleUsage[]> {
       .filter((application) => application.roles.includes(role.name))
       .map(({ name }) => name),
   }));
+}
+
+export interface RoleDetails extends RoleUsage {
+  /** The applications that allow it. */
+  allowedBy: { id: string; name: string }[];
+  /** For each IdP that gives it: the mappings that do, and whether the Default Permissions do. */
+  sources: { slug: string; name: string; mappings: Mapping[]; isDefault: boolean }[];
+}
+
+export async function roleDetails(actor: Actor, id: string): Promise<RoleDetails> {
+  const role = requireFound(
+    (await roleUsage(actor)).find((each) => each.id === id),
+    "role",
+  );
+  const account = await accountView(actor.accountId);
+  const hasRole = ({ roles }: { roles: string[] }): boolean => roles.includes(role.name);
+  return {
+    ...role,
+    allowedBy: applicationsOf(account)
+      .filter(hasRole)
+      .map(({ id, name }) => ({ id, name })),
+    sources: account.idps
+      .map(({ slug, name, saml, policy }) => ({
+        slug,
+        name,
+        mappings: saml?.mappings.filter(hasRole) ?? [],
+        isDefault: policy.defaultRoles.includes(role.name),
+      }))
+      .filter(({ mappings, isDefault }) => isDefault || mappings.length > 0),
+  };
 }

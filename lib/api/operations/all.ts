@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { openApiDocument } from "@/lib/api/openapi";
 import { type Operation, operation } from "@/lib/api/operation";
+import { ACCESS_OPERATIONS } from "./access";
 import { APPLICATION_TOKEN_OPERATIONS } from "./application-tokens";
 import { APPLICATION_OPERATIONS } from "./applications";
 import { CONSOLE_OPERATIONS } from "./console";
@@ -27,6 +28,7 @@ export const CURRENT_OPERATIONS = [
   ...APPLICATION_TOKEN_OPERATIONS,
   ...PROVISIONING_OPERATIONS,
   ...SIGN_IN_OPERATIONS,
+  ...ACCESS_OPERATIONS,
   ...CONSOLE_OPERATIONS,
 ];
 

@@ -21,7 +21,6 @@ import {
 import { logQuerySchema } from "@/lib/activity/log-query";
 import { operation } from "@/lib/api/operation";
 import { pageSchema } from "@/lib/platform/paging";
-import * as review from "@/lib/reports/access-review";
 import { overviewSchema, readOverview } from "@/lib/reports/overview";
 
 export const CONSOLE_OPERATIONS = [
@@ -30,21 +29,6 @@ export const CONSOLE_OPERATIONS = [
     summary: "How far set-up is, sign-ins per day, causes of refusal, and what needs attention",
     returns: overviewSchema,
     handle: ({ actor }) => readOverview(actor),
-  }),
-  operation("GET /access-review", {
-    id: "getAccessReview",
-    summary: "One row per person and application that they have access to",
-    query: review.reviewQuerySchema,
-    returns: pageSchema(review.accessSchema),
-    handle: ({ actor, query }) => review.reviewAccess(actor, query),
-    csv: ({ actor, query }) => review.accessCsv(actor, query),
-  }),
-  operation("GET /access-review/explain", {
-    id: "explainAccess",
-    summary: "Why a person does or does not have access to an application",
-    query: review.explainQuerySchema,
-    returns: review.explanationSchema,
-    handle: ({ actor, query }) => review.explainAccess(actor, query),
   }),
   operation("GET /branding", {
     id: "getBranding",

@@ -1,0 +1,35 @@
+import type { Actor } from "@/lib/accounts/actor";
+import { accountView } from "@/lib/accounts/view";
+import { type CsvColumns, csvResponse } from "@/lib/platform/http/csv";
+import type { Access } from "./access";
+import { openReview, type ReviewQuery } from "./review";
+
+/** Each row names the account, the time and who made the export, so that the file stays a plain table. */
+export async function accessCsv(actor: Actor, query: ReviewQuery): Promise<Response> {
+  const review = await openReview(actor, query);
+  const [{ name: account }, now] = [await accountView(actor.accountId), new Date()];
+  const creator = actor.tokenCreator ? `, with a token created by ${actor.tokenCreator.name}` : "";
+  const columns: CsvColumns<Access> = {
+    Username: ({ username }) => username,
+    Kind: ({ provider }) => provider,
+    Name: ({ displayName }) => displayName,
+    Email: ({ email }) => email,
+    Application: ({ application }) => application,
+    Role: ({ role }) => role,
+    Reason: ({ reason }) => reason,
+    "Console access": ({ consoleAccess }) => consoleAccess ?? null,
+    Since: ({ since, sinceOrEarlier }) => (sinceOrEarlier ? `${since} or earlier` : since),
+    Expires: ({ expiresAt }) => expiresAt,
+    "Last used": ({ lastUsedAt }) => lastUsedAt,
+    "User ID": ({ userId }) => userId,
+    Account: () => account,
+    "As of": () => (review.at ?? now).toISOString(),
+    "Exported by": () => actor.name + creator,
+    "Exported at": () => now.toISOString(),
+  };
+  async function* rows(): AsyncGenerator<(string | null)[][]> {
+    for await (const batch of review.batches())
+      yield batch.map((access) => Object.values(columns).map((cell) => cell(access)));
+  }
+  return csvResponse("access-review", Object.keys(columns), rows());
+}
