@@ -9,20 +9,25 @@ import type { Query } from "@/lib/platform/urls";
 const TYPING_PAUSE_MS = 250;
 
 interface SearchBoxProps {
+  name?: string;
   label?: string;
   placeholder: string;
   value: string;
   /** Called after a pause in typing, and on Enter. */
   onSearch(text: string): void;
   pause?: number;
+  /** For a second box beside the main search. */
+  narrow?: boolean;
 }
 
 export function SearchBox({
+  name = "q",
   label = "Search",
   placeholder,
   value,
   onSearch,
   pause = TYPING_PAUSE_MS,
+  narrow,
 }: SearchBoxProps): ReactNode {
   // Null while the box shows `value`, so that a slow answer never overwrites what is being typed.
   const [typed, setTyped] = useState<string | null>(null);
@@ -34,11 +39,11 @@ export function SearchBox({
     return () => clearTimeout(timer);
   }, [typed, pause]);
   return (
-    <div className="relative min-w-0 flex-1 basis-52">
+    <div className={`relative min-w-0 ${narrow ? "basis-40 max-sm:grow" : "flex-1 basis-52"}`}>
       <Search className="pointer-events-none absolute top-2.5 left-2.5 size-4 text-soft" />
       <input
         type="search"
-        name="q"
+        name={name}
         aria-label={label}
         maxLength={300}
         placeholder={placeholder}
@@ -62,7 +67,7 @@ export interface Filter {
   options: [value: string, label: string][];
 }
 
-interface FilterProps {
+export interface FilterProps {
   query: Query;
   onChange(changes: Query): void;
 }
@@ -95,28 +100,29 @@ export function FilterSelect({
 interface DateFieldProps {
   name: string;
   label: string;
+  type?: "date" | "time";
   date: string;
   onChange(date: string): void;
 }
 
 /** It is not controlled, because React would clear a date that is half typed. */
-function DateField({ name, label, date, onChange }: DateFieldProps): ReactNode {
+export function DateField({ name, label, type = "date", date, onChange }: DateFieldProps): ReactNode {
   const input = useRef<HTMLInputElement>(null);
   useEffect(() => {
     if (input.current && input.current.value !== date) input.current.value = date;
   }, [date]);
   return (
     <label className="flex items-center gap-1.5 text-soft max-sm:grow">
-      <span className="max-sm:w-9">{label}</span>
+      <span className="shrink-0 max-sm:min-w-9">{label}</span>
       <input
         ref={input}
-        type="date"
+        type={type}
         name={name}
-        max="9999-12-31"
-        className="control text-ink sm:w-36"
+        max={type === "date" ? "9999-12-31" : undefined}
+        className={`control text-ink ${type === "date" ? "sm:w-36" : "sm:w-30"}`}
         defaultValue={date}
         // A year that is still being typed, such as 0020, is not a filter yet.
-        onChange={({ target: { value } }) => value.startsWith("0") || onChange(value)}
+        onChange={({ target: { value } }) => /^0\d{3}-/.test(value) || onChange(value)}
       />
     </label>
   );

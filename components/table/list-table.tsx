@@ -16,7 +16,7 @@ import type { Query } from "@/lib/platform/urls";
 import { queryString } from "@/lib/platform/urls";
 import type { DataTableProps } from "./data-table";
 import { DataTable } from "./data-table";
-import type { Filter } from "./filters";
+import type { Filter, FilterProps } from "./filters";
 import { DateRange, FilterSelect, SearchBox } from "./filters";
 import { useMorePages } from "./use-more-pages";
 
@@ -39,8 +39,12 @@ interface ListTableProps<Item>
   placeholder?: string;
   filters?: Filter[];
   dateRange?: boolean;
+  /** Further controls for the toolbar. */
+  controls?(props: FilterProps): ReactNode;
   /** Added to "Nothing matches". */
   hint?: string;
+  /** Shown in place of "Nothing matches". */
+  noMatch?: ReactNode;
 }
 
 /** A page's list. Its search, filters and order live in the URL, and further rows load as it scrolls. */
@@ -74,6 +78,7 @@ export function ListTable<Item extends RowData>(props: ListTableProps<Item>): Re
         {filters.map((filter) => (
           <FilterSelect key={filter.name} filter={filter} query={shown} onChange={change} />
         ))}
+        {props.controls?.({ query: shown, onChange: change })}
         {props.dateRange && <DateRange query={shown} onChange={change} />}
         {/* Without scripts, this lets Enter submit the form. */}
         <button type="submit" hidden />
@@ -114,9 +119,11 @@ export function ListTable<Item extends RowData>(props: ListTableProps<Item>): Re
       toolbar={toolbar}
       footer={footer}
       empty={
-        <EmptyState icon={<SearchX />} title="Nothing matches">
-          Try fewer words, or clear the filters. {props.hint}
-        </EmptyState>
+        props.noMatch ?? (
+          <EmptyState icon={<SearchX />} title="Nothing matches">
+            Try fewer words, or clear the filters. {props.hint}
+          </EmptyState>
+        )
       }
     />
   );

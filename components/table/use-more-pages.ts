@@ -28,7 +28,7 @@ export function useMorePages<Item>(
     const update = (changes: Partial<typeof state>): void => {
       if (requested.current === state) setLoaded({ ...state, ...changes });
     };
-    send({ ...request, query: { ...query, limit: PAGE_SIZE, cursor: state.next } }).then(
+    send({ ...request, query: { ...query, ...request.query, limit: PAGE_SIZE, cursor: state.next } }).then(
       ({ items, next }) => update({ items: [...state.items, ...items], next, error: null }),
       (error: unknown) => update({ error: causeOf(error) }),
     );

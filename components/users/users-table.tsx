@@ -7,7 +7,7 @@ import type { IdpChoice } from "@/components/identity-providers/choices";
 import { idpFilter } from "@/components/identity-providers/choices";
 import type { Column } from "@/components/table/columns";
 import { byId } from "@/components/table/columns";
-import type { Filter } from "@/components/table/filters";
+import { type Filter, SearchBox } from "@/components/table/filters";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
 import { apiRequest } from "@/components/ui/api-request";
@@ -62,6 +62,8 @@ const columnsFor = (idps: IdpChoice[]): Column<User>[] => [
 
 const MEMBER_COLUMNS = columnsFor([]);
 
+const INACTIVE = [30, 60, 90, 180].map((days): [string, string] => [`${days}`, `No sign-in for ${days} days`]);
+
 const SHARED = { idOf: byId<User>, placeholder: "Username, name or email" };
 
 export function UsersTable({
@@ -96,6 +98,7 @@ export function UsersTable({
       label: "Role",
       options: [["", "Any role"], ...roles.map((role): [string, string] => [role, role])],
     },
+    { name: "inactiveDays", label: "Last sign-in", options: [["", "Any last sign-in"], ...INACTIVE] },
   ];
   const bulkActions = (users: User[], clear: () => void): ReactNode => (
     <BulkUserActions users={users} roles={roles} ownId={ownId} onDone={clear} />
@@ -112,6 +115,17 @@ export function UsersTable({
       sortedByServer
       defaultSort="username"
       filters={filters}
+      controls={({ query, onChange }) => (
+        <SearchBox
+          narrow
+          name="group"
+          label="Group"
+          placeholder="Group"
+          value={query.group ?? ""}
+          onSearch={(group) => onChange({ group })}
+        />
+      )}
+      hint={list.query.group ? "A group needs its whole name or ID." : undefined}
       bulkActions={useReadOnly() ? undefined : bulkActions}
       empty={null}
     />

@@ -1,17 +1,18 @@
 import type { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
-import { type AccountView, accountView } from "@/lib/accounts/view";
+import { accountView } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { findUsers } from "@/lib/directory/identity/records";
 import { decisionLookup } from "@/lib/directory/roles/indexed-decisions";
-import type { IndexedUser } from "@/lib/directory/roles/membership-index";
-import { membershipIndex } from "@/lib/directory/roles/membership-index";
+import type { IndexedUser, MembershipIndex } from "@/lib/directory/roles/membership-index";
+import { identityAt, membershipIndex } from "@/lib/directory/roles/membership-index";
 import { type CsvColumns, listCsv } from "@/lib/platform/http/csv";
 import { type Page, toPage } from "@/lib/platform/paging";
 import { fold, searchable } from "@/lib/platform/text";
+import { DAY, fromNow } from "@/lib/platform/time";
 import { describeUsers, type User } from "./describe";
 import type { UserOrder } from "./order";
 import { userOrder } from "./order";
@@ -22,17 +23,43 @@ type UserQuery = z.output<typeof userQuerySchema>;
 
 const IDS_PER_QUERY = 500;
 
-function whereOf({ accountId }: Actor, { q, provider, disabled, identityProvider: slug }: UserQuery): Where {
+function whereOf(
+  { accountId }: Actor,
+  { q, provider, disabled, identityProvider: slug, inactiveDays }: UserQuery,
+): Where {
   const identities = slug ? { some: { identityProvider: { slug }, movedAs: null } } : undefined;
-  return { accountId, provider, disabled, identities, search: q ? { contains: searchable(q) } : undefined };
+  const AND = inactiveDays
+    ? { OR: [{ lastSignInAt: null }, { lastSignInAt: { lt: fromNow(-inactiveDays * DAY) } }] }
+    : [];
+  return { accountId, provider, disabled, identities, AND, search: q ? { contains: searchable(q) } : undefined };
 }
 
-/** Roles are not stored, so the database cannot filter by them. Their holders come from the role membership index. */
-async function holdersOf(account: AccountView, role: string): Promise<IndexedUser[]> {
-  const index = await membershipIndex(account.id);
-  const decisionOf = decisionLookup(index, account);
-  const wanted = [...index.roleNames.values()].find((name) => fold(name) === fold(role)) ?? "";
-  return [...index.users.values()].filter((user) => decisionOf(user).roleNames.includes(wanted));
+/** The positions in the index of the groups that have this name or ID. SCIM may know one by both. */
+function positionsOf({ groups, pushedGroups }: MembershipIndex, name: string): Set<number> {
+  const wanted = fold(name);
+  const pushed = [...pushedGroups.values()].filter(({ nameKey, externalKey }) =>
+    [nameKey, externalKey].includes(wanted),
+  );
+  const [ids, keys] = [pushed.map(({ id }) => id), [wanted, ...pushed.map(({ externalKey }) => externalKey)]];
+  return new Set(
+    groups.flatMap(({ key, kind }, at) =>
+      (kind === "pushed" ? ids.includes(key) : keys.includes(fold(key))) ? at : [],
+    ),
+  );
+}
+
+/** The database cannot filter by roles or groups, so the role membership index does. Undefined without those filters. */
+async function holdersOf(actor: Actor, { role, group }: UserQuery): Promise<IndexedUser[] | undefined> {
+  if (!role && !group) return undefined;
+  const index = await membershipIndex(actor.accountId);
+  const decisionOf = decisionLookup(index, await accountView(actor.accountId));
+  const wanted = role && ([...index.roleNames.values()].find((name) => fold(name) === fold(role)) ?? role);
+  const positions = group ? positionsOf(index, group) : undefined;
+  return [...index.users.values()].filter((user) => {
+    const { roleNames, identityProviderId } = decisionOf(user);
+    if (wanted && !roleNames.includes(wanted)) return false;
+    return !positions || identityAt(user, { id: identityProviderId ?? "" })?.groups.some((at) => positions.has(at));
+  });
 }
 
 /** Returns the first `take` of these users that match `where`. */
@@ -56,14 +83,14 @@ async function firstAmong(
   return findUsers(db(), { where: { AND: [where, { id: { in: ids } }] }, orderBy, take });
 }
 
-async function pageOfUsers(actor: Actor, query: UserQuery, holders?: IndexedUser[]): Promise<Page<User>> {
-  const { limit, cursor, role, sort } = query;
+async function pageOfUsers(actor: Actor, query: UserQuery, holders: IndexedUser[] | undefined): Promise<Page<User>> {
+  const { limit, cursor, sort } = query;
   const account = await accountView(actor.accountId);
   const order = userOrder(sort);
   const where = { ...whereOf(actor, query), ...(cursor && order.after(cursor)) };
   const take = limit + 1;
-  const rows = await (role
-    ? firstAmong(holders ?? (await holdersOf(account, role)), where, order, take)
+  const rows = await (holders
+    ? firstAmong(holders, where, order, take)
     : findUsers(db(), { where, orderBy: order.orderBy, take }));
   const { items, next } = toPage(rows, limit, order.cursorOf);
   return { items: await describeUsers(account, items), next };
@@ -71,19 +98,20 @@ async function pageOfUsers(actor: Actor, query: UserQuery, holders?: IndexedUser
 
 export async function listUsers(actor: Actor, query: UserQuery): Promise<Page<User>> {
   requireReader(actor);
-  return pageOfUsers(actor, query);
+  return pageOfUsers(actor, query, await holdersOf(actor, query));
 }
 
 /** How many users match the query, on all of its pages. */
 export async function countUsers(actor: Actor, query: UserQuery): Promise<number> {
   requireReader(actor);
-  const { q, role, provider, disabled } = query;
+  const { q, provider, disabled } = query;
   const where = whereOf(actor, query);
-  if (!role) return db().user.count({ where });
-  const ids = (await holdersOf(await accountView(actor.accountId), role))
+  const holders = await holdersOf(actor, query);
+  if (!holders) return db().user.count({ where });
+  const ids = holders
     .filter((user) => user.provider === (provider ?? user.provider) && user.disabled === (disabled ?? user.disabled))
     .map(({ id }) => id);
-  if (!q && !query.identityProvider) return ids.length;
+  if (!q && !query.identityProvider && !query.inactiveDays) return ids.length;
   const counts = await inChunks(ids, async (chunk) => [
     await db().user.count({ where: { ...where, id: { in: chunk } } }),
   ]);
@@ -105,6 +133,6 @@ export const USER_COLUMNS: CsvColumns<User> = {
 export async function usersCsv(actor: Actor, filter: UserQuery): Promise<Response> {
   requireReader(actor);
   const query = { ...filter, sort: "username", limit: 400 } as const;
-  const holders = query.role ? await holdersOf(await accountView(actor.accountId), query.role) : undefined;
+  const holders = await holdersOf(actor, query);
   return listCsv("users", ({ cursor = "" }) => pageOfUsers(actor, { ...query, cursor }, holders), USER_COLUMNS);
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { passwordSchema, roleNamesSchema, usernameSchema } from "@/lib/platform/names";
 import { exportQuerySchema } from "@/lib/platform/paging";
-import { blankToNull, line } from "@/lib/platform/validate";
+import { blankToNull, dayCount, line } from "@/lib/platform/validate";
 
 const displayName = blankToNull(line(320));
 const email = blankToNull(line(320).regex(/^([^\s@]+@[^\s@]+)?$/, "Enter an address such as name@example.org."));
@@ -50,4 +50,8 @@ export const userQuerySchema = exportQuerySchema.extend({
   disabled: z.stringbool().optional(),
   role: line(100).optional(),
   identityProvider: line(100).optional(),
+  /** A group from their last sign-in or from SCIM, by name or ID, in any letter case. */
+  group: line(1024).optional(),
+  /** Those who have not signed in for this many days, or never. */
+  inactiveDays: dayCount().optional(),
 });
