@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { scimClient } from "@/demo/scim-client";
 import { me, signIn } from "./support/idp";
-import { checkEverything } from "./support/migration-model/checks";
+import { checkEverything, checkPastReviews } from "./support/migration-model/checks";
 import { IDP_COMMANDS } from "./support/migration-model/idp-commands";
 import { ALLOWED_ROLES, newIdentity, ROLES, SIDES } from "./support/migration-model/model";
 import { PEOPLE_COMMANDS } from "./support/migration-model/people-commands";
@@ -64,7 +64,19 @@ async function found() {
   const run = ++total.histories;
   const names = ["ann", "bob", "cy", "dee", "root", "eve"].map((name) => `${name}-${run}`);
   const path = `/identity-providers/new-${run}/migration`;
-  const company = { site, ways, seen, path, names, state: "none", steps: 0, people: [], sessions: [], tokens: [] };
+  const company = {
+    site,
+    ways,
+    seen,
+    path,
+    names,
+    state: "none",
+    steps: 0,
+    people: [],
+    sessions: [],
+    tokens: [],
+    past: [],
+  };
   company.localName = names[4];
   company.localUser = await site.addUser(company.localName, { roles: [ROLES.shared], shareRoles: true });
   for (const side of SIDES) {
@@ -112,6 +124,7 @@ async function play(steps) {
   await company.check();
   for (const side of SIDES) await api.must("DELETE", `/identity-providers/${company[side].slug}`);
   await api.must("DELETE", `/users/${company.localUser.id}`);
+  await checkPastReviews(company);
 }
 
 // Chance seldom brings all of these together in a short run.

@@ -3,6 +3,7 @@
 import type { Api } from "@/demo/api-client";
 import { signedResponse } from "@/demo/response";
 import { generateKeyPair } from "@/lib/saml/key-pair";
+import { copyUser } from "./copy-user";
 import { HttpBrowser } from "./http-browser";
 import { query } from "./query";
 
@@ -10,13 +11,6 @@ const ISSUER = "https://idp.example.org/metadata";
 const TABLES = ["User", "Identity", "PreviousIdentifier", "LastAssertion", "Session"];
 
 export const MIGRATION = "/identity-providers/new/migration";
-
-async function columnsOf(env: NodeJS.ProcessEnv, table: string): Promise<[name: string, type: string][]> {
-  const text = env.DATABASE_URL
-    ? `SELECT column_name, data_type FROM information_schema.columns WHERE table_name = '${table}'`
-    : `SELECT name, lower(type) FROM pragma_table_info('${table}')`;
-  return (await query(env, text)) as [string, string][];
-}
 
 async function linkFirstUser(address: string, api: Api): Promise<void> {
   const keys = await generateKeyPair({ commonName: "Test IdP", now: Date.now() });
@@ -48,19 +42,5 @@ export async function linkManyUsers(
 ): Promise<void> {
   await linkFirstUser(address, api);
   const id = (await query(env, `SELECT "id" FROM "User" WHERE "username" = 'person-0.new'`))[0]?.[0];
-  for (const table of TABLES) {
-    const columns = await columnsOf(env, table);
-    const values = columns.map(([name, type]) => {
-      if (name === "id" || name === "userId") return `"${name}" || '-' || n`;
-      return type === "text" ? `REPLACE("${name}", 'person-0', 'person-' || n)` : `"${name}"`;
-    });
-    await query(
-      env,
-      `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${total - 1})
-       INSERT INTO "${table}" (${columns.map(([name]) => `"${name}"`)})
-       SELECT ${values} FROM numbers, "${table}" WHERE "${table === "User" ? "id" : "userId"}" = '${id}'`,
-    );
-  }
-  // PostgreSQL would do this by itself within a minute.
-  if (env.DATABASE_URL) await query(env, "ANALYZE");
+  await copyUser(env, id, TABLES, total);
 }

@@ -70,7 +70,7 @@ export async function startSite(extra = {}) {
     vi.useRealTimers();
     // Entries from the future would stay on top of the logs, where later tests look for their own.
     const future = { where: { id: { gt: idAt(Date.now() + MINUTE) } } };
-    for (const table of ["signIn", "auditEntry", "scimRequest"]) await db()[table].deleteMany(future);
+    for (const table of ["signIn", "auditEntry", "scimRequest", "accessChange"]) await db()[table].deleteMany(future);
   });
   afterAll(() => server.close().closeAllConnections());
 

@@ -1,4 +1,5 @@
 // Asks the real gate and every report about everyone, and compares their answers with the model.
+import { setTimeout } from "node:timers/promises";
 import { expect } from "vitest";
 import { me, roleNames, verify } from "../idp";
 import { decoded } from "../oidc";
@@ -95,4 +96,23 @@ export async function checkEverything(company) {
   }
   for (const person of company.people) await checkReports(company, person);
   await checkCounts(company);
+  const admitted = company.people.filter((person) => accessOf(company, person).mayOpen);
+  company.past.push({
+    at: new Date(),
+    admitted: admitted.map((person) => `${person.id} ${usernameOf(person)}`).sort(),
+  });
+  // The next change must come in a later millisecond.
+  await setTimeout(2);
+}
+
+/** Call it once the people, their IdPs and their migration are gone. */
+export async function checkPastReviews({ site, people, past }) {
+  for (const [step, { at, admitted }] of past.entries()) {
+    const { items } = await site.api.must("GET", `/access-review?application=wiki&at=${at.toISOString()}`);
+    const listed = items.filter(({ userId }) => people.some(({ id }) => id === userId));
+    expect(
+      listed.map(({ userId, username }) => `${userId} ${username}`).sort(),
+      `the review after check ${step}`,
+    ).toEqual(admitted);
+  }
 }
