@@ -107,6 +107,15 @@ describe.each(DATABASES)("an installation of format 3 on %s", (database) => {
     expect(await readAll()).toMatchObject(kept.answers);
   });
 
+  test("the roles that its users hold are where the access history begins", async () => {
+    const { items: present } = await api.must("GET", "/access-review?includeConsole=true");
+    const { items: entries } = await api.must("GET", "/access-history");
+    expect(new Set(entries.map(({ cause }) => cause))).toEqual(new Set(["upgrade"]));
+    const { items: atStart } = await api.must("GET", `/access-review?includeConsole=true&at=${entries[0].at}`);
+    expect(atStart).toEqual(present.map((row) => ({ ...row, lastUsedAt: null, sinceOrEarlier: true })));
+    expect(atStart.map(({ userId }) => userId)).toContain(kept.asmith);
+  });
+
   test("its sessions, cookies and tokens work, for linked users and others", async () => {
     expect(await me(kept.annAtNew)).toMatchObject({ id: kept.asmith, username: "ann.smith" });
     expect(roleNames(await me(kept.cyAtOld))).toEqual(["User"]);
