@@ -1,7 +1,8 @@
 "use client";
 
-import { ShieldQuestion } from "lucide-react";
+import { CalendarX } from "lucide-react";
 import type { ReactNode } from "react";
+import { useMemo } from "react";
 import type { Column } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
@@ -9,7 +10,10 @@ import { apiRequest } from "@/components/ui/api-request";
 import { EmptyState } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
-import type { Access } from "@/lib/reports/access-review";
+import { Time } from "@/components/ui/time";
+import type { Access } from "@/lib/reports/access-review/access";
+import { AsOf } from "./as-of";
+import { Since } from "./since";
 
 /** One group often gives several roles, and its reason then shows once. */
 function rolesByReason({ role, reason }: Access): [reason: string, roles: string[]][] {
@@ -19,14 +23,17 @@ function rolesByReason({ role, reason }: Access): [reason: string, roles: string
   return [...new Set(reasons)].map((each) => [each, roles.filter((_, index) => reasons[index] === each)]);
 }
 
-const COLUMNS: Column<Access>[] = [
+const TIME = "w-32 text-soft compact:w-28 [&_time]:whitespace-normal";
+
+/** Someone in a past review may have been deleted since, so they lead to their history. */
+const columnsFor = (isPast: boolean): Column<Access>[] => [
   {
     id: "person",
     header: "Person",
-    className: "w-1/3",
+    className: "w-1/4",
     cell: ({ userId, username, displayName, provider }) => (
       <>
-        <Link className="link" href={toAdmin(`users/${userId}`)}>
+        <Link className="link" href={isPast ? toAdmin("access-history", { user: userId }) : toAdmin(`users/${userId}`)}>
           {username}
         </Link>
         <p className="text-help text-soft">
@@ -38,9 +45,16 @@ const COLUMNS: Column<Access>[] = [
   {
     id: "application",
     header: "Application",
-    className: "w-1/5",
+    className: "w-1/7",
     labelled: true,
-    cell: ({ application }) => application,
+    cell: ({ application, consoleAccess }) => (
+      <>
+        {application}
+        {consoleAccess && (
+          <p className="text-help text-soft">{consoleAccess === "full" ? "Can make changes" : "Read-only"}</p>
+        )}
+      </>
+    ),
   },
   {
     id: "role",
@@ -53,29 +67,50 @@ const COLUMNS: Column<Access>[] = [
         </div>
       )),
   },
+  { id: "since", header: "Since", className: TIME, labelled: true, cell: (access) => <Since access={access} /> },
+  {
+    id: "lastUsedAt",
+    header: "Last used",
+    className: TIME,
+    labelled: true,
+    cell: ({ lastUsedAt }) => <Time at={lastUsedAt} never="No use logged" />,
+  },
 ];
 
 const idOf = ({ userId, applicationId }: Access): string => userId + applicationId;
 
-export function AccessTable({
-  applications,
-  ...list
-}: ListData<Access> & { applications: [slug: string, name: string][] }): ReactNode {
+const UNUSED = [30, 60, 90, 180].map((days): [string, string] => [`${days}`, `Not used for ${days} days`]);
+
+interface AccessTableProps extends ListData<Access> {
+  applications: [slug: string, name: string][];
+  /** Why the review cannot be read under this query. */
+  failure?: ReactNode;
+}
+
+export function AccessTable({ applications, failure, ...list }: AccessTableProps): ReactNode {
+  const isPast = Boolean(list.query.at);
   return (
     <ListTable
       {...list}
       label="Who has access"
       noun={["row", "rows"]}
-      request={apiRequest("GET /access-review")}
-      columns={COLUMNS}
+      request={apiRequest("GET /access-review", { query: { includeConsole: "true" } })}
+      columns={useMemo(() => columnsFor(isPast), [isPast])}
       idOf={idOf}
       placeholder="Username, name or email"
-      filters={[{ name: "application", label: "Show", options: [["", "Every application"], ...applications] }]}
-      empty={
-        <EmptyState icon={<ShieldQuestion />} title="Nobody has access to an application yet">
-          People appear here once they hold one of an application's allowed roles.
-        </EmptyState>
+      filters={[
+        { name: "application", label: "Show", options: [["", "Every application"], ...applications] },
+        { name: "unusedDays", label: "Use", options: [["", "Used or not"], ...UNUSED] },
+      ]}
+      controls={(props) => <AsOf {...props} />}
+      noMatch={
+        failure && (
+          <EmptyState icon={<CalendarX />} title="The history does not cover this">
+            {failure}
+          </EmptyState>
+        )
       }
+      empty={null}
     />
   );
 }

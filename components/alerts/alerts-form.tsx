@@ -24,6 +24,7 @@ const KINDS = {
   "A change by SCIM is refused": "It may be a deprovisioning that did not happen. Once each time that it begins.",
   "Access needs a review":
     "Once each: a SCIM token to rotate, held roles, or a password set by a former administrator.",
+  "Someone becomes an Account Administrator": "Each time, by any cause, also when they are enabled again.",
   "A local administrator signs in": "Each time, while SAML is on.",
 };
 

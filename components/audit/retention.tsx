@@ -25,7 +25,7 @@ export function RetentionButton({ days }: Retention): ReactNode {
       {(close) => (
         <FormDialog
           title="Retention"
-          description="Older entries are deleted for good within a minute, so export them first."
+          description="It also applies to the access history and to application sign-ins. Older entries are deleted for good within a minute, so export them first."
           action="Save"
           done="Saved."
           initial={toValues({ days })}

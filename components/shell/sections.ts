@@ -1,6 +1,8 @@
 import {
   AppWindow,
   Bell,
+  CalendarClock,
+  DoorOpen,
   Fingerprint,
   History,
   KeyRound,
@@ -30,10 +32,12 @@ export const SIDEBAR: Record<string, Record<string, [label: string, icon: Lucide
     roles: ["Roles", Shield],
     applications: ["Applications", AppWindow],
     "access-review": ["Access review", ListChecks],
+    "access-history": ["Access history", CalendarClock],
     tokens: ["API tokens", KeyRound],
   },
   Monitoring: {
     "sign-ins": ["Sign-ins", LogIn],
+    "application-sign-ins": ["Application sign-ins", DoorOpen],
     inspector: ["Inspector", ScanSearch],
     audit: ["Audit log", ScrollText],
     alerts: ["Alerts", Bell],

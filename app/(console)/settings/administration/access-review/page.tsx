@@ -1,34 +1,68 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { applicationOptions } from "@/app/_lib/access-pages";
 import { ConsolePage } from "@/app/_lib/console-page";
 import { orNotFound, queryOf, validQuery, type WithQuery } from "@/app/_lib/page-input";
 import { requireConsoleAccess } from "@/app/_lib/session";
 import { AccessTable } from "@/components/access-review/access-table";
 import { Explain } from "@/components/access-review/explain";
+import { PastNotice } from "@/components/access-review/past-notice";
 import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
+import { Notice } from "@/components/ui/notice";
+import { Time } from "@/components/ui/time";
 import { accountView } from "@/lib/accounts/view";
-import { reviewAccess, reviewQuerySchema } from "@/lib/reports/access-review";
+import { isApiError } from "@/lib/platform/api-error";
+import { DAY } from "@/lib/platform/time";
+import { historyStart, openReview, pageOfReview, reviewQuerySchema } from "@/lib/reports/access-review/review";
 
 export const metadata: Metadata = { title: "Access review" };
+
+const NO_ROWS = { items: [], next: null };
 
 export default async function AccessReviewPage(props: WithQuery): Promise<ReactNode> {
   const actor = await requireConsoleAccess();
   const query = await queryOf(props);
-  const page = await orNotFound(reviewAccess(actor, validQuery(reviewQuerySchema, query)));
-  const applications = (await accountView(actor.accountId)).applications.map(({ slug, name }): [string, string] => [
-    slug,
-    name,
-  ]);
-  const any = applications.length > 0;
+  const whole = { ...query, includeConsole: "true" };
+  const filter = validQuery(reviewQuerySchema, whole);
+  // A time that the history does not cover is explained beside the controls that chose it.
+  const review = await orNotFound(
+    openReview(actor, filter).catch((error: unknown) => {
+      if (filter.at && isApiError(error) && error.code === "invalid_input") return error;
+      throw error;
+    }),
+  );
+  const start = await historyStart(actor);
+  const isOpen = !isApiError(review);
+  const all = isOpen ? review.applications : (await accountView(actor.accountId)).applications;
+  const applications = applicationOptions(all);
+  const began = <Time at={start.toISOString()} />;
+  const failure =
+    !isOpen &&
+    (review.errors[0]?.path === "at" ? (
+      <>Choose a time between {began}, when the history begins, and now.</>
+    ) : (
+      "That application did not exist then."
+    ));
   return (
     <ConsolePage
       title="Access review"
-      description="Who has access to which application, and why."
-      actions={any && <ExportLink request={apiRequest("GET /access-review", { query })} />}
+      description={<>Who has access to which application, and why. It can be read as of any time since {began}.</>}
+      actions={isOpen && <ExportLink request={apiRequest("GET /access-review", { query: whole })} />}
     >
-      {any && <Explain applications={applications} />}
-      <AccessTable page={page} query={query} applications={applications} />
+      {isOpen && review.at && <PastNotice at={review.at.toISOString()} application={filter.application} />}
+      {isOpen && filter.unusedDays && Number(review.at ?? Date.now()) - filter.unusedDays * DAY < Number(start) && (
+        <Notice tone="warn">
+          The log of use begins on {began}, so it may not cover all of those {filter.unusedDays} days.
+        </Notice>
+      )}
+      {!filter.at && <Explain applications={applications} />}
+      <AccessTable
+        page={isOpen ? await pageOfReview(review, filter) : NO_ROWS}
+        query={query}
+        applications={applications}
+        failure={failure || undefined}
+      />
     </ConsolePage>
   );
 }
