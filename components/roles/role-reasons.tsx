@@ -1,7 +1,36 @@
 import type { ReactNode } from "react";
 import { ActionRow } from "@/components/ui/card";
+import { Time } from "@/components/ui/time";
 import { reasonsOf } from "@/lib/role-mapping/reasons";
 import type { EffectiveRole } from "@/lib/role-mapping/schemas";
+
+/** As `reasonsOf`, with an assignment's times in the browser's time zone. */
+function Reasons({ role }: { role: EffectiveRole }): ReactNode {
+  const { assignedBy, assignedAt, expiresAt, reason } = role.reasons.find(({ source }) => source === "manual") ?? {};
+  // The manual reason comes last, so its details follow it.
+  const reasons = role.reasons.map((each) => (each.source === "manual" ? { source: each.source } : each));
+  return (
+    <>
+      {reasonsOf({ ...role, reasons })}
+      {assignedBy && ` by ${assignedBy}`}
+      {assignedAt && (
+        <>
+          {" "}
+          on <Time at={assignedAt} />
+        </>
+      )}
+      {expiresAt && (
+        <>
+          ,{" "}
+          <span className="font-medium text-warn">
+            until <Time at={expiresAt} />
+          </span>
+        </>
+      )}
+      {reason && <p>Reason: {reason}</p>}
+    </>
+  );
+}
 
 export function RoleReasons({
   roles,
@@ -21,7 +50,7 @@ export function RoleReasons({
     <div>
       {[...roles.filter((role) => !isDefault(role)), ...together].map((role) => (
         <ActionRow key={role.name} title={role.name} action={action?.(role)}>
-          {reasonsOf(role)}
+          <Reasons role={role} />
         </ActionRow>
       ))}
     </div>

@@ -33,7 +33,9 @@ function requireReadable({ elements }: HTMLFormElement): void {
   const message = ({ type }: HTMLInputElement): string =>
     type === "date"
       ? "This is not a whole date that exists. Correct it, or clear it."
-      : "This cannot be read. Correct it, or clear it.";
+      : type === "datetime-local"
+        ? "Enter a whole date that exists, and a time."
+        : "This cannot be read. Correct it, or clear it.";
   if (unreadable.length > 0)
     throw invalid(...unreadable.map((input) => ({ path: input.name, message: message(input) })));
 }

@@ -3,6 +3,8 @@
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { useRef, useState } from "react";
+import { FormProvider, useForm } from "react-hook-form";
+import { AssignmentFields, toAssignment, toAssignmentValues } from "@/components/roles/assignment-fields";
 import { api, causeOf } from "@/components/ui/api";
 import type { BodyOf } from "@/components/ui/api-request";
 import { Badges } from "@/components/ui/badge";
@@ -10,10 +12,12 @@ import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { Select } from "@/components/ui/field";
+import { placeErrors } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { useToast } from "@/components/ui/toast";
 import type { BulkOutcome } from "@/lib/directory/users/bulk";
 import type { User } from "@/lib/directory/users/describe";
+import { isApiError } from "@/lib/platform/api-error";
 import { count } from "@/lib/platform/text";
 import { type BulkReport, BulkReportDialog, summaryOf } from "./bulk-report";
 
@@ -37,7 +41,8 @@ interface Action {
 const ACTIONS: Action[] = [
   {
     label: "Assign role",
-    explanation: "A manually assigned role survives every sign-in.",
+    explanation:
+      "A manually assigned role survives every sign-in. For anyone who has it by assignment already, this replaces the expiry.",
     done: "Assigned the role to",
     needsRole: true,
     action: "assign-role",
@@ -70,6 +75,19 @@ const ACTIONS: Action[] = [
 /** Small, so that the progress moves and Stop takes effect soon. */
 const BATCH_SIZE = 10;
 
+type Change = BodyOf<"POST /bulk/users">;
+
+/** Throws only if the first batch has bad input, which the form can then show. */
+function changeBatch(body: Change, isFirst: boolean): Promise<BulkOutcome[]> {
+  const failed = (error: unknown): BulkOutcome[] => {
+    if (isFirst && isApiError(error) && error.code === "invalid_input") throw error;
+    // Without an answer, it is not known how far the server came.
+    const note = `${causeOf(error)} See on their page whether they were changed.`;
+    return body.ids.map((id) => ({ id, outcome: "failed", note }));
+  };
+  return api("POST /bulk/users", { body }).then(({ results }) => results, failed);
+}
+
 function BulkDialog({
   action,
   users: selected,
@@ -85,31 +103,34 @@ function BulkDialog({
   const [sent, setSent] = useState<number | null>(null);
   const [report, setReport] = useState<BulkReport | null>(null);
   const stopped = useRef(false);
+  const form = useForm({ defaultValues: toAssignmentValues() });
 
-  const changeBatch = (ids: string[]): Promise<BulkOutcome[]> => {
+  const bodyFor = (): Change => {
     const { action: name } = action;
-    const body = name === "disable" || name === "enable" ? { ids, action: name } : { ids, action: name, role };
-    // Without an answer, it is not known how far the server came.
-    const unanswered = (error: unknown): BulkOutcome[] =>
-      ids.map((id) => ({
-        id,
-        outcome: "failed",
-        note: `${causeOf(error)} See on their page whether they were changed.`,
-      }));
-    return api("POST /bulk/users", { body }).then(({ results }) => results, unanswered);
+    if (name === "disable" || name === "enable") return { ids: [], action: name };
+    if (name === "remove-role") return { ids: [], action: name, role };
+    const { expiresAt, reason } = toAssignment(form.getValues());
+    return { ids: [], action: name, role, expiresAt, reason: reason || undefined };
   };
   const run = async (): Promise<void> => {
-    const results: BulkOutcome[] = [];
+    const [change, results] = [bodyFor(), [] as BulkOutcome[]];
     while (results.length < users.length && !stopped.current) {
       setSent(results.length);
-      results.push(
-        ...(await changeBatch(users.slice(results.length, results.length + BATCH_SIZE).map(({ id }) => id))),
-      );
+      const ids = users.slice(results.length, results.length + BATCH_SIZE).map(({ id }) => id);
+      results.push(...(await changeBatch({ ...change, ids }, results.length === 0)));
     }
     const finished = { done: action.done, users, results };
     if (results.length < users.length || results.some(({ note }) => note)) return setReport(finished);
     toast(summaryOf(finished));
     finish();
+  };
+  const start = (): Promise<void> => {
+    form.clearErrors();
+    return run().catch((error: unknown) => {
+      setSent(null);
+      stopped.current = false;
+      toast(placeErrors(form, error));
+    });
   };
   const finish = (): void => {
     router.refresh();
@@ -138,13 +159,20 @@ function BulkDialog({
           ))}
         </Select>
       )}
+      {action.action === "assign-role" && (
+        <FormProvider {...form}>
+          <fieldset disabled={sent !== null} className="grid grid-cols-1 gap-4">
+            <AssignmentFields />
+          </fieldset>
+        </FormProvider>
+      )}
       <DialogActions>
         <Button onClick={cancel}>{sent === null ? "Cancel" : "Stop"}</Button>
         <Button
           variant={action.destructive ? "danger" : "primary"}
           disabled={action.needsRole && !role}
           pending={sent !== null}
-          onClick={run}
+          onClick={start}
         >
           {sent === null ? action.label : `${sent} of ${users.length} done`}
         </Button>

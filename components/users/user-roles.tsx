@@ -1,6 +1,6 @@
 "use client";
 import { useRouter } from "next/navigation";
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { RoleReasons } from "@/components/roles/role-reasons";
 import { api } from "@/components/ui/api";
 import { apiRequest } from "@/components/ui/api-request";
@@ -10,11 +10,11 @@ import { Confirm } from "@/components/ui/confirm";
 import { Notice } from "@/components/ui/notice";
 import { to } from "@/components/ui/paths";
 import { IfWritable, useReadOnly } from "@/components/ui/read-only";
-import { useHydrated } from "@/components/ui/use-hydrated";
 import { useTask } from "@/components/ui/use-task";
 import type { User } from "@/lib/directory/users/describe";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import type { EffectiveRole } from "@/lib/role-mapping/schemas";
+import { AssignRole, EditAssignment } from "./assign-role";
 
 export function UserRoles({
   user,
@@ -30,13 +30,8 @@ export function UserRoles({
 }): ReactNode {
   const router = useRouter();
   const [task, readOnly] = [useTask(), useReadOnly()];
-  const [chosen, setChosen] = useState("");
-  const change = (method: "PUT" | "DELETE", name: string): Promise<void> =>
-    task.run(async () => {
-      await api(`${method} /users/{id}/roles/{name}`, { params: { id: user.id, name } });
-      setChosen("");
-      router.refresh();
-    });
+  const remove = (name: string): Promise<void> =>
+    task.run(() => api("DELETE /users/{id}/roles/{name}", { params: { id: user.id, name } }).then(router.refresh));
   const has = (role: EffectiveRole, source: string): boolean => role.reasons.some((reason) => reason.source === source);
   const assigned = user.roles.filter((role) => has(role, "manual")).map(({ name }) => name);
   const removeButton = (role: EffectiveRole): ReactNode => {
@@ -45,7 +40,7 @@ export function UserRoles({
     const look = { small: true, "aria-label": `Remove ${name}` };
     if (!isSelf || name !== ADMIN_ROLE)
       return (
-        <Button {...look} pending={task.pending} onClick={() => change("DELETE", name)}>
+        <Button {...look} pending={task.pending} onClick={() => remove(name)}>
           Remove
         </Button>
       );
@@ -65,40 +60,31 @@ export function UserRoles({
       </Confirm>
     );
   };
+  const buttons = (role: EffectiveRole): ReactNode => {
+    const [assignment, removal] = [role.reasons.find(({ source }) => source === "manual"), removeButton(role)];
+    return (
+      removal && (
+        <>
+          {assignment && <EditAssignment userId={user.id} role={role.name} assignment={assignment} />}
+          {removal}
+        </>
+      )
+    );
+  };
 
   return (
     <Card
       title="Roles"
-      description="A manually assigned role survives every sign-in. Changes reach live sessions within a second."
+      description="A manually assigned role survives every sign-in, until it expires or is removed. Changes reach live sessions within a second."
     >
       {user.roles.length > 0 ? (
-        <RoleReasons roles={user.roles} action={removeButton} />
+        <RoleReasons roles={user.roles} action={buttons} />
       ) : (
         <p className="text-soft">This user has no role.</p>
       )}
       {task.error && <Notice tone="bad">{task.error}</Notice>}
       <IfWritable>
-        <div className="flex gap-2">
-          <select
-            aria-label="Role to assign"
-            disabled={!useHydrated()}
-            className="control max-w-xs"
-            value={chosen}
-            onChange={({ target }) => setChosen(target.value)}
-          >
-            <option value="">Choose a role</option>
-            {roles
-              .filter((name) => !assigned.includes(name))
-              .map((name) => (
-                <option key={name} value={name}>
-                  {name}
-                </option>
-              ))}
-          </select>
-          <Button disabled={!chosen || task.pending} onClick={() => change("PUT", chosen)}>
-            Assign role
-          </Button>
-        </div>
+        <AssignRole userId={user.id} roles={roles.filter((name) => !assigned.includes(name))} />
       </IfWritable>
     </Card>
   );

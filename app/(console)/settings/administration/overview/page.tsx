@@ -5,6 +5,7 @@ import { requireConsoleAccess } from "@/app/_lib/session";
 import { Attention } from "@/components/overview/attention";
 import { Causes } from "@/components/overview/causes";
 import { Checklist } from "@/components/overview/checklist";
+import { ExpiringRoleList } from "@/components/overview/expiring-roles";
 import { SignInChart } from "@/components/overview/sign-in-chart";
 import { Notice } from "@/components/ui/notice";
 import { readOverview } from "@/lib/reports/overview";
@@ -12,7 +13,7 @@ import { readOverview } from "@/lib/reports/overview";
 export const metadata: Metadata = { title: "Overview" };
 
 export default async function OverviewPage(): Promise<ReactNode> {
-  const { setUp, days, causes, attention, sample } = await readOverview(await requireConsoleAccess());
+  const { setUp, days, causes, attention, expiringRoles, sample } = await readOverview(await requireConsoleAccess());
   const done = Object.values(setUp).every(Boolean);
   // The banner says that SAML is failing, and a list of ticks would contradict it.
   const concerns = attention.filter(({ tab }) => !tab.startsWith("recovery"));
@@ -22,6 +23,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       {sample && <Notice tone="info">The sign-ins before today are sample data, made up for the demo.</Notice>}
       {!done && !failing && <Checklist setUp={setUp} />}
       {((done && !failing) || concerns.length > 0) && <Attention concerns={concerns} />}
+      {expiringRoles.count > 0 && <ExpiringRoleList {...expiringRoles} />}
       {setUp.connected && <SignInChart days={days} />}
       {causes.length > 0 && <Causes causes={causes} />}
     </ConsolePage>
