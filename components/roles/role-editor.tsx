@@ -17,7 +17,7 @@ type Values = Omit<Role, "id">;
 const toValues = ({ name, description, consoleAccess }: Values): Values => ({ name, description, consoleAccess });
 
 /** Edits the role, or creates a new one if none is given. */
-export function RoleEditor({ role }: { role?: Role }): ReactNode {
+export function RoleEditor({ role, inRow }: { role?: Role; inRow?: boolean }): ReactNode {
   const router = useRouter();
   const params = { id: role?.id ?? "" };
   const update = saveChanges({
@@ -29,7 +29,12 @@ export function RoleEditor({ role }: { role?: Role }): ReactNode {
   const save: OnSubmit<Values> = (body, form) =>
     (role ? update(body, form) : api("POST /roles", { body })).then(router.refresh);
   const button = role
-    ? ({ label: "Edit", "aria-label": `Edit ${role.name}`, small: true, variant: "quiet" } as const)
+    ? ({
+        label: "Edit",
+        "aria-label": `Edit ${role.name}`,
+        small: inRow,
+        variant: inRow ? "quiet" : "secondary",
+      } as const)
     : ({ label: "Create role", variant: "primary" } as const);
   const fixed = role?.name === ADMIN_ROLE;
   return (

@@ -54,10 +54,12 @@ const COLUMNS: Column<RoleUsage>[] = [
     header: "Role",
     className: `w-2/5 ${BESIDE_ACTIONS}`,
     sortBy: ({ name }) => naturalOrder(name),
-    cell: ({ name, description, isDefault, consoleAccess }) => (
+    cell: ({ id, name, description, isDefault, consoleAccess }) => (
       <>
         <span className="flex flex-wrap items-center gap-x-2 gap-y-1">
-          <span className="font-medium">{name}</span>
+          <Link className="link" href={toAdmin(`roles/${id}`)}>
+            {name}
+          </Link>
           {isDefault && <Badge tone="info">Default</Badge>}
           {consoleAccess === "read" && <Badge>Read-only console</Badge>}
         </span>
@@ -91,7 +93,7 @@ const COLUMNS: Column<RoleUsage>[] = [
     cell: (role) => (
       <>
         {role.name !== ADMIN_ROLE && <DeleteRole role={role} />}
-        <RoleEditor role={role} />
+        <RoleEditor role={role} inRow />
       </>
     ),
   },

@@ -149,7 +149,7 @@ export function UserSignIn({ user, access, passkeys, tokens, isSelf }: UserSignI
         </ActionRow>
         <IfWritable>
           <ActionRow title="Delete this user" action={remove}>
-            Their past sign-ins and audit entries stay.
+            Their past sign-ins, access history and audit entries stay.
           </ActionRow>
         </IfWritable>
       </div>

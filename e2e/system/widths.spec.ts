@@ -1,7 +1,8 @@
 import { readdirSync } from "node:fs";
 import { addSampleHistory } from "@/demo/sample-history";
 import { scimClient } from "@/demo/scim-client";
-import { connect } from "@/test/support/idp";
+import { DAY } from "@/lib/platform/time";
+import { connect, verify } from "@/test/support/idp";
 import { severalIdps } from "@/test/support/several-idps";
 import { expect, test } from "../support/fixtures";
 
@@ -34,7 +35,6 @@ async function addCompany(api, gatehouse) {
   const group = await scim.must("POST", "/Groups", { displayName: GROUPS[3], members: members.slice(0, 6) });
   await idps.migrate("default", "entra");
   for (const email of PEOPLE.slice(0, 6).map(addressOf)) await idps.signInAt("entra", email, { email });
-  for (const email of PEOPLE.slice(0, 3).map(addressOf)) await idps.signInAt("default", email, { audience: "urn:old" });
 
   const add = (name, url, more) => api.must("POST", "/applications", { name, url, roles: ROLES.slice(1), ...more });
   const wiki = await add("Engineering wiki", "https://wiki.internal.northwind-traders.example", { allowTokens: true });
@@ -51,8 +51,21 @@ async function addCompany(api, gatehouse) {
     username: "admin",
     expiresAt: "2099-01-15T12:00:00Z",
   });
+  const terms = {
+    expiresAt: new Date(Date.now() + 2 * DAY).toISOString(),
+    reason: "Covers the quarter's close for Ingrid, ticket FIN-20431",
+  };
+  const ids = members.slice(2, 9).map(({ value }) => value);
+  await api.must("POST", "/bulk/users", { ids, action: "assign-role", role: ROLES[3], ...terms });
+  for (const [index, email] of PEOPLE.slice(0, 8).map(addressOf).entries())
+    await verify(
+      await idps.signInAt("default", email, { email, groups: GROUPS.slice(0, index % 4) }),
+      `&app=${wiki.slug}`,
+    );
+  for (const email of PEOPLE.slice(0, 3).map(addressOf)) await idps.signInAt("default", email, { audience: "urn:old" });
   await api.must("PUT", "/alerts", { url: "https://hooks.example.org/services/T0123456789/B0123456789" });
   return {
+    roles: (await api.must("GET", `/roles?q=${ROLES[3]}`)).items.map(({ id }) => id),
     users: [members[3].value, robot.id],
     applications: [wiki.id, grafana.id],
     "provisioning/groups": [group.id],
