@@ -5,6 +5,7 @@ import { scimClient } from "@/demo/scim-client";
 import type { Settings } from "../lib/saml/settings";
 import { checkSessions, PEOPLE, signedInBrowser, signIn, timeSignIns } from "./client";
 import { MAPPINGS, measureConsole } from "./console";
+import { measureHistory } from "./history";
 import { measureIdpMigration } from "./idp-migration";
 import { limits } from "./limits";
 import { type Figures, interleaved, load, print, printFigures } from "./load";
@@ -38,6 +39,7 @@ const PARTS = {
   oidc: alone(measureOidc),
   scim: alone(measureScim),
   scale,
+  history: alone(measureHistory),
   wildcards: alone(measureWildcards),
   simulation: alone(measureSimulation),
   mappings: alone(measureMappingTable),

@@ -28,6 +28,7 @@ export interface Target {
 export interface GatehouseTarget extends Target {
   first: Gatehouse;
   api: Api;
+  applicationId: string;
 }
 
 function residentMegabytes(pids: (number | undefined)[]): number {
@@ -99,12 +100,18 @@ export async function startGatehouse({ postgres, instances }: Storage): Promise<
 
   const api = await first.api();
   await api.must("PUT", "/authentication", benchSettings(20));
-  await api.must("POST", "/applications", { slug: "app", name: "App", url: "http://localhost:9", roles: ["User"] });
+  const application = await api.must<{ id: string }>("POST", "/applications", {
+    slug: "app",
+    name: "App",
+    url: "http://localhost:9",
+    roles: ["User"],
+  });
   // Loads the pages, so that the memory figures include them.
   for (const { address } of all) await fetch(`${address}/controller/login`);
   return {
     first,
     api,
+    applicationId: application.id,
     addresses: all.map(({ address }) => address),
     checkPath: "/controller/auth/verify?accountName=default&app=app",
     memory: () => residentMegabytes(all.map((each) => each.process?.pid)),
