@@ -144,6 +144,50 @@ test("a migration is the cause of what its link and its end change", async () =>
   ]);
 });
 
+test("renaming a pushed group, and deleting a user by SCIM, are recorded", async () => {
+  const { id: user } = await scim.must("POST", "/Users", { userName: "uma" });
+  const group = await scim.must("POST", "/Groups", { displayName: "Typo", members: [{ value: user }] });
+  await scim.patch(`/Groups/${group.id}`, { op: "replace", path: "displayName", value: "Staff" });
+  await scim.must("DELETE", `/Users/${user}`);
+  await scim.must("DELETE", `/Groups/${group.id}`);
+  expect(await story({ user })).toEqual(["gained User: scim", "lost User: scim"]);
+});
+
+test("renaming a local user moves their shared roles, also to a linked user who has the name at the old IdP", async () => {
+  const idps = severalIdps(site);
+  for (const slug of ["from", "to"]) await idps.add(slug, { shareLocalRoles: true });
+  const email = "val@example.org";
+  const { id: linked } = await me(await idps.signInAt("from", "Val", { email }));
+  await idps.migrate("from", "to");
+  await idps.advance("to", "live");
+  await idps.signInAt("to", "valerie", { email });
+  await api.must("PUT", "/identity-providers/to", { enabled: false });
+  const first = await arrive("wes");
+  const { id } = await site.addUser("wes", { roles: ["User"], shareRoles: true });
+  await api.must("PATCH", `/users/${id}`, { username: "val" });
+  expect(await story({ user: first })).toEqual(["gained User: manual", "lost User: manual"]);
+  expect(await story({ user: linked })).toEqual(["gained User: manual"]);
+  await idps.cancel("to");
+});
+
+test("a merge leaves what each user held under a save that is still pending", async () => {
+  const idps = severalIdps(site);
+  await idps.add("a");
+  await idps.add("b", {}, { defaultRoles: ["Dashboard Viewer"] });
+  const old = await me(await idps.signInAt("a", "xia"));
+  await idps.migrate("a", "b");
+  await idps.advance("b", "live");
+  const duplicate = await me(await idps.signInAt("b", "xia.li"));
+  await api.must("PUT", `/users/${duplicate.id}/roles/User`);
+  await connect(api, { mappings: [] });
+  await api.must("POST", "/identity-providers/b/migration/merge", { from: "xia", to: "xia.li" });
+  expect(await story({ user: old.id })).toEqual(["gained User: migration"]);
+  expect((await story({ user: duplicate.id })).slice(2).sort()).toEqual([
+    "lost Dashboard Viewer: migration",
+    "lost User: migration",
+  ]);
+});
+
 test("a renamed role keeps its history, and a role that takes its name does not inherit that", async () => {
   const user = await arrive("fay");
   const first = await api.must("POST", "/roles", { name: "Clerk" });
