@@ -14,7 +14,7 @@ import { type Operation, patched } from "@/lib/provisioning/scim/patch";
 import { BATCH_SIZE, pageOfMatches } from "@/lib/provisioning/scim/query";
 import type { Filter } from "@/lib/provisioning/scim/syntax";
 import { type MembershipChange, metaOf, type ResourceType, type ScimChange, scimUrl } from "./change";
-import { changeMembers, groupsNamed, isAboutMembers, memberIds } from "./members";
+import { changeMembers, groupsNamed, isAboutMembers, isMapped, memberIds } from "./members";
 import { membersAfter } from "./queries";
 import { scimIdsOf } from "./scim-ids";
 
@@ -111,7 +111,7 @@ async function withAttributes(
 }
 
 async function create(change: ScimChange, operations: Operation[]): Promise<Group> {
-  const { tx, accountId, idp, policy } = change;
+  const { tx, accountId, idp } = change;
   const now = new Date();
   const blank = {
     id: newId(),
@@ -128,8 +128,8 @@ async function create(change: ScimChange, operations: Operation[]): Promise<Grou
   const group = await withAttributes(change, blank, operations, true);
   await tx.scimGroup.create({ data: group });
   // Users' assertions may already contain this externalId, so a mapped group can change anyone's roles.
-  const isMapped = group.externalId && (policy.rolesOf(group.name) || policy.rolesOf(group.externalId));
-  await (isMapped ? invalidateAccount(tx, accountId) : invalidateUsers(tx, accountId, []));
+  const concernsAnyone = group.externalId !== null && (await isMapped(change, group));
+  await (concernsAnyone ? invalidateAccount(tx, accountId) : invalidateUsers(tx, accountId, []));
   await change.record("group.create", group.name, null, attributesOf(group), `Created the group ${quote(group.name)}.`);
   await changeMembers(change, group, group, operations.filter(isAboutMembers), "some");
   return group;

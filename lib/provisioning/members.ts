@@ -187,7 +187,8 @@ async function recordChange(
   await record("group.members", name, listed(removed), listed(added), summary.filter(Boolean).join(" "));
 }
 
-async function isMapped({ tx, accountId, idp }: MembershipChange, group: Row.ScimGroup): Promise<boolean> {
+/** It goes by the rules under the lock, since a cached view may not have the latest save yet. */
+export async function isMapped({ tx, accountId, idp }: MembershipChange, group: Row.ScimGroup): Promise<boolean> {
   return (await currentRules(tx, accountId)).idps.some(
     ({ id, policy }) => id === idp.id && rolesOfPushed(policy, group),
   );

@@ -1,8 +1,9 @@
 import { setTimeout } from "node:timers/promises";
-import { beforeEach, expect, test } from "vitest";
+import { beforeEach, expect, test, vi } from "vitest";
 import { scimClient } from "@/demo/scim-client";
 import { requireAccount } from "@/lib/accounts/find";
 import { beginHistories, recordAccessHistory, recordBatch } from "@/lib/accounts/history/catch-up";
+import * as views from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { upsertRows } from "@/lib/database/sql";
 import { newSamlUser, searchText } from "@/lib/directory/identity/records";
@@ -151,6 +152,16 @@ test("renaming a pushed group, and deleting a user by SCIM, are recorded", async
   await scim.must("DELETE", `/Users/${user}`);
   await scim.must("DELETE", `/Groups/${group.id}`);
   expect(await story({ user })).toEqual(["gained User: scim", "lost User: scim"]);
+});
+
+test("a group that is pushed just after the save that maps it gives its role, on record", async () => {
+  const user = await arrive("vic", "guid-7");
+  // As on an instance that has not seen the save yet.
+  const stale = await views.accountView(accountId);
+  await connect(api, { mappings: [{ group: "Pay", roles: ["User"] }] });
+  const spy = vi.spyOn(views, "accountView").mockResolvedValue(stale);
+  await scim.must("POST", "/Groups", { displayName: "Pay", externalId: "guid-7" }).finally(() => spy.mockRestore());
+  expect(await story({ user })).toEqual(["gained User: scim"]);
 });
 
 test("renaming a local user moves their shared roles, also to a linked user who has the name at the old IdP", async () => {
