@@ -1,8 +1,9 @@
 import { setTimeout } from "node:timers/promises";
-import { beforeEach, expect, test, vi } from "vitest";
+import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { scimClient } from "@/demo/scim-client";
 import { requireAccount } from "@/lib/accounts/find";
 import { beginHistories, recordAccessHistory, recordBatch } from "@/lib/accounts/history/catch-up";
+import { LIMITS } from "@/lib/accounts/history/track";
 import * as views from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { upsertRows } from "@/lib/database/sql";
@@ -323,6 +324,9 @@ async function seed(prefix, amount) {
 }
 
 test("a change to more users than one transaction records is left to the job, and none is missed", async () => {
+  const { usersAtOnce } = LIMITS;
+  onTestFinished(() => Object.assign(LIMITS, { usersAtOnce }));
+  LIMITS.usersAtOnce = 500;
   const ids = await seed("many", 600);
   await connect(api, { mappings: [{ group: "Everyone", roles: [ADMIN] }] });
   await recordAccessHistory();

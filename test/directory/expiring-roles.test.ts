@@ -1,6 +1,8 @@
 import { afterAll, expect, test } from "vitest";
-import { recordAccessHistory } from "@/lib/accounts/history/catch-up";
+import { requireAccount } from "@/lib/accounts/find";
+import { recordAccessHistory, recordBatch } from "@/lib/accounts/history/catch-up";
 import { sendLogoutTokens } from "@/lib/applications/oidc/backchannel-logout";
+import { db } from "@/lib/database/client";
 import { DAY, fromNow, HOUR, MINUTE, SECOND } from "@/lib/platform/time";
 import { watchAlerts } from "@/test/support/alerts";
 import { csvOf } from "@/test/support/csv";
@@ -90,6 +92,28 @@ test("a local user's role expires for the SAML user who shares it too", async ()
   ]);
 });
 
+test("a write settles only its own user's expiries, the job takes the rest in batches, and each is recorded once", async () => {
+  const local = await site.addUser("jan", { shareRoles: true });
+  const people = [await arrive("jan"), await arrive("kit"), await arrive("lou")];
+  await assign(local.id, "User", { expiresAt: after(HOUR) });
+  await assign(local.id, "Administrator", { expiresAt: after(HOUR + MINUTE) });
+  for (const { id } of people.slice(1)) await assign(id, "User", { expiresAt: after(2 * HOUR) });
+  await recordAccessHistory();
+  travel(2 * HOUR);
+  const left = () => db().roleAssignment.count({ where: { expiresAt: { lte: new Date() } } });
+  for (const displayName of ["Jan", "Jan J."]) await api.must("PATCH", `/users/${people[0].id}`, { displayName });
+  expect(await left()).toBe(4);
+  await recordBatch((await requireAccount(null)).id, 1);
+  expect(await left()).toBe(2);
+  const { items } = await api.must("GET", `/access-history?user=${people[0].id}&sort=at`);
+  expect(items.map(({ change, cause }) => `${change} ${cause}`)).toEqual([
+    "gained manual",
+    "gained manual",
+    "lost expiry",
+    "lost expiry",
+  ]);
+});
+
 test("a role that a group also gives outlasts its assignment, and a bulk change says so", async () => {
   const [inGroup, other] = [await arrive("dee", ["Staff"]), await arrive("eve")];
   const change = {
@@ -126,7 +150,7 @@ test("the user's page shows the terms and who set them, the user sees only the e
   const permanent = (await assign(id, "User", { reason: "Hired" }, { "if-match": `"${first.assignedAt}"` })).body;
   expect(manualReason(permanent, "User")).not.toHaveProperty("expiresAt");
   expect((await assign(id, "User")).body, "a repeated PUT without a body").toEqual(permanent);
-  await assign(id, "User", { expiresAt });
+  expect(manualReason((await assign(id, "User", { expiresAt })).body, "User")).toMatchObject({ reason: "Hired" });
   expect(manualReason((await assign(id, "User")).body, "User")).not.toHaveProperty("expiresAt");
 });
 

@@ -8,9 +8,9 @@ import { transaction } from "@/lib/database/transaction";
 import { busy } from "@/lib/platform/api-error";
 import { logFailure } from "@/lib/platform/failure";
 import { LATEST_TIME } from "@/lib/platform/time";
-import { accountsBehind, nextUserIds } from "./queries";
+import { accountsBehind, nextUserIds, usersWithExpiries } from "./queries";
 import { recordMissedSteps } from "./record";
-import { beginHistory, HistoryBehind, startTracking } from "./track";
+import { beginHistory, bringUpToDate, HistoryBehind, startTracking, withSharers } from "./track";
 
 /** Users, times the versions that each is taken through. Few enough that one batch delays no session check. */
 const BATCH_SIZE = 250;
@@ -20,6 +20,8 @@ export function recordBatch(accountId: string, size = BATCH_SIZE): Promise<void>
   return transaction(async (tx) => {
     await lockAccount(tx, accountId);
     const { versions, at } = await startTracking(tx, accountId);
+    const expiring = await usersWithExpiries(tx, accountId, new Date(at), size);
+    if (expiring.length > 0) return bringUpToDate(tx, accountId, await withSharers(tx, accountId, expiring));
     const pending = versions.filter(({ done }) => !done);
     // A pass that is under way is finished first, so that a run of saves cannot keep it from ending.
     const target = pending.find(({ reachedUserId }) => reachedUserId !== null) ?? pending.at(-1);

@@ -34,16 +34,28 @@ export async function nextUserIds(client: Tx, accountId: string, afterId: string
 export type ExpiredAssignment = Pick<Row.RoleAssignment, "userId" | "reason"> &
   Pick<Row.User, "username" | "provider"> & { role: string; expiresAt: Date };
 
-export function expiredAssignments(client: Tx, accountId: string, now: Date): Promise<ExpiredAssignment[]> {
-  // Appending '' makes the database use the index on "expiresAt", which few assignments have.
-  return select<ExpiredAssignment>(client)`
-    SELECT "userId", "reason", "expiresAt", "username", "provider", "name" AS "role"
-    FROM "RoleAssignment" a JOIN "User" u ON u."id" = "userId" JOIN "Role" r ON r."id" = "roleId"
-    WHERE "expiresAt" <= ${now} AND a."accountId" || '' = ${accountId}`;
+export function expiredAssignments(
+  client: Tx,
+  accountId: string,
+  userIds: string[],
+  now: Date,
+): Promise<ExpiredAssignment[]> {
+  return inChunks(
+    userIds,
+    (ids) => select<ExpiredAssignment>(client)`
+      SELECT "userId", "reason", "expiresAt", "username", "provider", "name" AS "role"
+      FROM "RoleAssignment" a JOIN "User" u ON u."id" = "userId" JOIN "Role" r ON r."id" = "roleId"
+      WHERE "userId" IN (${ids}) AND "expiresAt" <= ${now} AND a."accountId" || '' = ${accountId}`,
+  );
 }
 
-export async function deleteExpiredAssignments(tx: Tx, accountId: string, now: Date): Promise<void> {
-  await execute(tx)`DELETE FROM "RoleAssignment" WHERE "expiresAt" <= ${now} AND "accountId" || '' = ${accountId}`;
+/** The users of up to `limit` assignments that have expired. */
+export async function usersWithExpiries(client: Tx, accountId: string, now: Date, limit: number): Promise<string[]> {
+  // Appending '' makes the database use the index on "expiresAt", which few assignments have.
+  const rows = await select<{ userId: string }>(client)`
+    SELECT "userId" FROM "RoleAssignment" WHERE "expiresAt" <= ${now} AND "accountId" || '' = ${accountId}
+    ORDER BY "expiresAt" LIMIT ${limit}`;
+  return [...new Set(rows.map(({ userId }) => userId))];
 }
 
 /** The accounts that have a version of their rules pending, or an expiry to record, from up to this time. */

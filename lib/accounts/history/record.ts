@@ -125,7 +125,9 @@ export async function recordMissedSteps(
     const reached = all.findLast((version) => !missed.includes(version)) ?? oldest;
     for (const at of new Set(subject ? expiriesOf(subject).filter((time) => time <= now) : [])) {
       const { rules } = missed.findLast(({ expiredBy }) => expiredBy < at) ?? reached;
-      steps.unshift({ at, expiredBy: at, rules, origin: { cause: "expiry", ...BY_GATEHOUSE } });
+      // An expiry comes again until its assignment is deleted, and must not then bring back a role that expired later.
+      const expiredBy = Math.max(at, Math.min(snapshot?.at.getTime() ?? 0, now));
+      steps.unshift({ at, expiredBy, rules, origin: { cause: "expiry", ...BY_GATEHOUSE } });
     }
     return steps.sort((a, b) => a.expiredBy - b.expiredBy);
   });

@@ -8,10 +8,10 @@ import { writeAudit } from "@/lib/accounts/audit";
 import { dropCachedUsers } from "@/lib/accounts/revision";
 import type { Tx } from "@/lib/database/client";
 import type { Origin } from "@/lib/database/json-columns";
-import { CHUNK } from "@/lib/database/sql";
+import { inChunks } from "@/lib/database/sql";
 import { beforeCommit } from "@/lib/database/transaction";
 import { updateCatalog } from "./catalog";
-import { deleteExpiredAssignments, expiredAssignments, localNames, samlUsersNamed } from "./queries";
+import { type ExpiredAssignment, expiredAssignments, localNames, samlUsersNamed, usersWithExpiries } from "./queries";
 import { BY_GATEHOUSE, recordChange, recordMissedSteps } from "./record";
 import type { RulesVersion } from "./rules-versions";
 import { rulesVersions, storeRulesVersion } from "./rules-versions";
@@ -21,12 +21,12 @@ interface Tracking {
   userIds: Set<string>;
   /** Whether the rules, the roles or the applications may have changed. */
   accountWide: boolean;
-  /** The versions at the first tracked write, and the time up to which expiries were recorded then. */
+  /** The versions at the first tracked write, and the time up to which expiries count. */
   start?: { versions: RulesVersion[]; at: number };
 }
 
 /** A change to more users than this is left to the job, so that its transaction stays short. */
-const MAX_RECORDED_AT_ONCE = CHUNK;
+export const LIMITS = { usersAtOnce: 3000 };
 
 /** Undoes a transaction that would have to bring more users than that up to date. `withCatchUp` then tries it again. */
 export class HistoryBehind extends Error {}
@@ -48,7 +48,7 @@ export async function beginHistory(tx: Tx, accountId: string): Promise<void> {
 }
 
 async function finish(tx: Tx, accountId: string, { origin, userIds, accountWide, start }: Tracking): Promise<void> {
-  const [at, isLeftToJob] = [Date.now(), userIds.size > MAX_RECORDED_AT_ONCE];
+  const [at, isLeftToJob] = [Date.now(), userIds.size > LIMITS.usersAtOnce];
   let versions = start?.versions;
   if (accountWide || isLeftToJob) {
     const cause = origin.cause === "manual" ? "settings" : origin.cause;
@@ -76,20 +76,25 @@ export function setCause(tx: Tx, accountId: string, cause: Origin["cause"], acto
 }
 
 /** These users, and the SAML users who can get roles from a local user among them or with one of `names`. */
-async function withSharers(tx: Tx, accountId: string, userIds: string[], names: string[] = []): Promise<string[]> {
+export async function withSharers(
+  tx: Tx,
+  accountId: string,
+  userIds: string[],
+  names: string[] = [],
+): Promise<string[]> {
   const sharers = await samlUsersNamed(tx, accountId, [...names, ...(await localNames(tx, userIds))]);
   return [...new Set([...userIds, ...sharers])];
 }
 
-/** The access decision ignores an expired assignment by itself. This records the loss, and ends what depended on it. */
-async function removeExpired(tx: Tx, accountId: string, versions: RulesVersion[], now: number): Promise<void> {
-  const expired = await expiredAssignments(tx, accountId, new Date(now));
-  if (expired.length === 0) return;
-  const userIds = await withSharers(tx, accountId, [...new Set(expired.map(({ userId }) => userId))]);
+/** The access decision ignores an expired assignment by itself. This ends what depended on it, and deletes it. */
+async function removeExpired(tx: Tx, accountId: string, expired: ExpiredAssignment[], now: Date): Promise<void> {
+  const holders = [...new Set(expired.map(({ userId }) => userId))];
+  const userIds = await withSharers(tx, accountId, holders);
   await dropCachedUsers(tx, accountId, userIds);
   recheckTokens(tx, accountId, userIds);
-  await recordMissedSteps(tx, accountId, userIds, versions, now);
-  await deleteExpiredAssignments(tx, accountId, new Date(now));
+  await inChunks(holders, (ids) =>
+    tx.roleAssignment.deleteMany({ where: { userId: { in: ids }, expiresAt: { lte: now } } }),
+  );
   const events = expired.map(({ role, reason, expiresAt, ...target }) => ({
     action: "user.expire-role",
     target,
@@ -99,23 +104,30 @@ async function removeExpired(tx: Tx, accountId: string, versions: RulesVersion[]
   await writeAudit(tx, operator(accountId, "system"), events);
 }
 
-/** Records the expiries that are due, once in each transaction. Returns the versions of the rules, and the time. */
+/** The versions of the rules, and the time, as they were when this transaction first asked. */
 export async function startTracking(tx: Tx, accountId: string): Promise<NonNullable<Tracking["start"]>> {
   const state = tracking(tx, accountId);
   if (state.start) return state.start;
   let versions = await rulesVersions(tx, accountId);
   if (versions.length === 0) versions = await beginHistory(tx, accountId).then(() => rulesVersions(tx, accountId));
   state.start = { versions, at: Date.now() };
-  await removeExpired(tx, accountId, versions, state.start.at);
   return state.start;
 }
 
-/** Records what these users have missed. That is all that a write needs which changes their facts, and none of their roles. */
+/**
+ * Records what these users have missed, and removes their expired assignments. With a local user, the list must have
+ * those who share their roles. That is all that a write needs which changes none of their roles.
+ */
 export async function bringUpToDate(tx: Tx, accountId: string, userIds: string[]): Promise<void> {
   const { versions, at } = await startTracking(tx, accountId);
-  if (versions.every(({ done }) => done)) return;
-  if (userIds.length > MAX_RECORDED_AT_ONCE) throw new HistoryBehind("The access history is not up to date.");
+  const now = new Date(at);
+  // Anyone's expiry may concern these users, since they may share a local user's roles.
+  const hasExpiries = (await usersWithExpiries(tx, accountId, now, 1)).length > 0;
+  if (!hasExpiries && versions.every(({ done }) => done)) return;
+  if (userIds.length > LIMITS.usersAtOnce) throw new HistoryBehind("The access history is not up to date.");
   await recordMissedSteps(tx, accountId, userIds, versions, at);
+  const expired = hasExpiries ? await expiredAssignments(tx, accountId, userIds, now) : [];
+  if (expired.length > 0) await removeExpired(tx, accountId, expired, now);
 }
 
 /**

@@ -18,6 +18,7 @@ async function roleNamed(tx: Tx, { accountId }: Actor, name: string): Promise<Ro
 export const assignmentSchema = z.strictObject({
   /** Left out, the role does not expire. */
   expiresAt: futureTime().nullable().optional(),
+  /** Left out, it stays as it is. */
   reason: blankToNull(line(MAX_ASSIGNMENT_REASON)).optional(),
 });
 
@@ -46,9 +47,9 @@ export async function assignRole(
     const assignment = { accountId: actor.accountId, userId, roleId: role.id, source: "manual" };
     const old = await tx.roleAssignment.findFirst({ where: assignment });
     requireEtag(ifMatch, assignmentEtag(old));
-    // A script that assigns a role again and again must not erase its reason.
     const sameReason = given.reason === undefined || given.reason === old?.reason;
     if (old && sameReason && old.expiresAt?.getTime() === terms.expiresAt?.getTime()) return false;
+    if (given.reason === undefined) terms.reason = old?.reason ?? null;
     await tx.roleAssignment.deleteMany({ where: { ...assignment, source: { in: ["manual", "held"] } } });
     await tx.roleAssignment.create({
       data: { ...assignment, ...terms, assignedBy: actor.name, assignedAt: new Date() },
