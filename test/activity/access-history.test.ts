@@ -402,6 +402,7 @@ test("the audit log's retention removes what has ended, and the review still hol
   const [stays, gone] = [await arrive("quin", "Staff"), await arrive("rae", "Staff")];
   const [{ since }] = await review({ user: stays, application: "intranet" });
   await api.must("DELETE", `/users/${gone}`);
+  await api.must("PATCH", `/users/${await arrive("sam")}`, { username: "anonymous" });
   const tooEarly = await moment();
   await api.must("PUT", "/audit/retention", { days: 30 });
   await recordAccessHistory();
@@ -409,7 +410,7 @@ test("the audit log's retention removes what has ended, and the review still hol
   await deleteExpired(Date.now());
 
   expect(await entries({})).toEqual([]);
-  expect(JSON.stringify(await db().accessSnapshot.findMany())).not.toContain('"rae"');
+  expect(JSON.stringify(await db().accessSnapshot.findMany())).not.toMatch(/"rae"|"sam"/);
   expect((await api.call("GET", `/access-review?at=${tooEarly}`)).status).toBe(400);
   const at = new Date(Date.now() - 29 * DAY).toISOString();
   expect(await review({ user: stays, application: "intranet", at })).toMatchObject([{ since }]);

@@ -75,7 +75,7 @@ export function takeStep(
     toRecorded(role, before.find(({ id }) => id === role.name) ?? isNew),
   );
   const roles = Json.AccessSnapshot.roles.write(after);
-  const sameProfile = after.length === 0 || PROFILE.every((field) => old?.[field] === subject?.user[field]);
+  const sameProfile = PROFILE.every((field) => old?.[field] === subject?.user[field]);
   if (old?.roles === roles && old.lockout === lockout && sameProfile) return null;
 
   const snapshot = subject && {
