@@ -82,6 +82,9 @@ test("an auditor learns who could open Payroll on a past day, since when, why, a
     { ...stated, Username: "bob", Reason: expect.stringContaining(REASON), "Last used": "" },
   ]);
 
+  await auditor.field("As of").fill(dayOf(10));
+  await auditor.sees("An application was added or changed that day");
+  await auditor.looksRight("review-of-a-changed-day");
   await auditor.follow("ann");
   await auditor.sees("whose user has been deleted");
   await auditor.sees("User deleted");

@@ -118,11 +118,12 @@ async function store(uses: Use[]): Promise<void> {
     if (latest.length === 0) return;
     await executeWithRows(
       tx,
-      'INSERT INTO "ApplicationUse" ("accountId", "userId", "applicationId", "at")',
+      'INSERT INTO "ApplicationUse" ("accountId", "userId", "applicationId", "firstAt", "at")',
       latest.map(([, { visitor, application, at }]) => [
         visitor.accountId,
         visitor.user.id,
         application.id,
+        new Date(at),
         new Date(at),
       ]),
       'ON CONFLICT ("accountId", "userId", "applicationId") DO UPDATE SET "at" = excluded."at"',

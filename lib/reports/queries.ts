@@ -61,11 +61,13 @@ export function lastUses(accountId: string, userIds: string[]): Promise<LastUse[
     SELECT "userId", "applicationId", "at" FROM "ApplicationUse" WHERE "accountId" = ${accountId} AND "userId" IN (${userIds})`;
 }
 
-/** The same as of a past time. Where they have opened it again since, their last application sign-in stands in. */
+/** The same as of a past time. Where they have opened it again since, an application sign-in or their first use stands in. */
 export function lastUsesBefore(accountId: string, userIds: string[], at: Date): Promise<LastUse[]> {
   return select<LastUse>(db())`
     SELECT "userId", "applicationId", MAX("at") AS "at" FROM (
       SELECT "userId", "applicationId", "at" FROM "ApplicationUse" WHERE "accountId" = ${accountId} AND "userId" IN (${userIds})
+      UNION ALL SELECT "userId", "applicationId", "firstAt" FROM "ApplicationUse"
+      WHERE "accountId" = ${accountId} AND "userId" IN (${userIds})
       UNION ALL SELECT "userId", "applicationId", "at" FROM "ApplicationSignIn"
       WHERE "accountId" = ${accountId} AND "userId" IN (${userIds}) AND "reason" = 'allowed'
     ) u WHERE "at" <= ${at} GROUP BY "userId", "applicationId"`;

@@ -5,6 +5,7 @@ import { requireAccount } from "@/lib/accounts/find";
 import { beginHistories, recordAccessHistory, recordBatch } from "@/lib/accounts/history/catch-up";
 import { LIMITS } from "@/lib/accounts/history/track";
 import * as views from "@/lib/accounts/view";
+import { MAX_ROWS } from "@/lib/activity/row-limits";
 import { db } from "@/lib/database/client";
 import { upsertRows } from "@/lib/database/sql";
 import { newSamlUser, searchText } from "@/lib/directory/identity/records";
@@ -381,6 +382,23 @@ test("past the hourly limit, one alert says that there are more administrators",
   ];
   expect(texts).toHaveLength(31);
   expect(texts.filter((text) => text.includes("The access history lists them all"))).toHaveLength(1);
+});
+
+test("a past review warns of a change with a time in the future, and of a log that no longer reaches it", async () => {
+  const warnings = async () => (await api.must("GET", `/access-review?at=${at}`)).warnings;
+  await db().accessSnapshot.deleteMany({ where: { until: { gt: new Date() } } });
+  const [user, at] = [await arrive("tom", "Staff"), await moment()];
+  expect(await warnings()).toEqual([]);
+  travel(30 * DAY);
+  await api.must("DELETE", `/users/${user}`);
+  vi.useRealTimers();
+  const { applicationSignIn } = MAX_ROWS;
+  MAX_ROWS.applicationSignIn = 1;
+  onTestFinished(() => Object.assign(MAX_ROWS, { applicationSignIn }));
+  expect(await warnings()).toEqual([
+    expect.stringContaining("clock was ahead"),
+    expect.stringContaining("no longer kept"),
+  ]);
 });
 
 test("the roles held at the upgrade are the starting point, also for a user who changes before the job comes", async () => {

@@ -89,6 +89,8 @@ test("the review has the last use, also as of a past time, and finds access that
   expect(Date.now() - Date.parse((await wikiRow(id)).lastUsedAt)).toBeLessThan(MINUTE);
   expect((await wikiRow(id, `at=${between}`)).lastUsedAt).toBe(first);
   expect((await wikiRow(id, `at=${beforeUse}`)).lastUsedAt).toBeNull();
+  await db().applicationSignIn.deleteMany({ where: { userId: id } });
+  expect((await wikiRow(id, `at=${between}`)).lastUsedAt, "once the log has lost the entry").toBe(first);
   travel(29 * DAY);
   expect(await wikiRow(id, "unusedDays=30")).toBeUndefined();
   travel(2 * DAY);

@@ -12,17 +12,16 @@ import {
   historyQuerySchema,
   listAccessHistory,
 } from "@/lib/reports/access-history";
-import { accessSchema } from "@/lib/reports/access-review/access";
 import { explainAccess, explainQuerySchema, explanationSchema } from "@/lib/reports/access-review/explain";
 import { accessCsv } from "@/lib/reports/access-review/export";
-import { reviewAccess, reviewQuerySchema } from "@/lib/reports/access-review/review";
+import { reviewAccess, reviewPageSchema, reviewQuerySchema } from "@/lib/reports/access-review/review";
 
 export const ACCESS_OPERATIONS = [
   operation("GET /access-review", {
     id: "getAccessReview",
     summary: "One row per person and application that they have access to, now or at a past time",
     query: reviewQuerySchema,
-    returns: pageSchema(accessSchema),
+    returns: reviewPageSchema,
     handle: ({ actor, query }) => reviewAccess(actor, query),
     csv: ({ actor, query }) => accessCsv(actor, query),
   }),

@@ -26,6 +26,7 @@ export async function accessCsv(actor: Actor, query: ReviewQuery): Promise<Respo
     "As of": () => (review.at ?? now).toISOString(),
     "Exported by": () => actor.name + creator,
     "Exported at": () => now.toISOString(),
+    ...(review.warnings.length > 0 && { Warning: () => review.warnings.join(" ") }),
   };
   async function* rows(): AsyncGenerator<(string | null)[][]> {
     for await (const batch of review.batches())

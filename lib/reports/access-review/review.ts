@@ -18,7 +18,8 @@ import { DAY, latestPlausible } from "@/lib/platform/time";
 import { dateOrTime, dayCount, line } from "@/lib/platform/validate";
 import { briefCatchUp } from "@/lib/reports/access-history";
 import { lastUses, lastUsesBefore } from "@/lib/reports/queries";
-import { type Access, accessTo } from "./access";
+import { type Access, accessSchema, accessTo } from "./access";
+import { warningsAbout } from "./caveats";
 import { pastSource, presentSource, type Source, type Target } from "./sources";
 
 export const reviewQuerySchema = exportQuerySchema.extend({
@@ -32,6 +33,13 @@ export const reviewQuerySchema = exportQuerySchema.extend({
   unusedDays: dayCount().optional(),
 });
 export type ReviewQuery = z.infer<typeof reviewQuerySchema>;
+
+export const reviewPageSchema = z.object({
+  items: z.array(accessSchema),
+  next: z.string().nullable(),
+  /** Only with `at`: why the review may be wrong. */
+  warnings: z.array(z.string()).optional(),
+});
 
 export function targetsNamed({ targets }: Pick<Source, "targets">, name: string, when = ""): Target[] {
   const matching = targets.filter(({ id, slug }) => name === id || name === slug);
@@ -68,6 +76,8 @@ export interface Review {
   at: Date | null;
   /** Every application that there was then, and the console. */
   applications: Target[];
+  /** Why a past review may be wrong. */
+  warnings: string[];
   /** The rows after `cursor`, by user and then by application. */
   batches(cursor?: string): AsyncGenerator<Access[]>;
 }
@@ -114,7 +124,8 @@ export async function openReview(actor: Actor, query: ReviewQuery): Promise<Revi
       after = last;
     }
   }
-  return { at, applications: source.targets, batches };
+  const warnings = at ? await warningsAbout(accountId, new Date(unusedSince || at)) : [];
+  return { at, applications: source.targets, warnings, batches };
 }
 
 export async function pageOfReview({ batches }: Review, { cursor, limit }: ReviewQuery): Promise<Page<Access>> {
@@ -126,6 +137,7 @@ export async function pageOfReview({ batches }: Review, { cursor, limit }: Revie
   return toPage(found, limit, cursorOf);
 }
 
-export async function reviewAccess(actor: Actor, query: ReviewQuery): Promise<Page<Access>> {
-  return pageOfReview(await openReview(actor, query), query);
+export async function reviewAccess(actor: Actor, query: ReviewQuery): Promise<z.infer<typeof reviewPageSchema>> {
+  const review = await openReview(actor, query);
+  return { ...(await pageOfReview(review, query)), ...(review.at && { warnings: review.warnings }) };
 }

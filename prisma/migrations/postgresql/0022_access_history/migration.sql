@@ -91,6 +91,7 @@ CREATE TABLE "ApplicationUse" (
     "accountId" TEXT COLLATE "C" NOT NULL,
     "userId" TEXT COLLATE "C" NOT NULL,
     "applicationId" TEXT COLLATE "C" NOT NULL,
+    "firstAt" TIMESTAMP(3) NOT NULL,
     "at" TIMESTAMP(3) NOT NULL,
 
     CONSTRAINT "ApplicationUse_pkey" PRIMARY KEY ("accountId","userId","applicationId")

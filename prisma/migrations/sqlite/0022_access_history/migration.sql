@@ -83,6 +83,7 @@ CREATE TABLE "ApplicationUse" (
     "accountId" TEXT NOT NULL,
     "userId" TEXT NOT NULL,
     "applicationId" TEXT NOT NULL,
+    "firstAt" DATETIME NOT NULL,
     "at" DATETIME NOT NULL,
 
     PRIMARY KEY ("accountId", "userId", "applicationId")

@@ -9,11 +9,12 @@ import { Explain } from "@/components/access-review/explain";
 import { PastNotice } from "@/components/access-review/past-notice";
 import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
-import { Notice } from "@/components/ui/notice";
+import { Notice, NoticeList } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { accountView } from "@/lib/accounts/view";
 import { isApiError } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/time";
+import { applicationChangesAround } from "@/lib/reports/access-review/caveats";
 import { historyStart, openReview, pageOfReview, reviewQuerySchema } from "@/lib/reports/access-review/review";
 
 export const metadata: Metadata = { title: "Access review" };
@@ -50,7 +51,20 @@ export default async function AccessReviewPage(props: WithQuery): Promise<ReactN
       description={<>Who has access to which application, and why. It can be read as of any time since {began}.</>}
       actions={isOpen && <ExportLink request={apiRequest("GET /access-review", { query: whole })} />}
     >
-      {isOpen && review.at && <PastNotice at={review.at.toISOString()} application={filter.application} />}
+      {isOpen && review.at && (
+        <PastNotice
+          at={review.at.toISOString()}
+          application={filter.application}
+          changes={
+            await applicationChangesAround(
+              actor.accountId,
+              review.at,
+              all.find(({ id, slug }) => filter.application === slug || filter.application === id)?.id,
+            )
+          }
+        />
+      )}
+      {isOpen && <NoticeList tone="warn" texts={review.warnings} />}
       {isOpen && filter.unusedDays && Number(review.at ?? Date.now()) - filter.unusedDays * DAY < Number(start) && (
         <Notice tone="warn">
           The log of use begins on {began}, so it may not cover all of those {filter.unusedDays} days.
