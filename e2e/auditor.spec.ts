@@ -56,6 +56,10 @@ test("an auditor learns who could open Payroll on a past day, since when, why, a
   const rows = page.getByRole("table", { name: "Who has access" }).locator("tbody tr");
   await auditor.signInLocally("auditor");
   await auditor.openTab("access-review");
+  await auditor.fill({ Username: "bob" });
+  await auditor.field("Application").selectOption("Payroll");
+  await auditor.press("Explain");
+  await auditor.sees("has no access to Payroll");
   await auditor.field("Show").selectOption("Payroll");
   await expect(rows).toHaveText([/^cy/]);
 

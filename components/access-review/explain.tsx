@@ -26,7 +26,7 @@ export function Explain({ applications }: { applications: [slug: string, name: s
             disabled={!useHydrated()}
             className="grid grid-cols-1 items-start gap-3 sm:grid-cols-[2fr_1fr_2fr_auto]"
           >
-            <FormText name="username" label="Username" />
+            <FormText name="username" label="Username" readOnly={false} />
             <Select label="Kind" {...form.register("provider")}>
               <option value="">Either</option>
               <option value="saml">SAML</option>
