@@ -2,6 +2,7 @@
 
 import { CalendarClock } from "lucide-react";
 import type { ReactNode } from "react";
+import { ReasonText } from "@/components/roles/reason-text";
 import { byId, type Column } from "@/components/table/columns";
 import type { Filter } from "@/components/table/filters";
 import { type ListData, ListTable } from "@/components/table/list-table";
@@ -35,7 +36,9 @@ const COLUMNS: Column<AccessChange>[] = [
     cell: (entry) => (
       <>
         <RoleChange entry={entry} />
-        <p className="text-help text-soft">{reasonLabel(entry)}</p>
+        <p className="text-help text-soft">
+          <ReasonText text={reasonLabel(entry)} />
+        </p>
       </>
     ),
   },
@@ -77,7 +80,7 @@ export function HistoryTable({ filters = [], role, ...list }: HistoryTableProps)
       idOf={byId}
       sortedByServer
       defaultSort="-at"
-      placeholder="Username, group or actor"
+      placeholder="Username, group, reason or actor"
       filters={[...filters, CAUSE_FILTER]}
       dateRange
       empty={

@@ -3,6 +3,7 @@
 import { CalendarX } from "lucide-react";
 import type { ReactNode } from "react";
 import { useMemo } from "react";
+import { ReasonText } from "@/components/roles/reason-text";
 import type { Column } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
@@ -63,7 +64,9 @@ const columnsFor = (isPast: boolean): Column<Access>[] => [
       rolesByReason(access).map(([reason, roles]) => (
         <div key={reason} className="not-first:mt-1">
           {roles.join(", ")}
-          <p className="text-help text-soft">{reason}</p>
+          <p className="text-help text-soft">
+            <ReasonText text={reason} />
+          </p>
         </div>
       )),
   },
@@ -73,7 +76,12 @@ const columnsFor = (isPast: boolean): Column<Access>[] => [
     header: "Last used",
     className: TIME,
     labelled: true,
-    cell: ({ lastUsedAt }) => <Time at={lastUsedAt} never="No use logged" />,
+    cell: ({ lastUsedAt, lastUsedOrLater }) => (
+      <>
+        <Time at={lastUsedAt} never="No use logged" />
+        {lastUsedOrLater && " or later"}
+      </>
+    ),
   },
 ];
 

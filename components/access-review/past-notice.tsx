@@ -30,8 +30,9 @@ export function PastNotice({ at, application, changes }: PastNoticeProps): React
   const thatDay = changes.filter((change) => day && localFields(change.at).startsWith(day));
   return (
     <Notice tone="info">
-      This is who had access on <Time at={at} />. Others may have had it at another time of that day: see{" "}
-      {link("access-history", "that day's role changes")} and {link("application-sign-ins", "who signed in that day")}.
+      This is who had access on <Time at={at} />, in your time zone. Others may have had it at another time of that day:
+      see {link("access-history", "that day's role changes")} and{" "}
+      {link("application-sign-ins", "who signed in that day")}.
       {thatDay.length > 0 && (
         <p className="mt-1">
           An application was added or changed that day. See who had access from then on:

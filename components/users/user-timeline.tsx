@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { actorLabel, causeLabel, reasonLabel } from "@/components/access-history/labels";
 import { RoleChange } from "@/components/access-history/role-change";
 import { StillRecording } from "@/components/access-history/still-recording";
+import { ReasonText } from "@/components/roles/reason-text";
 import { ActionRow, Card } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
@@ -29,7 +30,8 @@ export function UserTimeline({ userId, history }: { userId: string; history: His
               </span>
             }
           >
-            {[causeLabel(entry), actorLabel(entry)].filter(Boolean).join(" ")} · {reasonLabel(entry)}
+            {[causeLabel(entry), actorLabel(entry)].filter(Boolean).join(" ")} ·{" "}
+            <ReasonText text={reasonLabel(entry)} />
           </ActionRow>
         ))}
       </div>

@@ -195,7 +195,7 @@ export async function accessHistoryCsv(actor: Actor, query: HistoryQuery): Promi
     Actor: ({ actor: name }) => name,
     "Token created by": ({ tokenCreatedBy }) => tokenCreatedBy,
     Reason: ({ reason }) => reason,
-    Lockout: ({ lockout }) => lockout,
+    Lockout: ({ lockout, change }) => (lockout && change === "gained" ? `no longer ${lockout}` : lockout),
     Applications: ({ applications }) => applications.join(" | "),
     "User ID": ({ userId }) => userId,
   });

@@ -9,7 +9,7 @@ const SOURCES = {
 
 function assignmentText({ source, expiresAt, reason, assignedBy }: Reason): string[] {
   if (source === "group") return [];
-  const by = assignedBy && (expiresAt || reason) ? ` by ${assignedBy}` : "";
+  const by = assignedBy ? ` by ${assignedBy}` : "";
   return [`${SOURCES[source]}${by}${expiresAt ? `, until ${utcTime(expiresAt)}` : ""}${reason ? `: "${reason}"` : ""}`];
 }
 

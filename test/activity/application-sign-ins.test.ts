@@ -87,7 +87,8 @@ test("the review has the last use, also as of a past time, and finds access that
   await ways.atApplication(cookie);
 
   expect(Date.now() - Date.parse((await wikiRow(id)).lastUsedAt)).toBeLessThan(MINUTE);
-  expect((await wikiRow(id, `at=${between}`)).lastUsedAt).toBe(first);
+  expect(await wikiRow(id, `at=${between}`)).toMatchObject({ lastUsedAt: first, lastUsedOrLater: true });
+  expect((await wikiRow(id, `at=${new Date().toISOString()}`)).lastUsedOrLater).toBe(false);
   expect((await wikiRow(id, `at=${beforeUse}`)).lastUsedAt).toBeNull();
   await db().applicationSignIn.deleteMany({ where: { userId: id } });
   expect((await wikiRow(id, `at=${between}`)).lastUsedAt, "once the log has lost the entry").toBe(first);

@@ -25,6 +25,8 @@ export const accessSchema = profileSchema
     /** When the last of these roles expires. Null if one of them does not. */
     expiresAt: z.string().nullable(),
     lastUsedAt: z.string().nullable(),
+    /** In a past review: whether they have used it again since, so that only the start of that use is known. */
+    lastUsedOrLater: z.boolean(),
   });
 export type Access = z.infer<typeof accessSchema>;
 
@@ -41,7 +43,7 @@ function sinceOf(held: HeldRole[], { allowedSince }: Target): Pick<Access, "sinc
 }
 
 /** Undefined if the user cannot open it. */
-export function accessTo(target: Target, holder: Holder, lastUsedAt?: Date): Access | undefined {
+export function accessTo(target: Target, holder: Holder, use?: { at: Date; orLater: boolean }): Access | undefined {
   if (!mayOpen(holder, target)) return undefined;
   const { id: userId, username, provider, displayName, email } = holder;
   const held = holder.roles.filter(({ name }) => target.roles.includes(name));
@@ -59,6 +61,7 @@ export function accessTo(target: Target, holder: Holder, lastUsedAt?: Date): Acc
     ...(target.id === CONSOLE.id && { consoleAccess: held.some(({ name }) => name === ADMIN_ROLE) ? "full" : "read" }),
     ...sinceOf(held, target),
     expiresAt: ends.every(Boolean) ? (ends.sort().at(-1) ?? null) : null,
-    lastUsedAt: lastUsedAt?.toISOString() ?? null,
+    lastUsedAt: use?.at.toISOString() ?? null,
+    lastUsedOrLater: use?.orLater ?? false,
   };
 }

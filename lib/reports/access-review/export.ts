@@ -20,7 +20,7 @@ export async function accessCsv(actor: Actor, query: ReviewQuery): Promise<Respo
     "Console access": ({ consoleAccess }) => consoleAccess ?? null,
     Since: ({ since, sinceOrEarlier }) => (sinceOrEarlier ? `${since} or earlier` : since),
     Expires: ({ expiresAt }) => expiresAt,
-    "Last used": ({ lastUsedAt }) => lastUsedAt,
+    "Last used": ({ lastUsedAt, lastUsedOrLater }) => (lastUsedOrLater ? `${lastUsedAt} or later` : lastUsedAt),
     "User ID": ({ userId }) => userId,
     Account: () => account,
     "As of": () => (review.at ?? now).toISOString(),
@@ -32,5 +32,6 @@ export async function accessCsv(actor: Actor, query: ReviewQuery): Promise<Respo
     for await (const batch of review.batches())
       yield batch.map((access) => Object.values(columns).map((cell) => cell(access)));
   }
-  return csvResponse("access-review", Object.keys(columns), rows());
+  const name = review.at ? `access-review-as-of-${review.at.toISOString().slice(0, 10)}-exported` : "access-review";
+  return csvResponse(name, Object.keys(columns), rows());
 }

@@ -17,7 +17,7 @@ import { quote } from "@/lib/platform/text";
 import { DAY, latestPlausible } from "@/lib/platform/time";
 import { dateOrTime, dayCount, line } from "@/lib/platform/validate";
 import { briefCatchUp } from "@/lib/reports/access-history";
-import { lastUses, lastUsesBefore } from "@/lib/reports/queries";
+import { type LastUse, lastUses, lastUsesBefore } from "@/lib/reports/queries";
 import { type Access, accessSchema, accessTo } from "./access";
 import { warningsAbout } from "./caveats";
 import { pastSource, presentSource, type Source, type Target } from "./sources";
@@ -91,6 +91,19 @@ async function sourceAt({ accountId }: Actor, at: Date | null): Promise<Source> 
   return at ? pastSource(accountId, at) : presentSource(await accountView(accountId));
 }
 
+/** By user id and application id. */
+async function usesOf(
+  accountId: string,
+  userIds: string[],
+  at: Date | null,
+): Promise<Map<string, { at: Date; orLater: boolean }>> {
+  const byKey = (uses: LastUse[]): Map<string, Date> =>
+    new Map(uses.map((use) => [`${use.userId}.${use.applicationId}`, new Date(use.at)]));
+  const latest = byKey(await lastUses(accountId, userIds));
+  const then = at ? byKey(await lastUsesBefore(accountId, userIds, at)) : latest;
+  return new Map([...then].map(([key, time]) => [key, { at: time, orLater: time < (latest.get(key) ?? time) }]));
+}
+
 function targetsOf(source: Source, { application, includeConsole, at }: ReviewQuery): Target[] {
   const targets = application
     ? targetsNamed(source, application, at && " at that time")
@@ -114,11 +127,10 @@ export async function openReview(actor: Actor, query: ReviewQuery): Promise<Revi
     for (; after !== undefined; await setImmediate()) {
       const { holders, last } = await source.holders(query, after, BATCH_SIZE);
       const ids = holders.filter(({ roles }) => roles.length > 0).map(({ id }) => id);
-      const uses = await (at ? lastUsesBefore(accountId, ids, at) : lastUses(accountId, ids));
-      const usedAt = new Map(uses.map((use) => [`${use.userId}.${use.applicationId}`, new Date(use.at)]));
+      const uses = await usesOf(accountId, ids, at);
       yield holders
         .flatMap((holder) =>
-          targets.flatMap((each) => accessTo(each, holder, usedAt.get(`${holder.id}.${each.id}`)) ?? []),
+          targets.flatMap((each) => accessTo(each, holder, uses.get(`${holder.id}.${each.id}`)) ?? []),
         )
         .filter((access) => cursorOf(access) > cursor && isWanted(access));
       after = last;

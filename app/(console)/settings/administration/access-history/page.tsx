@@ -9,6 +9,9 @@ import { StillRecording } from "@/components/access-history/still-recording";
 import type { Filter } from "@/components/table/filters";
 import { apiRequest } from "@/components/ui/api-request";
 import { ExportLink } from "@/components/ui/export-link";
+import { Link } from "@/components/ui/navigation";
+import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
 import { readRetention } from "@/lib/activity/audit-log";
 import { roleNames } from "@/lib/directory/roles/roles";
 import { count } from "@/lib/platform/text";
@@ -38,6 +41,18 @@ export default async function AccessHistoryPage(props: WithQuery): Promise<React
     >
       {!page.complete && <StillRecording />}
       {query.user && <OnlyUser actor={actor} id={query.user} />}
+      {query.application && (
+        <Notice tone="neutral">
+          People also gain and lose access when an application's allowed roles change. Those changes are in the{" "}
+          <Link
+            className="link"
+            href={toAdmin("audit", { q: query.application === "@console" ? "role changed" : "application changed" })}
+          >
+            audit log
+          </Link>
+          .
+        </Notice>
+      )}
       <HistoryTable page={page} query={query} filters={filters} />
     </ConsolePage>
   );
