@@ -143,6 +143,19 @@ test("an administrator gives roles that expire, and finds them again", async ({ 
     expect(await assignmentOf("bruno")).toMatchObject({ expiresAt });
   });
 
+  await test.step("a stale tab is told, and keeps what was typed", async () => {
+    const path = `/users/${admin.page.url().split("/").at(-1)}/roles/Administrator`;
+    const { expiresAt, reason } = await assignmentOf("bruno");
+    await admin.press("Edit the assignment of Administrator");
+    await api.must("DELETE", path);
+    await admin.fill({ Reason: "Too late" });
+    await admin.press("Save");
+    await admin.sees("Someone else has changed this assignment");
+    await expect(admin.field("Reason")).toHaveValue("Too late");
+    expect(await assignmentOf("bruno")).toBeUndefined();
+    await api.must("PUT", path, { expiresAt, reason });
+  });
+
   await test.step("in bulk", async () => {
     await admin.openTab("users?q=chiyo");
     await admin.page.getByRole("checkbox", { name: /chiyo/ }).check();
@@ -167,7 +180,9 @@ test("an administrator gives roles that expire, and finds them again", async ({ 
     await expect(admin.card("Details")).toContainText("Held by2 peopleApplicationsPayroll");
     await expect(admin.page.getByRole("table", { name: "Access history" }).locator("tbody tr")).toHaveText([
       /^chiyo/,
-      /^bruno/,
+      /^bruno.*Gained/,
+      /^bruno.*Lost/,
+      /^bruno.*Gained/,
     ]);
     await admin.looksRight("role");
   });

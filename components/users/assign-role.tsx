@@ -15,25 +15,26 @@ import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import { useSubmit } from "@/components/ui/use-submit";
+import { isApiError } from "@/lib/platform/api-error";
 import { assignmentEtag } from "@/lib/role-mapping/assignment-etag";
 import type { Reason } from "@/lib/role-mapping/schemas";
 
-/** The page is loaded again also after a failure, so that a conflict shows what the other administrator did. */
-function useAssign(id: string): (name: string, values: AssignmentValues, old?: Reason) => Promise<unknown> {
-  const router = useRouter();
-  return (name, values, old) =>
-    api("PUT /users/{id}/roles/{name}", {
-      params: { id, name },
-      body: toAssignment(values, old),
-      ifMatch: assignmentEtag(old),
-    }).finally(router.refresh);
+const CONFLICT = "Someone else has changed this assignment since the page was loaded, so nothing was saved.";
+
+/** `old` is the assignment that is on screen, if there is one. */
+function assign(id: string, name: string, values: AssignmentValues, old?: Reason): Promise<unknown> {
+  const request = { params: { id, name }, body: toAssignment(values, old), ifMatch: assignmentEtag(old) };
+  return api("PUT /users/{id}/roles/{name}", request).catch((error: unknown) => {
+    if (!isApiError(error) || error.code !== "edit_conflict") throw error;
+    throw new Error(`${CONFLICT} ${old ? "Close this to see their change." : "Their change is shown above."}`);
+  });
 }
 
 /** `roles` are those that are not assigned to the user yet. */
 export function AssignRole({ userId, roles }: { userId: string; roles: string[] }): ReactNode {
-  const [assign, form] = [useAssign(userId), useForm({ defaultValues: { role: "", ...toAssignmentValues() } })];
+  const [router, form] = [useRouter(), useForm({ defaultValues: { role: "", ...toAssignmentValues() } })];
   const { submit, pending, failure } = useSubmit(form, {
-    onSubmit: (values) => assign(values.role, values),
+    onSubmit: (values) => assign(userId, values.role, values).finally(router.refresh),
     onDone: () => form.reset(),
   });
   const chosen = roles.includes(useWatch({ control: form.control, name: "role" }));
@@ -76,7 +77,7 @@ export function EditAssignment({
   role: string;
   assignment: Reason;
 }): ReactNode {
-  const assign = useAssign(userId);
+  const router = useRouter();
   return (
     <DialogButton small label="Edit" aria-label={`Edit the assignment of ${role}`}>
       {(close) => (
@@ -85,8 +86,12 @@ export function EditAssignment({
           action="Save"
           done="Saved."
           initial={toAssignmentValues(assignment)}
-          onSubmit={(values) => assign(role, values, assignment)}
-          onClose={close}
+          onSubmit={(values) => assign(userId, role, values, assignment)}
+          // Not before it closes: if the role is gone, loading the page again would take this dialog with it.
+          onClose={() => {
+            close();
+            router.refresh();
+          }}
         >
           <AssignmentFields />
         </FormDialog>

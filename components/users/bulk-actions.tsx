@@ -18,7 +18,7 @@ import { useToast } from "@/components/ui/toast";
 import type { BulkOutcome } from "@/lib/directory/users/bulk";
 import type { User } from "@/lib/directory/users/describe";
 import { isApiError } from "@/lib/platform/api-error";
-import { count } from "@/lib/platform/text";
+import { count, quoteAll } from "@/lib/platform/text";
 import { type BulkReport, BulkReportDialog, summaryOf } from "./bulk-report";
 
 interface BulkProps {
@@ -41,8 +41,7 @@ interface Action {
 const ACTIONS: Action[] = [
   {
     label: "Assign role",
-    explanation:
-      "A manually assigned role survives every sign-in. For anyone who has it by assignment already, this replaces the expiry.",
+    explanation: "A manually assigned role survives every sign-in. Without a reason, an existing one stays.",
     done: "Assigned the role to",
     needsRole: true,
     action: "assign-role",
@@ -142,6 +141,12 @@ function BulkDialog({
     else stopped.current = true;
   };
 
+  const assigned = users
+    .filter((user) =>
+      user.roles.some(({ name, reasons }) => name === role && reasons.some(({ source }) => source === "manual")),
+    )
+    .map(({ username }) => username);
+
   if (report) return <BulkReportDialog report={report} onClose={finish} />;
   return (
     <Dialog title={`${action.label}: ${count(users.length, "user")}`} description={action.explanation} onClose={cancel}>
@@ -164,6 +169,12 @@ function BulkDialog({
           <fieldset disabled={sent !== null} className="grid grid-cols-1 gap-4">
             <AssignmentFields />
           </fieldset>
+          {assigned.length > 0 && (
+            <Notice tone="warn">
+              {quoteAll(assigned, 5)} already {assigned.length > 1 ? "have" : "has"} this role by assignment. What you
+              choose here replaces that expiry.
+            </Notice>
+          )}
         </FormProvider>
       )}
       <DialogActions>

@@ -93,6 +93,7 @@ export const ACTION_LABELS: ActionLabel[] = [
     '"secret":"replaced"': "Client secret replaced",
     '"previousSecret":"revoked"': "Previous client secret revoked",
   }),
+  ...refinements("user.give-role", { '"assignment":"changed"': "Role assignment changed" }),
   ...refinements("role.update", { '"name":': "Role renamed" }),
   ...Object.entries(ACTIONS).map(([action, label]) => ({ action, label })),
 ];

@@ -56,7 +56,10 @@ export async function assignRole(
     });
     await invalidateUsers(tx, actor.accountId, [userId]);
     if (terms.expiresAt) await requireLocalAdministrator(change);
-    await record("user.give-role", user, old && audited(role, old), audited(role, terms));
+    await record("user.give-role", user, old && audited(role, old), {
+      ...audited(role, terms),
+      ...(old && { assignment: "changed" }),
+    });
     return true;
   });
 }
