@@ -15,6 +15,8 @@ const ROLES = ["User", "Administrator", "User", "Administrator", "User", "Admini
 export async function measureHistory(target: GatehouseTarget): Promise<void> {
   const { api, first } = target;
   const [userId] = await seed(target, 100_000, MAPPINGS);
+  // This process collects the garbage of the seeding about 15 s later, and that pause would count as a slow check.
+  await setTimeout(25_000);
   const cookie = await signIn(target, 5);
   const { provider, saml } = benchSettings(MAPPINGS) as Settings;
   const count = async (from: string): Promise<number> =>
