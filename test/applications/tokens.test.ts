@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { apiClient } from "@/demo/api-client";
 import { scimClient } from "@/demo/scim-client";
 import { db } from "@/lib/database/client";
@@ -78,6 +78,57 @@ test("it opens nothing else, and no proxy configuration that would pass it on", 
   for (const query of ["&cookie=own", ""])
     expect(await statusOf(made, { query, path: "/open", headers: { cookie } })).toBe(403);
   expect((await check(api.credentials.authorization)).status).toBe(401);
+});
+
+describe("Gatehouse-Token", () => {
+  const send4 = (token, authorization, options) =>
+    check(authorization, {
+      query: "&cookie=own&config=4",
+      ...options,
+      headers: { "gatehouse-token": token, ...options?.headers },
+    });
+
+  test("admits its user, and leaves Authorization to the application", async () => {
+    const { token, user } = await holder();
+    const { status, headers } = await send4(token, "Bearer its-own");
+    expect([status, headers["remote-id"], headers.authorization]).toEqual([200, user.id, "Bearer its-own"]);
+    expect(headers).not.toHaveProperty("gatehouse-token");
+    expect((await send4(token, null, { app: "wiki" })).status).toBe(401);
+    await api.must("PATCH", `/users/${user.id}`, { disabled: true });
+    expect((await send4(token)).status).toBe(401);
+  });
+
+  test("counts ahead of a token in Authorization, which is still removed", async () => {
+    const [one, other] = [await holder(), await holder()];
+    const { headers } = await send4(one.token, `Bearer ${other.token}`);
+    expect(headers).toMatchObject({ "remote-id": one.user.id, "gatehouse-token": "used" });
+    expect(headers).not.toHaveProperty("authorization");
+    expect((await send4("mistyped", `Bearer ${other.token}`)).status).toBe(401);
+    expect((await send4("", `Bearer ${other.token}`)).status).toBe(200);
+  });
+
+  test.each(["&cookie=own&config=3", "&cookie=own&config=3.4", "&cookie=own&config=40", "&cookie=own", ""])(
+    "is refused through the configuration %j, which would pass it on",
+    async (query) => {
+      const { token, browser } = await holder();
+      for (const path of ["/", "/open"]) {
+        const { status, text } = await send4(token, null, {
+          query,
+          path,
+          headers: { cookie: browser.cookiesFor("/") },
+        });
+        expect([status, text]).toEqual([403, expect.stringContaining("would pass the token on")]);
+      }
+    },
+  );
+
+  test.each([3, 4])("does not make version %i an outdated configuration", async (version) => {
+    const { id, slug } = await add(`version-${version}`);
+    await check(null, { app: slug, query: `&cookie=own&config=${version}` });
+    await expect
+      .poll(() => api.must("GET", `/applications/${id}/protection`))
+      .toMatchObject({ lastRequestAt: expect.any(String), outdatedConfiguration: false });
+  });
 });
 
 test("a program is challenged for a token, and a browser is not", async () => {

@@ -34,7 +34,7 @@ async function expectNoForgery(visit, path = "/x") {
 
 const releases = {};
 beforeAll(async () => {
-  for (const format of [1, 2]) releases[format] = (await buildRelease(format)).folder;
+  for (const format of [1, 2, 3]) releases[format] = (await buildRelease(format)).folder;
 }, 900_000);
 
 /** Runs the release's own generator, in its own folder. */
@@ -42,6 +42,7 @@ function releasedConfiguration(format, proxy, input) {
   const [file, call] = {
     1: ["applications/proxy-config", `({ global: "", site: it.proxyConfigs(input).${proxy.toLowerCase()} })`],
     2: ["proxies/all", `it.PROXIES.${proxy.toLowerCase()}.text(input)`],
+    3: ["applications/proxy-config/proxies", `it.PROXIES.${proxy.toLowerCase()}.text(input)`],
   }[format];
   const script = `const input = ${JSON.stringify(input)}; import("./lib/${file}.ts").then((it) => console.log(JSON.stringify(${call})))`;
   return JSON.parse(execFileSync(process.execPath, ["--import", "tsx", "-e", script], { cwd: releases[format] }));
@@ -83,6 +84,34 @@ describe.each(Object.keys(PROXIES))("%s", (proxy) => {
     expect((await staff("/x")).seen.headers["remote-attr-cost_centre-id"] ?? "").toBe("");
   });
 
+  test("Gatehouse-Token gets in and is never passed on, and Authorization beside it is", async () => {
+    const { applications, anonymous } = await startProxy(proxy, ["outer"], { settings });
+    const [token, authorization] = [await tokenFor(applications[0]), "Bearer its-own"];
+    for (const [path, idp, more] of [
+      ["/x", "default"],
+      ["/x", "default", { connection: "upgrade", upgrade: "h2c" }],
+      ["/healthz", ""],
+    ]) {
+      const { seen, text } = await anonymous(path, { headers: { "gatehouse-token": token, authorization, ...more } });
+      expect([seen.headers["remote-idp"] ?? "", seen.headers.authorization]).toEqual([idp, authorization]);
+      expect(text).not.toContain(token);
+    }
+    const { status, seen } = await anonymous("/x", { headers: { "gatehouse-token": "mistyped", authorization } });
+    expect([status, seen]).toEqual([401, null]);
+  });
+
+  test("the configuration of format 3 takes a token in Authorization, and refuses Gatehouse-Token", async () => {
+    const generate = (input) => releasedConfiguration(3, proxy, { ...input, caFile: "/dev/null" });
+    const { applications, anonymous } = await startProxy(proxy, ["outer"], { settings, generate });
+    const token = await tokenFor(applications[0]);
+    for (const path of ["/x", "/healthz"]) {
+      const admitted = await anonymous(path, { headers: { authorization: `Bearer ${token}` } });
+      expect([admitted.seen.name, admitted.seen.headers.authorization]).toEqual(["outer", undefined]);
+      const { status, text } = await anonymous(path, { headers: { "gatehouse-token": token } });
+      expect([status, text]).toEqual([403, expect.stringContaining("would pass the token on")]);
+    }
+  });
+
   test("behind a load balancer that ends TLS, the application is told the scheme of its URL", async () => {
     const generate = (input) =>
       GENERATORS[proxy.toLowerCase()].text({
@@ -110,8 +139,10 @@ describe.each(Object.keys(PROXIES))("%s", (proxy) => {
       expect((await visit("/x")).seen.name).toBe("outer");
       await expectNoForgery(visit);
       for (const path of ["/x", "/healthz"]) {
-        const { status, seen } = await visit(path, { headers: { authorization: `Bearer ${token}` } });
-        expect([status, seen]).toEqual([403, null]);
+        for (const headers of [{ authorization: `Bearer ${token}` }, { "gatehouse-token": token }]) {
+          const { status, seen } = await visit(path, { headers });
+          expect([status, seen]).toEqual([403, null]);
+        }
       }
     },
   );

@@ -18,6 +18,7 @@ import {
   lookAlikeHeader,
   type OriginalRequest,
   originalRequest,
+  tokenHeaderIn,
   unstrippedHeader,
 } from "./forwarded";
 import { identityHeaders, NO_IDENTITY } from "./identity-headers";
@@ -59,6 +60,8 @@ export interface ProxyTraits {
   toBrowser: boolean;
   /** The attributes that it passes on. Null for an older configuration, which would also pass a token on. */
   attributes: string[] | null;
+  /** Whether it keeps the request's Gatehouse-Token from the application. */
+  removesTokenHeader: boolean;
 }
 
 /** The proxy forwards these Cookie and Authorization headers instead of the client's, so no application sees our secrets. */
@@ -67,12 +70,12 @@ function allow(
   { theirs }: ParsedCookies,
   proxy: ProxyTraits,
   authorization: string | undefined,
-  hasToken: boolean,
+  authorizationHasToken: boolean,
 ): Reply {
   const headers: Record<string, string> = { ...identity, [PROOF_HEADER]: "passed", Cookie: theirs };
   // The pasted configuration may list an attribute that the application no longer has.
   for (const name of proxy.attributes ?? []) headers[attributeHeader(name)] ??= "";
-  if (hasToken) headers[TOKEN_HEADER] = "used";
+  if (authorizationHasToken) headers[TOKEN_HEADER] = "used";
   else if (authorization && proxy.attributes) headers.Authorization = authorization;
   return { status: 200, headers };
 }
@@ -109,12 +112,14 @@ export async function checkApplicationCookie(
     return refuse(MISROUTED, `The header ${quote(forged)} could be taken for one that only the proxy may set.`);
 
   const authorization = headerIn(headers, "authorization");
-  const token = applicationTokenIn(authorization);
-  if (token && !proxy.attributes) return tokenWouldBePassedOn();
+  const [inTokenHeader, inAuthorization] = [tokenHeaderIn(headers), applicationTokenIn(authorization)];
+  if (inTokenHeader && !proxy.removesTokenHeader) return tokenWouldBePassedOn();
+  if (inAuthorization && !proxy.attributes) return tokenWouldBePassedOn();
+  const token = inTokenHeader ?? inAuthorization;
 
   const jar = parseCookies(headerIn(headers, "cookie"));
   const pass = (identity: Record<string, string>): Reply =>
-    allow(identity, jar, proxy, authorization, token !== undefined);
+    allow(identity, jar, proxy, authorization, inAuthorization !== undefined);
   if (mayBeUnder(sent, site.reserved)) return toBrowser ? answerReserved(account, site, jar, visit) : SIGN_IN_FIRST;
   if (paths.every((path) => isPublic(path, site.basePath, application.publicPaths))) return pass(NO_IDENTITY);
   if (application.allowPreflight && isPreflight(headers, visit.target)) return pass(NO_IDENTITY);

@@ -1,10 +1,16 @@
 // Reads the original request from the headers of a proxy's forward auth request.
-import { STRIPPED_HEADERS } from "@/lib/applications/proxy-config/headers";
+import { STRIPPED_HEADERS, TOKEN_HEADER } from "@/lib/applications/proxy-config/headers";
 
 /** Request headers, by lower-case name. */
 export type Forwarded = Record<string, string | string[] | undefined>;
 
 export const headerIn = (headers: Forwarded, name: string): string | undefined => headers[name]?.toString();
+
+const TOKEN_HEADER_KEY = TOKEN_HEADER.toLowerCase();
+
+/** The value of Gatehouse-Token. Any value counts, because a mistyped token is still a secret. */
+export const tokenHeaderIn = (headers: Forwarded): string | undefined =>
+  headerIn(headers, TOKEN_HEADER_KEY) || undefined;
 
 /** The original URL, whole from X-Original-URL or in parts from X-Forwarded-*. Validate it with `allowedReturnUrl`. */
 export function forwardedUrl(headers: Forwarded): string | null {

@@ -5,7 +5,7 @@ import { findAccount } from "@/lib/accounts/find";
 import { proxiedApplication } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { admit } from "@/lib/applications/admit";
-import { pastedAttributes } from "@/lib/applications/proxy-config/headers";
+import { pastedAttributes, removesTokenHeader } from "@/lib/applications/proxy-config/headers";
 import { applicationTokenIn } from "@/lib/applications/tokens/check";
 import { busy } from "@/lib/platform/api-error";
 import { errorPage } from "@/lib/platform/http/plain-page";
@@ -16,7 +16,7 @@ import { readSessionToken, sharedCookieName } from "@/lib/sign-in/sessions/cooki
 import { checkApplicationCookie } from "./application-cookie-check";
 import { signInUrl } from "./cookie-exchange";
 import { parseCookies, sessionIn } from "./cookies";
-import { type Forwarded, forwardedUrl, headerIn, unstrippedHeader } from "./forwarded";
+import { type Forwarded, forwardedUrl, headerIn, tokenHeaderIn, unstrippedHeader } from "./forwarded";
 import { identityHeaders } from "./identity-headers";
 import { answerProtectionTest, recordUse, testTokenIn } from "./protection-test";
 import type { Identify } from "./refusals";
@@ -33,7 +33,7 @@ async function checkSharedCookie(
 ): Promise<Reply> {
   const forged = unstrippedHeader(headers);
   if (forged) return refuse("This address cannot be opened", `Only the proxy may set the header ${quote(forged)}.`);
-  if (applicationTokenIn(headerIn(headers, "authorization"))) return tokenWouldBePassedOn();
+  if (tokenHeaderIn(headers) || applicationTokenIn(headerIn(headers, "authorization"))) return tokenWouldBePassedOn();
   const jar = parseCookies(headerIn(headers, "cookie"));
   const session = await sessionIn(
     jar,
@@ -73,7 +73,11 @@ export async function checkSession(query: URLSearchParams, headers: Forwarded, i
     account,
     siteOf(account, application),
     headers,
-    { toBrowser: isRetry || redirect === "true", attributes: pastedAttributes(config) },
+    {
+      toBrowser: isRetry || redirect === "true",
+      attributes: pastedAttributes(config),
+      removesTokenHeader: removesTokenHeader(config),
+    },
     identify,
   );
   return isRetry && reply.status === 200 ? errorPage(busy()) : reply;

@@ -49,6 +49,7 @@ request_header ${matcherName} X-Real-IP {remote_host}
 # The application must not see an application token.
 ${matcherName}_token vars ${answered(TOKEN_HEADER)} used
 request_header ${matcherName}_token -Authorization
+request_header ${matcherName} -${TOKEN_HEADER}
 # An upgrade to HTTP/2 would carry later requests past forward auth.
 ${matcherName}_h2c {
 \t${chosen}

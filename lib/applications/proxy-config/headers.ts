@@ -28,10 +28,15 @@ export const headersOf = ({ attributes }: Application): string[] => [
   ...attributes.map(({ name }) => attributeHeader(name)),
 ];
 
-/** Set on a 200 if the Authorization header holds an application token, which the proxy must then drop. */
+/**
+ * In a request, it carries an application token, and the proxy removes it after the session check.
+ * On a 200, it says that the Authorization header holds an application token, which the proxy must then drop.
+ */
 export const TOKEN_HEADER = "Gatehouse-Token";
 
-const CONFIG_VERSION = "3";
+/** Version 3 removes a token from Authorization. Version 4 also removes the request's Gatehouse-Token. */
+const CONFIG_VERSION = "4";
+const KNOWN_VERSIONS = ["3", CONFIG_VERSION];
 
 /** The `config` parameter of the session check. It says that the proxy drops tokens, and which attributes it passes on. */
 export const configOf = ({ attributes }: Application): string =>
@@ -39,6 +44,8 @@ export const configOf = ({ attributes }: Application): string =>
 
 /** The attribute names in a `config` parameter. Null for a configuration from before application tokens. */
 export function pastedAttributes(config: string | null): string[] | null {
-  const [version, ...names] = config?.split(".", 11) ?? [];
-  return version === CONFIG_VERSION ? names.filter((name) => /^[\w-]{1,40}$/.test(name)) : null;
+  const [version = "", ...names] = config?.split(".", 11) ?? [];
+  return KNOWN_VERSIONS.includes(version) ? names.filter((name) => /^[\w-]{1,40}$/.test(name)) : null;
 }
+
+export const removesTokenHeader = (config: string | null): boolean => config?.split(".", 1)[0] === CONFIG_VERSION;

@@ -2,7 +2,7 @@
 // before all of them, moves the application's URLs under an internal prefix. There the longest path still wins.
 
 import { basePathOf, tagOf } from "@/lib/accounts/application";
-import { headersOf, PROOF_HEADER, STRIPPED_HEADERS } from "./headers";
+import { headersOf, PROOF_HEADER, STRIPPED_HEADERS, TOKEN_HEADER } from "./headers";
 import { checkPath, type ProxyConfiguration, type ProxyInput, type ReverseProxy, schemeOf } from "./types";
 
 const INSIDE = "/_gatehouse/-";
@@ -109,7 +109,7 @@ map $${name}_upgrade $${name}_connection {
       `auth_request_set $gatehouse_header_${index} $upstream_http_${variable(header)};`,
       `proxy_set_header ${header} $gatehouse_header_${index};`,
     ]),
-    ...STRIPPED_HEADERS.map((header) => `proxy_set_header ${header} "";`),
+    ...[...STRIPPED_HEADERS, TOKEN_HEADER].map((header) => `proxy_set_header ${header} "";`),
     `proxy_set_header Host $${name}_host;`,
     `proxy_set_header X-Forwarded-Host $${name}_host;`,
     `proxy_set_header X-Forwarded-Proto ${schemeOf(input)};`,

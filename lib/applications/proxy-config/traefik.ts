@@ -1,5 +1,5 @@
 import { basePathOf, tagOf } from "@/lib/accounts/application";
-import { headersOf, STRIPPED_HEADERS } from "./headers";
+import { headersOf, STRIPPED_HEADERS, TOKEN_HEADER } from "./headers";
 import { checkPath, type ProxyConfiguration, type ProxyInput, type ReverseProxy, schemeOf } from "./types";
 
 /** Traefik's default priority is a rule's length, so a site's own longer rule would bypass forward auth. */
@@ -27,7 +27,7 @@ function text(input: ProxyInput): ProxyConfiguration {
   ): string => `    ${name}${suffix}:
       rule: "Host(\`${hostname}\`)${pathRule} && ${condition}"${entryPointsYaml}
       priority: ${PRIORITY + base.length}${tls}
-      middlewares: [${extraMiddlewares}${name}-strip, ${name}-gatehouse]
+      middlewares: [${extraMiddlewares}${name}-strip, ${name}-gatehouse, ${name}-no-token]
       service: ${name}`;
   const httpAndHttpsRouters = (suffix: string, condition: string, extraMiddlewares: string): string =>
     `${router(suffix, condition, extraMiddlewares, "")}\n${router(`${suffix}-tls`, condition, extraMiddlewares, "\n      tls: {}")}`;
@@ -53,6 +53,11 @@ ${[...headersOf(application), ...STRIPPED_HEADERS].map((header) => `          ${
         address: "${gatehouse}${checkPath(input)}&redirect=true"
         trustForwardHeader: false
         authResponseHeaders: [${headersOf(application).join(", ")}, Cookie, Authorization]
+    # Gatehouse must see an application token, and the application must not.
+    ${name}-no-token:
+      headers:
+        customRequestHeaders:
+          ${TOKEN_HEADER}: ""
   services:
     ${name}:
       loadBalancer:
