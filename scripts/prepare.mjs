@@ -42,7 +42,7 @@ const step = async (stamp, inputs, work) => {
 
 const LOCK = "package-lock.json";
 const PATCH = "patches";
-const SOURCE = ["app", "auth.ts", "lib"];
+const SOURCE = ["app", "auth.ts", "lib", "messages"];
 
 /** pnpm and Bun link a package's files to a store that other projects share, which a patch would change too. */
 function refuseSharedStore() {

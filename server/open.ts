@@ -5,7 +5,8 @@ import { connect, sqliteFile } from "@/lib/database/connect";
 import { prepareSqlite } from "@/lib/database/sqlite-start";
 import { invalid, messageOf } from "@/lib/platform/api-error";
 import { type Config, readConfig, secretFile } from "@/lib/platform/config";
-import { startRuntime } from "@/lib/platform/runtime";
+import { readLanguages } from "@/lib/platform/i18n/languages";
+import { shared, startRuntime } from "@/lib/platform/runtime";
 import { ROOT } from "./root";
 import { storedSecret } from "./secret";
 
@@ -56,5 +57,6 @@ export async function open({ env = process.env, serving = false, create = servin
     // A command's standard output is its result, so only the server logs there.
     log: createLog(config.logLevel, serving ? 1 : 2),
   });
+  shared("languages", () => readLanguages(join(ROOT, "messages")));
   await connect(migrations, { serving });
 }
