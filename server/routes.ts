@@ -7,6 +7,7 @@ import * as samlLogin from "@/app/(saml)/saml-login/route";
 import * as samlLogout from "@/app/(saml)/saml-logout/route";
 import * as samlMetadata from "@/app/(saml)/saml-metadata/route";
 import * as healthz from "@/app/healthz/route";
+import * as language from "@/app/language/route";
 import * as logo from "@/app/logo/route";
 import * as metrics from "@/app/metrics/route";
 import * as oidc from "@/app/oidc/[account]/[...path]/route";
@@ -28,6 +29,7 @@ const BY_PATH: Record<string, Methods> = {
   "/logout": { GET: null, POST: null },
   "/oidc/*": { ...oidc },
   "/scim/*": { ...scim },
+  "/language": { ...language },
   "/logo": { ...logo },
   "/healthz": { ...healthz },
   "/metrics": { ...metrics },

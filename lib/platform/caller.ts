@@ -3,8 +3,12 @@ export interface Caller {
   requestId: string;
   address: string;
   userAgent?: string;
+  /** The language of the pages that this client is shown. */
+  language: string;
   cookies: Record<string, string | undefined>;
 }
+
+export type LoggedCaller = Pick<Caller, "requestId" | "address">;
 
 /** The server overwrites these on every request that it hands on, so a client cannot set them. */
 export const REQUEST_ID_HEADER = "x-gatehouse-request-id";

@@ -2,6 +2,9 @@ import { runtime } from "./runtime";
 
 export const BASE_PATH = "/controller";
 
+/** For a path under BASE_PATH. */
+export const isConsolePath = (path: string): boolean => /^\/(settings|help)(\/|$)/.test(path);
+
 export type Query = Record<string, string | null | undefined>;
 
 /** Leaves out what is empty. */

@@ -7,7 +7,7 @@ export interface Cookie {
   domain?: string;
   maxAge: number;
   httpOnly: true;
-  sameSite: "lax";
+  sameSite: "lax" | "none";
   secure: boolean;
 }
 

@@ -1,8 +1,10 @@
 // What a route handler or a page learns from a request.
+
 import type { ReadableStream } from "node:stream/web";
 import { parseCookie } from "cookie";
 import { busy, invalid, isApiError } from "@/lib/platform/api-error";
 import { ADDRESS_HEADER, type Caller, isSameOrigin, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/platform/caller";
+import { acceptedLanguage, chosenLanguage, requestedLanguage } from "@/lib/platform/i18n/choose-language";
 import { type BodyLimit, readBounded } from "@/lib/platform/read-body";
 import { runtime, shared } from "@/lib/platform/runtime";
 
@@ -14,11 +16,16 @@ function readCookies(header: string | null | undefined): Caller["cookies"] {
 }
 
 export function callerOf(headers: ReadHeaders): Caller {
+  const cookies = readCookies(headers.get("cookie"));
   return {
     requestId: headers.get(REQUEST_ID_HEADER) ?? "",
     address: headers.get(ADDRESS_HEADER) ?? "",
     userAgent: headers.get("user-agent") ?? "",
-    cookies: readCookies(headers.get("cookie")),
+    language:
+      chosenLanguage(cookies) ??
+      requestedLanguage(headers.get(PATH_HEADER)) ??
+      acceptedLanguage(headers.get("accept-language")),
+    cookies,
   };
 }
 
