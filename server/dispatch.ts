@@ -4,12 +4,12 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { checkSession } from "@/lib/applications/forward-auth/session-check";
 import { ApiError, invalid, wrongMethod } from "@/lib/platform/api-error";
-import { ADDRESS_HEADER, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/platform/caller";
+import { ADDRESS_HEADER, type Caller, PATH_HEADER, REQUEST_ID_HEADER } from "@/lib/platform/caller";
 import { toApiError } from "@/lib/platform/failure";
 import { errorPage } from "@/lib/platform/http/plain-page";
 import { problemReply } from "@/lib/platform/http/problem-document";
 import { redirectReply } from "@/lib/platform/http/reply";
-import { splitTarget } from "@/lib/platform/http/request";
+import { callerOf, splitTarget } from "@/lib/platform/http/request";
 import { commonHeaders } from "@/lib/platform/http/security-headers";
 import { metrics } from "@/lib/platform/metrics";
 import { runtime } from "@/lib/platform/runtime";
@@ -53,6 +53,11 @@ function identify(exchange: Exchange): string {
   return requestId;
 }
 
+function callerIn(exchange: Exchange): Caller {
+  identify(exchange);
+  return callerOf({ get: (name) => headerOf(exchange.request, name) ?? null });
+}
+
 /** Parsed queries are cached, because proxies repeat the same few. */
 const queries = new Map<string, URLSearchParams>();
 const MAX_QUERIES = 1000;
@@ -61,10 +66,7 @@ async function answerCheck(exchange: Exchange): Promise<void> {
   const { request, response, query } = exchange;
   const known = queries.get(query);
   const parsed = known ?? new URLSearchParams(query);
-  const reply = await checkSession(parsed, request.headers, () => ({
-    requestId: identify(exchange),
-    address: headerOf(request, ADDRESS_HEADER) ?? "",
-  }));
+  const reply = await checkSession(parsed, request.headers, () => callerIn(exchange));
   if (reply.status === 200) {
     if (!known && queries.size < MAX_QUERIES && query.length < 300) queries.set(query, parsed);
     const headers = ["cache-control", "no-store", "content-length", "0"];
@@ -114,11 +116,8 @@ function sendFailure(exchange: Exchange, error: unknown): void {
   if (request.socket.destroyed) return;
   const apiError = toApiError(error, identify(exchange));
   if (response.headersSent) response.destroy();
-  else
-    sendReply(
-      response,
-      (isApi(path) || /\/(healthz$|metrics$|scim\/)/.test(path) ? problemReply : errorPage)(apiError),
-    );
+  else if (isApi(path) || /\/(healthz$|metrics$|scim\/)/.test(path)) sendReply(response, problemReply(apiError));
+  else sendReply(response, errorPage(apiError, callerIn(exchange).language));
 }
 
 /** Reads and discards the rest of the body. Closing at once would stop the client from seeing the error response. */

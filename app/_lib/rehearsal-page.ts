@@ -1,14 +1,9 @@
 import type { Brand } from "@/lib/platform/brand";
 import { plainPage } from "@/lib/platform/http/plain-page";
+import { textIn } from "@/lib/platform/i18n/languages";
 
-export function rehearsalPage(matched: boolean, brand?: Brand): Response {
-  const outcome = matched
-    ? "Your new sign-in works, and it matches your user."
-    : "Your new sign-in works, but it cannot be linked to your user yet. Your administrator can see why.";
-  return plainPage({
-    status: 200,
-    title: "Thank you, the rehearsal is done",
-    text: `${outcome} You are not signed in, and nothing has changed: keep signing in as before.`,
-    brand,
-  });
+export function rehearsalPage(language: string, matched: boolean, brand?: Brand): Response {
+  const t = textIn(language);
+  const text = t(matched ? "login.rehearsalMatched" : "login.rehearsalUnmatched");
+  return plainPage({ status: 200, language, title: t("login.rehearsalTitle"), text, brand });
 }

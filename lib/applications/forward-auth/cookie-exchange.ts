@@ -9,6 +9,7 @@ import { transaction } from "@/lib/database/transaction";
 import type { Caller } from "@/lib/platform/caller";
 import { pageReply, scriptRedirectPage } from "@/lib/platform/http/plain-page";
 import { type Reply, redirectReply } from "@/lib/platform/http/reply";
+import { textIn } from "@/lib/platform/i18n/languages";
 import { newSecret, sameSecret, sha256 } from "@/lib/platform/ids";
 import { sealJson, unsealJson } from "@/lib/platform/seal";
 import { fromNow, HOUR, MINUTE } from "@/lib/platform/time";
@@ -59,7 +60,7 @@ const keepFragment = (urlWithFragment: string): string =>
 const RESTORE_FRAGMENT = 'try { url += sessionStorage.fragment ?? ""; delete sessionStorage.fragment } catch {}';
 
 const LOOP_CAUSE =
-  "Allow cookies for that site. If it goes on, an administrator should check that the application's URL in Gatehouse has the right scheme and host, and that nothing in front of its proxy drops cookies.";
+  "If it goes on, an administrator should check that the application's URL in Gatehouse has the right scheme and host, and that nothing in front of its proxy drops cookies.";
 
 type Code = [nonce: string, sessionId: string, baseUrl: string, applicationId: string, browser: string, until: number];
 
@@ -67,12 +68,11 @@ type Code = [nonce: string, sessionId: string, baseUrl: string, applicationId: s
 const ANY_ANCESTOR = { frameAncestors: ["*"] };
 
 /** Neither the login page nor most IdPs can be shown in a frame. */
-function framedPage(name: string, url: string): Reply {
-  const links = [{ label: "Sign in", href: url, newTab: true }];
-  return pageReply(
-    { status: 401, title: `Sign in to ${name}`, text: "This opens a new tab. Afterwards, reload this page.", links },
-    ANY_ANCESTOR,
-  );
+function framedPage(language: string, name: string, url: string): Reply {
+  const t = textIn(language);
+  const links = [{ label: t("login.submit"), href: url, newTab: true }];
+  const [title, text] = [t("login.titleOf", { name }), t("login.inNewTab")];
+  return pageReply({ status: 401, language, title, text, links }, ANY_ANCESTOR);
 }
 
 /** Step 2, on Gatehouse's host. Roles are checked later, so that a refusal appears at the URL that was requested. */
@@ -83,9 +83,9 @@ export async function issueCode(
   { runsScripts, framed }: { runsScripts: boolean; framed: boolean },
 ): Promise<Reply> {
   const account = await findAccount(query.get("accountName"));
-  if (!account) return notSetUpPage("account", query.get("accountName"));
+  if (!account) return notSetUpPage(null, query.get("accountName"), () => caller);
   const application = proxiedApplication(account, query.get("app"));
-  if (!application) return notSetUpPage("application", query.get("app"));
+  if (!application) return notSetUpPage(account, query.get("app"), () => caller);
   const site = siteOf(account, application);
   const [next, browser] = [pageOf(site, query.get("next")), query.get("browser")?.slice(0, 43) ?? ""];
 
@@ -99,18 +99,18 @@ export async function issueCode(
     };
     const signIn = (fragment?: string): string =>
       signInUrl(account, publicUrl(ENTER_PATH, { ...returnQuery, fragment }));
-    if (framed || query.has("framed")) return framedPage(application.name, next);
+    if (framed || query.has("framed")) return framedPage(caller.language, application.name, next);
     if (!runsScripts) return redirectReply(signIn(), 302);
     // Over plain HTTP no header says that this is a frame, so the page's script asks.
     const ifFramed = `if (top !== self) url = location.href + "&framed=1"; else`;
-    return scriptRedirectPage(signIn(), `${ifFramed} ${keepFragment(signIn("1"))}`, ANY_ANCESTOR);
+    return scriptRedirectPage(caller.language, signIn(), `${ifFramed} ${keepFragment(signIn("1"))}`, ANY_ANCESTOR);
   }
   const round = detectRedirectLoop(caller, "own", next, LOOP_CAUSE, Number(query.get("at") ?? Infinity));
   if ("stop" in round) return round.stop;
   const code: Code = [newSecret(12), session.id, site.baseUrl, application.id, browser, Date.now() + CODE_LIFETIME];
   const callbackUrl = `${site.baseUrl}/${RESERVED}/callback?${new URLSearchParams({ code: sealJson("entry-code", code), next })}`;
   const reply = query.has("fragment")
-    ? scriptRedirectPage(callbackUrl, RESTORE_FRAGMENT)
+    ? scriptRedirectPage(caller.language, callbackUrl, RESTORE_FRAGMENT)
     : redirectReply(callbackUrl, 302);
   return { ...reply, cookies: [round.cookie] };
 }

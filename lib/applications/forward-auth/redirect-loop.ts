@@ -1,8 +1,11 @@
 // Stops a signed-in browser that keeps being sent to sign in for the same page, and explains why.
+
 import type { AccountView } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/platform/caller";
 import { pageReply } from "@/lib/platform/http/plain-page";
 import type { Cookie, Reply } from "@/lib/platform/http/reply";
+import { textIn } from "@/lib/platform/i18n/languages";
+import { english } from "@/lib/platform/i18n/text";
 import { sha256 } from "@/lib/platform/ids";
 import { SECOND } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
@@ -21,7 +24,7 @@ type LoopCheck = { cookie: Cookie } | { stop: Reply };
  * `beganAt` tells the two apart.
  */
 export function detectRedirectLoop(
-  { cookies }: Caller,
+  { cookies, language }: Caller,
   kind: string,
   url: string,
   cause: string,
@@ -33,12 +36,14 @@ export function detectRedirectLoop(
   const isNextRound = rounds === 0 || !(beganAt < Number(answeredAt));
   if (rounds < MAX_ROUNDS || !isNextRound)
     return { cookie: cookie(name, `${mark}.${rounds + Number(isNextRound)}.${Date.now()}`, MEMORY) };
-  const text = `You are signed in, but ${new URL(url).host} keeps sending you back, because its cookie does not reach Gatehouse. ${cause}`;
+  const [t, { host }] = [textIn(language), new URL(url)];
   const page = {
     status: 409,
-    title: "Signing in is going round in a loop",
-    text,
-    links: [{ label: "Try again", href: url }],
+    language,
+    title: t("refusal.loopTitle"),
+    text: t("refusal.loopText", { host }),
+    cause: `${english("refusal.loopText", { host })} ${cause}`,
+    links: [{ label: t("next.tryAgain"), href: url }],
   };
   return { stop: { ...pageReply(page), cookies: [cookie(name, "", 0)] } };
 }

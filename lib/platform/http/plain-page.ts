@@ -4,15 +4,25 @@
 import escapeHtml from "escape-html";
 import { type ApiError, ERROR_STATUS } from "@/lib/platform/api-error";
 import { type Brand, NO_BRAND } from "@/lib/platform/brand";
-import { BASE_PATH, publicUrl } from "@/lib/platform/urls";
+import { languageMenu } from "@/lib/platform/i18n/language-menu";
+import { textIn } from "@/lib/platform/i18n/languages";
+import { ENGLISH, type MessageKey } from "@/lib/platform/i18n/text";
+import { translateError } from "@/lib/platform/i18n/translate-error";
+import { publicUrl, type Query } from "@/lib/platform/urls";
 import { RETRY_AFTER } from "./problem-document";
 import { type Cookie, type Reply, redirect, toResponse } from "./reply";
 import { type CspOptions, newNonce, pageHeaders } from "./security-headers";
 
 export interface PlainPage {
   status: number;
+  /** English if left out. */
+  language?: string;
   title: string;
   text: string;
+  /** Advice for an administrator, in English. On an English page it takes the place of `text`. */
+  cause?: string;
+  /** The way back to this page, where there is one. It gives the page a language menu. */
+  back?: Query;
   reference?: string;
   brand?: Brand;
   /** The first link is shown as the primary button. */
@@ -32,7 +42,8 @@ h1{font-size:20px;font-weight:600;line-height:1.3;letter-spacing:-.02em}p{color:
 .reference{padding:12px;background:var(--page);border:1px solid var(--line);border-radius:8px}
 code{display:block;color:var(--ink);font:600 17px/1.6 ui-monospace,monospace;letter-spacing:.06em}
 a{color:var(--link);font-weight:500;text-align:center;text-decoration:none}a:hover{text-decoration:underline}
-a:first-of-type:not(form~a),button{width:100%;padding:9px 14px;border:0;border-radius:8px;background:#4f46e5;color:#fff;font:inherit;font-weight:500;cursor:pointer}
+.card>a:first-of-type:not(form~a),button{width:100%;padding:9px 14px;border:0;border-radius:8px;background:#4f46e5;color:#fff;font:inherit;font-weight:500;cursor:pointer}
+.card~nav{display:flex;flex-wrap:wrap;justify-content:center;gap:4px 16px;margin-top:24px;font-size:13px}nav a{padding:2px 0;color:var(--soft);font-weight:400}nav [aria-current]{color:var(--ink);font-weight:600}
 :focus-visible{outline:2px solid var(--link);outline-offset:2px}`;
 
 const LOGO =
@@ -44,18 +55,41 @@ interface PageOptions extends CspOptions {
   script?: string;
 }
 
+function menuHtml(language: string, back: Query): string {
+  const { label, choices } = languageMenu(language, publicUrl(), back);
+  const links = choices.map(
+    ({ tag, name, href }) =>
+      `<a href="${escapeHtml(href)}" lang="${tag}"${tag === language ? ' aria-current="true"' : ""}>${escapeHtml(name)}</a>`,
+  );
+  return `<nav aria-label="${escapeHtml(label)}">${links.join("")}</nav>`;
+}
+
+function textHtml({ language = ENGLISH, text, cause }: PlainPage): string {
+  if (!cause || language === ENGLISH) return `<p>${escapeHtml(cause ?? text)}</p>`;
+  const label = escapeHtml(textIn(language)("refusal.forAdministrator"));
+  return `<p>${escapeHtml(text)}</p><p>${label} <span lang="en">${escapeHtml(cause)}</span></p>`;
+}
+
+/** A form with one button, for `formHtml`. */
+export function postForm(url: string, button: string, fields: Record<string, string> = {}): string {
+  const inputs = Object.entries(fields).map(
+    ([name, value]) => `<input type="hidden" name="${escapeHtml(name)}" value="${escapeHtml(value)}">`,
+  );
+  return `<form method="post" action="${escapeHtml(url)}">${inputs.join("")}<button>${escapeHtml(button)}</button></form>`;
+}
+
 export function pageReply(
   page: PlainPage,
   { head = "", formHtml = "", script, ...cspOptions }: PageOptions = {},
 ): Reply {
   const nonce = newNonce();
-  const { status, title, text, reference, links = [], brand = NO_BRAND } = page;
+  const { status, language = ENGLISH, title, back, reference, links = [], brand = NO_BRAND } = page;
   const name = escapeHtml(brand.name ?? "Gatehouse");
   const logo = brand.logo && `<img src="${escapeHtml(brand.logo)}" alt="${brand.name ? "" : "Logo"}">`;
   const brandHtml = logo ? logo + (brand.name ? name : "") : (brand.name ? "" : LOGO) + name;
   const help = brand.help ? `<p class="help">${escapeHtml(brand.help)}</p>` : "";
   const referenceHtml = reference
-    ? `<p class="reference">Reference to quote to your administrator: <code>${escapeHtml(reference)}</code></p>`
+    ? `<p class="reference">${escapeHtml(textIn(language)("refusal.reference"))} <code>${escapeHtml(reference)}</code></p>`
     : "";
   const anchors = links
     .map(
@@ -63,39 +97,42 @@ export function pageReply(
         `<a href="${escapeHtml(href)}"${newTab ? ' target="_blank" rel="noopener"' : ""}>${escapeHtml(label)}</a>`,
     )
     .join("");
-  const html = `<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+  const html = `<!doctype html><html lang="${language}"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <title>${escapeHtml(title)} · ${name}</title><link rel="icon" href="data:,">${head}<style nonce="${nonce}">${STYLE}</style></head>
-<body><main><div class="brand">${brandHtml}</div><div class="card"><h1>${escapeHtml(title)}</h1><p>${escapeHtml(text)}</p>${referenceHtml}${formHtml}${anchors}</div>${help}</main>${script ? `<script nonce="${nonce}">${script}</script>` : ""}</body></html>`;
+<body><main><div class="brand">${brandHtml}</div><div class="card"><h1>${escapeHtml(title)}</h1>${textHtml(page)}${referenceHtml}${formHtml}${anchors}</div>${help}${back ? menuHtml(language, back) : ""}</main>${script ? `<script nonce="${nonce}">${script}</script>` : ""}</body></html>`;
   const headers = { "content-type": "text/html; charset=utf-8", ...pageHeaders(nonce, cspOptions) };
   return { status, headers: { ...headers, ...(status === 503 && RETRY_AFTER) }, body: html };
 }
 
 export const plainPage = (page: PlainPage): Response => toResponse(pageReply(page));
 
-const TITLES: Record<number, string> = { 404: "There is no such page", 503: "Gatehouse is unavailable" };
+const ERROR_PAGES: Record<number, [title: MessageKey, text: MessageKey]> = {
+  404: ["errors.notFoundTitle", "errors.notFound"],
+  500: ["errors.title", "errors.failure"],
+  503: ["errors.unavailableTitle", "errors.unavailable"],
+};
 
-export function errorPage({ code, message, extensions: { allow } }: ApiError): Reply {
-  const status = ERROR_STATUS[code];
-  const links = [{ label: "Open Gatehouse", href: publicUrl() }];
-  const reply = pageReply({ status, title: TITLES[status] ?? "That did not work", text: message, links });
+export function errorPage({ code, message, extensions: { allow } }: ApiError, language = ENGLISH): Reply {
+  const [status, t] = [ERROR_STATUS[code], textIn(language)];
+  const [title, general] = ERROR_PAGES[status] ?? ["errors.title", "errors.notAccepted"];
+  const known = translateError(t, message);
+  const reply = pageReply({
+    status,
+    language,
+    title: t(title),
+    text: known ?? t(general),
+    cause: known ? undefined : message,
+    links: [{ label: t("next.gatehouse"), href: publicUrl() }],
+  });
   return allow ? { ...reply, headers: { ...reply.headers, allow: `${allow}` } } : reply;
 }
 
-/** Asks before logging out, because any other site can make a browser follow a link. */
-export function logoutConfirmationPage(username: string | undefined, action = `${BASE_PATH}/logout`): Response {
-  const signedInAs = username ? `You are signed in as ${username}. ` : "";
-  const text = `${signedInAs}This logs you out of Gatehouse, and of every application behind it.`;
-  const page = { status: 200, title: "Log out?", text, links: [{ label: "Stay signed in", href: publicUrl() }] };
-  return toResponse(
-    pageReply(page, { formHtml: `<form method="post" action="${escapeHtml(action)}"><button>Log out</button></form>` }),
-  );
-}
-
 /** A page that runs `script` and then redirects. The script may change the variable `url`. */
-export function scriptRedirectPage(url: string, script: string, csp: CspOptions = {}): Reply {
-  const links = [{ label: "Continue", href: url }];
+export function scriptRedirectPage(language: string, url: string, script: string, csp: CspOptions = {}): Reply {
+  const t = textIn(language);
+  const links = [{ label: t("ui.continue"), href: url }];
   return pageReply(
-    { status: 200, title: "One moment", text: "Signing you in.", links },
+    { status: 200, language, title: t("login.oneMoment"), text: t("login.signingIn"), links },
     {
       ...csp,
       head: `<noscript><meta http-equiv="refresh" content="0;url=${escapeHtml(url)}"></noscript>`,
@@ -107,19 +144,21 @@ export function scriptRedirectPage(url: string, script: string, csp: CspOptions 
 /** Sends the browser to `url`: by a redirect, or by posting `fields` from a form that submits itself. */
 export function forward(
   { url, fields }: { url: string; fields?: Record<string, string> },
-  { afterFormPost = false, cookies = [] as Cookie[], frameAncestors = [] as string[] } = {},
+  { language = ENGLISH, afterFormPost = false, cookies = [] as Cookie[], frameAncestors = [] as string[] } = {},
 ): Response {
   if (!fields && !afterFormPost) return redirect(url, 302, cookies);
-  const page = { status: 200, title: "One moment", text: `Taking you to ${new URL(url).host}.` };
+  const t = textIn(language);
+  const text = t("login.takingYouTo", { host: new URL(url).host });
+  const page = { status: 200, language, title: t("login.oneMoment"), text };
   if (!fields) {
     // The CSP's "form-action 'self'" also blocks redirects that follow a form, so this page ends the redirect chain.
     const head = `<meta http-equiv="refresh" content="0;url=${escapeHtml(url)}">`;
-    return toResponse({ ...pageReply({ ...page, links: [{ label: "Continue", href: url }] }, { head }), cookies });
+    return toResponse({
+      ...pageReply({ ...page, links: [{ label: t("ui.continue"), href: url }] }, { head }),
+      cookies,
+    });
   }
-  const inputs = Object.entries(fields).map(
-    ([name, value]) => `<input type="hidden" name="${name}" value="${escapeHtml(value)}">`,
-  );
-  const formHtml = `<form method="post" action="${escapeHtml(url)}">${inputs.join("")}<button>Continue</button></form>`;
+  const formHtml = postForm(url, t("ui.continue"), fields);
   const options = { formHtml, script: "document.forms[0].submit()", postsElsewhere: true, frameAncestors };
   return toResponse({ ...pageReply(page, options), cookies });
 }
