@@ -1,50 +1,65 @@
-// What the single logout service shows when it does not redirect.
+// What logout and the single logout service show when they do not redirect.
+
+import { isEpochValid } from "@/lib/accounts/access/epoch";
+import { accountView } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/platform/caller";
 import { plainPage } from "@/lib/platform/http/plain-page";
+import { textIn } from "@/lib/platform/i18n/languages";
 import { publicUrl } from "@/lib/platform/urls";
+import { pageWithLogOut } from "@/lib/sign-in/logout-page";
 import type { FailedLogout } from "@/lib/sign-in/saml/single-logout";
-import { applicationSessionRef } from "@/lib/sign-in/sessions/cookies";
-import { findSession } from "@/lib/sign-in/sessions/sessions";
+import { previousSession } from "@/lib/sign-in/sessions/sessions";
 
-const SIGNED_OUT = "You are signed out of Gatehouse";
+const INCOMPLETE = { unconfirmed: "logout.unconfirmed", partial: "logout.partial" } as const;
 
-const INCOMPLETE = {
-  unconfirmed:
-    "Your identity provider did not confirm its part with a signature, as many do not. On a shared computer, close the browser too.",
-  partial:
-    "Your identity provider could not sign you out of every other application. Close the browser to end those sessions too.",
-};
-
-function stillSignedInPage(reference?: string): Response {
-  const text = "Nobody was signed out. To sign out, use Log out in Gatehouse.";
-  const links = [{ label: "Open Gatehouse", href: publicUrl() }];
-  return plainPage({ status: 400, title: "The logout message was refused", text, reference, links });
+/**
+ * Anyone can send a browser to a page that says "signed out", so each one asks this first. A session that may only set
+ * up a second factor counts too.
+ */
+export async function holdsSession(caller: Caller): Promise<boolean> {
+  const row = await previousSession(caller);
+  return row !== null && row.expiresAt > new Date() && isEpochValid(await accountView(row.accountId), row);
 }
 
-/** Anyone can send a browser here with a made-up LogoutResponse, so no page says "signed out" to one that is not. */
-const isSignedIn = async ({ cookies }: Caller): Promise<boolean> =>
-  (await findSession(applicationSessionRef(cookies))) !== null;
+export function signedOutPage({ language }: Caller): Response {
+  const t = textIn(language);
+  const links = [{ label: t("next.loginPage"), href: publicUrl("/login", { signedOut: "1" }) }];
+  const back = { next: publicUrl("/logout") };
+  return plainPage({ status: 200, language, title: t("logout.done"), text: t("logout.noSession"), links, back });
+}
+
+/** A POST from the IdP brings no cookies, so this page cannot know whether there is a session to end. */
+function stillSignedInPage({ language }: Caller, reference?: string): Response {
+  const t = textIn(language);
+  const links = [{ label: t("next.gatehouse"), href: publicUrl() }];
+  const [title, text] = [t("logout.refusedTitle"), t("logout.refusedText")];
+  return pageWithLogOut({ status: 400, language, title, text, reference, links });
+}
 
 export async function incompleteLogoutPage(
   outcome: keyof typeof INCOMPLETE,
   returnUrl: string,
   caller: Caller,
 ): Promise<Response> {
-  if (await isSignedIn(caller)) return stillSignedInPage();
-  return plainPage({
-    status: 200,
-    title: SIGNED_OUT,
-    text: INCOMPLETE[outcome],
-    links: [{ label: "Continue", href: returnUrl }],
-  });
+  if (await holdsSession(caller)) return stillSignedInPage(caller);
+  const [{ language }, t] = [caller, textIn(caller.language)];
+  const links = [{ label: t("ui.continue"), href: returnUrl }];
+  return plainPage({ status: 200, language, title: t("logout.done"), text: t(INCOMPLETE[outcome]), links });
 }
 
 export async function refusedLogoutPage(
   { reference, wasResponse, loginPage }: FailedLogout,
   caller: Caller,
 ): Promise<Response> {
-  if (!wasResponse || (await isSignedIn(caller))) return stillSignedInPage(reference);
-  const text = "Your identity provider did not confirm that its own session has ended. Close the browser to be sure.";
-  const links = [{ label: "Go to the login page", href: loginPage }];
-  return plainPage({ status: 400, title: SIGNED_OUT, text, reference, links });
+  if (!wasResponse || (await holdsSession(caller))) return stillSignedInPage(caller, reference);
+  const [{ language }, t] = [caller, textIn(caller.language)];
+  const links = [{ label: t("next.loginPage"), href: loginPage }];
+  return plainPage({
+    status: 400,
+    language,
+    title: t("logout.done"),
+    text: t("logout.notConfirmed"),
+    reference,
+    links,
+  });
 }

@@ -26,7 +26,7 @@ async function receive(request: Request, binding: "redirect" | "post", encoded: 
     const refused = await endNamedSessions(message, caller);
     if (refused) return refusedLogoutPage(refused, caller);
     const { outgoing, frameAncestors } = await createLogoutResponse(message);
-    return forward(outgoing, { frameAncestors });
+    return forward(outgoing, { language: caller.language, frameAncestors });
   }
 
   const outcome = checkLogoutResponse(message, caller);
