@@ -5,8 +5,8 @@ import { findAccount } from "@/lib/accounts/find";
 import { withIdpNamed } from "@/lib/accounts/view";
 import { isApiError, wrongMethod } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
-import { errorPage, plainPage } from "@/lib/platform/http/plain-page";
-import { redirect, toResponse } from "@/lib/platform/http/reply";
+import { plainPage } from "@/lib/platform/http/plain-page";
+import { redirect } from "@/lib/platform/http/reply";
 import { callerOf, queryOf, withForm } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
 import { MAX_FORM_BYTES } from "@/lib/saml/definitions/limits";
@@ -32,19 +32,22 @@ async function consumeResponse(posted: PostedResponse, caller: Caller): Promise<
   if (await finishTestSignIn(claimed.request, posted.message)) return plainPage(TEST_DONE);
 
   const response = await checkPostedResponse(posted, claimed, caller);
-  if (isRefused(response)) return refusalPage(response);
+  if (isRefused(response)) return refusalPage(response, caller);
 
   const pending = await storePendingSignIn(response, posted.relayState);
   if (pending) return redirect(pending.url, 303, [pending.cookie]);
 
   const refused = await refuseResponse(response, posted.relayState, claimed, caller);
-  return refused.redirect ? redirect(refused.redirect.url, 303, refused.redirect.cookies) : refusalPage(refused);
+  return refused.redirect
+    ? redirect(refused.redirect.url, 303, refused.redirect.cookies)
+    : refusalPage(refused, caller);
 }
 
 async function refuseFormat(request: Request, cause: string, status?: number): Promise<Response> {
   const named = await findAccount(queryOf(request).get("accountName"));
   const account = named && withIdpNamed(named, queryOf(request).get("idp"));
-  return refusalPage(await refuseBeforeValidation(account, "format", cause, callerOf(request.headers)), status);
+  const caller = callerOf(request.headers);
+  return refusalPage(await refuseBeforeValidation(account, "format", cause, caller), caller, status);
 }
 
 const ARTIFACT = "HTTP-Artifact (SAMLart)";
@@ -75,5 +78,6 @@ export const POST = pageRoute(async (request) => {
 export const GET = pageRoute(async (request) => {
   const query = queryOf(request);
   const binding = query.has("SAMLart") ? ARTIFACT : query.has("SAMLResponse") && "HTTP-Redirect";
-  return binding ? refuseFormat(request, wrongBinding(binding)) : toResponse(errorPage(wrongMethod(["POST"])));
+  if (!binding) throw wrongMethod(["POST"]);
+  return refuseFormat(request, wrongBinding(binding));
 });

@@ -3,6 +3,7 @@
 import { refusalPage } from "@/app/_lib/refusal-page";
 import { rehearsalPage } from "@/app/_lib/rehearsal-page";
 import { findAccount } from "@/lib/accounts/find";
+import type { Caller } from "@/lib/platform/caller";
 import { redirect } from "@/lib/platform/http/reply";
 import { callerOf, queryOf } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
@@ -12,20 +13,24 @@ import type { FailedSignIn } from "@/lib/sign-in/saml/refusal";
 import { isRefused } from "@/lib/sign-in/saml/refusal";
 import { resumeAfterRepeat } from "@/lib/sign-in/saml/repeated-response";
 
-const respond = (outcome: FailedSignIn | Redirect): Response =>
-  isRefused(outcome) ? refusalPage(outcome) : redirect(outcome.url, 303, outcome.cookies);
+const respond = (outcome: FailedSignIn | Redirect, caller: Caller): Response =>
+  isRefused(outcome) ? refusalPage(outcome, caller) : redirect(outcome.url, 303, outcome.cookies);
 
 export const GET = pageRoute(async (request) => {
   const [query, caller] = [queryOf(request), callerOf(request.headers)];
 
   if (query.has("rehearsed"))
-    return rehearsalPage(query.get("rehearsed") === "matched", (await findAccount(query.get("accountName")))?.brand);
+    return rehearsalPage(
+      caller.language,
+      query.get("rehearsed") === "matched",
+      (await findAccount(query.get("accountName")))?.brand,
+    );
   const repeat = query.has("again") && (await resumeAfterRepeat(query.get("again") ?? "", caller));
-  if (repeat) return respond(repeat);
+  if (repeat) return respond(repeat, caller);
 
   const pending = await findPendingSignIn(query.get("id") ?? "", caller);
-  if (isRefused(pending)) return refusalPage(pending);
+  if (isRefused(pending)) return refusalPage(pending, caller);
 
   const refuse = (error: unknown): Promise<FailedSignIn | Redirect> => refusePendingSignIn(pending, error, caller);
-  return respond(await completeSignIn(pending, caller).catch(refuse));
+  return respond(await completeSignIn(pending, caller).catch(refuse), caller);
 });

@@ -12,6 +12,7 @@ import { recordAttempt } from "@/lib/directory/migration/attempts";
 import { sealFacts } from "@/lib/identity-providers/last-assertions";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
+import { english } from "@/lib/platform/i18n/text";
 import { newSecret, sha256 } from "@/lib/platform/ids";
 import { quote } from "@/lib/platform/text";
 import { HOUR, SECOND } from "@/lib/platform/time";
@@ -105,7 +106,7 @@ export async function checkPostedResponse(
       : `A response came, but the identity provider ${quote(account.idp.name)} is disabled.`;
     return {
       ...(await refuseBeforeValidation(account, "request", cause, caller)),
-      userMessage: "Single sign-on is turned off here.",
+      userMessage: english("refusal.samlOff"),
     };
   }
   if (unreadable) return refuseBeforeValidation(account, "format", unreadable, caller);

@@ -3,10 +3,12 @@ import type { AccountView } from "@/lib/accounts/view";
 import { type Lockout, recordRefusal } from "@/lib/activity/sign-in-log";
 import type { Conflict } from "@/lib/database/json-columns";
 import type { Caller } from "@/lib/platform/caller";
+import { english } from "@/lib/platform/i18n/text";
 import { readableCode } from "@/lib/platform/ids";
 import { metrics } from "@/lib/platform/metrics";
 import { runtime } from "@/lib/platform/runtime";
 import { type Check, type CheckId, fail, firstFailure, toChecks } from "@/lib/saml/definitions/check";
+import { offeredIdps } from "@/lib/sign-in/choose-idp";
 import { returnUrlOf } from "./start";
 
 /** What a refused person is shown. The cause is only in the sign-in log, under the reference. */
@@ -21,22 +23,24 @@ export interface FailedSignIn {
   brand?: AccountView["brand"];
   /** Whether the login page would go straight to the IdP again. */
   autoRedirect?: boolean;
+  /** Whether the login page offers a choice of IdPs. */
+  severalIdps?: boolean;
 }
 
 export const isRefused = (outcome: object): outcome is FailedSignIn => "kind" in outcome && outcome.kind === "refused";
 
-const UNVERIFIED = "The answer from your identity provider could not be verified.";
+const UNVERIFIED = english("refusal.unverified");
 /** Shown for every failure of a response with unsigned CBC ciphertext, so that the page cannot serve as a padding oracle. */
-const GENERIC = "Your sign-in was not accepted.";
+const GENERIC = english("refusal.generic");
 
 const USER_MESSAGES: Partial<Record<CheckId, string>> = {
-  status: "Your identity provider did not sign you in.",
-  time: "The answer from your identity provider is out of date.",
-  request: "This sign-in has expired, or was not started in this browser.",
-  replay: "This sign-in has been used already.",
-  account: "Your identity provider signed you in for another account.",
-  access: "You have not been given access here.",
-  username: "You cannot sign in with this user.",
+  status: english("refusal.status"),
+  time: english("refusal.time"),
+  request: english("refusal.request"),
+  replay: english("refusal.replay"),
+  account: english("refusal.account"),
+  access: english("refusal.access"),
+  username: english("refusal.username"),
 };
 
 interface Context {
@@ -79,6 +83,7 @@ export async function refuse(
     brand: account.brand,
     idp: idpParameter(account.idp),
     autoRedirect: account.idp.saml?.autoRedirect,
+    severalIdps: offeredIdps(account).length > 1,
     next: await returnUrlOf(context.requestId),
   };
 }
