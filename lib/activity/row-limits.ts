@@ -13,6 +13,7 @@ export const MAX_ROWS = {
   accepted: 100_000,
   oidc: 2000,
   "forward-auth": 2000,
+  console: 2000,
   scim: 2000,
   scimRefused: 2000,
   applicationSignIn: 500_000,
@@ -26,7 +27,13 @@ export async function trim(accountId: string, table: LimitedTable, keep = MAX_RO
   // Entries from a clock that was ahead are counted apart, or they would push out every new one.
   const boundary = idAt(latestPlausible().getTime());
   const periods = [{ lt: boundary }, { gte: boundary }];
-  if (table === "refused" || table === "accepted" || table === "oidc" || table === "forward-auth") {
+  if (
+    table === "refused" ||
+    table === "accepted" ||
+    table === "oidc" ||
+    table === "forward-auth" ||
+    table === "console"
+  ) {
     const [outcome, providers] =
       table === "refused" || table === "accepted" ? [table, ["local", "saml"]] : ["refused", [table]];
     for (const id of periods) {

@@ -11,7 +11,7 @@ import type { Conflict } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { insertRow } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
-import type { Caller } from "@/lib/platform/caller";
+import type { LoggedCaller } from "@/lib/platform/caller";
 import { newId, readableCode } from "@/lib/platform/ids";
 import { MAX_USERNAME } from "@/lib/platform/limits";
 import { metrics } from "@/lib/platform/metrics";
@@ -27,7 +27,7 @@ import { ofUser, signInSearch } from "./sign-in-search";
 
 export interface Attempt {
   accountId: string;
-  provider: "local" | "saml" | "oidc" | "forward-auth";
+  provider: "local" | "saml" | "oidc" | "forward-auth" | "console";
   /** Set for a SAML attempt. */
   identityProviderId?: string;
   username: string | null;
@@ -68,7 +68,7 @@ export type SignIn = z.infer<typeof signInSchema>;
 
 export const signInQuerySchema = logQuerySchema.extend({
   outcome: z.enum(["accepted", "refused"]).optional(),
-  provider: z.enum(["local", "saml", "oidc", "forward-auth"]).optional(),
+  provider: z.enum(["local", "saml", "oidc", "forward-auth", "console"]).optional(),
   /** The provider and the first check that failed, as in "saml:signature". */
   cause: line(100).optional(),
   identityProvider: line(100).optional(),
@@ -79,11 +79,7 @@ export const signInQuerySchema = logQuerySchema.extend({
 const MAX_MESSAGE = 2000;
 
 /** Stores the attempt. After the commit, call the returned function: it logs, counts, and returns the reference. */
-export async function storeAttempt(
-  client: Tx,
-  attempt: Attempt,
-  caller: Omit<Caller, "cookies">,
-): Promise<() => string> {
+export async function storeAttempt(client: Tx, attempt: Attempt, caller: LoggedCaller): Promise<() => string> {
   const { accountId, provider, verified, lockout = null } = attempt;
   const { requestId, address } = caller;
   const failure = firstFailure(attempt.checks);
@@ -121,7 +117,7 @@ export async function storeAttempt(
     conflict: Json.SignIn.conflict.write(attempt.conflict ?? null),
   });
   return () => {
-    countInsert(accountId, provider === "oidc" || provider === "forward-auth" ? provider : outcome);
+    countInsert(accountId, provider === "local" || provider === "saml" ? outcome : provider);
     metrics().signIns.inc({ provider, outcome, check: failure?.id ?? "" });
     const entry = {
       requestId,
@@ -141,7 +137,7 @@ export async function storeAttempt(
 }
 
 /** Logs a refused attempt. Returns the reference that the person can quote to an administrator. */
-export async function recordRefusal(attempt: Attempt, caller: Omit<Caller, "cookies">): Promise<string> {
+export async function recordRefusal(attempt: Attempt, caller: LoggedCaller): Promise<string> {
   const announce = await transaction((tx) => storeAttempt(tx, attempt, caller));
   return announce();
 }

@@ -33,7 +33,7 @@ export async function ofUser(accountId: string, id: string): Promise<Where> {
     "user",
   );
   const named = (username: string): Where => ({ search: { startsWith: searchable(username) + AFTER_USERNAME } });
-  const kinds = ["oidc", "forward-auth", ...(user.provider === "local" ? ["local"] : [])];
+  const kinds = ["oidc", "forward-auth", "console", ...(user.provider === "local" ? ["local"] : [])];
   const atIdps = user.identities.map((identity) => ({
     identityProviderId: identity.identityProviderId,
     ...named(nameAtIdp(user, identity).username),

@@ -1,4 +1,4 @@
-// The words for each reason of the access decision: for the end user, for the administrator, and for the sign-in log.
+// The words for each reason of the access decision: for the administrator, and for the sign-in log.
 
 import type { Application } from "@/lib/accounts/application-schema";
 import { quote, quoteAll } from "@/lib/platform/text";
@@ -14,7 +14,7 @@ export interface ReasonContext {
   groups?: string[];
 }
 
-type Audience = "user" | "administrator" | "log";
+type Audience = "administrator" | "log";
 type Words = Record<Audience, (context: ReasonContext) => string>;
 
 const needed = ({ application }: ReasonContext): string => quoteAll(application?.roles ?? []);
@@ -22,9 +22,8 @@ const held = ({ roles = [] }: ReasonContext): string => quoteAll(roles.map(({ na
 const noAllowedRoles = ({ application }: ReasonContext): string =>
   `${application?.name} has no allowed roles yet. Choose some on its page.`;
 
-/** The end user is not told why they are kept out. */
 function block(administrator: Words["administrator"], log = administrator): Words {
-  return { user: () => "You have not been given access here.", administrator, log };
+  return { administrator, log };
 }
 
 const WORDS: Record<Exclude<AccessReason, "allowed">, Words> = {
@@ -46,12 +45,10 @@ const WORDS: Record<Exclude<AccessReason, "allowed">, Words> = {
   "idp-disabled": block(({ idp = "" }) => `Their identity provider ${quote(idp)} is disabled, so they cannot sign in.`),
   "saml-off": block(() => "SAML is off, so they cannot sign in."),
   "no-allowed-roles": {
-    user: () => "It has no allowed roles yet.",
     administrator: noAllowedRoles,
     log: noAllowedRoles,
   },
   "missing-role": {
-    user: (context) => `It needs one of these roles: ${needed(context)}.`,
     administrator(context) {
       const { groups = [] } = context;
       const fix =

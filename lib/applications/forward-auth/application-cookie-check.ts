@@ -4,6 +4,8 @@ import type { AccountView } from "@/lib/accounts/view";
 import { admit } from "@/lib/applications/admit";
 import { attributeHeader, PROOF_HEADER, TOKEN_HEADER } from "@/lib/applications/proxy-config/headers";
 import { applicationTokenIn, sessionOfToken } from "@/lib/applications/tokens/check";
+import { ApiError } from "@/lib/platform/api-error";
+import { errorPage } from "@/lib/platform/http/plain-page";
 import { type Reply, redirectReply } from "@/lib/platform/http/reply";
 import { splitTarget } from "@/lib/platform/http/request";
 import { quote } from "@/lib/platform/text";
@@ -26,8 +28,8 @@ import { isPublic, mayBeUnder, mayClimb, type Path, readPath } from "./paths";
 import type { Identify } from "./refusals";
 import {
   PASTE,
-  refuse,
   refuseMissingRole,
+  refuseRequest,
   tokenWouldBePassedOn,
   unauthenticatedProgram,
   unsentFormPage,
@@ -35,7 +37,6 @@ import {
 import { RESERVED, type Site } from "./site";
 
 const SIGN_IN_FIRST: Reply = { status: 401, headers: {} };
-const MISROUTED = "This address cannot be opened";
 
 /** Returns an error if the path may belong outside this application, so that its allowed roles must not decide. */
 export function routingFailure({ application, base, inner }: Site, sent: Path, paths: Path[]): string | null {
@@ -80,17 +81,21 @@ function allow(
   return { status: 200, headers };
 }
 
+const wantedUrl = ({ origin }: Site, { target }: OriginalRequest): string =>
+  origin + Buffer.from(target, "latin1").toString();
+
 async function answerReserved(
   account: AccountView,
   site: Site,
   jar: ParsedCookies,
   { target }: OriginalRequest,
+  identify: Identify,
 ): Promise<Reply> {
   const { path, query } = splitTarget(target);
   const folder = `${site.basePath}/${RESERVED}`;
   if (path === `${folder}/callback`) return redeemCode(account, site, jar, new URLSearchParams(query));
   if (path === `${folder}/logout`) return redirectReply(publicUrl("/logout"), 302);
-  return refuse("There is no such page", `Everything under ${folder}/ belongs to Gatehouse.`, 404);
+  return errorPage(new ApiError("not_found", `Everything under ${folder}/ belongs to Gatehouse.`), identify().language);
 }
 
 export async function checkApplicationCookie(
@@ -101,26 +106,27 @@ export async function checkApplicationCookie(
   identify: Identify,
 ): Promise<Reply> {
   const [{ application }, { toBrowser }] = [site, proxy];
+  const refuse = (cause: string): Promise<Reply> => refuseRequest(account, cause, identify);
   const visit = originalRequest(headers);
-  if (!visit) return refuse(MISROUTED, `The proxy did not say which address was asked for. ${PASTE}`);
+  if (!visit) return refuse(`The proxy did not say which address was asked for. ${PASTE}`);
   const sent = readPath(splitTarget(visit.target).path);
   const paths = visit.rewritten ? [sent, readPath(splitTarget(visit.rewritten).path)] : [sent];
   const failure = routingFailure(site, sent, paths);
-  if (failure) return refuse(MISROUTED, failure);
+  if (failure) return refuse(failure);
   const forged = lookAlikeHeader(headers) ?? unstrippedHeader(headers);
-  if (forged)
-    return refuse(MISROUTED, `The header ${quote(forged)} could be taken for one that only the proxy may set.`);
+  if (forged) return refuse(`The header ${quote(forged)} could be taken for one that only the proxy may set.`);
 
   const authorization = headerIn(headers, "authorization");
   const [inTokenHeader, inAuthorization] = [tokenHeaderIn(headers), applicationTokenIn(authorization)];
-  if (inTokenHeader && !proxy.removesTokenHeader) return tokenWouldBePassedOn();
-  if (inAuthorization && !proxy.attributes) return tokenWouldBePassedOn();
+  if (inTokenHeader && !proxy.removesTokenHeader) return tokenWouldBePassedOn(account, identify);
+  if (inAuthorization && !proxy.attributes) return tokenWouldBePassedOn(account, identify);
   const token = inTokenHeader ?? inAuthorization;
 
   const jar = parseCookies(headerIn(headers, "cookie"));
   const pass = (identity: Record<string, string>): Reply =>
     allow(identity, jar, proxy, authorization, inAuthorization !== undefined);
-  if (mayBeUnder(sent, site.reserved)) return toBrowser ? answerReserved(account, site, jar, visit) : SIGN_IN_FIRST;
+  if (mayBeUnder(sent, site.reserved))
+    return toBrowser ? answerReserved(account, site, jar, visit, identify) : SIGN_IN_FIRST;
   if (paths.every((path) => isPublic(path, site.basePath, application.publicPaths))) return pass(NO_IDENTITY);
   if (application.allowPreflight && isPreflight(headers, visit.target)) return pass(NO_IDENTITY);
 
@@ -128,16 +134,15 @@ export async function checkApplicationCookie(
   if (session)
     return admit(session, application, token ? "token" : "forward-auth")
       ? pass(identityHeaders(session, application))
-      : refuseMissingRole(account, application, session, identify);
+      : refuseMissingRole(account, application, session, wantedUrl(site, visit), identify);
   if (!toBrowser) return SIGN_IN_FIRST;
   if (token || !isNavigation(headers)) return unauthenticatedProgram(application, headers, token !== undefined);
   const hostMismatch = wrongHost(site, visit);
-  if (hostMismatch) return refuse(MISROUTED, hostMismatch);
-  const wanted = site.origin + Buffer.from(visit.target, "latin1").toString();
+  if (hostMismatch) return refuse(hostMismatch);
   // Another site's form brings no cookie even with a session, so sending it again would not help.
   const ownForm =
     headers["sec-fetch-site"] !== "cross-site" &&
     [undefined, "null", site.origin].includes(headerIn(headers, "origin"));
-  if (headers["x-forwarded-method"] === "POST" && ownForm) return unsentFormPage(account, site);
-  return askForCode(account, site, jar, wanted);
+  if (headers["x-forwarded-method"] === "POST" && ownForm) return unsentFormPage(account, site, identify().language);
+  return askForCode(account, site, jar, wantedUrl(site, visit));
 }

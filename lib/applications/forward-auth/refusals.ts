@@ -1,89 +1,115 @@
 // The pages that forward auth shows when it refuses a request.
 
-import { LRUCache } from "lru-cache";
 import type { Application } from "@/lib/accounts/application-schema";
 import type { AccountView } from "@/lib/accounts/view";
-import { recordRefusal } from "@/lib/activity/sign-in-log";
+import { recordRefusalSparingly } from "@/lib/activity/repeated-refusals";
 import { refusalAt } from "@/lib/applications/refusal-text";
 import type { Brand } from "@/lib/platform/brand";
 import type { Caller } from "@/lib/platform/caller";
 import { logFailure } from "@/lib/platform/failure";
 import { pageReply } from "@/lib/platform/http/plain-page";
 import type { Reply } from "@/lib/platform/http/reply";
-import { sha256 } from "@/lib/platform/ids";
-import { shared } from "@/lib/platform/runtime";
+import { textIn } from "@/lib/platform/i18n/languages";
+import { quoteList } from "@/lib/platform/i18n/quote-list";
+import type { MessageKey, Text } from "@/lib/platform/i18n/text";
 import { quote } from "@/lib/platform/text";
-import { MINUTE } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
-import { fail } from "@/lib/saml/definitions/check";
+import { allowedReturnUrl } from "@/lib/sign-in/return-url";
+import { languageOfSession } from "@/lib/sign-in/session-language";
 import type { Session } from "@/lib/sign-in/sessions/sessions";
+import { waysToSignInAgain } from "@/lib/sign-in/sign-in-again";
 import type { Forwarded } from "./forwarded";
 import { headerIn } from "./forwarded";
 import type { Site } from "./site";
 import { RESERVED } from "./site";
 
-export function refuse(title: string, text: string, status = 403, brand?: Brand): Reply {
-  return pageReply({
-    status,
-    title,
-    text,
-    brand,
-    links: [{ label: `Open ${brand?.name ? "the home page" : "Gatehouse"}`, href: publicUrl() }],
-  });
-}
-
-export const PASTE = "An administrator can copy the right proxy configuration from the Applications tab.";
-
-export function notSetUpPage(what: "account" | "application", name: string | null): Reply {
-  return refuse("This application is not set up", `Gatehouse has no ${what} ${quote(name ?? "")}. ${PASTE}`);
-}
-
 /** Returns who is calling. It is a function, so that a request which is let through does not pay for the answer. */
 export type Identify = () => Omit<Caller, "cookies">;
 
-/** One page load can be many requests, so a user is logged once in this time for each application and cause. */
-const LOG_INTERVAL = 5 * MINUTE;
+export const PASTE = "An administrator can copy the right proxy configuration from the Applications tab.";
 
-async function logMissingRole(application: Application, session: Session, identify: Identify): Promise<void> {
-  const logged = shared("missing-roles", () => new LRUCache<string, number>({ max: 5000 }));
-  const cause = refusalAt(application, session, "log");
-  const key = sha256(`${session.user.id} ${application.id} ${cause}`);
-  if (Math.abs(Date.now() - (logged.get(key) ?? 0)) < LOG_INTERVAL) return;
-  logged.set(key, Date.now());
-  const { accountId, user } = session;
-  const checks = [{ id: "role", ...fail(cause) }];
-  await recordRefusal(
-    { accountId, provider: "forward-auth", username: user.username, verified: true, checks },
-    identify(),
-  );
+const homeLink = (t: Text, brand?: Brand): { label: string; href: string } => ({
+  label: t(brand?.name ? "next.home" : "next.gatehouse"),
+  href: publicUrl(),
+});
+
+/** For a request that the proxy should not have sent so. Without an account, there is no sign-in log to record it in. */
+export async function refuseRequest(
+  account: AccountView | null,
+  cause: string,
+  identify: Identify,
+  title: MessageKey = "refusal.misrouted",
+): Promise<Reply> {
+  const caller = identify();
+  const [{ language }, t] = [caller, textIn(caller.language)];
+  const reference = account
+    ? await recordRefusalSparingly({ accountId: account.id, provider: "forward-auth", check: "proxy", cause }, caller)
+    : undefined;
+  const text = t("refusal.tellAdministrator");
+  return pageReply({ status: 403, language, title: t(title), text, cause, reference, links: [homeLink(t)] });
 }
 
-/** Records the refusal in the sign-in log, and returns its page. */
+/** `name` is that of the application, or of the account if there is none. */
+export function notSetUpPage(account: AccountView | null, name: string | null, identify: Identify): Promise<Reply> {
+  const cause = `Gatehouse has no ${account ? "application" : "account"} ${quote(name ?? "")}. ${PASTE}`;
+  return refuseRequest(account, cause, identify, "refusal.notSetUp");
+}
+
+/** Records the refusal in the sign-in log, and returns its page. `wanted` is where a new sign-in returns to. */
 export async function refuseMissingRole(
   account: AccountView,
   application: Application,
   session: Session,
+  wanted: string | null,
   identify: Identify,
 ): Promise<Reply> {
-  await logMissingRole(application, session, identify).catch(logFailure);
-  return missingRolePage(account, application, session);
+  const caller = identify();
+  const reference = await recordRefusalSparingly(
+    {
+      accountId: account.id,
+      provider: "forward-auth",
+      application: application.id,
+      check: "role",
+      cause: refusalAt(application, session),
+      username: session.user.username,
+    },
+    caller,
+  );
+  const language = (await languageOfSession(session).catch(logFailure)) ?? caller.language;
+  const next = allowedReturnUrl(wanted, account) ?? application.url;
+  return missingRolePage(account, application, session, { language, reference, next });
 }
 
-export function missingRolePage({ brand }: AccountView, application: Application, session: Session): Reply {
-  return refuse(
-    `You do not have access to ${application.name}`,
-    `You are signed in as ${session.user.username}. ${refusalAt(application, session, "user")} Ask an ${ADMIN_ROLE}.`,
-    403,
+export function missingRolePage(
+  account: AccountView,
+  { name, roles }: Application,
+  session: Session,
+  { language, reference, next }: { language: string; reference?: string; next: string },
+): Reply {
+  const [t, { brand }, { username, provider }] = [textIn(language), account, session.user];
+  const sentences = [
+    t("logout.signedInAs", { username }),
+    roles.length > 0 ? t("refusal.needsRole", { roles: quoteList(t, roles) }) : t("refusal.noAllowedRoles"),
+    t("refusal.ask", { role: ADMIN_ROLE }),
+    ...(provider === "saml" && roles.length > 0 ? [t("refusal.refreshGroups")] : []),
+  ];
+  return pageReply({
+    status: 403,
+    language,
+    title: t("refusal.noAccessTitle", { application: name }),
+    text: sentences.join(" "),
+    reference,
     brand,
-  );
+    links: [...waysToSignInAgain(t, account, session, next), homeLink(t, brand)],
+    back: { accountName: account.name, next },
+  });
 }
 
-export const tokenWouldBePassedOn = (): Reply =>
-  refuse(
-    "This token cannot be used yet",
-    `The proxy's configuration is too old, and would pass the token on to the application. ${PASTE}`,
-  );
+export function tokenWouldBePassedOn(account: AccountView, identify: Identify): Promise<Reply> {
+  const cause = `The proxy's configuration is too old, and would pass the token on to the application. ${PASTE}`;
+  return refuseRequest(account, cause, identify, "refusal.tokenNotYet");
+}
 
 /** The 401 for anything but a person opening a page. */
 export function unauthenticatedProgram(
@@ -107,13 +133,15 @@ export function unauthenticatedProgram(
 }
 
 /** A redirect would come back as a GET, without what was typed. From this page, the browser can send the form again. */
-export function unsentFormPage({ brand }: AccountView, { baseUrl, application }: Site): Reply {
+export function unsentFormPage({ brand }: AccountView, { baseUrl, application }: Site, language: string): Reply {
+  const t = textIn(language);
   return pageReply({
     status: 401,
-    title: "Your form has not been sent",
-    text: `You are not signed in to ${application.name}. Keep this tab open, and sign in in a new one. Then reload this page, and let the browser send the form again.`,
+    title: t("refusal.unsentTitle"),
+    language,
+    text: t("refusal.unsentText", { application: application.name }),
     brand,
     // The application's own first page may be public. Without a code, the callback starts a sign-in.
-    links: [{ label: "Sign in in a new tab", href: `${baseUrl}/${RESERVED}/callback`, newTab: true }],
+    links: [{ label: t("next.newTab"), href: `${baseUrl}/${RESERVED}/callback`, newTab: true }],
   });
 }

@@ -20,7 +20,7 @@ import { type Forwarded, forwardedUrl, headerIn, tokenHeaderIn, unstrippedHeader
 import { identityHeaders } from "./identity-headers";
 import { answerProtectionTest, recordUse, testTokenIn } from "./protection-test";
 import type { Identify } from "./refusals";
-import { notSetUpPage, refuse, refuseMissingRole, tokenWouldBePassedOn } from "./refusals";
+import { notSetUpPage, refuseMissingRole, refuseRequest, tokenWouldBePassedOn } from "./refusals";
 import { siteOf } from "./site";
 
 /** The legacy configuration, without `cookie=own`: all applications share one cookie, and none has public paths. */
@@ -32,8 +32,9 @@ async function checkSharedCookie(
   identify: Identify,
 ): Promise<Reply> {
   const forged = unstrippedHeader(headers);
-  if (forged) return refuse("This address cannot be opened", `Only the proxy may set the header ${quote(forged)}.`);
-  if (tokenHeaderIn(headers) || applicationTokenIn(headerIn(headers, "authorization"))) return tokenWouldBePassedOn();
+  if (forged) return refuseRequest(account, `Only the proxy may set the header ${quote(forged)}.`, identify);
+  if (tokenHeaderIn(headers) || applicationTokenIn(headerIn(headers, "authorization")))
+    return tokenWouldBePassedOn(account, identify);
   const jar = parseCookies(headerIn(headers, "cookie"));
   const session = await sessionIn(
     jar,
@@ -46,7 +47,7 @@ async function checkSharedCookie(
     return { status: redirect ? 302 : 401, headers: { location } };
   }
   if (application && !admit(session, application, "forward-auth"))
-    return refuseMissingRole(account, application, session, identify);
+    return refuseMissingRole(account, application, session, forwardedUrl(headers), identify);
   return { status: 200, headers: identityHeaders(session, application) };
 }
 
@@ -61,11 +62,11 @@ export async function checkSession(query: URLSearchParams, headers: Forwarded, i
   const tested = token && (await answerProtectionTest(token, { account, accountName, slug, own, config, headers }));
   if (tested) return tested;
 
-  if (!account) return notSetUpPage("account", accountName);
+  if (!account) return notSetUpPage(null, accountName, identify);
   if (application) recordUse(application, own, config);
-  else if (slug !== null) return notSetUpPage("application", slug);
+  else if (slug !== null) return notSetUpPage(account, slug, identify);
   if (!own) return await checkSharedCookie(account, application, headers, redirect === "true", identify);
-  if (!application) return notSetUpPage("application", slug);
+  if (!application) return notSetUpPage(account, slug, identify);
 
   // nginx keeps only the status of a refusal, so it makes a second request to get the page or redirect.
   const isRetry = redirect === "again";
@@ -80,5 +81,5 @@ export async function checkSession(query: URLSearchParams, headers: Forwarded, i
     },
     identify,
   );
-  return isRetry && reply.status === 200 ? errorPage(busy()) : reply;
+  return isRetry && reply.status === 200 ? errorPage(busy(), identify().language) : reply;
 }

@@ -37,7 +37,7 @@ function wantsFresh({ oidc }: KoaContextWithOIDC, session: Session | null): bool
 
 export function missingRole(client: Client, session: Session): FailedOidcCheck | undefined {
   if (admit(session, client, "oidc")) return undefined;
-  return { check: "role", cause: refusalAt(client, session, "log"), username: session.user.username };
+  return { check: "role", cause: refusalAt(client, session), username: session.user.username };
 }
 
 /** Returns true if the user must sign in first, or a failed check that signing in would not fix. */
@@ -70,5 +70,9 @@ export function signInUrl(context: KoaContextWithOIDC): string {
   const idp = session
     ? idpWithId(account, session.identityProviderId)
     : (idpForAddress(account, query.get("login_hint")) ?? soleIdp(account));
-  return signInUrlFor(account, idp, { ...loginQuery, force: force ? "1" : null });
+  return signInUrlFor(account, idp, {
+    ...loginQuery,
+    force: force ? "1" : null,
+    login_hint: idp && !session ? query.get("login_hint") : null,
+  });
 }
