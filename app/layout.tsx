@@ -1,6 +1,8 @@
 import type { Metadata } from "next";
 import { headers } from "next/headers";
 import type { ReactNode } from "react";
+import { pageLanguage, pageText } from "@/app/_lib/language";
+import { FailureTextProvider } from "@/components/shell/failure-text";
 import { StyleNonce } from "@/components/shell/style-nonce";
 import { to } from "@/components/ui/paths";
 import { NONCE_HEADER } from "@/lib/platform/caller";
@@ -16,11 +18,13 @@ export const metadata: Metadata = {
 };
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const t = await pageText();
+  const failure = { title: t("errors.failureTitle"), text: t("errors.failure"), home: t("next.home") };
   return (
-    <html lang="en">
+    <html lang={await pageLanguage()}>
       <body>
         <StyleNonce nonce={(await headers()).get(NONCE_HEADER) ?? ""} />
-        {children}
+        <FailureTextProvider text={failure}>{children}</FailureTextProvider>
       </body>
     </html>
   );

@@ -1,6 +1,8 @@
 import type { ReactNode } from "react";
+import { pageText } from "@/app/_lib/language";
 import { ErrorPage } from "@/components/shell/error-page";
 
-export default function NotFound(): ReactNode {
-  return <ErrorPage title="There is no such page" text="The link may be wrong, or what it led to has been deleted." />;
+export default async function NotFound(): Promise<ReactNode> {
+  const t = await pageText();
+  return <ErrorPage title={t("errors.notFoundTitle")} text={t("errors.notFound")} home={t("next.home")} />;
 }

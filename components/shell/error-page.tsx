@@ -3,12 +3,26 @@ import { buttonStyle } from "@/components/ui/button-style";
 import { to } from "@/components/ui/paths";
 import { LoginLayout } from "./login-layout";
 
-export function ErrorPage({ title, text }: { title: string; text: string }): ReactNode {
+export interface ErrorText {
+  title: string;
+  text: string;
+  /** The label of the link to the home page. */
+  home: string;
+}
+
+export function ErrorPage({
+  title,
+  text,
+  home,
+  footer,
+  children,
+}: ErrorText & { footer?: ReactNode; children?: ReactNode }): ReactNode {
   return (
-    <LoginLayout title={title} text={text}>
+    <LoginLayout title={title} text={text} footer={footer}>
       <title>{`${title} · Gatehouse`}</title>
+      {children}
       <a href={to("")} className={buttonStyle({ variant: "primary" })}>
-        Go to the home page
+        {home}
       </a>
     </LoginLayout>
   );

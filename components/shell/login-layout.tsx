@@ -1,7 +1,9 @@
 import type { ReactNode } from "react";
 import { CARD } from "@/components/ui/card";
 import type { Brand } from "@/lib/platform/brand";
+import type { LanguageMenu } from "@/lib/platform/i18n/language-menu";
 import { BrandMark, HelpLine } from "./brand";
+import { LanguageLinks } from "./language-menu";
 
 /** The layout of the login, set-up and error pages. */
 export function LoginLayout({
@@ -9,11 +11,13 @@ export function LoginLayout({
   text,
   footer,
   brand,
+  menu,
   children,
 }: {
   title: string;
   text?: ReactNode;
   brand?: Brand;
+  menu?: LanguageMenu;
   footer?: ReactNode;
   children?: ReactNode;
 }): ReactNode {
@@ -31,6 +35,7 @@ export function LoginLayout({
       </div>
       {footer && <div className="flex flex-wrap justify-center gap-x-6 gap-y-2">{footer}</div>}
       <HelpLine brand={brand} />
+      {menu && <LanguageLinks menu={menu} />}
     </main>
   );
 }

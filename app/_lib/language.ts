@@ -1,0 +1,33 @@
+import { headers } from "next/headers";
+import { canRead } from "@/lib/accounts/actor";
+import { PATH_HEADER } from "@/lib/platform/caller";
+import { callerOf, splitTarget } from "@/lib/platform/http/request";
+import { type LanguageMenu, languageMenu } from "@/lib/platform/i18n/language-menu";
+import { textIn } from "@/lib/platform/i18n/languages";
+import { ENGLISH, type Text } from "@/lib/platform/i18n/text";
+import { BASE_PATH, isConsolePath } from "@/lib/platform/urls";
+import { sessionActor } from "@/lib/sign-in/sessions/sessions";
+import { currentSession } from "./session";
+
+/** The language of the person who is asking, whatever the page. */
+export const ownLanguage = async (): Promise<string> => callerOf(await headers()).language;
+
+/** The path and query that were asked for, without the parameter that Next.js adds when it navigates. */
+export async function requestedUrl(): Promise<string> {
+  const { path, query } = splitTarget((await headers()).get(PATH_HEADER) ?? BASE_PATH);
+  const rest = new URLSearchParams(query);
+  rest.delete("_rsc");
+  return rest.size > 0 ? `${path}?${rest}` : path;
+}
+
+/** The console and the setup page are in English. Someone who is refused there reads that in their own language. */
+export async function pageLanguage(): Promise<string> {
+  const path = splitTarget(await requestedUrl()).path.slice(BASE_PATH.length);
+  const session = isConsolePath(path) && (await currentSession());
+  return path === "/setup" || (session && canRead(sessionActor(session))) ? ENGLISH : ownLanguage();
+}
+
+export const pageText = async (): Promise<Text> => textIn(await pageLanguage());
+
+export const pageLanguageMenu = async (): Promise<LanguageMenu> =>
+  languageMenu(await pageLanguage(), BASE_PATH, { next: await requestedUrl() });
