@@ -34,16 +34,44 @@ test("a request goes by the HTTP-POST binding, and logging out goes to the Logou
   await expect(person.page).toHaveURL(logoutUrl);
 });
 
-test("someone without Account Administrator sees no settings", async ({ connect, visitor }) => {
+test("someone without Account Administrator sees no settings", async ({ api, connect, visitor }) => {
   await connect();
   const person = await visitor();
   await person.signInAtIdp("Bruno");
   await expect(person.page.getByRole("link", { name: "Settings" })).toHaveCount(0);
+  expect((await api.must("GET", "/sign-ins?provider=console")).items).toEqual([]);
   expect((await person.openTab("authentication")).status()).toBe(403);
   await person.sees("This page is for administrators");
   await person.looksRight("forbidden");
+  const { items } = await api.must("GET", "/sign-ins?provider=console");
+  expect(items.map(({ reference }) => reference)).toEqual([await person.page.locator("code").innerText()]);
+  await expect(person.page.getByRole("link", { name: "Sign in again" })).toHaveAttribute(
+    "href",
+    /next=.*authentication/,
+  );
   expect((await person.open("/nowhere")).status()).toBe(404);
   await person.looksRight("not-found");
+});
+
+test("a network failure during login loses nothing", async ({ gatehouse, visitor }) => {
+  const person = await visitor();
+  await person.open("/login?local=1");
+  await expect(person.page.getByRole("button", { name: "Show" })).toBeEnabled();
+  await person.page.route("**/login*", (route) => route.abort(), { times: 1 });
+  await person.submitPassword();
+  await person.sees("Gatehouse could not be reached.");
+  await expect(person.field("Password")).toHaveValue(gatehouse.password);
+  await person.press("Sign in");
+  await person.sees("Signed in as");
+});
+
+test("the page after logout does not tell someone who is signed in that they are not", async ({ admin }) => {
+  await admin.open("/login?signedOut=1");
+  await admin.sees("You are signed in as admin.");
+  await expect(admin.page.getByText("You are signed out.")).toHaveCount(0);
+  await admin.follow("Log out");
+  await admin.press("Log out");
+  await admin.sees("You are signed out.");
 });
 
 test("a local user changes their password and sets up a second factor", async ({ admin, gatehouse }) => {

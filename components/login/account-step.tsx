@@ -2,17 +2,18 @@ import type { ReactNode } from "react";
 import { Button } from "@/components/ui/button";
 import { TextField } from "@/components/ui/field";
 import { to } from "@/components/ui/paths";
+import type { Text } from "@/lib/platform/i18n/text";
 import { quote } from "@/lib/platform/text";
 import type { Query } from "@/lib/platform/urls";
 
-export function AccountStep({ query: { accountName, next, local } }: { query: Query }): ReactNode {
+export function AccountStep({ t, query: { accountName, next, local } }: { t: Text; query: Query }): ReactNode {
   return (
     <form action={to("/login")} className="grid gap-4">
       <TextField
         name="accountName"
-        label="Account Name"
-        help="Your administrator can tell you this."
-        error={accountName ? `There is no account named ${quote(accountName)}.` : undefined}
+        label={t("login.accountName")}
+        help={t("login.accountHelp")}
+        error={accountName ? t("login.noSuchAccount", { name: quote(accountName) }) : undefined}
         defaultValue={accountName ?? ""}
         required
         autoFocus
@@ -21,7 +22,7 @@ export function AccountStep({ query: { accountName, next, local } }: { query: Qu
       {next && <input type="hidden" name="next" value={next} />}
       {local && <input type="hidden" name="local" value="1" />}
       <Button type="submit" variant="primary">
-        Continue
+        {t("ui.continue")}
       </Button>
     </form>
   );

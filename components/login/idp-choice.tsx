@@ -5,9 +5,11 @@ import { buttonStyle } from "@/components/ui/button-style";
 import { TextField } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { to } from "@/components/ui/paths";
+import type { Text } from "@/lib/platform/i18n/text";
 import type { Query } from "@/lib/platform/urls";
 
 interface IdpChoiceProps {
+  t: Text;
   /** The last one used comes first. */
   buttons: { label: string; url: string; lastUsed: boolean }[];
   /** Whether any IdP has email domains. */
@@ -18,8 +20,8 @@ interface IdpChoiceProps {
   query: Query;
 }
 
-export function IdpChoiceForm({ buttons, byAddress, unknownAddress, query }: IdpChoiceProps): ReactNode {
-  const advice = buttons.length > 0 ? "Check it, or choose below." : "Check it, or ask your administrator.";
+export function IdpChoiceForm({ t, buttons, byAddress, unknownAddress, query }: IdpChoiceProps): ReactNode {
+  const unknown = t(buttons.length > 0 ? "login.unknownDomainChoose" : "login.unknownDomainAsk");
   return (
     <>
       {byAddress && (
@@ -27,10 +29,10 @@ export function IdpChoiceForm({ buttons, byAddress, unknownAddress, query }: Idp
           <TextField
             name="login_hint"
             type="email"
-            label="Email address"
+            label={t("login.email")}
             autoComplete="email"
             defaultValue={unknownAddress}
-            error={unknownAddress && `No identity provider is set up for the domain of this address. ${advice}`}
+            error={unknownAddress && unknown}
             required
             autoFocus
           />
@@ -38,14 +40,12 @@ export function IdpChoiceForm({ buttons, byAddress, unknownAddress, query }: Idp
             ([name, value]) => value && <input key={name} type="hidden" name={name} value={value} />,
           )}
           <Button type="submit" variant="primary">
-            Continue
+            {t("ui.continue")}
           </Button>
         </form>
       )}
-      {byAddress && buttons.length > 0 && <p className="text-center text-help text-soft">or</p>}
-      {!byAddress && buttons.length === 0 && (
-        <Notice tone="info">Use the sign-in link that your administrator gave you.</Notice>
-      )}
+      {byAddress && buttons.length > 0 && <p className="text-center text-help text-soft">{t("login.or")}</p>}
+      {!byAddress && buttons.length === 0 && <Notice tone="info">{t("login.useLink")}</Notice>}
       <div className="grid grid-cols-1 gap-2 empty:hidden">
         {buttons.map(({ label, url, lastUsed }) => (
           <a
@@ -54,7 +54,7 @@ export function IdpChoiceForm({ buttons, byAddress, unknownAddress, query }: Idp
             href={url}
           >
             <span className="truncate">{label}</span>
-            {lastUsed && <Badge tone="info">Last used</Badge>}
+            {lastUsed && <Badge tone="info">{t("login.lastUsed")}</Badge>}
           </a>
         ))}
       </div>

@@ -5,15 +5,14 @@ import { Notice } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
 
 /** For an installation on HTTPS. Only the browser knows which scheme it really used. */
-export function InsecureNotice({ url }: { url: string }): ReactNode {
+export function InsecureNotice({ text, url }: { text: string; url: string }): ReactNode {
   if (!useHydrated() || location.protocol !== "http:") return null;
   return (
     <Notice tone="warn">
-      This page is open over plain HTTP, where most browsers will not keep the sign-in. Use{" "}
+      {text}{" "}
       <a className="font-medium underline" href={url}>
         {url}
       </a>
-      .
     </Notice>
   );
 }

@@ -6,12 +6,15 @@ import { Button } from "@/components/ui/button";
 import { FieldError } from "@/components/ui/field";
 import { useTask } from "@/components/ui/use-task";
 import type { LoginAction } from "./state";
+import type { LoginWords } from "./words";
 
 export function PasskeyButton({
+  words,
   action,
   submit,
   fields,
 }: {
+  words: LoginWords;
   action: LoginAction;
   submit(form: FormData): void;
   fields: Record<string, string>;
@@ -23,16 +26,16 @@ export function PasskeyButton({
     return form;
   };
   const signIn = async (): Promise<void> => {
-    const { passkeyRequest } = await action({}, formWith({ askPasskey: "1" }));
+    const { passkeyRequest, message } = await action({}, formWith({ askPasskey: "1" }));
     const answer = passkeyRequest && (await startAuthentication({ optionsJSON: passkeyRequest }).catch(() => null));
-    if (!answer) throw new Error("No passkey was given. Try again, or use your password.");
+    if (!answer) throw new Error(message ?? words.noPasskey);
     startTransition(() => submit(formWith({ answer: JSON.stringify(answer) })));
   };
   return (
     <>
       <Button pending={task.pending} onClick={() => task.run(signIn)}>
         <Fingerprint />
-        Use a passkey
+        {words.usePasskey}
       </Button>
       <FieldError>{task.error}</FieldError>
     </>

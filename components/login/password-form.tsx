@@ -3,17 +3,37 @@ import { type ReactNode, useActionState } from "react";
 import { Button } from "@/components/ui/button";
 import { TextField } from "@/components/ui/field";
 import { PasswordField } from "@/components/ui/password-field";
+import { useHydrated } from "@/components/ui/use-hydrated";
 import { ContinueTo, RefusalNotice } from "./outcome";
 import { PasskeyButton } from "./passkey-button";
 import type { LoginAction } from "./state";
+import type { LoginWords } from "./words";
+
+/** Where the request fails, the form stays, with what was typed. React would show its error page. */
+function withNetworkFailure(action: LoginAction, message: string): LoginAction {
+  return ({ typed: _, ...previous }, form) => {
+    const field = (name: string): string | undefined => form.get(name)?.toString();
+    return action(previous, form).catch(() => ({
+      message,
+      username: field("username"),
+      challenge: field("challenge"),
+      typed: field("password") ?? field("code"),
+    }));
+  };
+}
 
 export function PasswordForm({
+  words,
+  firstStep,
   action,
   accountName,
   next,
   greeting,
   passkeys,
 }: {
+  words: LoginWords;
+  /** The URL of the form for the password. */
+  firstStep: string;
   /** Shown until the first attempt. */
   greeting: ReactNode;
   action: LoginAction;
@@ -22,12 +42,14 @@ export function PasswordForm({
   /** Whether anyone in the account has one. */
   passkeys: boolean;
 }): ReactNode {
-  const [state, submit, pending] = useActionState(action, {});
-  if (state.go) return <ContinueTo url={state.go} />;
+  const guarded = withNetworkFailure(action, words.unreachable);
+  // Only the server's own action lets the form work without scripts.
+  const [state, submit, pending] = useActionState(useHydrated() ? guarded : action, {});
+  if (state.go) return <ContinueTo words={words} url={state.go} />;
   return (
     <form action={submit} className="grid gap-4">
       {!state.message && !state.challenge && greeting}
-      <RefusalNotice {...state} />
+      <RefusalNotice {...state} label={words.reference} />
       <input type="hidden" name="accountName" value={accountName} />
       <input type="hidden" name="next" value={next} />
       {state.challenge ? (
@@ -36,8 +58,9 @@ export function PasswordForm({
           <TextField
             key="code"
             name="code"
-            label="Code"
-            help="From your authenticator app, or one of your recovery codes."
+            label={words.code}
+            defaultValue={state.typed}
+            help={words.codeHelp}
             autoComplete="one-time-code"
             required
             autoFocus
@@ -47,19 +70,34 @@ export function PasswordForm({
         <>
           <TextField
             name="username"
-            label="Username"
+            label={words.username}
             autoComplete="username"
             defaultValue={state.username}
             required
             autoFocus
           />
-          <PasswordField name="password" label="Password" autoComplete="current-password" maxLength={1024} required />
+          <PasswordField
+            name="password"
+            label={words.password}
+            toggle={words}
+            defaultValue={state.typed}
+            autoComplete="current-password"
+            maxLength={1024}
+            required
+          />
         </>
       )}
       <Button type="submit" variant="primary" pending={pending}>
-        Sign in
+        {words.submit}
       </Button>
-      {passkeys && !state.challenge && <PasskeyButton action={action} submit={submit} fields={{ accountName, next }} />}
+      {state.challenge && (
+        <a className="link justify-self-center" href={firstStep}>
+          {words.startAgain}
+        </a>
+      )}
+      {passkeys && !state.challenge && (
+        <PasskeyButton words={words} action={guarded} submit={submit} fields={{ accountName, next }} />
+      )}
     </form>
   );
 }

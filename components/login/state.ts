@@ -6,6 +6,8 @@ export interface LoginState {
   username?: string;
   message?: string;
   reference?: string;
+  /** The password or code of a request that did not arrive. It never comes from the server. */
+  typed?: string;
   errors?: FieldError[];
   /** Set while the second factor is awaited. */
   challenge?: string;

@@ -5,8 +5,19 @@ import { Button } from "./button";
 import type { Labelled } from "./field";
 import { Field } from "./field";
 
+interface PasswordFieldProps extends Labelled, ComponentProps<"input"> {
+  /** The button's labels. */
+  toggle?: { show: string; hide: string };
+}
+
 /** A password input with a button that reveals what was typed. */
-export function PasswordField({ label, help, error, ...input }: Labelled & ComponentProps<"input">): ReactNode {
+export function PasswordField({
+  label,
+  help,
+  error,
+  toggle = { show: "Show", hide: "Hide" },
+  ...input
+}: PasswordFieldProps): ReactNode {
   const [revealed, setRevealed] = useState(false);
   return (
     <Field {...{ label, help, error }}>
@@ -27,7 +38,7 @@ export function PasswordField({ label, help, error, ...input }: Labelled & Compo
             aria-controls={wiring.id}
             onClick={() => setRevealed(!revealed)}
           >
-            {revealed ? "Hide" : "Show"}
+            {revealed ? toggle.hide : toggle.show}
           </Button>
         </div>
       )}
