@@ -1,6 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { currentSession, requireSession } from "@/app/_lib/session";
+import { Translated } from "@/app/_lib/translated";
 import { Frame } from "@/components/shell/frame";
 import { TabAccountProvider } from "@/components/ui/tab-account";
 import { runtime } from "@/lib/platform/runtime";
@@ -13,8 +14,10 @@ export async function generateMetadata(): Promise<Metadata> {
 export default async function ConsoleLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const { user } = await requireSession();
   return (
-    <TabAccountProvider account={{ name: user.account, multiTenant: runtime().config.multiTenant }}>
-      <Frame>{children}</Frame>
-    </TabAccountProvider>
+    <Translated>
+      <TabAccountProvider account={{ name: user.account, multiTenant: runtime().config.multiTenant }}>
+        <Frame>{children}</Frame>
+      </TabAccountProvider>
+    </Translated>
   );
 }

@@ -1,6 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
+import { useTranslations } from "use-intl";
 import { NavigationProvider, usePendingUrl } from "@/components/ui/navigation";
 import { ToastProvider } from "@/components/ui/toast";
 import { useFocusRecovery } from "@/components/ui/use-focus-recovery";
@@ -8,6 +9,7 @@ import { useFocusRecovery } from "@/components/ui/use-focus-recovery";
 /** What every page that needs a session has around it. */
 export function Frame({ children }: { children: ReactNode }): ReactNode {
   useFocusRecovery();
+  const t = useTranslations();
   return (
     <ToastProvider>
       <NavigationProvider>
@@ -15,7 +17,7 @@ export function Frame({ children }: { children: ReactNode }): ReactNode {
           href="#content"
           className="fixed top-2 left-2 z-50 -translate-y-16 rounded-lg bg-accent px-3 py-2 font-medium text-white focus:translate-y-0"
         >
-          Skip to content
+          {t("ui.skipToContent")}
         </a>
         {children}
       </NavigationProvider>

@@ -14,11 +14,13 @@ export function Badges({
   tone,
   max = Infinity,
   none,
+  more = (count) => `and ${count.toLocaleString("en")} more`,
 }: {
   names: readonly string[];
   tone?: Tone;
   max?: number;
   none?: string;
+  more?(count: number): string;
 }): ReactNode {
   if (names.length === 0) return <span className="text-soft">{none}</span>;
   return (
@@ -28,9 +30,7 @@ export function Badges({
           {name}
         </Badge>
       ))}
-      {names.length > max && (
-        <span className="text-xs text-soft">and {(names.length - max).toLocaleString("en")} more</span>
-      )}
+      {names.length > max && <span className="text-xs text-soft">{more(names.length - max)}</span>}
     </span>
   );
 }

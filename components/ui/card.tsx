@@ -23,7 +23,7 @@ export function Heading({ title, description, actions, marker }: HeadingProps): 
 
 export const CARD = "rounded-xl border bg-card shadow-xs";
 
-export const anchorOf = (title: string): string => title.toLowerCase().replace(/\W+/g, "-");
+export const anchorOf = (title: string): string => title.toLowerCase().replace(/[^\p{L}\d_]+/gu, "-");
 
 export function Card({ children, ...heading }: HeadingProps & { children?: ReactNode }): ReactNode {
   return (
@@ -57,13 +57,19 @@ export function EmptyState({
   );
 }
 
-export function Facts({ facts }: { facts: [label: string, value: ReactNode][] }): ReactNode {
+export function Facts({
+  facts,
+  none = "None",
+}: {
+  facts: [label: string, value: ReactNode][];
+  none?: string;
+}): ReactNode {
   return (
     <dl className="grid grid-cols-1 gap-x-6 sm:grid-cols-[max-content_minmax(0,1fr)] sm:items-baseline sm:gap-y-2.5">
       {facts.map(([label, value]) => (
         <div key={label} className="contents">
           <dt className="text-soft">{label}</dt>
-          <dd className="wrap-anywhere max-sm:mb-2.5">{value ?? <span className="text-soft">None</span>}</dd>
+          <dd className="wrap-anywhere max-sm:mb-2.5">{value ?? <span className="text-soft">{none}</span>}</dd>
         </div>
       ))}
     </dl>

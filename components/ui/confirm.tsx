@@ -1,6 +1,8 @@
 "use client";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
+import { useTranslations } from "use-intl";
+import { errorText } from "@/lib/platform/i18n/translate-error";
 import { send } from "./api";
 import type { ApiRequest } from "./api-request";
 import { Button } from "./button";
@@ -40,6 +42,7 @@ export function Confirm<Answer>({
 }: ConfirmProps<Answer>): ReactNode {
   const router = useRouter();
   const [navigate, toast] = [useNavigate(), useToast()];
+  const t = useTranslations();
   const task = useTask();
   const confirm = async (close: () => void): Promise<void> => {
     toast(null);
@@ -60,7 +63,7 @@ export function Confirm<Answer>({
         return (
           <Dialog title={title} onClose={cancel}>
             <div className="grid gap-2 text-soft wrap-anywhere">{children}</div>
-            {task.error && <Notice tone="bad">{task.error}</Notice>}
+            {task.error && <Notice tone="bad">{errorText(t, task.error)}</Notice>}
             <DialogActions onCancel={cancel}>
               <Button
                 variant={harmless ? "primary" : "danger"}

@@ -1,6 +1,7 @@
 "use client";
 import { Check, Copy } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
+import { useTranslations } from "use-intl";
 import { Button } from "./button";
 
 /** Text with a Copy button. With a `title`, it is shown as a scrolling block under that heading. */
@@ -15,6 +16,7 @@ export function Copyable({
   title?: string;
   prose?: boolean;
 }): ReactNode {
+  const t = useTranslations();
   const [copied, setCopied] = useState(false);
   const shown = useRef<HTMLElement>(null);
   const copy = async (): Promise<void> => {
@@ -28,9 +30,9 @@ export function Copyable({
     }
   };
   const button = (
-    <Button variant="quiet" small aria-label={`Copy ${label}`} onClick={copy}>
+    <Button variant="quiet" small aria-label={t("ui.copyThis", { what: label })} onClick={copy}>
       {copied ? <Check /> : <Copy />}
-      <span aria-live="polite">{copied ? "Copied" : "Copy"}</span>
+      <span aria-live="polite">{t(copied ? "ui.copied" : "ui.copy")}</span>
     </Button>
   );
   if (title) {

@@ -2,6 +2,7 @@
 import { X } from "lucide-react";
 import { Dialog as Radix } from "radix-ui";
 import { type ReactNode, useState } from "react";
+import { useTranslations } from "use-intl";
 import { Button } from "./button";
 import { Notice } from "./notice";
 
@@ -17,6 +18,7 @@ export interface DialogProps {
 
 /** Open for as long as it is rendered. */
 export function Dialog({ title, description, wide, askFirst, onClose, children }: DialogProps): ReactNode {
+  const t = useTranslations();
   const [opener] = useState(() => document.activeElement as HTMLElement | null);
   // While it asks, this is the control that had the focus.
   const [asking, setAsking] = useState<HTMLElement | null>(null);
@@ -59,7 +61,13 @@ export function Dialog({ title, description, wide, askFirst, onClose, children }
               </Notice>
             )}
             {children}
-            <Button variant="quiet" small aria-label="Close" className="absolute top-5 right-4" onClick={dismiss}>
+            <Button
+              variant="quiet"
+              small
+              aria-label={t("ui.close")}
+              className="absolute top-5 right-4"
+              onClick={dismiss}
+            >
               <X />
             </Button>
           </Radix.Content>
@@ -71,9 +79,10 @@ export function Dialog({ title, description, wide, askFirst, onClose, children }
 
 /** The buttons stay in view while the rest of the dialog scrolls. */
 export function DialogActions({ onCancel, children }: { onCancel?(): void; children: ReactNode }): ReactNode {
+  const t = useTranslations();
   return (
     <div className="sticky -bottom-6 z-20 -mx-6 mt-1 -mb-6 flex flex-wrap justify-end gap-2 border-t bg-card px-6 py-3.5">
-      {onCancel && <Button onClick={onCancel}>Cancel</Button>}
+      {onCancel && <Button onClick={onCancel}>{t("ui.cancel")}</Button>}
       {children}
     </div>
   );

@@ -4,7 +4,8 @@ export interface Labelled {
   label: string;
   help?: ReactNode;
   error?: string;
-  optional?: boolean;
+  /** A string takes the place of the word "Optional". */
+  optional?: boolean | string;
 }
 
 interface Wiring {
@@ -35,7 +36,7 @@ export function Field({
         <label htmlFor={id} className="font-medium">
           {label}
         </label>
-        {optional && <span className="text-xs text-soft">Optional</span>}
+        {optional && <span className="text-xs text-soft">{optional === true ? "Optional" : optional}</span>}
       </div>
       {children({ id, "aria-invalid": error ? true : undefined, "aria-describedby": `${id}-help` })}
       <div id={`${id}-help`} className="grid gap-1 empty:hidden">

@@ -1,6 +1,7 @@
 "use client";
 import type { ReactNode } from "react";
 import { type DefaultValues, type FieldValues, FormProvider, useForm } from "react-hook-form";
+import { useTranslations } from "use-intl";
 import { Button } from "./button";
 import { Dialog, DialogActions, type DialogProps } from "./dialog";
 import { Notice } from "./notice";
@@ -15,8 +16,6 @@ export interface FormDialogProps<Values extends FieldValues>
   edited?: boolean;
 }
 
-const UNSAVED = { question: "Close without saving what you have entered?", stay: "Keep editing", close: "Discard" };
-
 export function FormDialog<Values extends FieldValues>({
   initial,
   action,
@@ -27,10 +26,12 @@ export function FormDialog<Values extends FieldValues>({
   children,
   ...dialog
 }: FormDialogProps<Values>): ReactNode {
+  const t = useTranslations();
+  const unsaved = { question: t("ui.unsaved"), stay: t("ui.keepEditing"), close: t("ui.discard") };
   const form = useForm<Values>({ defaultValues: initial as DefaultValues<Values> });
   const { submit, pending, failure } = useSubmit(form, { onSubmit, done, fieldOf, onDone: dialog.onClose });
   return (
-    <Dialog {...dialog} askFirst={form.formState.isDirty || edited ? UNSAVED : undefined}>
+    <Dialog {...dialog} askFirst={form.formState.isDirty || edited ? unsaved : undefined}>
       <FormProvider {...form}>
         <form
           noValidate

@@ -11,6 +11,7 @@ import {
   useFormState,
   useWatch,
 } from "react-hook-form";
+import { useTranslations } from "use-intl";
 import { isApiError } from "@/lib/platform/api-error";
 // Fields that take their value and error from the react-hook-form around them.
 import { Choice, Select, TextArea, TextField } from "./field";
@@ -38,12 +39,14 @@ export function FormText({ name, ...props }: ComponentProps<typeof TextField> & 
 }
 
 export function FormNewPassword({ label }: { label: string }): ReactNode {
+  const t = useTranslations();
   return (
     <PasswordField
       {...useTextField("password")}
       label={label}
       autoComplete="new-password"
-      help="At least 8 characters."
+      help={t("methods.passwordRule")}
+      toggle={{ show: t("ui.show"), hide: t("ui.hide") }}
     />
   );
 }

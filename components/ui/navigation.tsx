@@ -13,6 +13,7 @@ import {
   useState,
   useTransition,
 } from "react";
+import { useTranslations } from "use-intl";
 import { BASE_PATH } from "@/lib/platform/urls";
 import { Button } from "./button";
 import { idpIn, withChosenIdp } from "./chosen-idp";
@@ -51,6 +52,7 @@ function LeaveDialog({ onLeave, onClose }: { onLeave(): void; onClose(): void })
 }
 
 export function NavigationProvider({ children }: { children: ReactNode }): ReactNode {
+  const t = useTranslations();
   const router = useRouter();
   const [pending, startTransition] = useTransition();
   const [target, setTarget] = useState("");
@@ -109,7 +111,7 @@ export function NavigationProvider({ children }: { children: ReactNode }): React
       {pending && (
         <div
           role="progressbar"
-          aria-label="Loading"
+          aria-label={t("ui.loading")}
           className="fixed top-0 left-0 z-50 h-0.5 w-full bg-link motion-safe:animate-progress"
         />
       )}

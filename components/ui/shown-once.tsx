@@ -1,15 +1,10 @@
 "use client";
 import type { ReactNode } from "react";
+import { useTranslations } from "use-intl";
 import { Button } from "./button";
 import { Copyable } from "./copy";
 import { Dialog, DialogActions } from "./dialog";
 import { Notice } from "./notice";
-
-const NOT_AGAIN = {
-  question: "Have you copied it? It is gone once you close this.",
-  stay: "Not yet",
-  close: "Close anyway",
-};
 
 export function ShownOnce({
   title,
@@ -22,13 +17,15 @@ export function ShownOnce({
   text: string;
   onClose(): void;
 }): ReactNode {
+  const t = useTranslations();
+  const notAgain = { question: t("ui.haveYouCopied"), stay: t("ui.notYet"), close: t("ui.closeAnyway") };
   return (
-    <Dialog title={title} description={description} askFirst={NOT_AGAIN} onClose={onClose}>
+    <Dialog title={title} description={description} askFirst={notAgain} onClose={onClose}>
       <Copyable label={title.toLowerCase()} text={text} />
-      <Notice tone="warn">Copy this now. It is stored hashed, so it cannot be shown again.</Notice>
+      <Notice tone="warn">{t("ui.copyNow")}</Notice>
       <DialogActions>
         <Button variant="primary" onClick={onClose}>
-          Done
+          {t("ui.done")}
         </Button>
       </DialogActions>
     </Dialog>

@@ -4,6 +4,7 @@
 
 import type { ReactNode } from "react";
 import { createContext, use, useLayoutEffect, useState } from "react";
+import { useTranslations } from "use-intl";
 import { setExpectedAccount } from "./api";
 import { Button } from "./button";
 import { buttonStyle } from "./button-style";
@@ -33,20 +34,18 @@ export const useTabAccount = (): TabAccount => use(TabAccountContext);
 
 /** For content that the server rendered for the account `name`. If that is not the tab's, it asks which is meant. */
 export function OfAccount({ name, children }: { name: string; children: ReactNode }): ReactNode {
+  const t = useTranslations();
   const own = useTabAccount().name;
   if (own === name) return children;
   return (
     <div role="alert" className={`${CARD} mx-auto my-10 grid max-w-xl gap-3 p-6 wrap-anywhere`}>
-      <h1 className="text-lg font-semibold">You have signed in to another account</h1>
-      <p className="text-soft">
-        This tab shows "{own}", but you have since signed in to "{name}" in another tab. A browser is signed in to one
-        account at a time.
-      </p>
+      <h1 className="text-lg font-semibold">{t("home.otherAccountTitle")}</h1>
+      <p className="text-soft">{t("home.otherAccountText", { own, other: name })}</p>
       <div className="flex flex-wrap gap-2">
         <a className={buttonStyle({ variant: "primary" })} href={to("/login", { accountName: own })}>
-          Sign in to {own} again
+          {t("home.signInToAgain", { account: own })}
         </a>
-        <Button onClick={() => location.reload()}>Continue in {name}</Button>
+        <Button onClick={() => location.reload()}>{t("home.continueIn", { account: name })}</Button>
       </div>
     </div>
   );
@@ -54,11 +53,12 @@ export function OfAccount({ name, children }: { name: string; children: ReactNod
 
 /** The line below the brand. */
 export function AccountName({ className }: { className: string }): ReactNode {
+  const t = useTranslations();
   const { name, multiTenant } = useTabAccount();
   return (
     multiTenant && (
       <p className={`-mt-2 truncate pb-2 text-help text-soft ${className}`} title={name}>
-        Account: <span className="font-medium text-ink">{name}</span>
+        {t("home.account")}: <span className="font-medium text-ink">{name}</span>
       </p>
     )
   );

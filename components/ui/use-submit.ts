@@ -1,6 +1,9 @@
 import { type SubmitEvent, useState } from "react";
 import type { FieldValues, UseFormReturn } from "react-hook-form";
-import { invalid } from "@/lib/platform/api-error";
+import { useTranslations } from "use-intl";
+import { ApiError, invalid, isApiError, messageOf } from "@/lib/platform/api-error";
+import { english, type Text } from "@/lib/platform/i18n/text";
+import { errorText } from "@/lib/platform/i18n/translate-error";
 import { placeErrors } from "./form";
 import { snapshotOf } from "./form-values";
 import { useToast } from "./toast";
@@ -32,7 +35,7 @@ function requireReadable({ elements }: HTMLFormElement): void {
   );
   const message = ({ type }: HTMLInputElement): string =>
     type === "date"
-      ? "This is not a whole date that exists. Correct it, or clear it."
+      ? english("fields.badDate")
       : type === "datetime-local"
         ? "Enter a whole date that exists, and a time."
         : "This cannot be read. Correct it, or clear it.";
@@ -40,11 +43,19 @@ function requireReadable({ elements }: HTMLFormElement): void {
     throw invalid(...unreadable.map((input) => ({ path: input.name, message: message(input) })));
 }
 
+function translated(t: Text, error: unknown): Error {
+  const message = errorText(t, messageOf(error));
+  if (!isApiError(error)) return new Error(message);
+  const fields = error.errors.map((each) => ({ ...each, message: errorText(t, each.message, "fields.invalid") }));
+  return new ApiError(error.code, message, fields);
+}
+
 /** What every form does when it is submitted. */
 export function useSubmit<Values extends FieldValues>(
   form: UseFormReturn<Values>,
   { onSubmit, done, fieldOf, onDone }: SubmitOptions<Values>,
 ): Submitting {
+  const t = useTranslations();
   const toast = useToast();
   const [failure, setFailure] = useState<string | null>(null);
   const pending = form.formState.isSubmitting;
@@ -63,7 +74,7 @@ export function useSubmit<Values extends FieldValues>(
         if (done) toast(done);
         onDone?.();
       } catch (error) {
-        setFailure(placeErrors(form, error, fieldOf));
+        setFailure(placeErrors(form, translated(t, error), fieldOf));
       }
     })(event);
   };
