@@ -1,12 +1,14 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { HealthBanners } from "@/app/_lib/health-banners";
+import { pageLanguageMenu, pageText } from "@/app/_lib/language";
 import { requireSession } from "@/app/_lib/session";
 import { OwnSessions } from "@/components/account/own-sessions";
 import { SignInMethods } from "@/components/account/sign-in-methods";
 import { Home } from "@/components/home/home";
 import { HelpLine } from "@/components/shell/brand";
 import { Main } from "@/components/shell/frame";
+import { LanguageLinks } from "@/components/shell/language-menu";
 import { TopBar } from "@/components/shell/top-bar";
 import { Warnings } from "@/components/shell/warnings";
 import { OwnApplicationTokens } from "@/components/tokens/application-tokens";
@@ -24,19 +26,25 @@ import { listPasskeys } from "@/lib/sign-in/local/passkeys";
 import { listOwnSessions } from "@/lib/sign-in/sessions/own-sessions";
 import { sessionActor } from "@/lib/sign-in/sessions/sessions";
 
-export const metadata: Metadata = { title: "Home" };
+export const generateMetadata = async (): Promise<Metadata> => ({ title: (await pageText())("home.title") });
 
 export default async function HomePage(): Promise<ReactNode> {
   const actor = sessionActor(await requireSession());
   const user = await ownUser(actor);
   const account = await accountView(actor.accountId);
+  const t = await pageText();
   return (
     <OfAccount name={account.name}>
-      <TopBar brand={account.brand} username={user.username} showSettings={canRead(actor)} />
+      <TopBar t={t} brand={account.brand} username={user.username} showSettings={canRead(actor)} />
       <Main>
-        {canRead(actor) && <HealthBanners actor={actor} />}
-        <Warnings warnings={canRead(actor) ? await urgentAttentionItems(actor) : []} />
+        {canRead(actor) && (
+          <div lang="en" className="contents">
+            <HealthBanners actor={actor} />
+            <Warnings warnings={await urgentAttentionItems(actor)} />
+          </div>
+        )}
         <Home
+          t={t}
           user={withGroupNames(user, account)}
           applications={applicationsOf(account).filter((each) => mayOpen(decisionOf(user), each))}
           suggestSaml={actor.admin && !account.idps.some(({ active }) => active)}
@@ -51,11 +59,12 @@ export default async function HomePage(): Promise<ReactNode> {
         )}
         <OwnApplicationTokens
           tokens={await listApplicationTokens(actor, user.id)}
-          applications={tokenApplications(account, decisionOf(user))}
+          applications={tokenApplications(account, decisionOf(user)).map(({ slug, name }) => ({ slug, name }))}
           isSaml={user.provider === "saml"}
         />
         <OwnSessions sessions={await listOwnSessions(actor)} />
         <HelpLine brand={account.brand} />
+        <LanguageLinks menu={await pageLanguageMenu()} />
       </Main>
     </OfAccount>
   );

@@ -1,22 +1,18 @@
 "use client";
 import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
+import { useTranslations } from "use-intl";
 import { endedTokens, TokensThatEnd } from "@/components/tokens/tokens-that-end";
 import { api } from "@/components/ui/api";
 import { ActionRow, Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormNewPassword, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
-import { count } from "@/lib/platform/text";
 import type { OwnedTokens } from "@/lib/reports/user-access";
 import type { Enrolment } from "@/lib/sign-in/local/own-account";
 import type { Passkey } from "@/lib/sign-in/local/passkeys";
 import { Passkeys } from "./passkeys";
 import { EnrolmentDialog, RecoveryCodesDialog } from "./second-factor-dialogs";
-
-const currentPassword = (
-  <FormText name="currentPassword" label="Current password" type="password" autoComplete="current-password" />
-);
 
 interface SignInMethodsProps {
   secondFactor: boolean;
@@ -27,25 +23,34 @@ interface SignInMethodsProps {
 }
 
 export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, tokens }: SignInMethodsProps): ReactNode {
+  const t = useTranslations();
   const router = useRouter();
+  const currentPassword = (
+    <FormText
+      name="currentPassword"
+      label={t("methods.currentPassword")}
+      type="password"
+      autoComplete="current-password"
+    />
+  );
 
   const [enrolment, setEnrolment] = useState<Enrolment | null>(null);
   const [codes, setCodes] = useState<string[] | null>(null);
 
   const changePassword = (
-    <DialogButton label="Change password">
+    <DialogButton label={t("methods.changePassword")}>
       {(close) => (
         <FormDialog
-          title="Change password"
-          description="Your other sessions will end."
-          action="Change"
+          title={t("methods.changePassword")}
+          description={t("methods.otherSessionsEnd")}
+          action={t("methods.change")}
           initial={{ currentPassword: "", password: "" }}
-          done={`Your password is changed. ${endedTokens(tokens)}`}
+          done={`${t("methods.passwordChanged")} ${endedTokens(tokens, t)}`}
           onSubmit={(body) => api("PUT /me/password", { body }).then(router.refresh)}
           onClose={close}
         >
           {currentPassword}
-          <FormNewPassword label="New password" />
+          <FormNewPassword label={t("methods.newPassword")} />
           <TokensThatEnd tokens={tokens} />
         </FormDialog>
       )}
@@ -55,11 +60,17 @@ export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, token
     secondFactor
       ? api("POST /me/second-factor/remove", { body }).then(router.refresh)
       : api("POST /me/second-factor", { body }).then(setEnrolment);
-  const label = secondFactor ? "Turn off second factor" : "Set up second factor";
+  const label = secondFactor ? t("methods.turnOff") : t("methods.setUp");
   const toggleSecondFactor = (
     <DialogButton label={label}>
       {(close) => (
-        <FormDialog title={label} action="Continue" initial={{ currentPassword: "" }} onSubmit={toggle} onClose={close}>
+        <FormDialog
+          title={label}
+          action={t("ui.continue")}
+          initial={{ currentPassword: "" }}
+          onSubmit={toggle}
+          onClose={close}
+        >
           {currentPassword}
         </FormDialog>
       )}
@@ -67,20 +78,20 @@ export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, token
   );
 
   return (
-    <Card
-      title="How you sign in"
-      description="Local login bypasses your identity provider's own checks, so guard it well."
-    >
+    <Card title={t("methods.title")} description={t("methods.help")}>
       <div>
-        <ActionRow title="Password" action={changePassword}>
-          Used with Use Local Login.
+        <ActionRow title={t("login.password")} action={changePassword}>
+          {t("methods.passwordHelp")}
         </ActionRow>
-        <ActionRow title={`Second factor: ${secondFactor ? "on" : "off"}`} action={toggleSecondFactor}>
-          A code from an authenticator app, asked for after your password.{" "}
+        <ActionRow
+          title={t(secondFactor ? "methods.secondFactorOn" : "methods.secondFactorOff")}
+          action={toggleSecondFactor}
+        >
+          {t("methods.secondFactorHelp")}{" "}
           {secondFactor && (
             <span className={recoveryCodesLeft < 3 ? "font-medium text-warn" : undefined}>
-              You have {count(recoveryCodesLeft, "recovery code")} left.
-              {recoveryCodesLeft < 3 && " To get new ones, turn it off and set it up again."}
+              {t("methods.codesLeft", { count: recoveryCodesLeft })}
+              {recoveryCodesLeft < 3 && ` ${t("methods.newCodes")}`}
             </span>
           )}
         </ActionRow>

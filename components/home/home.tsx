@@ -1,6 +1,5 @@
 import { AppWindow, ArrowUpRight, ShieldQuestion } from "lucide-react";
 import type { ReactNode } from "react";
-import { RoleReasons } from "@/components/roles/role-reasons";
 import { PageHeader } from "@/components/shell/page-header";
 import { Badges } from "@/components/ui/badge";
 import { buttonStyle } from "@/components/ui/button-style";
@@ -10,11 +9,12 @@ import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
 import type { Application } from "@/lib/accounts/application-schema";
 import type { User } from "@/lib/directory/users/describe";
+import type { Text } from "@/lib/platform/i18n/text";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+import { OwnRoles } from "./own-roles";
 
-function Applications({ applications }: { applications: Application[] }): ReactNode {
-  if (applications.length === 0)
-    return <p className="text-soft">No applications for you yet. Those that your roles let you open appear here.</p>;
+function Applications({ t, applications }: { t: Text; applications: Application[] }): ReactNode {
+  if (applications.length === 0) return <p className="text-soft">{t("home.noApplications")}</p>;
   return (
     <ul className="grid grid-cols-1 gap-3 sm:grid-cols-2 lg:grid-cols-3">
       {applications.map(({ id, name, url }) => (
@@ -36,19 +36,22 @@ function Applications({ applications }: { applications: Application[] }): ReactN
 }
 
 export function Home({
+  t,
   user,
   applications,
   suggestSaml,
 }: {
+  t: Text;
   user: User;
   applications: Application[];
   suggestSaml: boolean;
 }): ReactNode {
+  const more = (count: number): string => t("ui.andMore", { count });
   const local = user.provider === "local";
   return (
     <>
       <div>
-        <p className="text-help text-soft">Signed in as</p>
+        <p className="text-help text-soft">{t("home.signedInAs")}</p>
         <PageHeader title={user.displayName ?? user.username} />
       </div>
       {suggestSaml && (
@@ -56,34 +59,38 @@ export function Home({
           tone="info"
           action={
             <Link className={buttonStyle({ small: true })} href={toAdmin("authentication")}>
-              Set up SAML
+              {t("home.setUpSaml")}
             </Link>
           }
         >
-          Only local users can sign in. Connect your identity provider to let everyone else in.
+          {t("home.onlyLocal")}
         </Notice>
       )}
-      <Card title="Your applications">
-        <Applications applications={applications} />
+      <Card title={t("home.applications")}>
+        <Applications t={t} applications={applications} />
       </Card>
       <div className="grid grid-cols-1 gap-5 md:grid-cols-2">
-        <Card title="Your roles">
+        <Card title={t("home.roles")}>
           {user.roles.length > 0 ? (
-            <RoleReasons roles={user.roles} />
+            <OwnRoles t={t} roles={user.roles} />
           ) : (
-            <EmptyState icon={<ShieldQuestion />} title="You have no role yet">
-              Ask an {ADMIN_ROLE} to give you one, and tell them your username.
+            <EmptyState icon={<ShieldQuestion />} title={t("home.noRole")}>
+              {t("home.askForRole", { role: ADMIN_ROLE })}
             </EmptyState>
           )}
         </Card>
-        <Card title="About you">
+        <Card title={t("home.about")}>
           <Facts
+            none={t("ui.none")}
             facts={[
-              ["Username", user.username],
-              ["Email", user.email],
-              ["Account", user.account],
-              ["Signed in with", local ? "Local login" : "SAML"],
-              ["Groups", user.groups.length > 0 ? <Badges key="groups" names={user.groups} max={12} /> : null],
+              [t("login.username"), user.username],
+              [t("home.email"), user.email],
+              [t("home.account"), user.account],
+              [t("home.method"), local ? t("home.localLogin") : "SAML"],
+              [
+                t("home.groups"),
+                user.groups.length > 0 ? <Badges key="groups" names={user.groups} max={12} more={more} /> : null,
+              ],
             ]}
           />
         </Card>

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { CreateToken } from "@/components/tokens/create-token";
-import { RevokeToken } from "@/components/tokens/tokens-table";
+import { RevokeToken } from "@/components/tokens/revoke-token";
 import { apiRequest } from "@/components/ui/api-request";
 import { ActionRow, Card } from "@/components/ui/card";
 import { FormText } from "@/components/ui/form";

@@ -32,13 +32,16 @@ function Reasons({ role }: { role: EffectiveRole }): ReactNode {
   );
 }
 
-export function RoleReasons({
-  roles,
-  action,
-}: {
+interface RoleListProps {
   roles: EffectiveRole[];
   action?(role: EffectiveRole): ReactNode;
-}): ReactNode {
+}
+
+export function RoleRows({
+  roles,
+  action,
+  describe,
+}: RoleListProps & { describe(role: EffectiveRole): ReactNode }): ReactNode {
   // The Default Permissions share one line, unless each needs a button of its own.
   const isDefault = ({ reasons }: EffectiveRole): boolean =>
     !action && reasons.every(({ source }) => source === "default");
@@ -50,9 +53,13 @@ export function RoleReasons({
     <div>
       {[...roles.filter((role) => !isDefault(role)), ...together].map((role) => (
         <ActionRow key={role.name} title={role.name} action={action?.(role)}>
-          <Reasons role={role} />
+          {describe(role)}
         </ActionRow>
       ))}
     </div>
   );
+}
+
+export function RoleReasons(props: RoleListProps): ReactNode {
+  return <RoleRows {...props} describe={(role) => <Reasons role={role} />} />;
 }

@@ -1,4 +1,6 @@
+"use client";
 import type { ReactNode } from "react";
+import { useTranslations } from "use-intl";
 import { apiRequest } from "@/components/ui/api-request";
 import { ActionRow, Card } from "@/components/ui/card";
 import { FormSelect, FormText } from "@/components/ui/form";
@@ -6,16 +8,21 @@ import { Time } from "@/components/ui/time";
 import type { Application } from "@/lib/accounts/application-schema";
 import type { ApplicationToken } from "@/lib/applications/tokens/manage";
 import { CreateToken, ExpiryField } from "./create-token";
-import { RevokeToken } from "./tokens-table";
+import { RevokeToken } from "./revoke-token";
 
 export function ApplicationTokenRow({ token, own }: { token: ApplicationToken; own?: boolean }): ReactNode {
+  const t = useTranslations();
   const { id, userId, name, applicationName, lastUsedAt, expiresAt } = token;
   const revoke = own
     ? apiRequest("DELETE /me/application-tokens/{id}", { params: { id } })
     : apiRequest("DELETE /users/{id}/application-tokens/{tokenId}", { params: { id: userId, tokenId: id } });
   return (
     <ActionRow title={name} action={<RevokeToken name={name} request={revoke} />}>
-      Application token for {applicationName} · Last used: <Time at={lastUsedAt} /> · Expires: <Time at={expiresAt} />
+      {t.rich("tokens.details", {
+        application: applicationName,
+        used: () => <Time at={lastUsedAt} />,
+        expires: () => <Time at={expiresAt} />,
+      })}
     </ActionRow>
   );
 }
@@ -24,11 +31,12 @@ interface CreateProps {
   /** Left out for one's own tokens. */
   userId?: string;
   /** Those that allow tokens and that the user may open. */
-  applications: Application[];
+  applications: Pick<Application, "slug" | "name">[];
   isSaml: boolean;
 }
 
 export function CreateApplicationToken({ userId, applications, isSaml }: CreateProps): ReactNode {
+  const t = useTranslations();
   if (!applications[0]) return null;
   const body = { name: "", application: applications[0].slug, expiresAt: "" };
   return (
@@ -38,30 +46,27 @@ export function CreateApplicationToken({ userId, applications, isSaml }: CreateP
           ? apiRequest("POST /users/{id}/application-tokens", { params: { id: userId }, body })
           : apiRequest("POST /me/application-tokens", { body })
       }
-      label="Create application token"
-      use="Give it to git or curl as the password, with any username, or send it as a Bearer token."
+      label={t("tokens.createLabel")}
+      use={t("tokens.use")}
     >
-      <FormText name="name" label="Name" help="What will use it, so that you know later whether to revoke it." />
-      <FormSelect name="application" label="Application">
+      <FormText name="name" label={t("ui.name")} help={t("tokens.nameHelp")} />
+      <FormSelect name="application" label={t("tokens.application")}>
         {applications.map(({ slug, name }) => (
           <option key={slug} value={slug}>
             {name}
           </option>
         ))}
       </FormSelect>
-      <ExpiryField help={isSaml ? "It must be less than 90 days away. Empty gives 90 days." : undefined} />
+      <ExpiryField help={isSaml ? t("tokens.samlHelp") : undefined} />
     </CreateToken>
   );
 }
 
 export function OwnApplicationTokens({ tokens, ...create }: CreateProps & { tokens: ApplicationToken[] }): ReactNode {
+  const t = useTranslations();
   if (tokens.length + create.applications.length === 0) return null;
   return (
-    <Card
-      title="Your application tokens"
-      description="Each lets a program such as git or curl open one application as you."
-      actions={<CreateApplicationToken {...create} />}
-    >
+    <Card title={t("tokens.title")} description={t("tokens.help")} actions={<CreateApplicationToken {...create} />}>
       {tokens.length > 0 && (
         <div>
           {tokens.map((token) => (

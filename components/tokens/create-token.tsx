@@ -2,6 +2,7 @@
 import { useRouter } from "next/navigation";
 import { type ReactNode, useState } from "react";
 import type { FieldValues } from "react-hook-form";
+import { useTranslations } from "use-intl";
 import { send } from "@/components/ui/api";
 import type { ApiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
@@ -22,19 +23,21 @@ interface CreateTokenProps {
 }
 
 export function ExpiryField({ help = "" }: { help?: string }): ReactNode {
+  const t = useTranslations();
   return (
     <FormText
       name="expiresAt"
-      label="Expires"
+      label={t("tokens.expires")}
       type="date"
       max="9999-12-30"
-      optional
-      help={`At the end of that day, in your time zone. ${help}`}
+      optional={t("ui.optional")}
+      help={`${t("tokens.expiresHelp")} ${help}`}
     />
   );
 }
 
 export function CreateToken({ request, label, use, children }: CreateTokenProps): ReactNode {
+  const t = useTranslations();
   const router = useRouter();
   const [token, setToken] = useState<string | null>(null);
   const create = async ({ expiresAt, ...fields }: FieldValues): Promise<void> => {
@@ -48,7 +51,7 @@ export function CreateToken({ request, label, use, children }: CreateTokenProps)
         {(close) => (
           <FormDialog
             title={label ?? "Create token"}
-            action="Create"
+            action={t("tokens.create")}
             initial={request.body}
             onSubmit={create}
             onClose={close}
@@ -57,7 +60,7 @@ export function CreateToken({ request, label, use, children }: CreateTokenProps)
           </FormDialog>
         )}
       </DialogButton>
-      {token && <ShownOnce title="Your new token" description={use} text={token} onClose={() => setToken(null)} />}
+      {token && <ShownOnce title={t("tokens.new")} description={use} text={token} onClose={() => setToken(null)} />}
     </>
   );
 }

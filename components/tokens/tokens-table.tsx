@@ -6,32 +6,14 @@ import type { Column } from "@/components/table/columns";
 import { ACTIONS, BESIDE_ACTIONS, byId, naturalOrder } from "@/components/table/columns";
 import type { ListData } from "@/components/table/list-table";
 import { ListTable } from "@/components/table/list-table";
-import type { ApiRequest } from "@/components/ui/api-request";
 import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
-import { Confirm } from "@/components/ui/confirm";
 import { Link } from "@/components/ui/navigation";
 import { toHelp } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import type { ApiToken } from "@/lib/directory/credentials/api-tokens";
-
-export function RevokeToken({ name, request }: { name: string; request: ApiRequest }): ReactNode {
-  return (
-    <Confirm
-      label="Revoke"
-      aria-label={`Revoke ${name}`}
-      small
-      variant="quiet"
-      title={`Revoke ${name}?`}
-      action="Revoke token"
-      done={`Revoked ${name}.`}
-      request={request}
-    >
-      Whatever uses this token stops working at once.
-    </Confirm>
-  );
-}
+import { RevokeToken } from "./revoke-token";
 
 const COLUMNS: Column<ApiToken>[] = [
   {

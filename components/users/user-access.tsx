@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { ApplicationTokenRow, CreateApplicationToken } from "@/components/tokens/application-tokens";
-import { RevokeToken } from "@/components/tokens/tokens-table";
+import { RevokeToken } from "@/components/tokens/revoke-token";
 import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { ActionRow, Card } from "@/components/ui/card";
@@ -54,7 +54,11 @@ export function UserAccess({
       actions={
         <>
           {user.provider === "local" && !user.disabled && (
-            <CreateApplicationToken userId={user.id} applications={tokenApplications} isSaml={false} />
+            <CreateApplicationToken
+              userId={user.id}
+              applications={tokenApplications.map(({ slug, name }) => ({ slug, name }))}
+              isSaml={false}
+            />
           )}
           {endSessions}
         </>
