@@ -128,14 +128,22 @@ export class Visitor {
   }
 
   /** axe finds nothing and nothing scrolls sideways, in light and dark. SCREENSHOTS=folder keeps pictures. */
-  async looksRight(name) {
+  looksRight(name) {
+    return this.examine(name, [
+      ["dark", PHONE],
+      ["light", DESKTOP],
+    ]);
+  }
+
+  looksRightOnPhone(name) {
+    return this.examine(name, [["light", PHONE]]);
+  }
+
+  async examine(name, screens) {
     const { page } = this;
     const folder = process.env.SCREENSHOTS;
     if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(AXE);
-    for (const [colorScheme, viewport] of [
-      ["dark", PHONE],
-      ["light", DESKTOP],
-    ]) {
+    for (const [colorScheme, viewport] of screens) {
       await page.setViewportSize(viewport);
       await page.emulateMedia({ colorScheme });
       await page.mouse.move(0, 0);

@@ -273,7 +273,11 @@ export type ScimBaseline = z.output<typeof scimBaseline>;
 /** By table and column, as in prisma/schema.prisma. */
 const SCHEMAS = {
   Account: {
-    localLoginPolicy: z.object({ requireSecondFactor: z.boolean(), networks: texts, refuseCommonPasswords: z.boolean() }),
+    localLoginPolicy: z.object({
+      requireSecondFactor: z.boolean(),
+      networks: texts,
+      refuseCommonPasswords: z.boolean(),
+    }),
     branding: z.object({ name: optionalText, signInLabel: optionalText, help: optionalText, logo: optionalText }),
     alerts: z.object({
       url: optionalText,
