@@ -1,3 +1,4 @@
+import { text } from "node:stream/consumers";
 import { startOidcApplication } from "@/demo/oidc-application";
 import { serveOnLoopback } from "@/demo/serve";
 import { addClient } from "@/test/support/oidc";
@@ -81,4 +82,32 @@ test("a program on the person's device gets a code only after they have confirme
   await person.page.goto(`${start}&prompt=none`);
   await person.sees("/cb?code=");
   program.stop();
+});
+
+test("with form_post, the browser posts the code by itself, and follows the application's redirect", async ({
+  gatehouse,
+  api,
+  connect,
+  visitor,
+}) => {
+  await connect();
+  const landing = await serveOnLoopback(async (request, response) => response.end(request.url));
+  const application = await serveOnLoopback(async (request, response) => {
+    const location = `http://127.0.0.1:${landing.port}/${request.method}?${await text(request)}`;
+    response.writeHead(303, { location }).end();
+  });
+  const redirect_uri = `http://127.0.0.1:${application.port}/cb`;
+  const client = await addClient(
+    api,
+    gatehouse.address,
+    { redirectUris: [redirect_uri] },
+    { roles: ["Workflow Executor"] },
+  );
+  const person = await visitor();
+  await person.page.goto(gatehouse.url + client.authUrl({ redirect_uri, response_mode: "form_post" }));
+  await person.press(/Bruno/);
+  await person.sees("/POST?code=");
+  const code = new URL(person.page.url()).searchParams.get("code");
+  expect((await client.redeem(code, { redirect_uri })).status).toBe(200);
+  for (const { stop } of [application, landing]) stop();
 });

@@ -39,7 +39,7 @@ test("discovery has our own addresses whatever the Host, and offers only what wo
   expect(found).toMatchObject({
     issuer: ISSUER,
     response_types_supported: ["code"],
-    response_modes_supported: ["query"],
+    response_modes_supported: ["query", "form_post"],
     grant_types_supported: ["authorization_code", "refresh_token"],
     backchannel_logout_session_supported: true,
   });
@@ -252,7 +252,7 @@ describe("a refusal is logged with what came and what was expected", () => {
       /response_type/,
       (client) => site.browser().open(client.authUrl({ response_type: "id_token token" })),
     ],
-    ["parameters", /"form_post"/, (client) => site.browser().open(client.authUrl({ response_mode: "form_post" }))],
+    ["parameters", /"fragment"/, (client) => site.browser().open(client.authUrl({ response_mode: "fragment" }))],
     ["parameters", /shorter state/, (client) => site.browser().open(client.authUrl({ state: "s".repeat(4100) }))],
   ])("%s: %s", async (check, cause, request) => {
     const { text = "" } = await request(await addClient(api, address));

@@ -8,6 +8,17 @@ import { send } from "./http-browser";
 export const CALLBACK = "https://app.example.org/callback";
 export const decoded = (token, part = 1) => JSON.parse(Buffer.from(token.split(".")[part], "base64url").toString());
 
+const ENTITIES = { "&amp;": "&", "&quot;": '"', "&lt;": "<", "&gt;": ">", "&#39;": "'" };
+const unescaped = (html) => html.replace(/&[#\w]+;/g, (entity) => ENTITIES[entity]);
+
+/** What a page's form would post, and where. Null if it has none. */
+export function postedForm({ text }) {
+  const [, action] = /<form method="post" action="([^"]+)"/.exec(text) ?? [];
+  const inputs = [...text.matchAll(/<input type="hidden" name="(\w+)" value="([^"]*)">/g)];
+  const fields = Object.fromEntries(inputs.map(([, name, value]) => [name, unescaped(value)]));
+  return action ? { action: unescaped(action), fields } : null;
+}
+
 export async function addClient(api, address, oidc = {}, fields = {}) {
   const application = await api.must("POST", "/applications", {
     name: `App ${randomBytes(4).toString("hex")}`,

@@ -4,6 +4,7 @@ import { IncomingMessage, ServerResponse } from "node:http";
 import { Socket } from "node:net";
 import type { Provider } from "oidc-provider";
 import { issuerOf } from "@/lib/platform/urls";
+import { withOwnFormPost } from "./form-post";
 import { providerOf } from "./provider";
 import { type RequestContext, requestContexts } from "./request-context";
 
@@ -42,7 +43,7 @@ export async function runOidcProvider(
     "content-length": String(body.length),
     ...(call.session && { cookie: "_session=ours" }),
   };
-  const url = call.query.size > 0 ? `${path}?${call.query}` : path;
+  const url = call.query.size > 0 ? `${path}?${withOwnFormPost(call.query)}` : path;
   const incoming = Object.assign(new IncomingMessage(UNCONNECTED), {
     method: request.method,
     url,

@@ -5,6 +5,7 @@ import { findAccount } from "@/lib/accounts/find";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { missingRolePage } from "@/lib/applications/forward-auth/refusals";
+import { hasPrivateUseScheme } from "@/lib/applications/schema";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
 import { forward, logoutConfirmationPage, plainPage } from "@/lib/platform/http/plain-page";
@@ -20,6 +21,7 @@ import { findSession } from "@/lib/sign-in/sessions/sessions";
 import { runOidcProvider } from "./bridge";
 import { sidOf } from "./claims";
 import { commit } from "./commit";
+import { asksForFormPost, RESPONSE_MODES } from "./form-post";
 import { acceptConfirmation } from "./native-confirmation";
 import { failedCheckOf, logRefusal } from "./refusals";
 import { clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
@@ -49,8 +51,8 @@ function providerResponse({ context }: RequestContext, path: string): Response {
     "cache-control": "no-store",
   };
   if (!body || typeof body !== "object") return new Response(null, { status, headers });
-  // oidc-provider also lists form_post, which Gatehouse refuses because it would show the library's own page.
-  const modes = path.startsWith("/.well-known/") && { response_modes_supported: ["query"] };
+  // oidc-provider also lists fragment, which Gatehouse refuses.
+  const modes = path.startsWith("/.well-known/") && { response_modes_supported: RESPONSE_MODES };
   return Response.json({ ...body, ...modes }, { status, headers });
 }
 
@@ -83,10 +85,15 @@ async function endSession({ account, session, context }: RequestContext, caller:
 function ownFailure({ account, query }: RequestContext): FailedOidcCheck | undefined {
   const name = clientOf(account, query.get("client_id"))?.name;
   const mode = query.get("response_mode") || "query";
-  if (mode !== "query")
+  if (!RESPONSE_MODES.includes(mode))
     return {
       check: "parameters",
-      cause: `${name ?? "A client"} asked for the response_mode ${quote(mode)}. Set it to "query".`,
+      cause: `${name ?? "A client"} asked for the response_mode ${quote(mode)}. Set it to "query" or "form_post".`,
+    };
+  if (asksForFormPost(query) && hasPrivateUseScheme(query.get("redirect_uri") ?? ""))
+    return {
+      check: "parameters",
+      cause: `${name ?? "A client"} asked for the response_mode "form_post", but a browser cannot post to a native application's URI. Set it to "query".`,
     };
   // The padding leaves room for the parameter that a forced sign-in adds.
   if (
@@ -158,5 +165,6 @@ export async function handleOidc(request: Request): Promise<Response> {
       : endSession(call, caller);
   if (failedCheck?.check === "role" && client && session && call.query.get("prompt") !== "none")
     return toResponse(missingRolePage(account, client, session));
+  if (call.formPostPage) return call.formPostPage;
   return call.context?.response.get("location") ? providerResponse(call, path) : refusalPage(reference, path, account);
 }

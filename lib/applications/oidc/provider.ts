@@ -14,6 +14,7 @@ import { issuerOf } from "@/lib/platform/urls";
 import { findSession, type Session } from "@/lib/sign-in/sessions/sessions";
 import { adapterFor, findGrant, grantIdOf, inSeconds, SCOPES } from "./adapter";
 import { CLAIMS, claimsOf, sidOf } from "./claims";
+import { cancellationPage, cancelUri, OWN_FORM_POST, respondByFormPost } from "./form-post";
 import { toJwk, tokenKeys } from "./keys";
 import { confirmationPage, needsConfirmation } from "./native-confirmation";
 import { isRedirectOrigin } from "./redirect-uris";
@@ -73,8 +74,11 @@ function signInPolicy({ interactionPolicy: { Prompt, Check }, errors }: Library)
   policy[0]?.checks.add(new Check("session", "End-User authentication is required", "login_required", check));
   const unconfirmed = (context: KoaContextWithOIDC): boolean => {
     const [call, client, uri] = [currentRequest(), clientIn(context), String(context.oidc.params?.redirect_uri)];
+    call.confirmationPage = cancellationPage(call, uri);
+    if (call.confirmationPage) return true;
     if (!call.session || !needsConfirmation(call.session, client, uri, call.cookies ?? {})) return false;
-    if (!context.oidc.prompts.has("none")) call.confirmationPage = confirmationPage(call, call.session, client, uri);
+    if (!context.oidc.prompts.has("none"))
+      call.confirmationPage = confirmationPage(call, call.session, client, cancelUri(call, uri));
     return true;
   };
   policy[1]?.checks.add(
@@ -202,6 +206,7 @@ async function create(account: AccountView): Promise<Provider> {
   const library = await import("oidc-provider");
   const provider = new library.Provider(issuerOf(account.name), configuration(account, library));
   provider.proxy = true;
+  provider.registerResponseMode(OWN_FORM_POST, respondByFormPost);
   Object.assign(provider.Client.prototype, { compareClientSecret, includeSid: () => true });
   for (const endpoint of ENDPOINTS) {
     // All of these events have the same signature, but the types declare each as a separate overload.

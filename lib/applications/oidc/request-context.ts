@@ -37,6 +37,8 @@ export interface RequestContext {
   cookies?: Caller["cookies"];
   /** Set where the person must first confirm a native application. */
   confirmationPage?: Response;
+  /** The authorization response, where the client asked for form_post. */
+  formPostPage?: Response;
   /** These run in one transaction before the response is sent. If one returns false, all are rolled back. */
   writes: ((tx: Tx) => Promise<boolean>)[];
   /** The session and grant of the code or token that the client presented. */
