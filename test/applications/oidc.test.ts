@@ -187,6 +187,7 @@ test("a public client needs PKCE, may use any loopback port and nothing else, an
 
   const first = await cli.tokens(browser);
   const second = (await cli.refresh(first)).body;
+  travel(HOUR);
   expect([(await cli.refresh(first)).status, (await cli.refresh(second)).status]).toEqual([400, 400]);
 });
 

@@ -89,6 +89,17 @@ test("one code sent to two instances at once is redeemed once, 30 times over", a
   }
 });
 
+test("one refresh token of a public client sent to two instances at once works at both, 30 times over", async () => {
+  const client = await addClient(api, one.address, { public: true });
+  await expect.poll(async () => (await client.post("/revoke", { token: "x" }, { at: two.address })).status).toBe(200);
+  let tokens = await client.tokens(await person("tabs"));
+  for (let round = 0; round < 30; round++) {
+    const answers = await Promise.all([one, two].map(({ address }) => client.refresh(tokens, { at: address })));
+    expect(answers.map(({ status }) => status)).toEqual([200, 200]);
+    tokens = answers[round % 2].body;
+  }
+});
+
 test("a logout token outlives both instances being killed, and is sent once", async () => {
   const receiver = await startReceiver();
   onTestFinished(receiver.stop);

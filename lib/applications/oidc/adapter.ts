@@ -9,7 +9,7 @@ import { sha256 } from "@/lib/platform/ids";
 import { SECOND } from "@/lib/platform/time";
 import { findSession } from "@/lib/sign-in/sessions/sessions";
 import { sidOf } from "./claims";
-import { consumeToken, findToken, openLogin } from "./queries";
+import { consumeToken, findToken, openLogin, type StoredToken } from "./queries";
 import { redirectMetadata } from "./redirect-uris";
 import { clientOf, currentRequest } from "./request-context";
 
@@ -57,7 +57,9 @@ export function findGrant(jti: string): AdapterPayload {
 }
 
 export async function revokeGrant(tx: Tx, grantId: string): Promise<void> {
-  await tx.oidcToken.deleteMany({ where: { loginId: grantId.split(".")[2] ?? "", grantId } });
+  const where = { loginId: grantId.split(".")[2] ?? "", grantId };
+  // On PostgreSQL, a DELETE that waits for a refresh does not see the tokens which that refresh adds.
+  while ((await tx.oidcToken.deleteMany({ where })).count > 0);
 }
 
 const noop = async (): Promise<undefined> => undefined;
@@ -86,6 +88,19 @@ async function recordLogin({ sid = "", clientId = "", sessionUid = "" }: Adapter
   });
 }
 
+/** Two tabs may refresh with one token at once, so a rotated token still works this long after its first use. */
+const REFRESH_GRACE = 5 * SECOND;
+
+/** A token that was first used after this time may be used again. Null where there is no grace, as for a code. */
+function graceStart(kind: string): Date | null {
+  const isRefresh = kind === "RefreshToken" && currentRequest().context?.oidc.route === "token";
+  return isRefresh ? new Date(Date.now() - REFRESH_GRACE) : null;
+}
+
+function isSpent({ consumed, consumedAt }: StoredToken, reusableAfter: Date | null): boolean {
+  return consumed && !(consumedAt && reusableAfter && consumedAt > reusableAfter);
+}
+
 function tokens(kind: string): Adapter {
   // The account is in the hash, so one account's token is unknown at another.
   const keyOf = (token: string): string => sha256(`${currentRequest().account.id} ${kind} ${token}`);
@@ -99,6 +114,7 @@ function tokens(kind: string): Adapter {
         grantId,
         payload: Json.OidcToken.payload.write(payload),
         consumed: false,
+        consumedAt: null,
         expiresAt: new Date(exp * SECOND),
       };
       currentRequest().writes.push((tx) => insertRow(tx, "OidcToken", row).then(() => true));
@@ -106,11 +122,14 @@ function tokens(kind: string): Adapter {
     },
     async find(token): Promise<AdapterPayload | undefined> {
       const row = await findToken(keyOf(token));
-      return row && { ...Json.OidcToken.payload.read(row.payload), jti: token, consumed: row.consumed || undefined };
+      if (!row) return undefined;
+      const consumed = isSpent(row, graceStart(kind)) || undefined;
+      return { ...Json.OidcToken.payload.read(row.payload), jti: token, consumed };
     },
     async consume(token): Promise<void> {
-      const id = keyOf(token);
-      currentRequest().writes.push((tx) => consumeToken(tx, id));
+      // The grace is measured now, so that a wait for the database does not use it up.
+      const [id, reusableAfter] = [keyOf(token), graceStart(kind)];
+      currentRequest().writes.push((tx) => consumeToken(tx, id, reusableAfter));
     },
     // oidc-provider calls this for each kind of token after every `destroy`. One call deletes all kinds.
     async revokeByGrantId(grantId): Promise<void> {

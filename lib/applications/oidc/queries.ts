@@ -4,14 +4,20 @@ import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { execute, select } from "@/lib/database/sql";
 
-export async function findToken(id: string): Promise<Pick<Row.OidcToken, "payload" | "consumed"> | undefined> {
-  const [row] = await select<Row.OidcToken>(db())`SELECT "payload", "consumed" FROM "OidcToken" WHERE "id" = ${id}`;
+export type StoredToken = Pick<Row.OidcToken, "payload" | "consumed" | "consumedAt">;
+
+export async function findToken(id: string): Promise<StoredToken | undefined> {
+  const [row] = await select<Row.OidcToken>(db())`
+    SELECT "payload", "consumed", "consumedAt" FROM "OidcToken" WHERE "id" = ${id}`;
   return row;
 }
 
-/** Returns true for exactly one caller. */
-export async function consumeToken(tx: Tx, id: string): Promise<boolean> {
-  return (await execute(tx)`UPDATE "OidcToken" SET "consumed" = TRUE WHERE "id" = ${id} AND NOT "consumed"`) === 1;
+/** Returns true for the first caller, and for others only if that first use came after `reusableAfter`. */
+export async function consumeToken(tx: Tx, id: string, reusableAfter: Date | null): Promise<boolean> {
+  const changed = await execute(tx)`
+    UPDATE "OidcToken" SET "consumed" = TRUE, "consumedAt" = COALESCE("consumedAt", ${new Date()})
+    WHERE "id" = ${id} AND (NOT "consumed" OR "consumedAt" > ${reusableAfter})`;
+  return changed === 1;
 }
 
 /** Inserts the login, or reopens it if it has ended. */
