@@ -109,6 +109,36 @@ test("a secret of letters and digits works by Basic and by POST, and is stored o
   expect(JSON.stringify(await api.must("GET", `/applications/${app.id}`))).not.toContain("clientSecret");
 });
 
+describe("a secret both by Basic and in the body", () => {
+  const basic = (id, secret) => `Basic ${btoa(`${id}:${secret}`)}`;
+
+  test("is accepted at every endpoint if the two agree, however Basic is encoded", async () => {
+    const encoded = Buffer.from(app.clientSecret).toString("hex").replace(/../g, "%$&");
+    for (const secret of [app.clientSecret, encoded]) {
+      const options = { headers: { authorization: basic(app.clientId, secret) } };
+      const { body } = await app.redeem((await app.authorize(await member())).code, {}, options);
+      expect((await app.post("/introspect", { token: body.access_token }, options)).body.active).toBe(true);
+      expect((await app.post("/revoke", { token: body.access_token }, options)).status).toBe(200);
+    }
+  });
+
+  test.each([
+    ["secret", "one secret by Basic, and another", 400, ({ clientId }) => [basic(clientId, "wrong")]],
+    ["secret", "one secret by Basic, and another", 400, (own) => [basic(own.clientId, own.clientSecret), "wrong"]],
+    ["secret", "a wrong secret", 401, ({ clientId }) => [basic(clientId, "wrong"), "wrong"]],
+    ["client", "one client ID by Basic, and another", 400, ({ clientSecret }) => [basic("other", clientSecret)]],
+    ["secret", "without Basic credentials", 400, () => ["Bearer x"]],
+  ])("is otherwise refused, and logged under %s: %s", async (check, cause, status, credentials) => {
+    const client = await addClient(api, address);
+    const [authorization, client_secret = client.clientSecret] = credentials(client);
+    const { code } = await client.authorize(await member());
+    expect((await client.redeem(code, { client_secret }, { headers: { authorization } })).status).toBe(status);
+    const logged = (await lastChecks(api))[check];
+    expect(logged).toMatch(new RegExp(`${client.name}.* ${cause}`));
+    expect(logged).not.toContain(client.clientSecret);
+  });
+});
+
 test("a confidential client's refresh token is not rotated, works twice at once, has current roles and outlives a new sign-in", async () => {
   const browser = await member("refreshed");
   const tokens = await app.tokens(browser);

@@ -24,10 +24,12 @@ import { commit } from "./commit";
 import { asksForFormPost, RESPONSE_MODES } from "./form-post";
 import { acceptConfirmation } from "./native-confirmation";
 import { failedCheckOf, logRefusal } from "./refusals";
+import { compareCredentials } from "./repeated-secret";
 import { clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
 
 const FOR_BROWSERS = ["/auth", "/logout"];
 const FOR_PROGRAMS = ["/.well-known/openid-configuration", "/jwks", "/token", "/userinfo", "/revoke", "/introspect"];
+const WITH_CLIENT_SECRET = ["/token", "/revoke", "/introspect"];
 const BODY = { what: "The request", limit: 32 * 1024 };
 
 function splitPath(url: string): { accountName: string; path: string } {
@@ -109,13 +111,20 @@ function ownFailure({ account, query }: RequestContext): FailedOidcCheck | undef
   };
 }
 
-/**
- * Drops `scope` from a token request. A client may repeat unknown scopes on refresh, and "openid" gives every claim
- * anyway.
- */
-function withoutScope(body: Buffer): Buffer {
+function withoutField(body: Buffer, name: string): Buffer {
   const fields = body.toString("latin1").split("&");
-  return Buffer.from(fields.filter((field) => !field.startsWith("scope=")).join("&"), "latin1");
+  return Buffer.from(fields.filter((field) => !field.startsWith(`${name}=`)).join("&"), "latin1");
+}
+
+/** Runs oidc-provider, without the fields for which it would refuse a harmless request. */
+async function runLeniently(call: RequestContext, request: Request, path: string, body: Buffer): Promise<void> {
+  const authorization = WITH_CLIENT_SECRET.includes(path) ? request.headers.get("authorization") : null;
+  const credentials = compareCredentials(call.account, authorization, body);
+  // oidc-provider refuses these too, but before it knows the client.
+  if (typeof credentials === "object") call.failedCheck = credentials;
+  const once = credentials === "agree" ? withoutField(body, "client_secret") : body;
+  // A client may repeat unknown scopes on refresh, and "openid" gives every claim anyway.
+  await runOidcProvider(call, request, path, path === "/token" ? withoutField(once, "scope") : once);
 }
 
 export async function handleOidc(request: Request): Promise<Response> {
@@ -144,7 +153,7 @@ export async function handleOidc(request: Request): Promise<Response> {
   const confirmed = path === "/auth" && acceptConfirmation(call);
   if (confirmed) return confirmed;
   if (path === "/auth") call.failedCheck = ownFailure(call);
-  if (!call.failedCheck) await runOidcProvider(call, request, path, path === "/token" ? withoutScope(body) : body);
+  if (!call.failedCheck) await runLeniently(call, request, path, body);
   if (call.confirmationPage) return call.confirmationPage;
   // oidc-provider refuses a JWT here, but any token that is not ours is simply inactive (RFC 7662, section 2.2).
   if (path === "/introspect" && call.error?.error === "unsupported_token_type" && call.context) {
