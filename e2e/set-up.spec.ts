@@ -88,6 +88,7 @@ test("an IdP is connected by keyboard alone", async ({ admin, idp, visitor }) =>
   await expect(page.getByRole("button", { name: /^Roles of Engineering/ })).toBeFocused();
   await keyboard.press("Control+s");
   await admin.sees("SAML is on");
+  await expect(admin.field("Login hint parameter")).toHaveValue("LoginHint");
   await expectBrunoGetsHisRole(visitor);
 });
 

@@ -46,6 +46,7 @@ const TEXT_FIELDS = [
   "metadataUrl",
   "entityId",
   "nameIdFormat",
+  "loginHintParameter",
   "authnContexts",
   "sessionHours",
   "replayDays",
@@ -186,6 +187,12 @@ export function AdvancedSection({
             optional
             list="name-id-formats"
             help="What the request asks for. When empty, it names none."
+          />
+          <FormText
+            name="loginHintParameter"
+            label={LABELS.loginHintParameter}
+            optional
+            help="The IdP's, such as login_hint. It passes on the address that a person gave, so they type it once."
           />
           <FormText
             name="replayDays"

@@ -13,6 +13,12 @@ import { ProviderChoice } from "./provider-choice";
 import { useSetValue, useValue } from "./use-values";
 import type { Values } from "./values";
 
+/** The fields that a preset fills in, and its name for each. */
+const PRESET_FIELDS = [
+  ...(Object.entries(ATTRIBUTE_FIELDS) as [AttributeField, AttributeUse][]),
+  ["loginHintParameter", "loginHintParameter"],
+] as const;
+
 export function Step({ number }: { number: number }): ReactNode {
   return (
     <span className="grid size-6 shrink-0 place-items-center rounded-full bg-tint text-xs text-link font-semibold">
@@ -36,7 +42,7 @@ export function IdpStep({ marker, offerLocal, preset, onChoose }: IdpStepProps):
   const saml = useValue("provider") === "saml";
   const choose = (chosen: Preset | null): void => {
     set("provider", "saml");
-    for (const [field, use] of Object.entries(ATTRIBUTE_FIELDS) as [AttributeField, AttributeUse][]) {
+    for (const [field, use] of PRESET_FIELDS) {
       // A name that was typed is kept. Only the previous preset's names are replaced.
       if (getValues(field) === (preset?.[use] ?? "")) set(field, chosen?.[use] ?? "");
     }

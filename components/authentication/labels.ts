@@ -48,6 +48,7 @@ export const LABELS: Record<Setting, string> = {
   useIdpSessionExpiry: "End sessions when the IdP says",
   forceAuthn: "Force authentication",
   loginBinding: "Request binding",
+  loginHintParameter: "Login hint parameter",
   clockSkewSeconds: "Clock skew",
   singleLogoutUrl: "Single Logout URL",
   singleLogoutResponseUrl: "Single Logout Response URL",

@@ -92,6 +92,7 @@ export function signInRules(values: Values): string {
     sessionHours,
     replayDays,
     autoRedirect,
+    loginHintParameter,
     metadataUrl,
     singleLogoutUrl,
     singleLogoutResponseUrl,

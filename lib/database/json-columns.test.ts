@@ -34,7 +34,11 @@ test("an error names the column and the place, and never quotes the value", () =
 });
 
 test("stored settings get defaults for newer fields, and are not held to today's limits on input", () => {
-  const { sessionHours: _, ...old } = { ...blankSaml(), loginUrl: "no URL", attributes: { username: "u" } };
+  const {
+    sessionHours: _,
+    loginHintParameter: __,
+    ...old
+  } = { ...blankSaml(), loginUrl: "no URL", attributes: { username: "u" } };
   expect(Json.IdentityProvider.saml.read(JSON.stringify(old))).toEqual({
     ...blankSaml(),
     loginUrl: "no URL",

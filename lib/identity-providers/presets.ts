@@ -11,6 +11,8 @@ export interface Preset {
   firstName?: string;
   lastName?: string;
   groups: string;
+  /** The query parameter in which the IdP takes a login hint. */
+  loginHintParameter?: string;
 }
 
 export const PRESETS: Preset[] = [
@@ -22,6 +24,7 @@ export const PRESETS: Preset[] = [
     displayName: "displayName",
     email: "email",
     groups: "groups",
+    loginHintParameter: "LoginHint",
   },
   {
     id: "entra-id",
@@ -32,6 +35,7 @@ export const PRESETS: Preset[] = [
     displayName: "http://schemas.microsoft.com/identity/claims/displayname",
     email: "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/emailaddress",
     groups: "http://schemas.microsoft.com/ws/2008/06/identity/claims/groups",
+    loginHintParameter: "login_hint",
   },
   {
     id: "ad-fs",

@@ -12,6 +12,7 @@ import type { Mapping } from "@/lib/role-mapping/schemas";
 import { MAX_CLOCK_SKEW_SECONDS } from "@/lib/saml/definitions/limits";
 import { NAME_ID_FORMAT } from "@/lib/saml/definitions/uris";
 import { readCertificates } from "./certificates";
+import { loginHintParameterError } from "./login-hint";
 
 export const MAX_CERTIFICATES = 10;
 export const MAX_MAPPINGS = 10_000;
@@ -104,6 +105,7 @@ export const samlSchema = z
     allowWeakSignatures: z.boolean().default(false),
     allowIdpInitiated: z.boolean().default(false),
     loginBinding: z.enum(["redirect", "post"]).default("redirect"),
+    loginHintParameter: blankToNull(line(64)).default(null),
     signRequests: z.boolean().default(false),
     requireEncryption: z.boolean().default(false),
     singleLogoutUrl: optionalUrl,
@@ -121,6 +123,10 @@ export const samlSchema = z
   .refine((saml) => !saml.metadataUrl || saml.idpEntityId, {
     path: ["idpEntityId"],
     message: "A Metadata URL needs the IdP Entity ID, so that a refresh reads only that IdP.",
+  })
+  .superRefine(({ loginHintParameter, loginUrl }, context) => {
+    const message = loginHintParameter && loginHintParameterError(loginHintParameter, loginUrl);
+    if (message) context.addIssue({ code: "custom", path: ["loginHintParameter"], message });
   });
 
 export const settingsSchema = z

@@ -12,9 +12,9 @@ import { startSignIn } from "@/lib/sign-in/saml/start";
 
 export const GET = pageRoute(async (request) => {
   const [query, caller] = [queryOf(request), callerOf(request.headers)];
-  const [accountName, next] = [query.get("accountName"), query.get("next")];
+  const [accountName, next, loginHint] = [query.get("accountName"), query.get("next"), query.get("login_hint")];
 
-  const account = await findRequestedIdp(accountName, query.get("idp"), query.get("login_hint"));
+  const account = await findRequestedIdp(accountName, query.get("idp"), loginHint);
   const saml = account && activeSaml(account.idp);
   if (!account || !saml) return redirect(publicUrl("/login", { accountName, next }), 302);
 
@@ -24,6 +24,7 @@ export const GET = pageRoute(async (request) => {
   const { outgoing, cookie } = await startSignIn(account, saml, next, caller, {
     force: query.has("force"),
     restarted: query.has("restarted"),
+    loginHint,
   });
   return forward(outgoing, {
     cookies: [cookie, loop?.cookie ?? [], account.idps.length > 1 ? lastIdpCookie(account) : []].flat(),

@@ -9,6 +9,7 @@ import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { fromNow, HOUR } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
+import { withLoginHint } from "@/lib/saml/login-hint";
 import { authnRequest, type Outgoing } from "@/lib/saml/outgoing";
 import { samlTask } from "@/lib/saml/run-task";
 import type { SamlSettings } from "@/lib/saml/settings";
@@ -32,17 +33,24 @@ export async function requestToIdp(account: AccountView, saml: SamlSettings, id:
   return signWith ? samlTask("authnRequest", input) : authnRequest(input);
 }
 
+interface StartOptions {
+  force?: boolean;
+  restarted?: boolean;
+  loginHint?: string | null;
+}
+
 export async function startSignIn(
   account: AccountView,
   saml: SamlSettings,
   next: string | null,
   caller: Caller,
-  { force = false, restarted = false } = {},
+  { force = false, restarted = false, loginHint = null }: StartOptions = {},
 ): Promise<{ outgoing: Outgoing; cookie: Cookie }> {
   const forceAuthn = force || saml.forceAuthn;
   const cookie = browserCookie(caller.cookies);
   const requestId = newRequestId(forceAuthn ? "forced" : "live", account, cookie.value, restarted);
-  const outgoing = await requestToIdp(account, { ...saml, forceAuthn }, requestId);
+  const request = await requestToIdp(account, { ...saml, forceAuthn }, requestId);
+  const outgoing = { ...request, url: withLoginHint(request.url, saml.loginHintParameter, loginHint) };
   const url = allowedReturnUrl(next, account);
   if (url) await keepReturnUrl(account.id, requestId, url);
   return { outgoing, cookie };
