@@ -18,7 +18,8 @@ export const GET = pageRoute(async (request) => {
   const saml = account && activeSaml(account.idp);
   if (!account || !saml) return redirect(publicUrl("/login", { accountName, next }), 302);
 
-  const loop = await detectLegacyRedirectLoop(account, next, caller);
+  // Someone who has chosen to sign in again is not in a loop.
+  const loop = query.has("force") ? null : await detectLegacyRedirectLoop(account, next, caller);
   if (loop && "stop" in loop) return toResponse(loop.stop);
 
   const { outgoing, cookie } = await startSignIn(account, saml, next, caller, {
@@ -27,6 +28,7 @@ export const GET = pageRoute(async (request) => {
     loginHint,
   });
   return forward(outgoing, {
+    language: caller.language,
     cookies: [cookie, loop?.cookie ?? [], account.idps.length > 1 ? lastIdpCookie(account) : []].flat(),
   });
 });

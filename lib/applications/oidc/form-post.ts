@@ -24,11 +24,15 @@ export function withOwnFormPost(query: URLSearchParams): URLSearchParams {
 }
 
 /** `redirectUri` must have been validated. */
-function formPostPage({ query }: RequestContext, redirectUri: string, response: Record<string, unknown>): Response {
+function formPostPage(
+  { query, language }: RequestContext,
+  redirectUri: string,
+  response: Record<string, unknown>,
+): Response {
   const fields = Object.fromEntries(Object.entries(response).map(([name, value]) => [name, String(value)]));
   // An application sends prompt=none from a hidden frame.
   const frameAncestors = query.get("prompt") === "none" ? [new URL(redirectUri).origin] : [];
-  return forward({ url: redirectUri, fields }, { frameAncestors });
+  return forward({ url: redirectUri, fields }, { language, frameAncestors });
 }
 
 /** The response mode's handler, which oidc-provider calls with a code or an error. */

@@ -8,12 +8,14 @@ import { missingRolePage } from "@/lib/applications/forward-auth/refusals";
 import { hasPrivateUseScheme } from "@/lib/applications/schema";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
-import { forward, logoutConfirmationPage, plainPage } from "@/lib/platform/http/plain-page";
+import { forward, plainPage } from "@/lib/platform/http/plain-page";
 import { redirect, toResponse } from "@/lib/platform/http/reply";
 import { callerOf, queryOf, readBody } from "@/lib/platform/http/request";
+import { textIn } from "@/lib/platform/i18n/languages";
 import { seal } from "@/lib/platform/seal";
 import { quote } from "@/lib/platform/text";
 import { BASE_PATH, issuerOf, OIDC_PATH, publicUrl } from "@/lib/platform/urls";
+import { logoutConfirmationPage } from "@/lib/sign-in/logout-page";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
 import { loginPage, logOut } from "@/lib/sign-in/saml/logout";
 import { clearedSessionCookies, consoleSessionRef } from "@/lib/sign-in/sessions/cookies";
@@ -58,15 +60,14 @@ function providerResponse({ context }: RequestContext, path: string): Response {
   return Response.json({ ...body, ...modes }, { status, headers });
 }
 
-function refusalPage(reference: string | undefined, path: string, { brand }: AccountView): Response {
-  const text =
-    "The application sent a request that Gatehouse cannot accept. An administrator can see why on the Sign-ins tab.";
-  const title = path === "/logout" ? "You could not be logged out" : "You could not be signed in";
+function refusalPage(reference: string | undefined, path: string, { brand }: AccountView, language: string): Response {
+  const t = textIn(language);
+  const title = t(path === "/logout" ? "logout.failed" : "refusal.title");
   const link =
     path === "/logout"
-      ? { label: "Log out of Gatehouse", href: publicUrl("/logout") }
-      : { label: "Open Gatehouse", href: publicUrl() };
-  return plainPage({ status: 400, title, text, reference, brand, links: [link] });
+      ? { label: t("logout.ofGatehouse"), href: publicUrl("/logout") }
+      : { label: t("next.gatehouse"), href: publicUrl() };
+  return plainPage({ status: 400, language, title, text: t("refusal.badRequest"), reference, brand, links: [link] });
 }
 
 /** RP-initiated logout. The user must confirm it, unless the request has an ID token from this same session. */
@@ -78,9 +79,12 @@ async function endSession({ account, session, context }: RequestContext, caller:
   if (!session) return redirect(postLogoutUrl?.href ?? loginPage(account));
   const { sid } = (entities?.IdTokenHint?.payload ?? {}) as { sid?: string };
   if (client && sid === sidOf(session.id, client.clientId))
-    return forward(await logOut(session, caller, postLogoutUrl?.href), { cookies: clearedSessionCookies() });
+    return forward(await logOut(session, caller, postLogoutUrl?.href), {
+      language: caller.language,
+      cookies: clearedSessionCookies(),
+    });
   const action = `${BASE_PATH}/logout${postLogoutUrl ? `?then=${seal("logout-return", postLogoutUrl.href)}` : ""}`;
-  return logoutConfirmationPage(session.user.username, action);
+  return logoutConfirmationPage(caller.language, session.user.username, action);
 }
 
 /** Finds failed checks in an authorization request that oidc-provider itself would accept. */
@@ -149,7 +153,8 @@ export async function handleOidc(request: Request): Promise<Response> {
   const caller = callerOf(request.headers);
   const ref = forBrowser ? consoleSessionRef(caller.cookies) : null;
   const session = ref?.accountId === account.id ? await findSession(ref) : null;
-  const call: RequestContext = { account, session, query: queryOf(request), cookies: caller.cookies, writes: [] };
+  const { cookies, language } = caller;
+  const call: RequestContext = { account, session, query: queryOf(request), cookies, language, writes: [] };
   const confirmed = path === "/auth" && acceptConfirmation(call);
   if (confirmed) return confirmed;
   if (path === "/auth") call.failedCheck = ownFailure(call);
@@ -170,10 +175,14 @@ export async function handleOidc(request: Request): Promise<Response> {
   if (!forBrowser) return providerResponse(call, path);
   if (path === "/logout")
     return failedCheck || !call.context?.oidc?.params
-      ? refusalPage(reference, path, account)
+      ? refusalPage(reference, path, account, language)
       : endSession(call, caller);
-  if (failedCheck?.check === "role" && client && session && call.query.get("prompt") !== "none")
-    return toResponse(missingRolePage(account, client, session));
+  if (failedCheck?.check === "role" && client && session && call.query.get("prompt") !== "none") {
+    const next = `${issuerOf(account.name)}/auth?${call.query}`;
+    return toResponse(missingRolePage(account, client, session, { language, reference, next }));
+  }
   if (call.formPostPage) return call.formPostPage;
-  return call.context?.response.get("location") ? providerResponse(call, path) : refusalPage(reference, path, account);
+  return call.context?.response.get("location")
+    ? providerResponse(call, path)
+    : refusalPage(reference, path, account, language);
 }

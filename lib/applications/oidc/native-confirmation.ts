@@ -5,6 +5,8 @@ import { tagOf } from "@/lib/accounts/application";
 import type { Caller } from "@/lib/platform/caller";
 import { plainPage } from "@/lib/platform/http/plain-page";
 import { redirect } from "@/lib/platform/http/reply";
+import { textIn } from "@/lib/platform/i18n/languages";
+import { ENGLISH } from "@/lib/platform/i18n/text";
 import { sameSecret } from "@/lib/platform/ids";
 import { mac } from "@/lib/platform/seal";
 import { BASE_PATH, issuerOf, OIDC_PATH } from "@/lib/platform/urls";
@@ -31,7 +33,7 @@ export function needsConfirmation(
 
 /** `redirectUri` must have been validated. */
 export function confirmationPage(
-  { account, query }: RequestContext,
+  { account, query, language = ENGLISH }: RequestContext,
   session: Session,
   client: Client,
   redirectUri: string,
@@ -40,14 +42,16 @@ export function confirmationPage(
   const cancel = new URL(redirectUri);
   for (const [name, value] of Object.entries({ error: "access_denied", state: query.get("state"), iss: issuer }))
     if (value) cancel.searchParams.set(name, value);
+  const t = textIn(language);
   return plainPage({
+    language,
     status: 200,
-    title: `Sign in to ${client.name}?`,
-    text: `A program on this device asks to sign you in as ${session.user.username}. Continue only if you have just started to sign in to ${client.name}.`,
+    title: t("login.confirmTitle", { application: client.name }),
+    text: t("login.confirmText", { application: client.name, username: session.user.username }),
     brand: account.brand,
     links: [
-      { label: "Continue", href: `${issuer}/auth?${query}&${CONFIRMED}=${proofOf(session, client)}` },
-      { label: "Cancel", href: cancel.href },
+      { label: t("ui.continue"), href: `${issuer}/auth?${query}&${CONFIRMED}=${proofOf(session, client)}` },
+      { label: t("ui.cancel"), href: cancel.href },
     ],
   });
 }

@@ -1,12 +1,9 @@
 // Explains refused OpenID Connect requests for an administrator, and records them in the sign-in log.
-import { LRUCache } from "lru-cache";
-import { recordRefusal } from "@/lib/activity/sign-in-log";
-import type { Caller } from "@/lib/platform/caller";
-import { shared } from "@/lib/platform/runtime";
+import { recordRefusalSparingly } from "@/lib/activity/repeated-refusals";
+import type { LoggedCaller } from "@/lib/platform/caller";
 import { quote, quoteAll } from "@/lib/platform/text";
 import { MINUTE } from "@/lib/platform/time";
 import { nearMiss } from "@/lib/saml/checks/near-miss";
-import { fail } from "@/lib/saml/definitions/check";
 import { type Client, clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
 
 function unregistered(client: Client, what: string, came: string, expected: string[]): FailedOidcCheck {
@@ -105,39 +102,12 @@ export function failedCheckOf({ account, context, error, failedCheck }: RequestC
   return { check, cause: `${client.name} ${cause}` };
 }
 
-const PER_MINUTE = 10;
-
-/** Returns the entry's reference. Within a minute, repeats share one entry, and each kind of failed check gets at most ten. */
+/** Returns the entry's reference. */
 export function logRefusal(
   accountId: string,
   clientId: string | undefined,
   failedCheck: FailedOidcCheck,
-  caller: Omit<Caller, "cookies">,
-): Promise<string> {
-  const recent = shared(
-    "oidc-refusals",
-    () => new LRUCache<string, { since: number; entries: Map<string, Promise<string>> }>({ max: 5000 }),
-  );
-  const { check, cause, username = null } = failedCheck;
-  const key = JSON.stringify([accountId, clientId, check, username]);
-  const known = recent.get(key);
-  const minute =
-    known && Math.abs(Date.now() - known.since) < MINUTE
-      ? known
-      : { since: Date.now(), entries: new Map<string, Promise<string>>() };
-  recent.set(key, minute);
-  const earlier =
-    minute.entries.get(cause) ?? (minute.entries.size >= PER_MINUTE && [...minute.entries.values()].at(-1));
-  if (earlier) return earlier;
-  const attempt = {
-    accountId,
-    provider: "oidc" as const,
-    username,
-    verified: username !== null,
-    checks: [{ id: check, ...fail(cause) }],
-  };
-  const reference = recordRefusal(attempt, caller);
-  minute.entries.set(cause, reference);
-  reference.catch(() => minute.entries.delete(cause));
-  return reference;
+  caller: LoggedCaller,
+): Promise<string | undefined> {
+  return recordRefusalSparingly({ ...failedCheck, accountId, provider: "oidc", application: clientId }, caller, MINUTE);
 }

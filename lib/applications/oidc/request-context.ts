@@ -36,6 +36,8 @@ export interface RequestContext {
   query: URLSearchParams;
   cookies?: Caller["cookies"];
   /** Set where the person must first confirm a native application. */
+  /** The language of the pages, where a browser is calling. */
+  language?: string;
   confirmationPage?: Response;
   /** The authorization response, where the client asked for form_post. */
   formPostPage?: Response;

@@ -19,6 +19,7 @@ import { newTokenSchema } from "@/lib/directory/credentials/api-tokens";
 import type { UserRecord } from "@/lib/directory/identity/records";
 import { requireUser } from "@/lib/directory/users/users";
 import { ApiError, invalid } from "@/lib/platform/api-error";
+import { english } from "@/lib/platform/i18n/text";
 import { newId, newSecret, sha256 } from "@/lib/platform/ids";
 import { quote } from "@/lib/platform/text";
 import { DAY, fromNow } from "@/lib/platform/time";
@@ -84,7 +85,7 @@ function expiryFor(isSaml: boolean, given: string | null): Date | null {
   const latest = fromNow(MAX_SAML_DAYS * DAY);
   if (!given) return isSaml ? latest : null;
   if (isSaml && new Date(given) > latest)
-    throw invalid({ path: "expiresAt", message: `A SAML user's token lasts ${MAX_SAML_DAYS} days at most.` });
+    throw invalid({ path: "expiresAt", message: english("tokens.tooLate", { count: MAX_SAML_DAYS }) });
   return new Date(given);
 }
 
@@ -114,10 +115,7 @@ export async function createApplicationToken(
     if (user.identity && !session)
       throw new ApiError("not_allowed", "A SAML user creates their own tokens, on their home page.");
     if (user.identity && user.identity.identityProviderId !== session?.identityProviderId)
-      throw new ApiError(
-        "not_allowed",
-        "You have moved to a new identity provider. Sign in through it to create a token.",
-      );
+      throw new ApiError("not_allowed", english("tokens.moved"));
     const decision = await decideForUser(tx, await currentRules(tx, account.id), userId);
     if (!decision?.allowed) throw new ApiError("not_allowed", `${quote(user.username)} is disabled.`);
     const row = await tx.application.findFirst({
@@ -127,10 +125,7 @@ export async function createApplicationToken(
     if (!mayOpen(decision, toApplication(row)))
       throw refuse(`${quote(user.username)} has no role that ${row.name} allows.`);
     if ((await tx.applicationToken.count({ where: { userId, ...liveTokens(account) } })) >= MAX_PER_USER)
-      throw new ApiError(
-        "not_allowed",
-        `A user can have at most ${MAX_PER_USER} application tokens. Revoke one first.`,
-      );
+      throw new ApiError("not_allowed", english("tokens.tooMany", { count: MAX_PER_USER }));
     const creatorId = responsibleUserId(actor);
     const stored = await tx.applicationToken.create({
       data: {

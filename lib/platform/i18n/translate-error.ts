@@ -32,5 +32,7 @@ export function translateError(t: Text, error: string): string | undefined {
 
 /** An error without a message of its own keeps its English words, after `general`, since only they give the cause. */
 export function errorText(t: Text, error: string, general: MessageKey = "errors.notAccepted"): string {
-  return t(general) === english(general) ? error : (translateError(t, error) ?? `${t(general)} (${error})`);
+  if (t(general) === english(general)) return error;
+  if (/^There is no such \w+\.$/.test(error)) return t("errors.gone");
+  return translateError(t, error) ?? `${t(general)} (${error})`;
 }
