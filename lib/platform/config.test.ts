@@ -29,6 +29,11 @@ test.each([
   expect(() => readConfig({ [name]: value })).toThrow(new RegExp(`^${name}: `));
 });
 
+test.each(["\n", "\r\n"])("the administrator's password loses a trailing %j", (ending) => {
+  const env = { GATEHOUSE_ADMIN_USERNAME: "root", GATEHOUSE_ADMIN_PASSWORD: `from a file ${ending}` };
+  expect(readConfig(env).firstAdmin?.password).toBe("from a file ");
+});
+
 test("an administrator's name needs a password", () => {
   expect(() => readConfig({ GATEHOUSE_ADMIN_USERNAME: "root" })).toThrow(/^GATEHOUSE_ADMIN_PASSWORD: /);
 });

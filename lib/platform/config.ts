@@ -65,7 +65,12 @@ const environmentSchema = z.object({
   GATEHOUSE_MULTI_TENANT: z.stringbool("Use true or false.").default(false),
   GATEHOUSE_ACCOUNT: accountNameSchema.default("default"),
   GATEHOUSE_ADMIN_USERNAME: usernameSchema.optional(),
-  GATEHOUSE_ADMIN_PASSWORD: passwordSchema.optional(),
+  // A secret from a file often ends in a newline, which nobody can type.
+  GATEHOUSE_ADMIN_PASSWORD: z
+    .string()
+    .transform((text) => text.replace(/(\r?\n)+$/, ""))
+    .pipe(passwordSchema)
+    .optional(),
   GATEHOUSE_TRUSTED_PROXIES: list
     .refine(
       (entries) => entries.every((entry) => ipaddr.isValid(entry) || ipaddr.isValidCIDR(entry)),

@@ -26,6 +26,12 @@ test("a wrong password, an unknown user and a disabled one get the same answer, 
   expect(JSON.stringify(await db().signIn.findMany())).not.toContain(PASSWORD);
 });
 
+test.each(["\n", "\r\n"])("a password that was stored with a trailing %j is accepted without it", async (ending) => {
+  const { username } = await addUser(`from a file ${ending.length}`, { password: PASSWORD + ending });
+  expect((await logIn(username)).last.kind).toBe("signed-in");
+  expect(await guess(username, { password: PASSWORD.slice(0, -1) })).toContain("wrong");
+});
+
 describe("wrong guesses are slowed", () => {
   test.each(["real", "imaginary"])("per user (%s), also when they come at once", async (name) => {
     if (name === "real") await addUser(name);

@@ -20,14 +20,28 @@ export function hashPassword(password: string): Promise<string> {
   return queue("known")(() => hash(canonical(password), COST));
 }
 
-/** It takes as long without a hash as with one, so that its timing does not reveal whether a user exists. */
+/** A password that came from a file may have been stored with its newline, which nobody can type. */
+const ENDINGS = ["", "\n", "\r\n"];
+
+/**
+ * It takes as long without a hash as with one, so that its timing does not reveal whether a user exists.
+ * With `fullTime`, a right password takes as long as a wrong one too.
+ */
 export async function verifyPassword(
   passwordHash: string | null | undefined,
   password: string,
   known: boolean,
+  { fullTime = false }: { fullTime?: boolean } = {},
 ): Promise<boolean> {
   const limit = queue(known ? "known" : "unknown");
   if (limit.pendingCount >= MAX_WAITING) throw busy();
   const hashToCompare = passwordHash ?? (await shared("argon2:decoy", () => hashPassword(newSecret())));
-  return limit(() => verify(hashToCompare, canonical(password)));
+  return limit(async () => {
+    let matches = false;
+    for (const ending of ENDINGS) {
+      if (await verify(hashToCompare, canonical(password) + ending)) matches = true;
+      if (matches && !fullTime) break;
+    }
+    return matches;
+  });
 }
