@@ -6,6 +6,7 @@ import { ROOT } from "@/server/root";
 import * as admin from "./commands/admin";
 import { backup } from "./commands/backup";
 import { databaseCopy } from "./commands/database";
+import { localLoginReset } from "./commands/local-login";
 import * as samlCommands from "./commands/saml";
 import * as settingsCommands from "./commands/settings";
 
@@ -51,6 +52,12 @@ group("user", "Manage local users.")
   .option("--clear-second-factor", "also remove the second factor")
   .option("--clear-passkeys", "also remove the passkeys")
   .action(printing(admin.resetPassword));
+
+group("local-login", "Manage the local login policy.")
+  .command("reset")
+  .description("Put the policy back to its defaults, which allow any network and require nothing.")
+  .addOption(account)
+  .action(printing(localLoginReset));
 
 const idp = new Option("--idp <slug>", "the identity provider; the account's first by default");
 

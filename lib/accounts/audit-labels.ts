@@ -22,6 +22,8 @@ const ACTIONS: Record<string, string> = {
   "issuer.remember": "Issuer remembered",
   "key.delete": "Key deleted",
   "key.replace": "Key replaced",
+  "local-login-policy.reset": "Local login policy reset",
+  "local-login-policy.update": "Local login policy changed",
   "passkey.create": "Passkey added",
   "passkey.delete": "Passkey removed",
   "provisioning-token.create": "SCIM token created",

@@ -14,6 +14,7 @@ import { publicUrl, serviceProviderUrls } from "@/lib/platform/urls";
 import type { SamlSettings } from "@/lib/saml/settings";
 import type { Actor } from "./actor";
 import { DEFAULT_IDP, idpParameter, noSuchIdp, policyOf } from "./identity-provider";
+import { DEFAULT_POLICY, type LocalLoginPolicy } from "./local-login-policy";
 
 /** The cached copy of an account. */
 export interface AccountView extends AccountRules {
@@ -22,6 +23,7 @@ export interface AccountView extends AccountRules {
   /** The IdP that the request is about. It is the first, unless `withIdp` has chosen another. */
   idp: CachedIdp;
   brand: Brand;
+  localLoginPolicy: LocalLoginPolicy;
   applications: Row.Application[];
   /** Newest first. */
   keys: Row.Key[];
@@ -48,6 +50,9 @@ const cache = (): Map<string, CacheEntry> => shared("account-views", () => new M
 /** Here `logo` is a hash of the picture, and not yet its URL. */
 export const storedBranding = ({ branding }: Row.Account): Brand => Json.Account.branding.read(branding) ?? NO_BRAND;
 
+export const storedPolicy = ({ localLoginPolicy }: Row.Account): LocalLoginPolicy =>
+  Json.Account.localLoginPolicy.read(localLoginPolicy) ?? DEFAULT_POLICY;
+
 async function load(id: string, previous: AccountView | undefined): Promise<AccountView> {
   const row = await db().account.findUniqueOrThrow({ where: { id } });
   // The rest is read after the account's row, so that it is at least as new as that row's revision.
@@ -62,6 +67,7 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
     idp: idps[0] as CachedIdp,
     idps,
     brand: { ...brand, logo: brand.logo && publicUrl("/logo", { accountName: name, v: brand.logo }) },
+    localLoginPolicy: storedPolicy(row),
     applications,
     readerRoles,
     keys,

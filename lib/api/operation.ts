@@ -18,6 +18,8 @@ export interface Call<Parameter extends string = string, Query = unknown, Body =
   query: Query;
   body: Body;
   ifMatch: string | null;
+  /** The client's address, going by the trusted proxies. */
+  address: string;
   responseHeaders: Headers;
 }
 
@@ -27,6 +29,8 @@ interface Declaration<Query, Body, Returns, Arguments> {
   summary: string;
   /** Whether any signed-in user may call it. */
   anyUser?: true;
+  /** Whether a session that must first set up a second factor or a passkey may call it. */
+  forEnrolment?: true;
   /** Whether a GET is closed to read-only roles, as one that returns a secret must be. */
   adminOnly?: true;
   /** Whether `?idp=SLUG` chooses the IdP that it is about. */

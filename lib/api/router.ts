@@ -2,14 +2,14 @@ import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { noteConsoleUse } from "@/lib/activity/application-use";
 import { tokenActor } from "@/lib/directory/credentials/api-tokens";
 import { ApiError } from "@/lib/platform/api-error";
-import { REQUEST_ID_HEADER } from "@/lib/platform/caller";
+import { ADDRESS_HEADER, REQUEST_ID_HEADER } from "@/lib/platform/caller";
 import { toApiError } from "@/lib/platform/failure";
 import { problemReply } from "@/lib/platform/http/problem-document";
 import { isFromOwnPage, readBody } from "@/lib/platform/http/request";
 import { decodeJson } from "@/lib/platform/json";
 import { runtime } from "@/lib/platform/runtime";
 import { hasControlCharacter, percentDecoded } from "@/lib/platform/text";
-import { BASE_PATH } from "@/lib/platform/urls";
+import { BASE_PATH, publicUrl } from "@/lib/platform/urls";
 import { parse } from "@/lib/platform/validate";
 import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 import { requireExpectedAccount } from "./expected-account";
@@ -19,7 +19,11 @@ import { OPERATIONS } from "./operations/all";
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
 const MAX_OWN_BODY_BYTES = 16 * 1024;
 
-async function authenticate(request: Request, cookieSession: () => Promise<Session | null>): Promise<Actor> {
+async function authenticate(
+  request: Request,
+  cookieSession: () => Promise<Session | null>,
+  operation: Operation | undefined,
+): Promise<Actor> {
   const authorization = request.headers.get("authorization") ?? "";
   // Other schemes are ignored, because a proxy in front may use Basic authentication for itself.
   if (/^Bearer\b/i.test(authorization)) return tokenActor(authorization.slice("Bearer".length).trim());
@@ -31,6 +35,8 @@ async function authenticate(request: Request, cookieSession: () => Promise<Sessi
       `With a session cookie, a write must come from ${runtime().config.url} (GATEHOUSE_URL).`,
     );
   }
+  if (session.factorVerdict !== "allowed" && !operation?.forEnrolment)
+    throw new ApiError("forbidden", `Set up a second factor or a passkey first, at ${publicUrl("/second-factor")}.`);
   return sessionActor(session);
 }
 
@@ -65,7 +71,7 @@ async function answer(
   const candidates = OPERATIONS.filter((each) => matchPath(each, segments));
   const operation = candidates.find((each) => methodAndPath(each).method === request.method);
   const authorize = async (): Promise<Actor> => {
-    const actor = await authenticate(request, cookieSession);
+    const actor = await authenticate(request, cookieSession, operation);
     await requireExpectedAccount(request, actor);
     const requireRights = operation && isOpenToReaders(operation) ? requireReader : requireAdmin;
     if ((operation ?? candidates[0])?.anyUser) return actor;
@@ -96,6 +102,7 @@ async function answer(
     query: operation.query && parse(operation.query, query),
     body,
     ifMatch: request.headers.get("if-match"),
+    address: request.headers.get(ADDRESS_HEADER) ?? "",
     responseHeaders: headers,
   };
   if (operation.csv && query.format === "csv") return operation.csv(call);

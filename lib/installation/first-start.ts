@@ -2,6 +2,7 @@ import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { canOpenKey, openKey } from "@/lib/accounts/keys";
 import { db, isUniqueViolation } from "@/lib/database/client";
+import { requireUncommonPassword } from "@/lib/directory/credentials/common-passwords";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { hashPassword } from "@/lib/directory/credentials/password";
@@ -40,7 +41,9 @@ export async function isSetupLink(token: string): Promise<boolean> {
 }
 
 export async function completeSetup(token: string, input: unknown): Promise<LocalUser> {
-  const added = (await isSetupLink(token)) && (await addFirstAdmin(input));
+  const isRightLink = await isSetupLink(token);
+  if (isRightLink) await requireUncommonPassword(parse(firstAdminSchema, input).password);
+  const added = isRightLink && (await addFirstAdmin(input));
   const user = added && (await findLocalUser(db(), added.accountId, { id: added.id }));
   if (user) return user;
   throw new ApiError("forbidden", "This set-up link is wrong or has been used.");

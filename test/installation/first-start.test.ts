@@ -5,6 +5,14 @@ import { openDatabase, PASSWORD } from "@/test/support/site";
 
 await openDatabase();
 
+test("the set-up page refuses a common password, whatever the policy", async () => {
+  const token = new URL((await checkStart()).setupLink).searchParams.get("token");
+  await expect(completeSetup(token, { username: "one", password: "password123" })).rejects.toMatchObject({
+    errors: [{ path: "password", message: expect.stringContaining("attackers try first") }],
+  });
+  expect(await db().user.count()).toBe(0);
+});
+
 test("only the printed link makes the first administrator, and only once", async () => {
   const token = new URL((await checkStart()).setupLink).searchParams.get("token");
   const setUp = (offered, username) => completeSetup(offered, { username, password: PASSWORD });

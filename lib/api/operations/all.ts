@@ -6,6 +6,7 @@ import { APPLICATION_TOKEN_OPERATIONS } from "./application-tokens";
 import { APPLICATION_OPERATIONS } from "./applications";
 import { CONSOLE_OPERATIONS } from "./console";
 import { IDP_OPERATIONS } from "./identity-providers";
+import { LOCAL_LOGIN_OPERATIONS } from "./local-login";
 import { OWN_OPERATIONS } from "./me";
 import { MIGRATION_OPERATIONS } from "./migration";
 import { PROVISIONING_OPERATIONS } from "./provisioning";
@@ -22,6 +23,7 @@ export const CURRENT_OPERATIONS = [
   ...KEY_OPERATIONS,
   ...IDP_OPERATIONS,
   ...MIGRATION_OPERATIONS,
+  ...LOCAL_LOGIN_OPERATIONS,
   ...USER_OPERATIONS,
   ...ROLE_OPERATIONS,
   ...APPLICATION_OPERATIONS,

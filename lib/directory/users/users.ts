@@ -6,6 +6,7 @@ import { type Change, changeAccount, changeUser } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
 import { difference } from "@/lib/activity/difference";
 import { db, type Row, type Tx } from "@/lib/database/client";
+import { requireAllowedPassword } from "@/lib/directory/credentials/common-passwords";
 import { NO_SECOND_FACTOR } from "@/lib/directory/credentials/local-user";
 import { hashPassword } from "@/lib/directory/credentials/password";
 import { immutableIdFields } from "@/lib/directory/identity/conflicts";
@@ -54,6 +55,7 @@ async function withHashedPassword(given: z.infer<typeof newUserSchema>): Promise
 
 export async function createUser(actor: Actor, given: z.infer<typeof newUserSchema>): Promise<User> {
   requireAdmin(actor);
+  if (given.provider !== "saml") await requireAllowedPassword(actor.accountId, given.password);
   const user = await withHashedPassword(given);
   const { id } = await changeAccount(actor, ({ tx }) => addUser(tx, actor, user));
   return getUser(actor, id);
@@ -94,6 +96,7 @@ export async function applyUserPatch(
   }
   const { password, secondFactor, passkeys, immutableId, lastingId: deprecatedId, ...fields } = patch;
   const resetsId = immutableId === null || deprecatedId === null;
+  if (password) await requireAllowedPassword(actor.accountId, password);
   const passwordHash = password && (await hashPassword(password));
 
   return changeUser(actor, id, async (change) => {

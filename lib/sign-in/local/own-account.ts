@@ -7,6 +7,8 @@ import { changeAccount, invalidateUsers } from "@/lib/accounts/change";
 import { accountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
+import { requireAllowedPassword } from "@/lib/directory/credentials/common-passwords";
+import { noteEnrolment, requireRemainingFactor } from "@/lib/directory/credentials/factors";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser, NO_SECOND_FACTOR } from "@/lib/directory/credentials/local-user";
 import { hashPassword, verifyPassword } from "@/lib/directory/credentials/password";
@@ -58,6 +60,7 @@ export async function changeOwnPassword(
   { currentPassword, password }: z.infer<typeof passwordChangeSchema>,
 ): Promise<void> {
   const user = await confirmedUser(actor, currentPassword);
+  await requireAllowedPassword(actor.accountId, password);
   const passwordHash = await hashPassword(password);
   await changeAccount(actor, async ({ tx, record }) => {
     await invalidateUsers(tx, user.accountId, [user.id]);
@@ -96,7 +99,9 @@ export async function finishSecondFactor(
       message: "This is not the current code. Check the phone's clock, and enter the next one.",
     });
   const { codes, stored } = newRecoveryCodes();
-  await changeAccount(actor, async ({ tx, record }) => {
+  await changeAccount(actor, async (change) => {
+    const { tx, record } = change;
+    await noteEnrolment(change, id);
     const { user } = await tx.credential.update({
       where: { userId: id },
       include: { user: true },
@@ -109,8 +114,10 @@ export async function finishSecondFactor(
 
 export async function removeSecondFactor(actor: Actor, input: z.infer<typeof confirmationSchema>): Promise<void> {
   const user = await confirmedUser(actor, input.currentPassword);
-  await changeAccount(actor, async ({ tx, record }) => {
+  await changeAccount(actor, async (change) => {
+    const { tx, record } = change;
     await tx.credential.update({ where: { userId: user.id }, data: NO_SECOND_FACTOR });
+    await requireRemainingFactor(change, user.id);
     await record("user.update", user, null, { secondFactor: "cleared" });
   });
 }

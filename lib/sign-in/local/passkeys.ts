@@ -6,6 +6,7 @@ import type { Actor } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { type AccountView, accountView } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
+import { noteEnrolment, requireRemainingFactor } from "@/lib/directory/credentials/factors";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { isLockedOut } from "@/lib/directory/identity/records";
@@ -20,7 +21,7 @@ import { requiredLine } from "@/lib/platform/validate";
 import { fail, pass } from "@/lib/saml/definitions/check";
 import { markUsed } from "@/lib/sign-in/replay";
 import { type confirmationSchema, confirmedUser } from "./own-account";
-import { DISABLED, type LocalResult, openLocalSession, refuse } from "./password-login";
+import { DISABLED, type LocalResult, openLocalSession, refuse, refusedByNetwork } from "./password-login";
 
 export const passkeySchema = z.object({
   id: z.string(),
@@ -152,9 +153,11 @@ export async function finishPasskey(
     });
   if (!registrationInfo || !(await consumeChallenge(user.accountId, response))) throw unusable("start again.");
   const { id: credentialId, publicKey, counter } = registrationInfo.credential;
-  await changeAccount(actor, async ({ tx, record }) => {
+  await changeAccount(actor, async (change) => {
+    const { tx, record } = change;
     if (await tx.passkey.count({ where: { credentialId } })) throw unusable("it is registered already.");
     const key = Buffer.from(publicKey).toString("base64url");
+    await noteEnrolment(change, user.id);
     await tx.passkey.create({
       data: { id: newId(), userId: user.id, name, credentialId, publicKey: key, counter, createdAt: new Date() },
     });
@@ -163,9 +166,14 @@ export async function finishPasskey(
 }
 
 export async function removePasskey(actor: Actor, id: string): Promise<void> {
-  const { name } = requireFound(await db().passkey.findFirst({ where: { id, userId: actor.userId ?? "" } }), "passkey");
-  await changeAccount(actor, async ({ tx, record }) => {
+  const { name, userId } = requireFound(
+    await db().passkey.findFirst({ where: { id, userId: actor.userId ?? "" } }),
+    "passkey",
+  );
+  await changeAccount(actor, async (change) => {
+    const { tx, record } = change;
     await tx.passkey.deleteMany({ where: { id } });
+    await requireRemainingFactor(change, userId);
     await record("passkey.delete", { username: actor.name, provider: "local" }, { name }, null);
   });
 }
@@ -213,6 +221,8 @@ export async function signInByPasskey(
   answer: string,
   caller: Caller,
 ): Promise<LocalResult> {
+  const outside = await refusedByNetwork({ accountId, username: null, verified: false }, caller);
+  if (outside) return outside;
   const response = readAnswer(answer);
   const stored = response && (await db().passkey.findUnique({ where: { credentialId: response.id } }));
   const user = stored && (await findLocalUser(db(), accountId, { id: stored.userId }));

@@ -1,11 +1,14 @@
 // "Use Local Login": a password and, where the user has set one up, a second factor.
 
 import { queueAlert } from "@/lib/accounts/alert-queue";
-import type { AccountView } from "@/lib/accounts/view";
+import { decideFactor } from "@/lib/accounts/local-login-policy";
+import { allowsAddress } from "@/lib/accounts/networks";
+import { type AccountView, accountView } from "@/lib/accounts/view";
 import { type Attempt, recordRefusal, storeAttempt } from "@/lib/activity/sign-in-log";
 import type { Tx } from "@/lib/database/client";
 import { db, type Row } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
+import { hasFactor } from "@/lib/directory/credentials/factors";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
 import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { verifyPassword } from "@/lib/directory/credentials/password";
@@ -76,6 +79,21 @@ export async function refuse(
   };
 }
 
+/** Null when the policy allows the caller's network. Call it first, so that a refusal says nothing of the credentials. */
+export async function refusedByNetwork(attemptFields: AttemptFields, caller: Caller): Promise<LocalResult | null> {
+  const { networks } = (await accountView(attemptFields.accountId)).localLoginPolicy;
+  if (allowsAddress(networks, caller.address)) return null;
+  const cause = fail(
+    `The address ${caller.address} is in none of the allowed networks. Change them under Local login. If this is a proxy's address, add it to GATEHOUSE_TRUSTED_PROXIES.`,
+  );
+  return refuse(
+    attemptFields,
+    caller,
+    [{ id: "network", ...cause }],
+    "Local login is not allowed from your network. Connect to your organisation's network, and try again.",
+  );
+}
+
 /** Null when the attempt may go ahead. */
 async function throttled(
   counters: Counter[],
@@ -110,8 +128,14 @@ async function refuseDisabled({ accountId, username }: LocalUser, caller: Caller
   throw new ApiError("unauthenticated", WRONG);
 }
 
-export async function openLocalSession(user: LocalUser, caller: Caller, checks = [RIGHT_PASSWORD]): Promise<SignedIn> {
+/** `factorChecks` are those of a sign-in with a second factor or a passkey. Without them, it was by password alone. */
+export async function openLocalSession(
+  user: LocalUser,
+  caller: Caller,
+  factorChecks?: Check<string>[],
+): Promise<SignedIn> {
   const { accountId, id: userId, username, credential } = user;
+  const checks = factorChecks ?? [RIGHT_PASSWORD];
   const expiresAt = fromNow(SESSION_LIFETIME);
   const previous = await previousSession(caller);
   if (previous?.userId !== userId) await endSession(previous);
@@ -134,6 +158,7 @@ export async function openLocalSession(user: LocalUser, caller: Caller, checks =
         samlEpoch: null,
         nameId: null,
         subject: null,
+        secondFactor: factorChecks !== undefined,
         browserKey: previous?.userId === userId ? browserOf(previous) : null,
         client: describeCaller(caller),
       }),
@@ -161,6 +186,23 @@ function whyRefused(user: Row.User | null, passwordMatches: boolean): Check<stri
   return DISABLED;
 }
 
+/** For a user who has given the right password, and has no second factor to be asked for. */
+async function signInByPasswordAlone(user: LocalUser, caller: Caller): Promise<LocalResult> {
+  const { accountId, id, username } = user;
+  const facts = { hasFactor: await hasFactor(db(), id), usedFactor: false };
+  if (decideFactor((await accountView(accountId)).localLoginPolicy, facts) !== "refused")
+    return openLocalSession(user, caller);
+  const cause = fail(
+    "The local login policy requires this user's passkey. If it is lost, clear their passkeys on the Users tab.",
+  );
+  return refuse(
+    { accountId, username, verified: true },
+    caller,
+    [RIGHT_PASSWORD, { id: "second-factor", ...cause }],
+    "A password alone is not enough here. Use your passkey.",
+  );
+}
+
 export async function signInLocal(
   account: AccountView,
   input: { username: string; password: string },
@@ -168,6 +210,8 @@ export async function signInLocal(
 ): Promise<LocalResult> {
   const accountId = account.id;
   const username = clip(printable(input.username.trim()), MAX_USERNAME + 1);
+  const outside = await refusedByNetwork({ accountId, username, verified: false }, caller);
+  if (outside) return outside;
   const usernameKey = fold(username);
   const browser = knownBrowserId({ accountId, usernameKey }, caller.cookies);
   const counters = browser
@@ -177,7 +221,10 @@ export async function signInLocal(
   if (waiting) return waiting;
 
   const user = await findLocalUser(db(), accountId, { username });
-  const passwordMatches = await verifyPassword(user?.credential.passwordHash, input.password, browser !== null);
+  const passwordMatches = await verifyPassword(user?.credential.passwordHash, input.password, browser !== null, {
+    // A disabled user's right password must take as long as a wrong one.
+    fullTime: user !== null && isLockedOut(user),
+  });
   if (!user || !passwordMatches || isLockedOut(user))
     return refuse(
       { accountId, username, verified: passwordMatches, lockout: passwordMatches ? "disabled" : undefined },
@@ -187,7 +234,7 @@ export async function signInLocal(
     );
   await resetAttempts(db(), counters);
 
-  if (!user.credential.totpSecret) return openLocalSession(user, caller);
+  if (!user.credential.totpSecret) return signInByPasswordAlone(user, caller);
   const challenge: Challenge = [
     user.id,
     sha256(user.credential.passwordHash),
@@ -207,8 +254,10 @@ export async function signInSecondStep(
   if (!user || sha256(user.credential.passwordHash) !== passwordDigest) {
     throw new ApiError("unauthenticated", "That took too long. Enter your password again.");
   }
-  if (isLockedOut(user)) return refuseDisabled(user, caller);
   const attemptFields = { accountId: user.accountId, username: user.username, verified: true };
+  const outside = await refusedByNetwork(attemptFields, caller);
+  if (outside) return outside;
+  if (isLockedOut(user)) return refuseDisabled(user, caller);
   const counters = [userCounter(user.accountId, user.usernameKey, "second factor")];
   const waiting = await throttled(counters, attemptFields, caller);
   if (waiting) return waiting;

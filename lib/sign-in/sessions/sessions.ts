@@ -5,6 +5,7 @@ import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { factsOf } from "@/lib/accounts/access/facts";
 import { endSessions } from "@/lib/accounts/access/revoke";
 import type { Actor } from "@/lib/accounts/actor";
+import { decideFactor, type FactorVerdict } from "@/lib/accounts/local-login-policy";
 import { vouchesForRouted } from "@/lib/accounts/migration-routing";
 import { type AccountView, accountView, idpWithId, isUpToDate, markStale } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
@@ -12,6 +13,7 @@ import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { insertRow } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
+import { hasFactor } from "@/lib/directory/credentials/factors";
 import { actorOf, withRightsCheck } from "@/lib/directory/rights";
 import type { Profile } from "@/lib/directory/users/describe";
 import type { Caller } from "@/lib/platform/caller";
@@ -49,6 +51,10 @@ export interface Session extends SessionRef, CachedDecision {
    */
   authenticatedAt: number;
   fresh: boolean;
+  /** Whether a local sign-in is known to have used a second factor or a passkey, or has set one up. */
+  usedFactor: boolean;
+  /** The local login policy's answer. It is "allowed" for SAML sessions and for tokens. */
+  factorVerdict: FactorVerdict;
   expiresAt: number;
   /** The account's revision before this was read. */
   revision: number;
@@ -111,20 +117,39 @@ export async function describeSession(account: AccountView, id: string, row: Ses
     createdAt,
     authenticatedAt: subject?.authenticatedAt ?? createdAt,
     fresh: subject ? (subject.fresh ?? false) : true,
+    usedFactor: row.secondFactor === true,
+    factorVerdict: "allowed",
     expiresAt: row.expiresAt.getTime(),
     revision: account.revision,
   };
 }
 
-const load = async (account: AccountView, id: string): Promise<Session | "ended"> =>
-  toSession(account, id, await sessionWithUser(account.id, id));
+/** The policy's answer is cached with the session, so that it costs a session check nothing. */
+async function load(account: AccountView, id: string): Promise<Session | "ended"> {
+  const session = await toSession(account, id, await sessionWithUser(account.id, id));
+  const policy = account.localLoginPolicy;
+  if (session === "ended" || session.user.provider !== "local" || !policy.requireSecondFactor) return session;
+  const facts = { hasFactor: await hasFactor(db(), session.user.id), usedFactor: session.usedFactor };
+  return { ...session, factorVerdict: decideFactor(policy, facts) };
+}
 
-export function ifLive(account: AccountView, session: Session | "ended"): Session | null {
-  if (session === "ended" || session.reason !== "allowed") return null;
+/** Everything that makes a session live, except the local login policy. */
+function ifCurrent(account: AccountView, session: Session): Session | null {
+  if (session.reason !== "allowed") return null;
   const now = Date.now();
   // A session that began while the clock was far ahead would otherwise last until that time comes.
   const isCurrent = session.expiresAt > now && session.createdAt < now + SESSION_LIFETIME;
   return isCurrent && isEpochValid(account, session) ? session : null;
+}
+
+export function ifLive(account: AccountView, session: Session | "ended"): Session | null {
+  return session !== "ended" && session.factorVerdict === "allowed" ? ifCurrent(account, session) : null;
+}
+
+function ifLiveOrEnrolling(account: AccountView, session: Session | "ended"): Session | null {
+  return session !== "ended" && session.factorVerdict === "enrol"
+    ? ifCurrent(account, session)
+    : ifLive(account, session);
 }
 
 /** Whether a cached session still has the access decision's answer. */
@@ -132,18 +157,27 @@ export const isStillDecided = (account: AccountView, { user, revision, decidedUn
   isUpToDate(account, user.id, revision) && Date.now() < decidedUntil;
 
 /** `account` must come straight from `accountView`. A cached session is returned without a promise, which is faster. */
-export function sessionInAccount(account: AccountView, id: string): Session | null | Promise<Session | null> {
+export function sessionInAccount(
+  account: AccountView,
+  id: string,
+  accept: typeof ifLive = ifLive,
+): Session | null | Promise<Session | null> {
   const known = cache().get(id);
-  if (known === "ended" || (known && isStillDecided(account, known))) return ifLive(account, known);
+  if (known === "ended" || (known && isStillDecided(account, known))) return accept(account, known);
   return load(account, id).then((session) => {
     cache().set(id, session);
-    return ifLive(account, session);
+    return accept(account, session);
   });
 }
 
 /** `ref` must come from a cookie whose signature has been checked. */
 export async function findSession(ref: SessionRef | null): Promise<Session | null> {
   return ref && sessionInAccount(await accountView(ref.accountId), ref.id);
+}
+
+/** Also finds a session that must first set up a second factor. The caller must check its `factorVerdict`. */
+export async function findLiveOrEnrolling(ref: SessionRef | null): Promise<Session | null> {
+  return ref && sessionInAccount(await accountView(ref.accountId), ref.id, ifLiveOrEnrolling);
 }
 
 async function isLive(tx: Tx, { id }: SessionRef): Promise<boolean> {
@@ -159,13 +193,15 @@ export function sessionActor(session: Session): Actor {
   return withRightsCheck({ ...actor, via: "console", sessionId: session.id }, (tx) => isLive(tx, session));
 }
 
+type OptionalColumn = "secondFactor" | "language";
+
 export async function insertSession(
   tx: Tx,
-  data: Omit<Row.Session, "id" | "createdAt">,
+  data: Omit<Row.Session, "id" | "createdAt" | OptionalColumn> & Partial<Pick<Row.Session, OptionalColumn>>,
   suffix = newSecret(12),
 ): Promise<SessionRef> {
   const id = newId() + suffix;
-  await insertRow(tx, "Session", { ...data, id, createdAt: new Date() });
+  await insertRow(tx, "Session", { secondFactor: null, language: null, ...data, id, createdAt: new Date() });
   return { accountId: data.accountId, id };
 }
 

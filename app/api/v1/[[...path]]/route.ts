@@ -1,8 +1,8 @@
-import { currentSession } from "@/app/_lib/session";
+import { currentOrEnrollingSession } from "@/app/_lib/session";
 import { handleApi } from "@/lib/api/router";
 
 export const dynamic = "force-dynamic";
 
-const handle = (request: Request): Promise<Response> => handleApi(request, currentSession);
+const handle = (request: Request): Promise<Response> => handleApi(request, currentOrEnrollingSession);
 
 export { handle as DELETE, handle as GET, handle as PATCH, handle as POST, handle as PUT };

@@ -1,0 +1,19 @@
+import { z } from "zod";
+import { MAX_NETWORKS } from "@/lib/accounts/local-login-policy";
+import { isNetwork } from "@/lib/accounts/networks";
+import { quote } from "@/lib/platform/text";
+
+const networkSchema = z
+  .string()
+  .trim()
+  .max(64, { abort: true })
+  .refine(isNetwork, {
+    error: ({ input }) =>
+      `${quote(String(input))} is not a CIDR range. Use a form such as 192.0.2.0/24, 192.0.2.7/32 or 2001:db8::/32.`,
+  });
+
+export const localLoginPolicySchema = z.strictObject({
+  requireSecondFactor: z.boolean().default(false),
+  networks: z.array(networkSchema).max(MAX_NETWORKS, `Use at most ${MAX_NETWORKS} ranges.`).default([]),
+  refuseCommonPasswords: z.boolean().default(false),
+});
