@@ -7,17 +7,22 @@ import { canRead } from "@/lib/accounts/actor";
 import { noteConsoleUse } from "@/lib/activity/application-use";
 import { PATH_HEADER } from "@/lib/platform/caller";
 import { BASE_PATH, queryString } from "@/lib/platform/urls";
-import { findSession, type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
+import { findLiveOrEnrolling, findSession, type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 
 export const currentSession = cache(async (): Promise<Session | null> => findSession((await auth())?.ref ?? null));
 
-/** Someone who is not signed in goes to the login page, and comes back here afterwards. */
+/** Only for the page and the operations that set up a required second factor. */
+export const currentOrEnrollingSession = async (): Promise<Session | null> =>
+  findLiveOrEnrolling((await auth())?.ref ?? null);
+
+/** Someone who must first sign in or set up a second factor goes to that page, and comes back here afterwards. */
 export async function requireSession(): Promise<Session> {
   const session = await currentSession();
   if (session) return session;
   const wanted = new URL((await headers()).get(PATH_HEADER) ?? BASE_PATH, "http://unused");
   wanted.searchParams.delete("_rsc");
   const next = wanted.pathname === BASE_PATH ? null : wanted.pathname + wanted.search;
+  if (await currentOrEnrollingSession()) redirect(`/second-factor${queryString({ next })}`);
   redirect(`/login${queryString({ accountName: wanted.searchParams.get("accountName"), next })}`);
 }
 

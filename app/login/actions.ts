@@ -13,7 +13,7 @@ import { publicUrl } from "@/lib/platform/urls";
 import { passkeyRequest } from "@/lib/sign-in/local/passkeys";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
 import { consoleSessionRef } from "@/lib/sign-in/sessions/cookies";
-import { findSession, sessionActor } from "@/lib/sign-in/sessions/sessions";
+import { findLiveOrEnrolling, type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 
 const text = (form: FormData, name: string): string => form.get(name)?.toString() ?? "";
 
@@ -36,10 +36,13 @@ async function insecureOriginFailure(): Promise<string | null> {
   return `This page is open over plain HTTP, where the browser would not keep the sign-in. Open it over HTTPS, at ${publicUrl("/login", { local: "1" })} (GATEHOUSE_URL).`;
 }
 
-/** Whether the person who has just signed in is an administrator, and SAML is failing. */
-async function idpToRecover(): Promise<IdentityProvider | undefined> {
+async function newSession(): Promise<Session | null> {
   const jar = Object.fromEntries((await cookies()).getAll().map(({ name, value }) => [name, value]));
-  const session = await findSession(consoleSessionRef(jar));
+  return findLiveOrEnrolling(consoleSessionRef(jar));
+}
+
+/** Whether the person who has just signed in is an administrator, and SAML is failing. */
+async function idpToRecover(session: Session | null): Promise<IdentityProvider | undefined> {
   const actor = session && sessionActor(session);
   return actor?.admin ? (await failingIdps(actor))[0]?.idp : undefined;
 }
@@ -57,7 +60,9 @@ export async function logIn(_: LoginState, form: FormData): Promise<LoginState> 
   if (result?.kind === "refused") return { username, challenge, message: result.message, reference: result.reference };
   if (result) return { username, message: result.message };
   const next = account && allowedReturnUrl(text(form, "next"), account);
-  const failing = await idpToRecover();
+  const session = await newSession();
+  if (session?.factorVerdict === "enrol") return { go: to("/second-factor", { next }) };
+  const failing = await idpToRecover(session);
   return { go: failing ? toAdmin("recovery", { idp: idpParameter(failing), next }) : (next ?? to("")) };
 }
 

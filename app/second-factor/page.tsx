@@ -1,0 +1,46 @@
+import type { Metadata } from "next";
+import { redirect } from "next/navigation";
+import type { ReactNode } from "react";
+import { queryOf, type WithQuery } from "@/app/_lib/page-input";
+import { currentOrEnrollingSession } from "@/app/_lib/session";
+import { RequiredEnrolment } from "@/components/local-login/required-enrolment";
+import { LoginLayout } from "@/components/shell/login-layout";
+import { Button } from "@/components/ui/button";
+import { to } from "@/components/ui/paths";
+import { TabAccountProvider } from "@/components/ui/tab-account";
+import { accountView } from "@/lib/accounts/view";
+import { runtime } from "@/lib/platform/runtime";
+import { publicUrl, queryString } from "@/lib/platform/urls";
+import { allowedReturnUrl } from "@/lib/sign-in/return-url";
+
+export const metadata: Metadata = { title: "Set up a second factor" };
+
+export default async function SecondFactorPage(props: WithQuery): Promise<ReactNode> {
+  const query = await queryOf(props);
+  const session = await currentOrEnrollingSession();
+  if (!session) redirect(`/login${queryString({ local: "1", next: query.next })}`);
+  const account = await accountView(session.accountId);
+  const next = allowedReturnUrl(query.next, account);
+  const done = session.factorVerdict === "allowed";
+  if (done && !session.usedFactor) redirect(next ?? publicUrl());
+  return (
+    <LoginLayout
+      title="Set up a second factor"
+      text={
+        done
+          ? "That is set up. You will need it each time that you sign in."
+          : "Your organisation requires a second factor or a passkey for local login. Set up one of them to go on."
+      }
+      brand={account.brand}
+    >
+      <TabAccountProvider account={{ name: account.name, multiTenant: runtime().config.multiTenant }}>
+        <RequiredEnrolment done={done} next={next ?? to("")} />
+      </TabAccountProvider>
+      <form method="post" action={to("/logout")} className="grid">
+        <Button type="submit" variant="quiet">
+          Log out
+        </Button>
+      </form>
+    </LoginLayout>
+  );
+}
