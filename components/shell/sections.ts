@@ -8,6 +8,7 @@ import {
   KeyRound,
   LayoutDashboard,
   ListChecks,
+  LockKeyhole,
   LogIn,
   type LucideIcon,
   Palette,
@@ -33,6 +34,7 @@ export const SIDEBAR: Record<string, Record<string, [label: string, icon: Lucide
     applications: ["Applications", AppWindow],
     "access-review": ["Access review", ListChecks],
     "access-history": ["Access history", CalendarClock],
+    "local-login": ["Local login", LockKeyhole],
     tokens: ["API tokens", KeyRound],
   },
   Monitoring: {

@@ -15,6 +15,7 @@ import { firstFailure } from "@/lib/saml/definitions/check";
 import { attentionItemSchema, attentionItems } from "./attention";
 import { expiringRoles, expiringRolesSchema } from "./expiring-roles";
 import { commonestCauses } from "./queries";
+import { recommendationsFor } from "./recommendations";
 
 export const daySchema = z.object({
   /** In UTC. */
@@ -45,6 +46,7 @@ export const overviewSchema = z.object({
   days: z.array(daySchema),
   causes: z.array(causeSchema),
   attention: z.array(attentionItemSchema),
+  recommendations: z.array(attentionItemSchema),
   expiringRoles: expiringRolesSchema,
   /** Whether the log begins with the demo's made-up entries. */
   sample: z.boolean(),
@@ -115,6 +117,7 @@ export async function readOverview(actor: Actor): Promise<Overview> {
     days,
     causes: await causesSince(accountId, start),
     attention: await attentionItems(actor),
+    recommendations: recommendationsFor(await accountView(accountId)),
     expiringRoles: await expiringRoles(actor),
     sample: oldest?.address === SAMPLE_ADDRESS,
   };

@@ -6,6 +6,7 @@ import { Attention } from "@/components/overview/attention";
 import { Causes } from "@/components/overview/causes";
 import { Checklist } from "@/components/overview/checklist";
 import { ExpiringRoleList } from "@/components/overview/expiring-roles";
+import { Recommendations } from "@/components/overview/recommendations";
 import { SignInChart } from "@/components/overview/sign-in-chart";
 import { Notice } from "@/components/ui/notice";
 import { readOverview } from "@/lib/reports/overview";
@@ -13,7 +14,9 @@ import { readOverview } from "@/lib/reports/overview";
 export const metadata: Metadata = { title: "Overview" };
 
 export default async function OverviewPage(): Promise<ReactNode> {
-  const { setUp, days, causes, attention, expiringRoles, sample } = await readOverview(await requireConsoleAccess());
+  const { setUp, days, causes, attention, recommendations, expiringRoles, sample } = await readOverview(
+    await requireConsoleAccess(),
+  );
   const done = Object.values(setUp).every(Boolean);
   // The banner says that SAML is failing, and a list of ticks would contradict it.
   const concerns = attention.filter(({ tab }) => !tab.startsWith("recovery"));
@@ -26,6 +29,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       {expiringRoles.count > 0 && <ExpiringRoleList {...expiringRoles} />}
       {setUp.connected && <SignInChart days={days} />}
       {causes.length > 0 && <Causes causes={causes} />}
+      {recommendations.length > 0 && <Recommendations items={recommendations} />}
     </ConsolePage>
   );
 }
