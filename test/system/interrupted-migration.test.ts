@@ -20,7 +20,7 @@ const BEFORE = [
 const AFTER = [
   `SELECT "id", "username", "immutableId", COALESCE("groups", '[]'), COALESCE("inactive", FALSE), "scimResource", "externalId", "passwordHash"
    FROM "User" LEFT JOIN "Identity" i ON i."userId" = "id" LEFT JOIN "Credential" c ON c."userId" = "id"`,
-  'SELECT * FROM "RoleAssignment"',
+  'SELECT "accountId", "userId", "roleId", "source" FROM "RoleAssignment"',
   'SELECT "identityProviderId", "key", "userId" FROM "PreviousIdentifier"',
   'SELECT "id", "userId", "identityProviderId" FROM "Session"',
   ...BEFORE.slice(4),
