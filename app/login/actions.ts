@@ -1,5 +1,6 @@
 "use server";
 import { cookies, headers } from "next/headers";
+import { ownLanguage } from "@/app/_lib/language";
 import { NotSignedIn, signIn } from "@/auth";
 import type { LoginState } from "@/components/login/state";
 import { to, toAdmin } from "@/components/ui/paths";
@@ -7,6 +8,9 @@ import { findAccount } from "@/lib/accounts/find";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import { idpParameter } from "@/lib/accounts/identity-provider";
 import { failingIdps } from "@/lib/identity-providers/health";
+import { textIn } from "@/lib/platform/i18n/languages";
+import { english, type Text } from "@/lib/platform/i18n/text";
+import { errorText } from "@/lib/platform/i18n/translate-error";
 import { runtime } from "@/lib/platform/runtime";
 import { publicUrl } from "@/lib/platform/urls";
 // The only server actions. Both are for people who are not signed in yet; all else goes through the JSON API.
@@ -29,11 +33,11 @@ async function attempt(provider: string, form: FormData, names: string[]): Promi
 }
 
 /** Under an HTTPS GATEHOUSE_URL the cookies are Secure, and a browser drops those over plain HTTP, except on loopback. */
-async function insecureOriginFailure(): Promise<string | null> {
+async function insecureOriginFailure(t: Text): Promise<string | null> {
   const origin = URL.parse((await headers()).get("origin") ?? "");
   if (!runtime().config.secure || origin?.protocol !== "http:") return null;
   if (/^(.+\.)?localhost$|^127(\.\d+){3}$|^\[::1\]$/.test(origin.hostname)) return null;
-  return `This page is open over plain HTTP, where the browser would not keep the sign-in. Open it over HTTPS, at ${publicUrl("/login", { local: "1" })} (GATEHOUSE_URL).`;
+  return t("login.plainHttpRefused", { url: publicUrl("/login", { local: "1" }) });
 }
 
 async function newSession(): Promise<Session | null> {
@@ -49,7 +53,8 @@ async function idpToRecover(session: Session | null): Promise<IdentityProvider |
 
 export async function logIn(_: LoginState, form: FormData): Promise<LoginState> {
   const [username, challenge] = [text(form, "username"), text(form, "challenge")];
-  const insecure = await insecureOriginFailure();
+  const t = textIn(await ownLanguage());
+  const insecure = await insecureOriginFailure(t);
   if (insecure) return { username, message: insecure };
   const account = await findAccount(text(form, "accountName"));
   if (account && form.has("askPasskey")) return { passkeyRequest: await passkeyRequest(account) };
@@ -57,8 +62,9 @@ export async function logIn(_: LoginState, form: FormData): Promise<LoginState> 
     ? attempt("passkey", form, ["accountName", "answer"])
     : attempt("credentials", form, ["accountName", "username", "password", "challenge", "code"]));
   if (result?.kind === "second-step") return { challenge: result.challenge };
-  if (result?.kind === "refused") return { username, challenge, message: result.message, reference: result.reference };
-  if (result) return { username, message: result.message };
+  if (result?.kind === "refused")
+    return { username, challenge, message: errorText(t, result.message), reference: result.reference };
+  if (result) return { username, message: errorText(t, result.message, "errors.unavailable") };
   const next = account && allowedReturnUrl(text(form, "next"), account);
   const session = await newSession();
   if (session?.factorVerdict === "enrol") return { go: to("/second-factor", { next }) };
@@ -68,7 +74,7 @@ export async function logIn(_: LoginState, form: FormData): Promise<LoginState> 
 
 export async function createFirstAdministrator(_: LoginState, form: FormData): Promise<LoginState> {
   const username = text(form, "username");
-  const insecure = await insecureOriginFailure();
+  const insecure = await insecureOriginFailure(english);
   if (insecure) return { username, message: insecure };
   const result = await attempt("setup", form, ["token", "username", "password"]);
   if (result?.kind !== "failed") return { go: toAdmin("overview") };

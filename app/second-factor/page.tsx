@@ -1,8 +1,10 @@
 import type { Metadata } from "next";
 import { redirect } from "next/navigation";
 import type { ReactNode } from "react";
+import { pageLanguageMenu, pageText } from "@/app/_lib/language";
 import { queryOf, type WithQuery } from "@/app/_lib/page-input";
 import { currentOrEnrollingSession } from "@/app/_lib/session";
+import { Translated } from "@/app/_lib/translated";
 import { RequiredEnrolment } from "@/components/local-login/required-enrolment";
 import { LoginLayout } from "@/components/shell/login-layout";
 import { Button } from "@/components/ui/button";
@@ -13,7 +15,7 @@ import { runtime } from "@/lib/platform/runtime";
 import { publicUrl, queryString } from "@/lib/platform/urls";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
 
-export const metadata: Metadata = { title: "Set up a second factor" };
+export const generateMetadata = async (): Promise<Metadata> => ({ title: (await pageText())("methods.requiredTitle") });
 
 export default async function SecondFactorPage(props: WithQuery): Promise<ReactNode> {
   const query = await queryOf(props);
@@ -23,22 +25,22 @@ export default async function SecondFactorPage(props: WithQuery): Promise<ReactN
   const next = allowedReturnUrl(query.next, account);
   const done = session.factorVerdict === "allowed";
   if (done && !session.usedFactor) redirect(next ?? publicUrl());
+  const t = await pageText();
   return (
     <LoginLayout
-      title="Set up a second factor"
-      text={
-        done
-          ? "That is set up. You will need it each time that you sign in."
-          : "Your organisation requires a second factor or a passkey for local login. Set up one of them to go on."
-      }
+      title={t("methods.requiredTitle")}
+      text={done ? t("methods.requiredDone") : t("methods.required")}
       brand={account.brand}
+      menu={await pageLanguageMenu()}
     >
-      <TabAccountProvider account={{ name: account.name, multiTenant: runtime().config.multiTenant }}>
-        <RequiredEnrolment done={done} next={next ?? to("")} />
-      </TabAccountProvider>
+      <Translated>
+        <TabAccountProvider account={{ name: account.name, multiTenant: runtime().config.multiTenant }}>
+          <RequiredEnrolment done={done} next={next ?? to("")} />
+        </TabAccountProvider>
+      </Translated>
       <form method="post" action={to("/logout")} className="grid">
         <Button type="submit" variant="quiet">
-          Log out
+          {t("logout.action")}
         </Button>
       </form>
     </LoginLayout>

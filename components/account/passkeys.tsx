@@ -14,6 +14,7 @@ import { Time } from "@/components/ui/time";
 import { invalid } from "@/lib/platform/api-error";
 import { english } from "@/lib/platform/i18n/text";
 import type { Passkey } from "@/lib/sign-in/local/passkeys";
+import { CurrentPassword } from "./current-password";
 
 /** By the name of WebAuthn's exception. The browser's own messages quote the specification. */
 const BROWSER_ERRORS: Record<string, string> = {
@@ -22,8 +23,7 @@ const BROWSER_ERRORS: Record<string, string> = {
   SecurityError: english("passkeys.wrongAddress"),
 };
 
-/** `children` is the field for the current password. */
-export function Passkeys({ passkeys, children }: { passkeys: Passkey[]; children: ReactNode }): ReactNode {
+export function Passkeys({ passkeys }: { passkeys: Passkey[] }): ReactNode {
   const t = useTranslations();
   const router = useRouter();
   const add = async ({ name, currentPassword }: { name: string; currentPassword: string }): Promise<void> => {
@@ -46,7 +46,7 @@ export function Passkeys({ passkeys, children }: { passkeys: Passkey[]; children
           onClose={close}
         >
           <FormText name="name" label={t("ui.name")} maxLength={100} help={t("passkeys.nameHelp")} />
-          {children}
+          <CurrentPassword />
         </FormDialog>
       )}
     </DialogButton>

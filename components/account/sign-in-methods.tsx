@@ -6,11 +6,12 @@ import { endedTokens, TokensThatEnd } from "@/components/tokens/tokens-that-end"
 import { api } from "@/components/ui/api";
 import { ActionRow, Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
-import { FormNewPassword, FormText } from "@/components/ui/form";
+import { FormNewPassword } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { OwnedTokens } from "@/lib/reports/user-access";
 import type { Enrolment } from "@/lib/sign-in/local/own-account";
 import type { Passkey } from "@/lib/sign-in/local/passkeys";
+import { CurrentPassword } from "./current-password";
 import { Passkeys } from "./passkeys";
 import { EnrolmentDialog, RecoveryCodesDialog } from "./second-factor-dialogs";
 
@@ -25,15 +26,6 @@ interface SignInMethodsProps {
 export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, tokens }: SignInMethodsProps): ReactNode {
   const t = useTranslations();
   const router = useRouter();
-  const currentPassword = (
-    <FormText
-      name="currentPassword"
-      label={t("methods.currentPassword")}
-      type="password"
-      autoComplete="current-password"
-    />
-  );
-
   const [enrolment, setEnrolment] = useState<Enrolment | null>(null);
   const [codes, setCodes] = useState<string[] | null>(null);
 
@@ -49,7 +41,7 @@ export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, token
           onSubmit={(body) => api("PUT /me/password", { body }).then(router.refresh)}
           onClose={close}
         >
-          {currentPassword}
+          <CurrentPassword />
           <FormNewPassword label={t("methods.newPassword")} />
           <TokensThatEnd tokens={tokens} />
         </FormDialog>
@@ -71,7 +63,7 @@ export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, token
           onSubmit={toggle}
           onClose={close}
         >
-          {currentPassword}
+          <CurrentPassword />
         </FormDialog>
       )}
     </DialogButton>
@@ -95,7 +87,7 @@ export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, token
             </span>
           )}
         </ActionRow>
-        <Passkeys passkeys={passkeys}>{currentPassword}</Passkeys>
+        <Passkeys passkeys={passkeys} />
       </div>
       {enrolment && (
         <EnrolmentDialog

@@ -1,5 +1,6 @@
 import { accountView } from "@/lib/accounts/view";
 import { invalid } from "@/lib/platform/api-error";
+import { english } from "@/lib/platform/i18n/text";
 import { shared } from "@/lib/platform/runtime";
 
 /** The list is in lower case. It is loaded on first use, because most processes never set a password. */
@@ -15,7 +16,7 @@ export async function requireUncommonPassword(password: string): Promise<void> {
   if (!(await commonPasswords()).has(typed.toLowerCase())) return;
   throw invalid({
     path: "password",
-    message: "This is one of the passwords that attackers try first. Choose another, such as several unrelated words.",
+    message: english("methods.common"),
   });
 }
 

@@ -6,6 +6,7 @@ import { storedPolicy } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
 import { ApiError } from "@/lib/platform/api-error";
+import { english } from "@/lib/platform/i18n/text";
 
 const WITH_FACTOR: Row.Prisma.UserWhereInput = {
   provider: "local",
@@ -40,8 +41,5 @@ export async function noteEnrolment({ tx, actor, account }: Change, userId: stri
 /** Call it after a user has removed a factor of their own, while the account is locked. */
 export async function requireRemainingFactor({ tx, account }: Change, userId: string): Promise<void> {
   if (!storedPolicy(account).requireSecondFactor || (await hasFactor(tx, userId))) return;
-  throw new ApiError(
-    "not_allowed",
-    "Your organisation requires a second factor or a passkey, and this is your last one. Set up another first.",
-  );
+  throw new ApiError("not_allowed", english("methods.lastFactor"));
 }

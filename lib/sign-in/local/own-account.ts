@@ -16,6 +16,7 @@ import { newRecoveryCodes, newTotp, timeStepOf } from "@/lib/directory/credentia
 import { describeUser, type User, withoutAssignmentNotes } from "@/lib/directory/users/describe";
 import { requireUser } from "@/lib/directory/users/users";
 import { ApiError, invalid } from "@/lib/platform/api-error";
+import { english } from "@/lib/platform/i18n/text";
 import { passwordSchema } from "@/lib/platform/names";
 import { seal, sealJson, unsealJson } from "@/lib/platform/seal";
 import { MINUTE } from "@/lib/platform/time";
@@ -49,7 +50,7 @@ export async function confirmedUser(actor: Actor, currentPassword: string): Prom
   const counters = [userCounter(user.accountId, user.usernameKey, "own account")];
   await countAttempt(counters);
   if (!(await verifyPassword(user.credential.passwordHash, currentPassword, true))) {
-    throw invalid({ path: "currentPassword", message: "This is not your current password." });
+    throw invalid({ path: "currentPassword", message: english("methods.notCurrent") });
   }
   await resetAttempts(db(), counters);
   return user;
@@ -68,7 +69,7 @@ export async function changeOwnPassword(
       where: { userId: user.id, passwordHash: user.credential.passwordHash },
       data: { passwordHash, passwordSetBy: responsibleUserId(actor) },
     });
-    if (count === 0) throw new ApiError("edit_conflict", "Your password has just been reset by someone else.");
+    if (count === 0) throw new ApiError("edit_conflict", english("methods.justReset"));
     await revokeAfterPasswordChange(tx, actor, user.id);
     await record("user.update", user, null, { password: "changed" });
   });
@@ -91,12 +92,12 @@ export async function finishSecondFactor(
 ): Promise<{ recoveryCodes: string[] }> {
   const [id, secret, until] = unsealJson<EnrolmentState>("totp-enrolment", enrolment) ?? ["", "", 0];
   if (id !== actor.userId || until < Date.now())
-    throw invalid({ path: "enrolment", message: "This set-up has expired. Start again." });
+    throw invalid({ path: "enrolment", message: english("methods.setUpExpired") });
   const totpStep = timeStepOf(secret, code);
   if (totpStep === null)
     throw invalid({
       path: "code",
-      message: "This is not the current code. Check the phone's clock, and enter the next one.",
+      message: english("methods.notCurrentCode"),
     });
   const { codes, stored } = newRecoveryCodes();
   await changeAccount(actor, async (change) => {

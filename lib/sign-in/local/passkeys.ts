@@ -12,6 +12,7 @@ import { findLocalUser } from "@/lib/directory/credentials/local-user";
 import { isLockedOut } from "@/lib/directory/identity/records";
 import { ApiError, invalid, messageOf, requireFound } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
+import { english } from "@/lib/platform/i18n/text";
 import { newId, sha256 } from "@/lib/platform/ids";
 import { runtime } from "@/lib/platform/runtime";
 import { sealJson, unsealJson } from "@/lib/platform/seal";
@@ -106,7 +107,7 @@ export async function beginPasskey(
   }
   const known = await db().passkey.findMany({ where: { userId: user.id } });
   if (known.length >= MAX_PASSKEYS)
-    throw new ApiError("not_allowed", `You can have ${MAX_PASSKEYS} passkeys. Remove one first.`);
+    throw new ApiError("not_allowed", english("passkeys.tooMany", { count: MAX_PASSKEYS }));
   return (await library()).generateRegistrationOptions({
     rpID: rpID(),
     rpName: (await accountView(user.accountId)).brand.name ?? "Gatehouse",
@@ -237,5 +238,5 @@ export async function signInByPasskey(
     ]);
   const lockout = failure === DISABLED.message ? ("disabled" as const) : undefined;
   const attemptFields = { accountId, username: passkey?.user.username ?? null, verified: false, lockout };
-  return refuse(attemptFields, caller, [{ id: "passkey", ...fail(failure ?? "") }], "This passkey was not accepted.");
+  return refuse(attemptFields, caller, [{ id: "passkey", ...fail(failure ?? "") }], english("login.wrongPasskey"));
 }

@@ -17,6 +17,7 @@ import { isLockedOut } from "@/lib/directory/identity/records";
 import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { type Caller, describeCaller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
+import { english } from "@/lib/platform/i18n/text";
 import { newId, sha256 } from "@/lib/platform/ids";
 import { MAX_USERNAME } from "@/lib/platform/limits";
 import { sealJson, unsealJson } from "@/lib/platform/seal";
@@ -52,7 +53,7 @@ export interface SignedIn {
 export type LocalResult =
   SignedIn | { kind: "second-step"; challenge: string } | { kind: "refused"; message: string; reference: string };
 
-const WRONG = "The username or password is wrong.";
+const WRONG = english("login.wrongPassword");
 const SECOND_STEP_LIFETIME = 5 * MINUTE;
 const RIGHT_PASSWORD: Check<string> = { id: "password", ...pass("The password is right.") };
 
@@ -86,12 +87,7 @@ export async function refusedByNetwork(attemptFields: AttemptFields, caller: Cal
   const cause = fail(
     `The address ${caller.address} is in none of the allowed networks. Change them under Local login. If this is a proxy's address, add it to GATEHOUSE_TRUSTED_PROXIES.`,
   );
-  return refuse(
-    attemptFields,
-    caller,
-    [{ id: "network", ...cause }],
-    "Local login is not allowed from your network. Connect to your organisation's network, and try again.",
-  );
+  return refuse(attemptFields, caller, [{ id: "network", ...cause }], english("login.wrongNetwork"));
 }
 
 /** Null when the attempt may go ahead. */
@@ -199,7 +195,7 @@ async function signInByPasswordAlone(user: LocalUser, caller: Caller): Promise<L
     { accountId, username, verified: true },
     caller,
     [RIGHT_PASSWORD, { id: "second-factor", ...cause }],
-    "A password alone is not enough here. Use your passkey.",
+    english("login.needsPasskey"),
   );
 }
 
@@ -252,7 +248,7 @@ export async function signInSecondStep(
     unsealJson<Challenge>("second-step", input.challenge) ?? [];
   const user = until > Date.now() ? await findLocalUser(db(), accountId, { id }) : null;
   if (!user || sha256(user.credential.passwordHash) !== passwordDigest) {
-    throw new ApiError("unauthenticated", "That took too long. Enter your password again.");
+    throw new ApiError("unauthenticated", english("login.tookTooLong"));
   }
   const attemptFields = { accountId: user.accountId, username: user.username, verified: true };
   const outside = await refusedByNetwork(attemptFields, caller);
@@ -271,7 +267,7 @@ export async function signInSecondStep(
       attemptFields,
       caller,
       [RIGHT_PASSWORD, { id: "second-factor", ...cause }],
-      "The code is wrong, or has been used.",
+      english("login.wrongCode"),
     );
   }
   await resetAttempts(db(), counters);
