@@ -21,6 +21,7 @@ test("nothing else in lib/ parses stored JSON", () => {
   // The others parse a request, or a value that the browser carried.
   expect(parsing.sort()).toEqual([
     "database/json-columns.ts",
+    "platform/i18n/languages.ts",
     "platform/json.ts",
     "platform/seal.ts",
     "provisioning/scim/syntax.ts",

@@ -236,6 +236,7 @@ const HANDLERS = [
   "auth/enter",
   "auth/verify",
   "healthz",
+  "language",
   "logo",
   "logout",
   "metrics",

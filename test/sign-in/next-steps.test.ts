@@ -1,4 +1,5 @@
 // Each refusal leads on, and has a reference that finds its entry in the sign-in log.
+import { inflateRawSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { readRequest } from "@/demo/request";
 import { answer, connect, errorResponse, signIn, verify } from "@/test/support/idp";
@@ -24,8 +25,9 @@ const entriesFor = async (page) => (await api.must("GET", `/sign-ins?q=${referen
 /** Follows "Sign in again" to an IdP that now sends the group. Returns where the browser goes afterwards. */
 async function signInAgain(browser, page, nameId) {
   const { headers } = await browser.open(linksIn(page)["Sign in again"]);
-  const asked = readRequest(new URL(headers.location).searchParams);
-  expect(asked.forceAuthn).toBe(true);
+  const query = new URL(headers.location).searchParams;
+  const asked = readRequest(query);
+  expect(inflateRawSync(Buffer.from(query.get("SAMLRequest"), "base64")).toString()).toContain('ForceAuthn="true"');
   const done = await browser.finish(asked, answer(asked, { nameId, attributes: { groups: ["staff"] } }));
   return done.headers.location;
 }
