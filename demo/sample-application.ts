@@ -25,7 +25,9 @@ const fetchFrom = (url: string, headers: Record<string, string | string[] | unde
 export function startProxy(verifyUrl: string, upstream: SmallServer): Promise<SmallServer> {
   return serveOnLoopback(async ({ url, method, headers }, response) => {
     const verdict = await fetchFrom(`${verifyUrl}&cookie=own&redirect=true`, {
-      ...Object.fromEntries(Object.entries(headers).filter(([name]) => /^(cookie|accept|sec-fetch-.*)$/.test(name))),
+      ...Object.fromEntries(
+        Object.entries(headers).filter(([name]) => /^(cookie|accept|accept-language|sec-fetch-.*)$/.test(name)),
+      ),
       "x-original-url": `http://${headers.host}${url}`,
       "x-forwarded-method": method,
     });

@@ -100,6 +100,14 @@ describe.each(Object.keys(PROXIES))("%s", (proxy) => {
     expect([status, seen]).toEqual([401, null]);
   });
 
+  test("a refusal is in the browser's language, and signing in again returns to its address", async () => {
+    const { host, member } = await startProxy(proxy, ["outer"]);
+    const visit = await member(["others"], ["/"]);
+    const { status, text } = await visit("/x?a=1", { headers: { ...NAVIGATION, "accept-language": "de" } });
+    expect([status, text]).toEqual([403, expect.stringContaining('<html lang="de">')]);
+    expect(text).toContain(`next=${encodeURIComponent(`http://${host}/x?a=1`)}&amp;force=1`);
+  });
+
   test("the configuration of format 3 takes a token in Authorization, and refuses Gatehouse-Token", async () => {
     const generate = (input) => releasedConfiguration(3, proxy, { ...input, caFile: "/dev/null" });
     const { applications, anonymous } = await startProxy(proxy, ["outer"], { settings, generate });
