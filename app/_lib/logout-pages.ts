@@ -1,14 +1,13 @@
 // What logout and the single logout service show when they do not redirect.
 
-import { isEpochValid } from "@/lib/accounts/access/epoch";
-import { accountView } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/platform/caller";
 import { plainPage } from "@/lib/platform/http/plain-page";
 import { textIn } from "@/lib/platform/i18n/languages";
 import { publicUrl } from "@/lib/platform/urls";
 import { pageWithLogOut } from "@/lib/sign-in/logout-page";
 import type { FailedLogout } from "@/lib/sign-in/saml/single-logout";
-import { previousSession } from "@/lib/sign-in/sessions/sessions";
+import { applicationSessionRef, consoleSessionRef } from "@/lib/sign-in/sessions/cookies";
+import { findLiveOrEnrolling } from "@/lib/sign-in/sessions/sessions";
 
 const INCOMPLETE = { unconfirmed: "logout.unconfirmed", partial: "logout.partial" } as const;
 
@@ -16,9 +15,10 @@ const INCOMPLETE = { unconfirmed: "logout.unconfirmed", partial: "logout.partial
  * Anyone can send a browser to a page that says "signed out", so each one asks this first. A session that may only set
  * up a second factor counts too.
  */
-export async function holdsSession(caller: Caller): Promise<boolean> {
-  const row = await previousSession(caller);
-  return row !== null && row.expiresAt > new Date() && isEpochValid(await accountView(row.accountId), row);
+export async function holdsSession({ cookies }: Caller): Promise<boolean> {
+  for (const ref of [consoleSessionRef(cookies), applicationSessionRef(cookies)])
+    if (await findLiveOrEnrolling(ref)) return true;
+  return false;
 }
 
 export function signedOutPage({ language }: Caller): Response {

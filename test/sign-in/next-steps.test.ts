@@ -86,6 +86,26 @@ test("/logout says whether anyone is signed in", async () => {
   }
 });
 
+test("/logout sees a live session beside the cookie of an ended one", async () => {
+  const ended = await signIn(site, { nameId: "eve" });
+  const leftover = ended.jar.get("gatehouse.application");
+  await ended.open("/controller/logout", { method: "POST", headers: { origin: site.url } });
+  const browser = await signIn(site, { nameId: "eve" });
+  browser.jar.set(leftover.name, leftover);
+  expect((await browser.open("/controller/logout")).text).toContain("You are signed in as eve.");
+});
+
+test("an application can log out a session that may only set up a second factor", async () => {
+  const client = await addClient(api, site.address);
+  await site.addUser("finn", { roles: ["User"] });
+  const browser = await site.logIn("finn");
+  const [{ id_token }, own] = [await client.tokens(browser), site.cookieApi(browser)];
+  await api.must("PUT", "/local-login-policy", { requireSecondFactor: true });
+  await browser.open(`${client.base}/logout?id_token_hint=${id_token}`);
+  await api.must("PUT", "/local-login-policy", {});
+  expect((await own.call("GET", "/me")).status).toBe(401);
+});
+
 test("with several IdPs, a refusal offers the others, in the same way whatever its cause", async () => {
   await severalIdps(site).add("second");
   const refusalBy = async (respond) => {

@@ -19,7 +19,7 @@ import { logoutConfirmationPage } from "@/lib/sign-in/logout-page";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
 import { loginPage, logOut } from "@/lib/sign-in/saml/logout";
 import { clearedSessionCookies, consoleSessionRef } from "@/lib/sign-in/sessions/cookies";
-import { findSession } from "@/lib/sign-in/sessions/sessions";
+import { findLiveOrEnrolling, findSession } from "@/lib/sign-in/sessions/sessions";
 import { runOidcProvider } from "./bridge";
 import { sidOf } from "./claims";
 import { commit } from "./commit";
@@ -152,7 +152,9 @@ export async function handleOidc(request: Request): Promise<Response> {
 
   const caller = callerOf(request.headers);
   const ref = forBrowser ? consoleSessionRef(caller.cookies) : null;
-  const session = ref?.accountId === account.id ? await findSession(ref) : null;
+  // A session that may only set up a second factor can still be logged out.
+  const find = path === "/logout" ? findLiveOrEnrolling : findSession;
+  const session = ref?.accountId === account.id ? await find(ref) : null;
   const { cookies, language } = caller;
   const call: RequestContext = { account, session, query: queryOf(request), cookies, language, writes: [] };
   const confirmed = path === "/auth" && acceptConfirmation(call);

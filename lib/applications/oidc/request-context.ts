@@ -35,9 +35,9 @@ export interface RequestContext {
   session: Session | null;
   query: URLSearchParams;
   cookies?: Caller["cookies"];
-  /** Set where the person must first confirm a native application. */
   /** The language of the pages, where a browser is calling. */
   language?: string;
+  /** Set where the person must first confirm a native application. */
   confirmationPage?: Response;
   /** The authorization response, where the client asked for form_post. */
   formPostPage?: Response;
