@@ -93,6 +93,12 @@ describe("the policy", () => {
     expect((await api.must("GET", PATH)).networks).toEqual(["10.0.0.0/8"]);
   });
 
+  test("needs one from a script that allows only its own network", async () => {
+    await logIn("admin", { from: "192.0.2.9" });
+    const { status, body } = await api.call("PUT", PATH, { networks: ["127.0.0.0/8"] });
+    expect([status, body.detail]).toEqual([409, expect.stringContaining("every local administrator")]);
+  });
+
   test("needs one to lock out every local administrator, and leaves SAML sessions alone", async () => {
     await connect(api, { mappings: [{ group: "IT", roles: ["Account Administrator"] }] });
     const saml = cookieApi(await signIn(site, { nameId: "it", attributes: { groups: ["IT"] } }));

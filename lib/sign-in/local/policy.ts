@@ -23,12 +23,14 @@ export async function readPolicy(actor: Actor): Promise<LocalLoginPolicy> {
 
 /** Only the networks can lock someone out, because whoever lacks a factor can still set one up. */
 async function lockoutBy({ tx, actor }: Change, networks: string[], address: string): Promise<string | null> {
-  if (allowsAddress(networks, address)) return null;
-  if (actor.user?.provider === "local")
+  const [isInside, isLocal] = [allowsAddress(networks, address), actor.user?.provider === "local"];
+  if (isLocal && !isInside)
     return `This policy would lock you out of local login: your address, ${address}, is in none of its networks.`;
-  const administrators = await listLocalAdministrators(actor, tx);
-  if (administrators.some(({ lastAddress }) => allowsAddress(networks, lastAddress ?? ""))) return null;
-  return `This policy would lock out every local administrator: none last signed in from one of its networks, and your address, ${address}, is in none either.`;
+  if (isLocal && actor.via === "console") return null;
+  // The address of a script or a SAML user says little about where local administrators are, so it counts last.
+  const known = (await listLocalAdministrators(actor, tx)).flatMap(({ lastAddress }) => lastAddress ?? []);
+  if (known.length > 0 ? known.some((each) => allowsAddress(networks, each)) : isInside) return null;
+  return "This policy would lock out every local administrator: none last signed in from one of its networks.";
 }
 
 export async function savePolicy(
