@@ -13,6 +13,8 @@ export const MAX_ROWS = {
   accepted: 100_000,
   oidc: 2000,
   "forward-auth": 2000,
+  /** The forward auth refusals that need no session. */
+  proxy: 2000,
   console: 2000,
   scim: 2000,
   scimRefused: 2000,
@@ -23,25 +25,37 @@ export const MAX_ROWS = {
 
 export type LimitedTable = keyof typeof MAX_ROWS;
 
+type SignInKind = { outcome: string; providers: string[]; verified?: boolean };
+
+const refusalsBy = (providers: string[], verified?: boolean): SignInKind => ({
+  outcome: "refused",
+  providers,
+  verified,
+});
+
+const SIGN_IN_KINDS: Partial<Record<LimitedTable, SignInKind>> = {
+  accepted: { ...refusalsBy(["local", "saml"]), outcome: "accepted" },
+  refused: refusalsBy(["local", "saml"]),
+  oidc: refusalsBy(["oidc"]),
+  "forward-auth": refusalsBy(["forward-auth"], true),
+  proxy: refusalsBy(["forward-auth"], false),
+  console: refusalsBy(["console"]),
+};
+
 export async function trim(accountId: string, table: LimitedTable, keep = MAX_ROWS[table]): Promise<void> {
   // Entries from a clock that was ahead are counted apart, or they would push out every new one.
   const boundary = idAt(latestPlausible().getTime());
   const periods = [{ lt: boundary }, { gte: boundary }];
-  if (
-    table === "refused" ||
-    table === "accepted" ||
-    table === "oidc" ||
-    table === "forward-auth" ||
-    table === "console"
-  ) {
-    const [outcome, providers] =
-      table === "refused" || table === "accepted" ? [table, ["local", "saml"]] : ["refused", [table]];
+  const kind = SIGN_IN_KINDS[table];
+  if (kind) {
+    const { outcome, providers, verified } = kind;
     for (const id of periods) {
-      const where = { accountId, outcome, provider: { in: providers }, id };
+      const where = { accountId, outcome, provider: { in: providers }, verified, id };
       const edge = await db().signIn.findFirst({ where, orderBy: { id: "desc" }, skip: keep, select: { id: true } });
       if (edge)
         await deleteUnlocked(db(), "SignIn")`"accountId" = ${accountId} AND "outcome" = ${outcome}
-          AND "provider" IN (${providers}) AND "id" BETWEEN ${id.gte ?? ""} AND ${edge.id}`;
+          AND "provider" IN (${providers}) AND "verified" IN (${verified ?? true}, ${verified ?? false})
+          AND "id" BETWEEN ${id.gte ?? ""} AND ${edge.id}`;
     }
     return;
   }

@@ -117,7 +117,8 @@ export async function storeAttempt(client: Tx, attempt: Attempt, caller: LoggedC
     conflict: Json.SignIn.conflict.write(attempt.conflict ?? null),
   });
   return () => {
-    countInsert(accountId, provider === "local" || provider === "saml" ? outcome : provider);
+    const kind = provider === "local" || provider === "saml" ? outcome : provider;
+    countInsert(accountId, kind === "forward-auth" && !verified ? "proxy" : kind);
     metrics().signIns.inc({ provider, outcome, check: failure?.id ?? "" });
     const entry = {
       requestId,

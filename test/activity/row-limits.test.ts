@@ -1,11 +1,14 @@
 // Whatever a caller can make more of has a bound.
+
 import { expect, test } from "vitest";
 import { requireAccount } from "@/lib/accounts/find";
-import { MAX_ROWS } from "@/lib/activity/row-limits";
+import { MAX_ROWS, trim } from "@/lib/activity/row-limits";
+import { recordRefusal } from "@/lib/activity/sign-in-log";
 import { db } from "@/lib/database/client";
 import { verifyPassword } from "@/lib/directory/credentials/password";
 import { newId } from "@/lib/platform/ids";
 import { fromNow, MINUTE } from "@/lib/platform/time";
+import { fail } from "@/lib/saml/definitions/check";
 import { connect, signIn } from "@/test/support/idp";
 import { startSite } from "@/test/support/site";
 
@@ -24,6 +27,23 @@ test("a flood of refusals is bounded, and pushes out no accepted sign-in", async
   await Promise.all(many(80, () => site.browser().post({ acsUrl: "/controller/saml-auth", relayState: "" }, "junk")));
   await eventually(() => db().signIn.count({ where: { outcome: "refused" } })).toBe(50);
   expect((await api.must("GET", "/sign-ins?outcome=accepted")).items).toMatchObject([{ username: "early" }]);
+});
+
+test("requests that do not fit a proxy's configuration push out no refusal for a missing role", async () => {
+  const refusal = (verified) => ({
+    accountId,
+    provider: "forward-auth",
+    username: null,
+    verified,
+    checks: [{ id: "x", ...fail("No.") }],
+  });
+  Object.assign(MAX_ROWS, { proxy: 5, "forward-auth": 5 });
+  for (const verified of [true, ...many(20, () => false)])
+    await recordRefusal(refusal(verified), site.callerOf(site.browser()));
+  const count = (verified) => db().signIn.count({ where: { provider: "forward-auth", verified } });
+  await eventually(() => count(false)).toBe(5);
+  await trim(accountId, "forward-auth");
+  expect(await count(true)).toBe(1);
 });
 
 test("return URLs", async () => {

@@ -106,7 +106,7 @@ export async function checkApplicationCookie(
   identify: Identify,
 ): Promise<Reply> {
   const [{ application }, { toBrowser }] = [site, proxy];
-  const refuse = (cause: string): Promise<Reply> => refuseRequest(account, cause, identify);
+  const refuse = (cause: string): Promise<Reply> => refuseRequest(account, cause, identify, { application });
   const visit = originalRequest(headers);
   if (!visit) return refuse(`The proxy did not say which address was asked for. ${PASTE}`);
   const sent = readPath(splitTarget(visit.target).path);

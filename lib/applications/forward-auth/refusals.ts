@@ -39,12 +39,15 @@ export async function refuseRequest(
   account: AccountView | null,
   cause: string,
   identify: Identify,
-  title: MessageKey = "refusal.misrouted",
+  { title = "refusal.misrouted", application }: { title?: MessageKey; application?: Application } = {},
 ): Promise<Reply> {
   const caller = identify();
   const [{ language }, t] = [caller, textIn(caller.language)];
   const reference = account
-    ? await recordRefusalSparingly({ accountId: account.id, provider: "forward-auth", check: "proxy", cause }, caller)
+    ? await recordRefusalSparingly(
+        { accountId: account.id, provider: "forward-auth", application: application?.id, check: "proxy", cause },
+        caller,
+      )
     : undefined;
   const text = t("refusal.tellAdministrator");
   return pageReply({ status: 403, language, title: t(title), text, cause, reference, links: [homeLink(t)] });
@@ -53,7 +56,7 @@ export async function refuseRequest(
 /** `name` is that of the application, or of the account if there is none. */
 export function notSetUpPage(account: AccountView | null, name: string | null, identify: Identify): Promise<Reply> {
   const cause = `Gatehouse has no ${account ? "application" : "account"} ${quote(name ?? "")}. ${PASTE}`;
-  return refuseRequest(account, cause, identify, "refusal.notSetUp");
+  return refuseRequest(account, cause, identify, { title: "refusal.notSetUp" });
 }
 
 /** Records the refusal in the sign-in log, and returns its page. `wanted` is where a new sign-in returns to. */
@@ -108,7 +111,7 @@ export function missingRolePage(
 
 export function tokenWouldBePassedOn(account: AccountView, identify: Identify): Promise<Reply> {
   const cause = `The proxy's configuration is too old, and would pass the token on to the application. ${PASTE}`;
-  return refuseRequest(account, cause, identify, "refusal.tokenNotYet");
+  return refuseRequest(account, cause, identify, { title: "refusal.tokenNotYet" });
 }
 
 /** The 401 for anything but a person opening a page. */
