@@ -105,7 +105,7 @@ export async function issueCode(
     const ifFramed = `if (top !== self) url = location.href + "&framed=1"; else`;
     return scriptRedirectPage(caller.language, signIn(), `${ifFramed} ${keepFragment(signIn("1"))}`, ANY_ANCESTOR);
   }
-  const round = detectRedirectLoop(caller, "own", next, LOOP_CAUSE, Number(query.get("at") ?? Infinity));
+  const round = await detectRedirectLoop(account, caller, "own", next, LOOP_CAUSE, Number(query.get("at") ?? Infinity));
   if ("stop" in round) return round.stop;
   const code: Code = [newSecret(12), session.id, site.baseUrl, application.id, browser, Date.now() + CODE_LIFETIME];
   const callbackUrl = `${site.baseUrl}/${RESERVED}/callback?${new URLSearchParams({ code: sealJson("entry-code", code), next })}`;

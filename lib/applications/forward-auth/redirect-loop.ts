@@ -1,6 +1,7 @@
 // Stops a signed-in browser that keeps being sent to sign in for the same page, and explains why.
 
 import type { AccountView } from "@/lib/accounts/view";
+import { recordRefusalSparingly } from "@/lib/activity/repeated-refusals";
 import type { Caller } from "@/lib/platform/caller";
 import { pageReply } from "@/lib/platform/http/plain-page";
 import type { Cookie, Reply } from "@/lib/platform/http/reply";
@@ -23,13 +24,15 @@ type LoopCheck = { cookie: Cookie } | { stop: Reply };
  * In a loop, each round begins after the one before has been answered. Tabs that open together all begin before that, so
  * `beganAt` tells the two apart.
  */
-export function detectRedirectLoop(
-  { cookies, language }: Caller,
+export async function detectRedirectLoop(
+  { id: accountId }: AccountView,
+  caller: Caller,
   kind: string,
   url: string,
   cause: string,
   beganAt = Infinity,
-): LoopCheck {
+): Promise<LoopCheck> {
+  const { cookies, language } = caller;
   const [name, mark] = [cookieName(`rounds-${kind}`), sha256(url).slice(0, 12)];
   const [earlier, counted, answeredAt] = cookies[name]?.split(".") ?? [];
   const rounds = (earlier === mark && Number(counted)) || 0;
@@ -37,12 +40,15 @@ export function detectRedirectLoop(
   if (rounds < MAX_ROUNDS || !isNextRound)
     return { cookie: cookie(name, `${mark}.${rounds + Number(isNextRound)}.${Date.now()}`, MEMORY) };
   const [t, { host }] = [textIn(language), new URL(url)];
+  const explained = `${english("refusal.loopText", { host })} ${cause}`;
+  const refusal = { accountId, provider: "forward-auth", check: "redirect-loop", cause: explained } as const;
   const page = {
+    reference: await recordRefusalSparingly(refusal, caller),
     status: 409,
     language,
     title: t("refusal.loopTitle"),
     text: t("refusal.loopText", { host }),
-    cause: `${english("refusal.loopText", { host })} ${cause}`,
+    cause: explained,
     links: [{ label: t("next.tryAgain"), href: url }],
   };
   return { stop: { ...pageReply(page), cookies: [cookie(name, "", 0)] } };
@@ -59,5 +65,5 @@ export async function detectLegacyRedirectLoop(
   const session = await findSession(consoleSessionRef(caller.cookies));
   const cause =
     "Its proxy has the legacy configuration, which needs a domain that both share (GATEHOUSE_COOKIE_DOMAIN). An administrator should paste the current proxy configuration from the Applications tab.";
-  return session && detectRedirectLoop(caller, "shared", url, cause);
+  return session && detectRedirectLoop(account, caller, "shared", url, cause);
 }
