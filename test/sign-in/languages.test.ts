@@ -58,8 +58,12 @@ test("ui_locales holds for a refusal that comes back from the IdP", async () => 
 test("the choice reaches a refusal on an application's host, which does not get the cookie", async () => {
   const browser = await signIn(site);
   await browser.open("/controller/language?lang=ja");
-  browser.jar.delete("gatehouse.language");
-  expect(languageOf(await verify(browser, `&app=${wiki.slug}`))).toBe("ja");
+  const earlier = site.browser();
+  await earlier.open("/controller/language?lang=ja");
+  for (const each of [browser, await signIn(site, { browser: earlier })]) {
+    each.jar.delete("gatehouse.language");
+    expect(languageOf(await verify(each, `&app=${wiki.slug}`))).toBe("ja");
+  }
 });
 
 test.each([

@@ -17,6 +17,7 @@ import { isLockedOut } from "@/lib/directory/identity/records";
 import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { type Caller, describeCaller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
+import { chosenLanguage } from "@/lib/platform/i18n/choose-language";
 import { english } from "@/lib/platform/i18n/text";
 import { newId, sha256 } from "@/lib/platform/ids";
 import { MAX_USERNAME } from "@/lib/platform/limits";
@@ -157,6 +158,7 @@ export async function openLocalSession(
         secondFactor: factorChecks !== undefined,
         browserKey: previous?.userId === userId ? browserOf(previous) : null,
         client: describeCaller(caller),
+        language: chosenLanguage(caller.cookies) ?? null,
       }),
       announce: await storeAttempt(tx, { accountId, provider: "local", username, verified: true, checks }, caller),
     };

@@ -26,6 +26,7 @@ import type { Caller } from "@/lib/platform/caller";
 import { describeCaller } from "@/lib/platform/caller";
 import { logFailure } from "@/lib/platform/failure";
 import type { Cookie } from "@/lib/platform/http/reply";
+import { chosenLanguage } from "@/lib/platform/i18n/choose-language";
 import { sameSecret, sha256 } from "@/lib/platform/ids";
 import { runtime } from "@/lib/platform/runtime";
 import { fromNow } from "@/lib/platform/time";
@@ -192,6 +193,7 @@ async function openSession(pending: SignInToComplete, caller: Caller): Promise<{
           nameId: subject.nameId && sha256(subject.nameId.value),
           subject: Json.Session.subject.write(subject),
           client: describeCaller(caller),
+          language: chosenLanguage(caller.cookies) ?? null,
           browserKey: previous?.userId === match.user.id ? browserOf(previous) : browserKeyOf(caller.cookies),
         },
         secret ? sessionSuffix(secret) : undefined,
