@@ -1,21 +1,19 @@
 import { headers } from "next/headers";
 import type { ReactNode } from "react";
-import { pageText, requestedUrl } from "@/app/_lib/language";
-import { currentSession } from "@/app/_lib/session";
+import { pageLanguageMenu, pageText, requestedUrl, sessionInConsole } from "@/app/_lib/language";
 import { ErrorPage } from "@/components/shell/error-page";
 import { canRead } from "@/lib/accounts/actor";
 import { accountView } from "@/lib/accounts/view";
 import { recordRefusalSparingly } from "@/lib/activity/repeated-refusals";
-import { callerOf, splitTarget } from "@/lib/platform/http/request";
+import { callerOf } from "@/lib/platform/http/request";
 import { quote } from "@/lib/platform/text";
-import { BASE_PATH, isConsolePath } from "@/lib/platform/urls";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { sessionActor } from "@/lib/sign-in/sessions/sessions";
 import { waysToSignInAgain } from "@/lib/sign-in/sign-in-again";
 
 export default async function Forbidden(): Promise<ReactNode> {
   const url = await requestedUrl();
-  const session = isConsolePath(splitTarget(url).path.slice(BASE_PATH.length)) && (await currentSession());
+  const session = await sessionInConsole();
   const t = await pageText();
   const words = {
     title: t("refusal.consoleTitle"),
@@ -37,7 +35,7 @@ export default async function Forbidden(): Promise<ReactNode> {
     </a>
   ));
   return (
-    <ErrorPage {...words} footer={links}>
+    <ErrorPage {...words} menu={await pageLanguageMenu()} footer={links}>
       {reference && (
         <p className="rounded-lg border bg-sunken p-3 text-soft">
           {t("refusal.reference")} <code className="block font-mono text-base font-semibold text-ink">{reference}</code>

@@ -6,7 +6,7 @@ import { type LanguageMenu, languageMenu } from "@/lib/platform/i18n/language-me
 import { textIn } from "@/lib/platform/i18n/languages";
 import { ENGLISH, type Text } from "@/lib/platform/i18n/text";
 import { BASE_PATH, isConsolePath } from "@/lib/platform/urls";
-import { sessionActor } from "@/lib/sign-in/sessions/sessions";
+import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 import { currentSession } from "./session";
 
 /** The language of the person who is asking, whatever the page. */
@@ -20,14 +20,25 @@ export async function requestedUrl(): Promise<string> {
   return rest.size > 0 ? `${path}?${rest}` : path;
 }
 
-/** The console and the setup page are in English. Someone who is refused there reads that in their own language. */
-export async function pageLanguage(): Promise<string> {
-  const path = splitTarget(await requestedUrl()).path.slice(BASE_PATH.length);
-  const session = isConsolePath(path) && (await currentSession());
-  return path === "/setup" || (session && canRead(sessionActor(session))) ? ENGLISH : ownLanguage();
+/** The session, if this is a page of the console. The root layout asks, and no error page could show its failure. */
+export async function sessionInConsole(): Promise<Session | null> {
+  const { path } = splitTarget(await requestedUrl());
+  return isConsolePath(path.slice(BASE_PATH.length)) ? currentSession().catch(() => null) : null;
 }
+
+/** The console and the setup page are in English. Someone who is refused there reads that in their own language. */
+async function isEnglishOnly(): Promise<boolean> {
+  const session = await sessionInConsole();
+  return session ? canRead(sessionActor(session)) : splitTarget(await requestedUrl()).path === `${BASE_PATH}/setup`;
+}
+
+export const pageLanguage = async (): Promise<string> => ((await isEnglishOnly()) ? ENGLISH : ownLanguage());
 
 export const pageText = async (): Promise<Text> => textIn(await pageLanguage());
 
 export const pageLanguageMenu = async (): Promise<LanguageMenu> =>
   languageMenu(await pageLanguage(), BASE_PATH, { next: await requestedUrl() });
+
+/** For an error page, which may be one of the console. */
+export const menuIfTranslated = async (): Promise<LanguageMenu | undefined> =>
+  (await isEnglishOnly()) ? undefined : pageLanguageMenu();
