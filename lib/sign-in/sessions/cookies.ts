@@ -1,4 +1,4 @@
-// Every cookie that Gatehouse sets. All are HttpOnly and SameSite=Lax, and Secure under HTTPS.
+// Every cookie that Gatehouse sets, except that for the language. All are HttpOnly and SameSite=Lax, and Secure under HTTPS.
 
 import { LRUCache } from "lru-cache";
 import type { Cookie } from "@/lib/platform/http/reply";
