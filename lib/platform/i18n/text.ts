@@ -1,7 +1,7 @@
 // The messages that end users read. This file also runs in the browser.
 
 import { createTranslator, type MessageKeys, type NestedKeyOf } from "use-intl/core";
-import en from "@/messages/en.json";
+import en from "@/messages/en.json" with { type: "json" };
 
 export type Messages = typeof en;
 export type MessageKey = MessageKeys<Messages, NestedKeyOf<Messages>>;
