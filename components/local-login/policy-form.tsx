@@ -57,10 +57,10 @@ interface Question {
 
 function LockoutDialog({ lockout, answer }: Question): ReactNode {
   return (
-    <Dialog title="Save a policy that locks out?" description={lockout} onClose={() => answer(false)}>
+    <Dialog title="Save this policy anyway?" description={lockout} onClose={() => answer(false)}>
       <p>
-        Sessions that are open go on. To undo it without one, run <code>gatehouse local-login reset</code> on the
-        server.
+        Sessions that are open go on. Without one, run <code>gatehouse local-login reset</code> on the server, which
+        turns all three rules off.
       </p>
       <DialogActions onCancel={() => answer(false)}>
         <Button variant="danger" onClick={() => answer(true)}>

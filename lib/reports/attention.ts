@@ -8,6 +8,7 @@ import { idpPrefix } from "@/lib/accounts/identity-provider";
 import { accountView } from "@/lib/accounts/view";
 import { lastAlertError } from "@/lib/activity/alert-delivery";
 import { db } from "@/lib/database/client";
+import { anyAdministratorIn } from "@/lib/directory/users/local-administrators";
 import { driftSummary } from "@/lib/identity-providers/drift";
 import { failureSummary, isFailing, loadHealth } from "@/lib/identity-providers/health";
 import { samlStatus } from "@/lib/identity-providers/status";
@@ -105,6 +106,8 @@ export async function attentionItems(actor: Actor): Promise<AttentionItem[]> {
     where: { accountId, expiresAt: { gt: new Date(), lt: fromNow(14 * DAY) } },
   });
   const alertError = await lastAlertError(actor);
+  const { networks } = (await accountView(accountId)).localLoginPolicy;
+  const lockedOut = networks.length > 0 && (await anyAdministratorIn(actor, networks)) === false;
   return [
     ...(await perIdp(actor, signInTrouble)),
     ...(await urgentAttentionItems(actor)),
@@ -120,6 +123,12 @@ export async function attentionItems(actor: Actor): Promise<AttentionItem[]> {
       `No proxy has ever asked about ${quoteAll(unchecked, 3)}, so it may be open to anyone.`,
       "applications",
       "Test the protection",
+    ),
+    ...itemIf(
+      Number(lockedOut),
+      "No local administrator last signed in from an allowed network, so Use Local Login may not get you back in.",
+      "local-login",
+      "Check the networks",
     ),
     ...itemIf(alertError, `An alert could not be sent. ${alertError}`, "alerts", "Check the webhook"),
     ...itemIf(

@@ -99,6 +99,15 @@ describe("the policy", () => {
     expect([status, body.detail]).toEqual([409, expect.stringContaining("every local administrator")]);
   });
 
+  test("the Overview warns while no local administrator has signed in from an allowed network", async () => {
+    const warned = async () => (await api.must("GET", "/overview")).attention.some(({ tab }) => tab === "local-login");
+    await logIn("admin", { from: "192.0.2.9" });
+    await setPolicy({ networks: ["10.0.0.0/8"] });
+    expect(await warned()).toBe(true);
+    await logIn("admin", { from: "10.0.0.1" });
+    expect(await warned()).toBe(false);
+  });
+
   test("needs one to lock out every local administrator, and leaves SAML sessions alone", async () => {
     await connect(api, { mappings: [{ group: "IT", roles: ["Account Administrator"] }] });
     const saml = cookieApi(await signIn(site, { nameId: "it", attributes: { groups: ["IT"] } }));

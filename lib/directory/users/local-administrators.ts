@@ -1,4 +1,5 @@
 import { type Actor, requireReader } from "@/lib/accounts/actor";
+import { allowsAddress } from "@/lib/accounts/networks";
 import { db, type Tx } from "@/lib/database/client";
 import { fold } from "@/lib/platform/text";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
@@ -46,4 +47,10 @@ export async function listLocalAdministrators(actor: Actor, client: Tx = db()): 
     });
   }
   return administrators;
+}
+
+/** Whether any local administrator last signed in from one of these networks. Null if no last address is known. */
+export async function anyAdministratorIn(actor: Actor, networks: string[], client: Tx = db()): Promise<boolean | null> {
+  const known = (await listLocalAdministrators(actor, client)).flatMap(({ lastAddress }) => lastAddress ?? []);
+  return known.length > 0 ? known.some((address) => allowsAddress(networks, address)) : null;
 }

@@ -7,7 +7,7 @@ import { allowsAddress } from "@/lib/accounts/networks";
 import { accountView, storedPolicy } from "@/lib/accounts/view";
 import { Json } from "@/lib/database/json-columns";
 import { endPasswordOnlySessions } from "@/lib/directory/credentials/factors";
-import { listLocalAdministrators } from "@/lib/directory/users/local-administrators";
+import { anyAdministratorIn } from "@/lib/directory/users/local-administrators";
 import { ApiError } from "@/lib/platform/api-error";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 
@@ -28,8 +28,7 @@ async function lockoutBy({ tx, actor }: Change, networks: string[], address: str
     return `This policy would lock you out of local login: your address, ${address}, is in none of its networks.`;
   if (isLocal && actor.via === "console") return null;
   // The address of a script or a SAML user says little about where local administrators are, so it counts last.
-  const known = (await listLocalAdministrators(actor, tx)).flatMap(({ lastAddress }) => lastAddress ?? []);
-  if (known.length > 0 ? known.some((each) => allowsAddress(networks, each)) : isInside) return null;
+  if ((await anyAdministratorIn(actor, networks, tx)) ?? isInside) return null;
   return "This policy would lock out every local administrator: none last signed in from one of its networks.";
 }
 
