@@ -126,11 +126,10 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
       )}
     </>
   );
-  const how = bySaml ? t("login.bySaml") : t("login.byPassword");
   return (
     <LoginLayout
       title={multiTenant ? t("login.titleOf", { name: account.brand.name ?? account.name }) : t("login.title")}
-      text={how}
+      text={bySaml && t("login.bySaml")}
       footer={footer}
       brand={account.brand}
       menu={menu}

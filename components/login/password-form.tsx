@@ -48,6 +48,7 @@ export function PasswordForm({
   if (state.go) return <ContinueTo words={words} url={state.go} />;
   return (
     <form action={submit} className="grid gap-4">
+      {!state.challenge && <p className="-mt-3.5 mb-1 text-soft">{words.byPassword}</p>}
       {!state.message && !state.challenge && greeting}
       <RefusalNotice {...state} label={words.reference} />
       <input type="hidden" name="accountName" value={accountName} />

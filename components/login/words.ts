@@ -2,6 +2,7 @@ import type { Text } from "@/lib/platform/i18n/text";
 
 /** What the login form's scripts say. They get it from the server, so that the page loads no library for it. */
 export type LoginWords = Record<
+  | "byPassword"
   | "username"
   | "password"
   | "show"
@@ -20,6 +21,7 @@ export type LoginWords = Record<
 >;
 
 export const loginWords = (t: Text): LoginWords => ({
+  byPassword: t("login.byPassword"),
   username: t("login.username"),
   password: t("login.password"),
   show: t("ui.show"),

@@ -74,6 +74,7 @@ export function ApplicationSignInTable({
       sortedByServer
       defaultSort="-at"
       placeholder="Username or application"
+      hint="To find a refusal by its reference, search Sign-ins."
       filters={[
         { name: "application", label: "Application", options: [["", "Any application"], ...applications] },
         {
