@@ -38,7 +38,7 @@ export default async function Forbidden(): Promise<ReactNode> {
     <ErrorPage {...words} menu={await pageLanguageMenu()} footer={links}>
       {reference && (
         <p className="rounded-lg border bg-sunken p-3 text-soft">
-          {t("refusal.reference")} <code className="block font-mono text-base font-semibold text-ink">{reference}</code>
+          {t("refusal.reference")} <code className="block font-mono text-base text-ink font-semibold">{reference}</code>
         </p>
       )}
     </ErrorPage>
