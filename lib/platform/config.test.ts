@@ -29,6 +29,12 @@ test.each([
   expect(() => readConfig({ [name]: value })).toThrow(new RegExp(`^${name}: `));
 });
 
+test("a password that is long enough only with its newline does not keep an installation from starting", () => {
+  expect(
+    readConfig({ GATEHOUSE_ADMIN_USERNAME: "root", GATEHOUSE_ADMIN_PASSWORD: "1234567\n" }).firstAdmin?.password,
+  ).toBe("1234567");
+});
+
 test.each(["\n", "\r\n"])("the administrator's password loses a trailing %j", (ending) => {
   const env = { GATEHOUSE_ADMIN_USERNAME: "root", GATEHOUSE_ADMIN_PASSWORD: `from a file ${ending}` };
   expect(readConfig(env).firstAdmin?.password).toBe("from a file ");

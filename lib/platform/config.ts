@@ -66,11 +66,7 @@ const environmentSchema = z.object({
   GATEHOUSE_ACCOUNT: accountNameSchema.default("default"),
   GATEHOUSE_ADMIN_USERNAME: usernameSchema.optional(),
   // A secret from a file often ends in a newline, which nobody can type.
-  GATEHOUSE_ADMIN_PASSWORD: z
-    .string()
-    .transform((text) => text.replace(/(\r?\n)+$/, ""))
-    .pipe(passwordSchema)
-    .optional(),
+  GATEHOUSE_ADMIN_PASSWORD: passwordSchema.transform((text) => text.replace(/(\r?\n)+$/, "")).optional(),
   GATEHOUSE_TRUSTED_PROXIES: list
     .refine(
       (entries) => entries.every((entry) => ipaddr.isValid(entry) || ipaddr.isValidCIDR(entry)),
