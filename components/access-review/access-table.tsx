@@ -46,7 +46,7 @@ const columnsFor = (isPast: boolean): Column<Access>[] => [
   {
     id: "application",
     header: "Application",
-    className: "w-1/7",
+    className: "w-1/7 compact:w-30",
     labelled: true,
     cell: ({ application, consoleAccess }) => (
       <>
