@@ -53,6 +53,17 @@ test("someone without Account Administrator sees no settings", async ({ api, con
   await person.looksRight("not-found");
 });
 
+test("the address that chooses the IdP goes on to it", async ({ api, connect, idp, visitor }) => {
+  const { saml } = await connect({ loginHintParameter: "login_hint" });
+  await api.must("POST", "/identity-providers", { slug: "second", name: "Second", domains: ["b.example.org"], saml });
+  const person = await visitor();
+  await person.open("/login");
+  await person.fill({ "Email address": "ana+x@b.example.org" });
+  await person.press("Continue");
+  await person.page.waitForURL((url) => url.href.startsWith(idp.loginUrl));
+  expect(new URL(person.page.url()).searchParams.get("login_hint")).toBe("ana+x@b.example.org");
+});
+
 test("a network failure during login loses nothing", async ({ gatehouse, visitor }) => {
   const person = await visitor();
   await person.open("/login?local=1");

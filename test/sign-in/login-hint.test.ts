@@ -2,7 +2,7 @@ import { verify, X509Certificate } from "node:crypto";
 import { beforeEach, expect, test } from "vitest";
 import { readRequest } from "@/demo/request";
 import { connect, me, signIn } from "@/test/support/idp";
-import { postedForm } from "@/test/support/oidc";
+import { addClient, postedForm } from "@/test/support/oidc";
 import { startSite } from "@/test/support/site";
 
 const site = await startSite();
@@ -77,4 +77,14 @@ test("a change ends no session, and settings that are read and saved again keep 
   await api.must("PUT", "/authentication", { provider, saml });
   expect((await sentTo("ana")).searchParams.get("username")).toBe("ana");
   expect(await me(browser)).not.toBeNull();
+});
+
+test("an application's hint goes on too, unless someone is signed in already", async () => {
+  const client = await addClient(api, site.address);
+  const hintAtIdp = async (browser, more) => {
+    const { headers } = await browser.open(client.authUrl({ login_hint: HINT, ...more }));
+    return new URL((await browser.open(headers.location)).headers.location).searchParams.get("LoginHint");
+  };
+  expect(await hintAtIdp(site.browser())).toBe(HINT);
+  expect(await hintAtIdp(await signIn(site), { prompt: "login" })).toBeNull();
 });
