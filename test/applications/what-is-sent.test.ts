@@ -177,7 +177,9 @@ test("a logout token that is answered with 400 is listed under Sign-ins, and tri
     await sendLogoutTokens();
     const where = { applicationId: client.id };
     // It skips the pause before a retry, but not the longer lease of an attempt that is under way.
-    await db().oidcLogin.updateMany({ where: { ...where, dueAt: { lt: fromNow(5000) } }, data: { dueAt: new Date() } });
+    // A time that is due already stays, because the job takes its lease only if that time is unchanged.
+    const pausing = { gt: new Date(), lt: fromNow(5000) };
+    await db().oidcLogin.updateMany({ where: { ...where, dueAt: pausing }, data: { dueAt: new Date() } });
     return db().oidcLogin.count({ where });
   };
   await expect.poll(pendingAfterJob, { timeout: 20_000 }).toBe(0);
