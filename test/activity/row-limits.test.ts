@@ -1,6 +1,6 @@
 // Whatever a caller can make more of has a bound.
 
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { requireAccount } from "@/lib/accounts/find";
 import { MAX_ROWS, trim } from "@/lib/activity/row-limits";
 import { recordRefusal } from "@/lib/activity/sign-in-log";
@@ -17,7 +17,9 @@ const { api } = site;
 const { id: accountId } = await requireAccount(null);
 await connect(api);
 
-// The real bounds would only make these tests slow.
+// The real bounds would only make these tests slow. Other files share the module, so they are put back.
+const REAL_BOUNDS = { ...MAX_ROWS };
+afterAll(() => void Object.assign(MAX_ROWS, REAL_BOUNDS));
 Object.assign(MAX_ROWS, { refused: 50, returnUrl: 50, throttle: 50 });
 const many = (amount, make) => Array.from({ length: amount }, (_, n) => make(n));
 const eventually = (count) => expect.poll(count, { timeout: 10_000 });
