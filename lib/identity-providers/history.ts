@@ -14,6 +14,7 @@ import { line, parse } from "@/lib/platform/validate";
 import { settingNames, withSettingsFrom } from "@/lib/saml/definitions/setting-names";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import { blankSaml, samlSchema } from "@/lib/saml/settings";
+import { roleIdsOf, withCurrentRoleNames } from "./role-names";
 import { KEPT_VERSIONS, requireUnchanged, type SaveOptions, type VersionedSettings, writeSettings } from "./settings";
 
 export const versionSchema = z.object({
@@ -50,27 +51,26 @@ export async function samlOfVersion(identityProviderId: string, version: number)
   return Json.SettingsVersion.saml.read(row?.saml ?? null);
 }
 
-/** Returns the version with each role's current name. A deleted role is left out, even if another now has its name. */
+/** Returns the version with each role's current name. */
 export async function readVersion(actor: Actor, version: string, tx?: Tx): Promise<Settings> {
   requireReader(actor);
   const { accountId } = actor;
-  const { settingsVersion, role } = tx ?? db();
-  const identityProvider = { accountId, slug: (await loadIdp(tx ?? db(), actor)).slug };
+  const client = tx ?? db();
+  const identityProvider = { accountId, slug: (await loadIdp(client, actor)).slug };
   const row =
     /^\d{1,9}$/.test(version) &&
-    (await settingsVersion.findFirst({ where: { identityProvider, version: Number(version) } }));
+    (await client.settingsVersion.findFirst({ where: { identityProvider, version: Number(version) } }));
   if (!row)
     throw new ApiError(
       "not_found",
       `There is no version ${quote(version)}. The history has the last ${KEPT_VERSIONS}.`,
     );
-  const ids = new Map(Json.SettingsVersion.roleIds.read(row.roleIds));
-  const names = new Map((await role.findMany({ where: { accountId } })).map(({ id, name }) => [id, name]));
-  const currentNames = (roles: string[]): string[] => roles.flatMap((name) => names.get(ids.get(name) ?? "") ?? []);
-  const provider = row.provider === "saml" ? "saml" : "local";
+  const [stored, current] = [Json.SettingsVersion.roleIds.read(row.roleIds), await roleIdsOf(client, accountId)];
   const saml = Json.SettingsVersion.saml.read(row.saml);
-  const mappings = saml?.mappings.map((row) => ({ ...row, roles: currentNames(row.roles) })) ?? [];
-  return { provider, saml: saml && { ...saml, mappings, defaultRoles: currentNames(saml.defaultRoles) } };
+  return {
+    provider: row.provider === "saml" ? "saml" : "local",
+    saml: saml && withCurrentRoleNames(saml, stored, current),
+  };
 }
 
 export const restoreQuerySchema = z.object({

@@ -15,6 +15,7 @@ import { quote } from "@/lib/platform/text";
 import type { SamlSettings, Settings, SettingsUpdate } from "@/lib/saml/settings";
 import { loadHealth, updateHealthForSettings } from "./health";
 import { eraseOldAssertions } from "./last-assertions";
+import { roleIdsOf } from "./role-names";
 import { settingsDifference } from "./settings-difference";
 
 export interface VersionedSettings {
@@ -22,7 +23,7 @@ export interface VersionedSettings {
   etag: string;
 }
 
-const etagOf = (version: number): string => `"${version}"`;
+export const etagOf = (version: number): string => `"${version}"`;
 
 export async function readSettings(actor: Actor): Promise<VersionedSettings> {
   requireReader(actor);
@@ -61,7 +62,6 @@ async function addToHistory(
   { provider, saml }: Settings,
   changes: { before: FlatFields; after: FlatFields },
 ): Promise<void> {
-  const roles = await tx.role.findMany({ where: { accountId: account.id } });
   await tx.settingsVersion.createMany({
     data: {
       identityProviderId,
@@ -70,7 +70,7 @@ async function addToHistory(
       actor: actor.name,
       provider,
       saml: Json.SettingsVersion.saml.write(saml),
-      roleIds: Json.SettingsVersion.roleIds.write(roles.map(({ name, id }) => [name, id])),
+      roleIds: Json.SettingsVersion.roleIds.write(await roleIdsOf(tx, account.id)),
       changes: Json.SettingsVersion.changes.write(changes),
     },
   });
