@@ -258,6 +258,14 @@ const grounds = z.object({ reason: text, groups: texts.optional(), expiresAt: te
 /** With `upgrade`, they had it already when the history began. */
 const recordedRole = grounds.extend({ id: text, since: number, upgrade: flag.optional() });
 
+const roleIds = z.array(z.tuple([text, text]));
+const draftSettings = z.object({ provider: z.enum(["local", "saml"]), saml: samlSettings });
+const setupLinkTest = z.object({ id: text, saml: samlSettings, report: report.nullable() });
+/** The names of the links that have written to a draft, the settings that they changed, and the submitted test. */
+const proposal = z.object({ by: texts, settings: texts, test: setupLinkTest.nullable() });
+
+export type Proposal = z.output<typeof proposal>;
+export type SetupLinkTest = z.output<typeof setupLinkTest>;
 /** The cause and the actor of a change of access. */
 export type Origin = z.output<typeof origin>;
 export type StoredRules = z.output<typeof storedRules>;
@@ -319,9 +327,11 @@ const SCHEMAS = {
   OidcToken: { payload: fields },
   SettingsVersion: {
     saml: samlSettings,
-    roleIds: z.array(z.tuple([text, text])),
+    roleIds,
     changes: z.object({ before: fields, after: fields }),
   },
+  SettingsDraft: { settings: draftSettings, base: draftSettings, roleIds, proposal },
+  SetupLink: { test: setupLinkTest },
 };
 
 type Schemas = typeof SCHEMAS;

@@ -27,6 +27,7 @@ const EXPIRING = [
   "ApplicationToken",
   "Throttle",
   "TestSignIn",
+  "SetupLink",
 ] as const;
 
 /** Logs the pending sign-ins whose browser never came back from the ACS. */
