@@ -12,7 +12,7 @@ export interface Actor {
   user?: { id: string; username: string; provider: string };
   sessionId?: string;
   name: string;
-  via: "console" | "api" | "command line" | "system" | "scim";
+  via: "console" | "api" | "command line" | "system" | "scim" | "setup link";
   admin: boolean;
   /** Whether one of their roles has read-only console access. */
   reader?: boolean;

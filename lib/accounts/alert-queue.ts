@@ -5,7 +5,7 @@ import { fromNow, HOUR } from "@/lib/platform/time";
 
 /** Mattermost reads `type` too, and refuses one without this prefix. */
 export type AlertType =
-  `custom_${"certificate" | "metadata" | "refusals" | "provisioning" | "review_needed" | "local_sign_in" | "saml_failing" | "saml_recovered" | "roles_lost" | "administrator_added" | "test"}`;
+  `custom_${"certificate" | "metadata" | "refusals" | "provisioning" | "review_needed" | "local_sign_in" | "saml_failing" | "saml_recovered" | "roles_lost" | "administrator_added" | "draft_submitted" | "test"}`;
 
 export interface Alert {
   type: AlertType;

@@ -10,6 +10,10 @@ const ACTIONS: Record<string, string> = {
   "application.update": "Application changed",
   "audit.retention": "Retention changed",
   "branding.update": "Branding changed",
+  "draft.delete": "Draft discarded",
+  "draft.publish": "Draft published",
+  "draft.submit": "Draft submitted",
+  "draft.update": "Draft saved",
   "group.create": "Group pushed",
   "group.delete": "Group deleted",
   "group.members": "Group members changed",
@@ -36,6 +40,12 @@ const ACTIONS: Record<string, string> = {
   "settings.refresh": "Metadata refreshed",
   "settings.restore": "Settings restored",
   "settings.update": "Settings changed",
+  "setup-link.create": "Set-up link created",
+  "setup-link.fetch": "Metadata fetched through a set-up link",
+  "setup-link.open": "Set-up link opened",
+  "setup-link.read": "Metadata read through a set-up link",
+  "setup-link.revoke": "Set-up link revoked",
+  "setup-link.test": "Test sign-in through a set-up link",
   "token.create": "API token created",
   "token.revoke": "API token revoked",
   "user.adopt": "User linked to SCIM",
@@ -114,6 +124,7 @@ export const VIA_LABELS: Record<string, string> = {
   "command line": "Command line",
   system: "Automatic",
   scim: "SCIM",
+  "setup link": "Set-up link",
 };
 
 export const TARGET_LABELS: Record<string, string> = { local: "Local user", saml: "SAML user" };

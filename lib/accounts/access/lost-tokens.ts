@@ -15,6 +15,7 @@ import type { AccessFacts } from "./decide";
 import { decideAccess } from "./decide";
 import { isEpochValid, liveTokens } from "./epoch";
 import { loadFacts } from "./facts";
+import { endLostSetupLinks } from "./lost-setup-links";
 import { endApplicationTokens } from "./revoke";
 import type { AccountRules } from "./rules";
 
@@ -92,6 +93,7 @@ interface Scope {
 
 async function endLostTokens(tx: Tx, accountId: string, { userIds }: Scope): Promise<void> {
   if (userIds?.size === 0) return;
+  await endLostSetupLinks(tx, accountId, userIds);
   const ids = { in: [...(userIds ?? [])] };
   const where = userIds ? { OR: [{ userId: ids }, { creatorId: ids }] } : { accountId };
   const lost = await lostTokens(tx, where, async () => ({
@@ -107,7 +109,7 @@ async function endLostTokens(tx: Tx, accountId: string, { userIds }: Scope): Pro
 /** Past this, one pass over the account's tokens is cheaper than looking up each user's. */
 const MAX_LOOKED_UP = 200;
 
-/** Has the transaction end these users' tokens, and those that they created, if its final state leaves them no access. */
+/** Has the transaction end these users' tokens, and the tokens and set-up links that they created, if its final state leaves them no access. */
 export function recheckTokens(tx: Tx, accountId: string, userIds: string[] | "everyone"): void {
   const scope = beforeCommit<Scope>(tx, `tokens ${accountId}`, { userIds: new Set() }, (final) =>
     endLostTokens(tx, accountId, final),

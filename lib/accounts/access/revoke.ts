@@ -80,9 +80,32 @@ export async function endApplicationTokens(
   }
 }
 
+/** Ends each set-up link with an audit entry. `cause` says why, where nobody has revoked it by name. */
+export async function endSetupLinks(
+  tx: Tx,
+  actor: Actor,
+  where: Row.Prisma.SetupLinkWhereInput,
+  cause?: string,
+): Promise<number> {
+  const links = await tx.setupLink.findMany({
+    where: { ...where, accountId: actor.accountId },
+    select: { id: true, name: true, identityProvider: { select: { slug: true } } },
+  });
+  if (links.length === 0) return 0;
+  await tx.setupLink.deleteMany({ where: { id: { in: links.map(({ id }) => id) } } });
+  const events = links.map(({ name, identityProvider }) => ({
+    action: "setup-link.revoke",
+    target: name,
+    before: { name, identityProvider: identityProvider.slug },
+    after: cause ? { cause } : null,
+  }));
+  await writeAudit(tx, actor, events);
+  return links.length;
+}
+
 type UserRef = Pick<Row.User, "id" | "accountId">;
 
-/** Ends the user's sessions, and the API and application tokens that they own or created. */
+/** Ends the user's sessions, and the tokens and set-up links that they own or created. */
 export async function revokeAccess(
   tx: Tx,
   { id, accountId }: UserRef,
@@ -90,12 +113,15 @@ export async function revokeAccess(
   const sessions = await endSessions(tx, accountId, [id]);
   const tokens = { OR: [{ userId: id }, { creatorId: id }] };
   await endApplicationTokens(tx, operator(accountId, "system"), tokens, "Its user or its creator lost access.");
+  const links = { OR: [{ userId: id }, { tokenCreatorId: id }] };
+  await endSetupLinks(tx, operator(accountId, "system"), links, "Its creator lost access.");
   return { sessions, apiTokens: await endApiTokens(tx, tokens) };
 }
 
-/** Ends the user's sessions and own tokens, except for the session of the actor who changed the password. */
+/** Ends the user's sessions, own tokens and set-up links, except for the session of the actor who changed the password. */
 export async function revokeAfterPasswordChange(tx: Tx, actor: Actor, userId: string): Promise<void> {
   await endSessions(tx, actor.accountId, [userId], { id: { not: actor.sessionId ?? "" } });
   await endApiTokens(tx, { userId });
   await endApplicationTokens(tx, actor, { userId }, "Its user's password was changed.");
+  await endSetupLinks(tx, actor, { userId }, "Its creator's password was changed.");
 }
