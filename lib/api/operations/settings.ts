@@ -2,6 +2,7 @@ import { z } from "zod";
 import { logQuerySchema } from "@/lib/activity/log-query";
 import { VERSION_COLUMNS } from "@/lib/api/csv-columns";
 import { aboutOneIdp, operation } from "@/lib/api/operation";
+import { saveAndPublish } from "@/lib/identity-providers/drafts/drafts";
 import { healthSchema, readHealth } from "@/lib/identity-providers/health";
 import {
   listVersions,
@@ -11,10 +12,11 @@ import {
   versionSchema,
 } from "@/lib/identity-providers/history";
 import { mappingsCsv, readMappings, readMappingsQuerySchema } from "@/lib/identity-providers/mappings-csv";
-import { readSettings, saveSettings, type VersionedSettings } from "@/lib/identity-providers/settings";
+import { readSettings, type VersionedSettings } from "@/lib/identity-providers/settings";
 import { samlStatus, samlStatusSchema } from "@/lib/identity-providers/status";
 import { listCsv } from "@/lib/platform/http/csv";
 import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
+import { line } from "@/lib/platform/validate";
 import { impactSchema, previewImpact } from "@/lib/reports/impact";
 import { readRecovery, recoverySchema } from "@/lib/reports/recovery/report";
 import { countMatches, matchQuerySchema, seenGroupSchema, seenGroups } from "@/lib/reports/seen-groups";
@@ -39,12 +41,12 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   }),
   operation("PUT /authentication", {
     id: "replaceSettings",
-    summary: "Replace the settings; honours If-Match",
-    query: saveQuerySchema,
+    summary: "Replace the settings; honours If-Match, and publishes the draft whose ETag is in `draft`",
+    query: saveQuerySchema.extend({ draft: line(100).optional() }),
     body: settingsSchema,
     returns: storedSettingsSchema,
     handle: async ({ actor, body, query, ifMatch, responseHeaders }) =>
-      withEtag(await saveSettings(actor, body, { ifMatch, ...query }), responseHeaders),
+      withEtag(await saveAndPublish(actor, body, { ifMatch, ...query }), responseHeaders),
   }),
   operation("GET /authentication/status", {
     id: "getSamlStatus",
