@@ -11,6 +11,7 @@ import type { ScimRequest } from "@/lib/provisioning/request-log";
 import type { RoleUsage } from "@/lib/reports/role-usage";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { firstFailure } from "@/lib/saml/definitions/check";
+import type { SetupLink } from "@/lib/setup-links/manage";
 
 const list = (names: string[]): string => names.join(" | ");
 const yesOrNo = (value: boolean): string => (value ? "yes" : "no");
@@ -88,4 +89,12 @@ export const SCIM_REQUEST_COLUMNS: CsvColumns<ScimRequest> = {
   Path: ({ path }) => path,
   Token: ({ client }) => client,
   "What happened": ({ outcome }) => outcome,
+};
+
+export const SETUP_LINK_COLUMNS: CsvColumns<SetupLink> = {
+  Name: ({ name }) => name,
+  Created: ({ createdAt }) => createdAt,
+  "Created by": ({ createdBy }) => createdBy,
+  "Last used": ({ lastUsedAt }) => lastUsedAt,
+  Expires: ({ expiresAt }) => expiresAt,
 };

@@ -25,6 +25,10 @@ export function publicUrl(path = "", query: Query = {}): string {
   return runtime().config.url + BASE_PATH + path + queryString(query);
 }
 
+/** The page that a set-up link opens, and the API that only that page calls. */
+export const SETUP_LINK_PATH = "/connect";
+export const SETUP_LINK_API = "/api/setup-link";
+
 export const OIDC_PATH = "/oidc";
 export const issuerOf = (accountName: string): string => publicUrl(`${OIDC_PATH}/${accountName}`);
 

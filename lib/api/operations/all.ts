@@ -5,6 +5,7 @@ import { ACCESS_OPERATIONS } from "./access";
 import { APPLICATION_TOKEN_OPERATIONS } from "./application-tokens";
 import { APPLICATION_OPERATIONS } from "./applications";
 import { CONSOLE_OPERATIONS } from "./console";
+import { DRAFT_OPERATIONS } from "./drafts";
 import { IDP_OPERATIONS } from "./identity-providers";
 import { LOCAL_LOGIN_OPERATIONS } from "./local-login";
 import { OWN_OPERATIONS } from "./me";
@@ -12,6 +13,7 @@ import { MIGRATION_OPERATIONS } from "./migration";
 import { PROVISIONING_OPERATIONS } from "./provisioning";
 import { KEY_OPERATIONS, SAML_OPERATIONS } from "./saml";
 import { SETTINGS_OPERATIONS } from "./settings";
+import { SETUP_LINK_OPERATIONS } from "./setup-links";
 import { DEPRECATED_OPERATIONS, SIGN_IN_OPERATIONS } from "./sign-ins";
 import { ROLE_OPERATIONS, USER_OPERATIONS } from "./users";
 
@@ -19,6 +21,8 @@ import { ROLE_OPERATIONS, USER_OPERATIONS } from "./users";
 export const CURRENT_OPERATIONS = [
   ...OWN_OPERATIONS,
   ...SETTINGS_OPERATIONS,
+  ...DRAFT_OPERATIONS,
+  ...SETUP_LINK_OPERATIONS,
   ...SAML_OPERATIONS,
   ...KEY_OPERATIONS,
   ...IDP_OPERATIONS,
