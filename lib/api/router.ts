@@ -16,7 +16,7 @@ import { requireExpectedAccount } from "./expected-account";
 import { type Call, hasOptionalBody, isOpenToReaders, methodAndPath, type Operation } from "./operation";
 import { OPERATIONS } from "./operations/all";
 
-const MAX_BODY_BYTES = 4 * 1024 * 1024;
+export const MAX_BODY_BYTES = 4 * 1024 * 1024;
 const MAX_OWN_BODY_BYTES = 16 * 1024;
 
 async function authenticate(

@@ -19,13 +19,16 @@ import { readSettings, writeSettings } from "./settings";
 export const entityChoiceSchema = z.object({ entityId: blankToNull(line(1024)).default(null) });
 export const metadataUrlSchema = z.strictObject({ url: webUrl().min(1), ...entityChoiceSchema.shape });
 
+export const parseMetadata = (bytes: Uint8Array, entityId: string | null): Promise<IdpMetadata> =>
+  samlTask("readIdpMetadata", { bytes, entityId, now: Date.now() });
+
 export async function readMetadata(
   actor: Actor,
   bytes: Uint8Array,
   choice: z.infer<typeof entityChoiceSchema>,
 ): Promise<IdpMetadata> {
   requireAdmin(actor);
-  return samlTask("readIdpMetadata", { bytes, entityId: choice.entityId, now: Date.now() });
+  return parseMetadata(bytes, choice.entityId);
 }
 
 export async function readMetadataAt(

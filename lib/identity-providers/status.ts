@@ -84,8 +84,12 @@ export async function samlStatus(actor: Actor, now = Date.now()): Promise<SamlSt
 
 const MAX_CERTIFICATE_FILE = 256 * 1024;
 
-export function describeCertificates(actor: Actor, file: Uint8Array): ListedCertificate[] {
-  requireAdmin(actor);
+export function certificatesIn(file: Uint8Array): ListedCertificate[] {
   if (file.length > MAX_CERTIFICATE_FILE) throw tooLarge("The certificate file", MAX_CERTIFICATE_FILE);
   return describeList(readCertificateFile(file));
+}
+
+export function describeCertificates(actor: Actor, file: Uint8Array): ListedCertificate[] {
+  requireAdmin(actor);
+  return certificatesIn(file);
 }

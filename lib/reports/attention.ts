@@ -72,6 +72,11 @@ async function signInTrouble(actor: Actor, idp: CachedIdp): Promise<AttentionIte
   ];
 }
 
+async function submittedDraft(_: Actor, idp: CachedIdp): Promise<AttentionItem[]> {
+  const waiting = await db().settingsDraft.count({ where: { identityProviderId: idp.id, submittedAt: { not: null } } });
+  return itemIf(waiting, "SAML settings were submitted through a set-up link.", "authentication#draft", "Review them");
+}
+
 /** These are shown at the top of every page. */
 export async function urgentAttentionItems(actor: Actor): Promise<AttentionItem[]> {
   const old = await db().application.count({
@@ -79,6 +84,7 @@ export async function urgentAttentionItems(actor: Actor): Promise<AttentionItem[
   });
   return [
     ...(await perIdp(actor, settingsWarnings)),
+    ...(await perIdp(actor, submittedDraft)),
     ...itemIf(
       old,
       `${count(old, "application")} may use the legacy proxy configuration, which can admit unauthenticated users. Replace it with the current one.`,
