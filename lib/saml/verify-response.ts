@@ -24,6 +24,8 @@ export interface VerifyInput extends Trust {
   message: string;
   decryptionKeys: DecryptionKey[];
   requireEncryption: boolean;
+  /** For a signer who is not trusted yet, and who could have copied an EncryptedID or EncryptedAttribute from elsewhere. */
+  refuseEncryptedParts?: boolean;
   attributes: AttributeNames;
 }
 
@@ -175,6 +177,11 @@ function verify(scope: XmlScope, input: VerifyInput, verification: Verification)
   }
 
   const facts = readAssertion(assertion, (inside) => {
+    if (input.refuseEncryptedParts)
+      throw new FailedCheck(
+        "decryption",
+        `A test through a set-up link does not decrypt an ${inside.name}. Have the IdP encrypt the whole assertion instead, or submit without a test.`,
+      );
     const element = first(decrypt(inside).root, inside.name === "EncryptedID" ? "saml:NameID" : "saml:Attribute");
     if (element) return element;
     throw new FailedCheck(

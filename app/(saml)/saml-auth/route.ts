@@ -11,6 +11,7 @@ import { callerOf, queryOf, withForm } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
 import { MAX_FORM_BYTES } from "@/lib/saml/definitions/limits";
 import { fieldValue, rawFields } from "@/lib/saml/form";
+import { finishLinkTest } from "@/lib/setup-links/test-sign-in";
 import type { PostedResponse } from "@/lib/sign-in/saml/receive";
 import {
   checkPostedResponse,
@@ -21,15 +22,13 @@ import {
 import { isRefused, refuseBeforeValidation } from "@/lib/sign-in/saml/refusal";
 import { finishTestSignIn } from "@/lib/sign-in/saml/test-sign-in";
 
-const TEST_DONE = {
-  status: 200,
-  title: "The test is done",
-  text: "Close this window. The result is in the Authentication Provider tab.",
-};
+const testDone = (where: string): Response =>
+  plainPage({ status: 200, title: "The test is done", text: `Close this window. The result is ${where}.` });
 
 async function consumeResponse(posted: PostedResponse, caller: Caller): Promise<Response> {
   const claimed = await findClaimedAccount(posted);
-  if (await finishTestSignIn(claimed.request, posted.message)) return plainPage(TEST_DONE);
+  if (await finishTestSignIn(claimed.request, posted.message)) return testDone("in the Authentication Provider tab");
+  if (await finishLinkTest(claimed.request, posted.message)) return testDone("on the set-up page");
 
   const response = await checkPostedResponse(posted, claimed, caller);
   if (isRefused(response)) return refusalPage(response, caller);

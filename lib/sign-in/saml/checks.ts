@@ -63,16 +63,21 @@ export function rulesFor(account: AccountView, saml: SamlSettings): Rules {
   };
 }
 
+interface CheckOptions extends Pick<CheckInput, "now" | "refuseEncryptedParts"> {
+  acceptsRequest(request: IssuedRequest): boolean;
+}
+
 export async function runChecks(
   account: AccountView,
   saml: SamlSettings,
   message: string,
-  { now, acceptsRequest }: { now: number; acceptsRequest: (request: IssuedRequest) => boolean },
+  { now, acceptsRequest, refuseEncryptedParts }: CheckOptions,
 ): Promise<ReceivedResponse> {
   const checked = await samlTask("checkResponse", {
     ...rulesFor(account, saml),
     message,
     now,
+    refuseEncryptedParts,
     decryptionKeys: decryptionKeys(account),
   });
   const signedRequest = checked.verified && readRequestId(signedRequestId(checked.bearer, checked.verified.envelope));

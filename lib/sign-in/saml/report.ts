@@ -17,9 +17,9 @@ import { previewRoles } from "./store-assertion";
 
 export type { ResponseReport };
 
-export async function reportOn(response: ReceivedResponse): Promise<ResponseReport> {
-  const { verified, identity, groups, distinguishedNames, account, policy } = response;
-  const checks = allChecks(response, await historyOf(response));
+/** A report without roles. With null for the response, it has the checks alone. */
+export function reportOfChecks(checks: Check[], response: ReceivedResponse | null): ResponseReport {
+  const { verified, identity, groups = [] } = response ?? {};
   const attributes = verified?.assertion.attributes ?? [];
   return {
     accepted: !firstFailure(checks),
@@ -33,6 +33,14 @@ export async function reportOn(response: ReceivedResponse): Promise<ResponseRepo
       attributes.flatMap(({ name, friendlyName }) => (friendlyName ? [[name, friendlyName]] : [])),
     ),
     groups,
+    roles: [],
+  };
+}
+
+export async function reportOn(response: ReceivedResponse): Promise<ResponseReport> {
+  const { verified, identity, groups, distinguishedNames, account, policy } = response;
+  return {
+    ...reportOfChecks(allChecks(response, await historyOf(response)), response),
     roles: verified ? await previewRoles(account.idp, policy, identity, { groups, distinguishedNames }) : [],
   };
 }

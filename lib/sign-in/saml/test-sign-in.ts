@@ -14,12 +14,12 @@ import type { ResponseReport } from "@/lib/saml/definitions/schemas";
 import type { Outgoing } from "@/lib/saml/outgoing";
 import { type SamlSettings, samlSchema } from "@/lib/saml/settings";
 import { markUsed } from "@/lib/sign-in/replay";
-import { messageKey, rememberUntil, runChecks } from "./checks";
+import { messageKey, type ReceivedResponse, rememberUntil, runChecks } from "./checks";
 import { reportOn } from "./report";
 import { type IssuedRequest, newRequestId, readRequestId, viewOfRequest } from "./request-id";
 import { requestToIdp } from "./start";
 
-const TEST_PATH = "/saml-test";
+export const TEST_PATH = "/saml-test";
 export const newTestSchema = z.strictObject({ saml: samlSchema });
 
 export async function beginTest(
@@ -87,10 +87,17 @@ export async function dismissTests(actor: Actor): Promise<void> {
   await db().testSignIn.deleteMany({ where: { userId: actor.userId ?? "", report: { not: null } } });
 }
 
+/** Marks the assertion as used, so that it cannot be replayed as an IdP-initiated sign-in. */
+export async function rememberTestAssertion({ account: { id: accountId }, verified }: ReceivedResponse): Promise<void> {
+  const assertion = verified?.assertion;
+  if (assertion)
+    await markUsed(db(), { id: messageKey(accountId, assertion.id), accountId, expiresAt: rememberUntil(assertion) });
+}
+
 /** Stores the report, if the response answers a waiting test. Returns false if it does not. */
 export async function finishTestSignIn(request: IssuedRequest | null, message: string): Promise<boolean> {
   if (request?.kind !== "test") return false;
-  const { id: requestId, accountId } = request;
+  const requestId = request.id;
   const where = { requestId, report: null };
   const test = await db().testSignIn.findFirst({ where });
   if (!test) return false;
@@ -99,10 +106,7 @@ export async function finishTestSignIn(request: IssuedRequest | null, message: s
   if (!account) return false;
   const response = await runChecks(account, Json.TestSignIn.saml.read(test.saml), message, options);
   const report = await reportOn(response);
-  const assertion = response.verified?.assertion;
-  // Mark the assertion as used, so that it cannot be replayed as an IdP-initiated sign-in.
-  if (assertion)
-    await markUsed(db(), { id: messageKey(accountId, assertion.id), accountId, expiresAt: rememberUntil(assertion) });
+  await rememberTestAssertion(response);
   await db().testSignIn.updateMany({ where, data: { report: Json.TestSignIn.report.write(report) } });
   if (report.accepted)
     await db().identityProvider.updateMany({ where: { id: account.idp.id }, data: { testedAt: new Date() } });
