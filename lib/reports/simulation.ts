@@ -24,6 +24,7 @@ import type { Settings, SettingsUpdate } from "@/lib/saml/settings";
 import { type ComparedUser, compareRoles, impactSchema, proposedSettings } from "./impact";
 import { peopleSchema, type RoleChange, RoleTally, roleChangesSchema, toPeople } from "./role-tally";
 import { type Outcome, type SimulatedPeople, simulatePeople } from "./simulated-people";
+import { newTrust, trustSchema } from "./trust";
 
 const settingNames = z.array(z.string() as z.ZodType<SettingName>);
 
@@ -62,6 +63,8 @@ export const simulationSchema = impactSchema.extend({
   ),
   changedCount: z.number(),
   warnings: z.array(z.string()),
+  /** Null unless the save trusts a new certificate or Metadata URL. */
+  trust: trustSchema.nullable(),
   /** Whether these are the settings under which a sign-in was last accepted, being restored. */
   restoresWorkingVersion: z.boolean(),
 });
@@ -188,6 +191,7 @@ async function simulateAgainst(actor: Actor, stored: Settings, next: Settings, r
     changed: changed.slice(0, MAX_LISTED),
     changedCount: changed.length,
     warnings,
+    trust: active && (await newTrust(account, stored.saml, active, people)),
     restoresWorkingVersion,
   };
 }

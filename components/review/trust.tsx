@@ -1,0 +1,67 @@
+import type { ReactNode } from "react";
+import { CertificateRow } from "@/components/authentication/certificate-field";
+import { Part } from "@/components/report/parts";
+import { Notice } from "@/components/ui/notice";
+import { count, quoteAll } from "@/lib/platform/text";
+import type { Trust } from "@/lib/reports/trust";
+import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+import { SHOWN } from "./who";
+
+function whom({ users, administrators, usersToLink, localUsers, createsUsers, roles }: Trust): string[] {
+  const admins =
+    administrators.count > 0
+      ? `, including ${count(administrators.count, ADMIN_ROLE)}: ${quoteAll(administrators.usernames, SHOWN)}`
+      : "";
+  // The administrator's role comes first, so that a long list cannot hide it.
+  const listed = roles.toSorted((a, b) => +(b === ADMIN_ROLE) - +(a === ADMIN_ROLE));
+  return [
+    users > 0 && `Sign in as any user of this IdP. It has ${users.toLocaleString("en")}${admins}.`,
+    usersToLink > 0 &&
+      `Sign in as any of the old IdP's ${count(usersToLink, "unlinked user")}, while the migration is live.`,
+    createsUsers ? "Sign in as a new user." : "Sign in as any user who is added to this IdP later.",
+    roles.length > 0 && `Get any mapped or default role, by choosing which groups to send: ${quoteAll(listed, 8)}.`,
+    localUsers.count > 0 &&
+      `Get the roles of ${count(localUsers.count, "local user")}, by sending their username: ${quoteAll(localUsers.usernames, SHOWN)}.`,
+  ].filter((sentence) => typeof sentence === "string");
+}
+
+/** `proposedBy` names the set-up links that the settings came through. */
+export function NewTrust({ trust, proposedBy = [] }: { trust: Trust; proposedBy?: string[] }): ReactNode {
+  const { newCertificates, metadataUrl, loginUrl } = trust;
+  const holders = [
+    newCertificates.length > 0 &&
+      `holds the key of ${newCertificates.length > 1 ? "one of these certificates" : "this certificate"}`,
+    metadataUrl && "controls the Metadata URL",
+  ].filter(Boolean);
+  return (
+    <Part title="Who you would trust" help={`People are sent to ${new URL(loginUrl).host} to sign in.`}>
+      {newCertificates.length > 0 && (
+        <div className="rounded-lg border p-3">
+          {newCertificates.map((each) => (
+            <CertificateRow key={each.fingerprint} title={`New: ${each.subject}`} certificate={each} action={null} />
+          ))}
+        </div>
+      )}
+      {metadataUrl && (
+        <p>
+          The certificates are replaced daily, without a review, from <span className="literal">{metadataUrl}</span>
+        </p>
+      )}
+      <p>Whoever {holders.join(", or ")} can:</p>
+      <ul className="grid list-disc gap-1 pl-5">
+        {whom(trust).map((sentence) => (
+          <li key={sentence}>{sentence}</li>
+        ))}
+      </ul>
+      {proposedBy.length > 0 && (
+        <Notice tone="warn">
+          Anyone who had the set-up link {quoteAll(proposedBy)} could have entered this. Confirm{" "}
+          {[newCertificates.length > 0 && "the fingerprint", metadataUrl && "the Metadata URL"]
+            .filter(Boolean)
+            .join(" and ")}{" "}
+          with the IdP's owner, such as by phone.
+        </Notice>
+      )}
+    </Part>
+  );
+}
