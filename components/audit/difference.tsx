@@ -15,10 +15,12 @@ export function Difference({
   before,
   after,
   columns = ["Before", "After"],
+  label = "Changes",
 }: {
   before: Fields;
   after: Fields;
   columns?: [string, string];
+  label?: string;
 }): ReactNode {
   // An entry repeats a renamed field under its old name, for API clients. Both have one label, so one row is shown.
   const rows = [
@@ -29,7 +31,7 @@ export function Difference({
   if (rows.length === 0) return <p className="text-soft">No field changed.</p>;
   return (
     <>
-      <Table label="Changes" columns={["Field", ...columns]}>
+      <Table label={label} columns={["Field", ...columns]}>
         {rows.slice(0, MAX_ROWS).map((key) => (
           <tr key={key} className="align-top text-help whitespace-pre-line">
             <td className="font-medium sm:w-1/4">{fieldLabel(key)}</td>

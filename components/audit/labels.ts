@@ -38,6 +38,13 @@ export function fieldLabel(key: string): string {
   );
 }
 
+const MAX_NAMED = 12;
+
+export function fieldLabels(keys: string[]): string {
+  const more = keys.length > MAX_NAMED ? [`${keys.length - MAX_NAMED} more`] : [];
+  return new Intl.ListFormat("en-GB").format([...keys.slice(0, MAX_NAMED).map(fieldLabel), ...more]);
+}
+
 /** Returns null for a value that is absent or empty. */
 export function valueLabel(key: string, value: unknown): string | null {
   if (value === null || value === undefined || value === "") return null;

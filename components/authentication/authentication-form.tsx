@@ -4,6 +4,7 @@ import { FlaskConical } from "lucide-react";
 import type { ReactNode } from "react";
 import { useState } from "react";
 import { FormProvider, useForm, useWatch } from "react-hook-form";
+import { DraftCard } from "@/components/drafts/draft-card";
 import { MappingsProvider } from "@/components/mappings/context";
 import { ReviewDialog } from "@/components/review/review-dialog";
 import { Button } from "@/components/ui/button";
@@ -12,6 +13,7 @@ import { Fold } from "@/components/ui/fold";
 import { IfWritable } from "@/components/ui/read-only";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import type { OwnKey } from "@/lib/accounts/keys";
+import type { DraftSummary } from "@/lib/identity-providers/drafts/review";
 import type { Preset } from "@/lib/identity-providers/presets";
 import type { VersionedSettings } from "@/lib/identity-providers/settings";
 import type { SamlStatus } from "@/lib/identity-providers/status";
@@ -46,6 +48,7 @@ interface AuthenticationFormProps {
   accountName: string | null;
   cameBySaml: boolean;
   pastTest: PastTest | null;
+  draft: DraftSummary | null;
 }
 
 /** With no saved IdP, the sections are numbered steps. With one, they follow its status. */
@@ -62,6 +65,7 @@ export function AuthenticationForm({
   accountName,
   cameBySaml,
   pastTest,
+  draft,
 }: AuthenticationFormProps): ReactNode {
   const [defaultValues] = useState(() => toValues(initial.settings.provider, initial.settings.saml ?? blank));
   const form = useForm<Values>({ defaultValues });
@@ -92,6 +96,7 @@ export function AuthenticationForm({
         {/* Enter in a field must never save the live configuration. */}
         <form noValidate onSubmit={(event) => event.preventDefault()}>
           <fieldset disabled={!useHydrated()} className="grid grid-cols-1 gap-4">
+            {draft && <DraftCard draft={draft} save={save} />}
             {stored ? (
               <StatusCard
                 active={save.stored.provider === "saml" && idp.enabled && (idp.isFirst || idp.samlOn)}
@@ -104,14 +109,25 @@ export function AuthenticationForm({
                 actions={testButton}
               >
                 {saml && test.run?.past && (
-                  <Fold title="Last test sign-in" hint={test.run.report?.accepted ? "Accepted" : "Refused"}>
+                  <Fold
+                    title={test.run.throughLink ? "Test sign-in through the set-up link" : "Last test sign-in"}
+                    hint={test.run.report?.accepted ? "Accepted" : "Refused"}
+                  >
                     {result}
                     <div>{dismiss}</div>
                   </Fold>
                 )}
               </StatusCard>
             ) : (
-              <IdpStep marker={step(1)} preset={preset} onChoose={setPreset} offerLocal={idp.isFirst} />
+              <IdpStep
+                marker={step(1)}
+                description={
+                  idp.isFirst ? "Until you save, only local users can sign in." : "Nobody can use it until you save."
+                }
+                preset={preset}
+                onChoose={setPreset}
+                offerLocal={idp.isFirst}
+              />
             )}
             {saml && (
               <>
@@ -156,6 +172,7 @@ export function AuthenticationForm({
           <ReviewDialog
             review={save.review.simulation}
             test={{ passed: test.passed(save.review.values), start: save.startTest }}
+            draft={save.draft}
             onConfirm={save.confirm}
             onClose={save.cancel}
           />

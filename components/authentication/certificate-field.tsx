@@ -10,7 +10,6 @@ import { Notice } from "@/components/ui/notice";
 import { IfWritable } from "@/components/ui/read-only";
 import { Time } from "@/components/ui/time";
 import { useTask } from "@/components/ui/use-task";
-import type { SamlStatus } from "@/lib/identity-providers/status";
 import { quoteAll } from "@/lib/platform/text";
 import type { CertificateDetails, ListedCertificate } from "@/lib/saml/definitions/schemas";
 import { useSetValue, useValue } from "./use-values";
@@ -50,7 +49,10 @@ export function CertificateRow({
 
 const TYPING_PAUSE_MS = 300;
 
-export function CertificateField({ saved }: { saved: SamlStatus["certificates"] }): ReactNode {
+/** `lastSignedAt` is left out for someone who may not know it. */
+export type SavedCertificate = ListedCertificate & { lastSignedAt?: string | null };
+
+export function CertificateField({ saved }: { saved: SavedCertificate[] }): ReactNode {
   const set = useSetValue();
   const text = useValue("certificates");
   const refused = useFieldError("certificates");
@@ -88,7 +90,7 @@ export function CertificateField({ saved }: { saved: SamlStatus["certificates"] 
   const lastUse = ({ fingerprint }: CertificateDetails): ReactNode => {
     const known = saved.find((each) => each.fingerprint === fingerprint);
     return (
-      known && (
+      known?.lastSignedAt !== undefined && (
         <>
           Last signed a sign-in: <Time at={known.lastSignedAt} never="not seen yet" />
         </>

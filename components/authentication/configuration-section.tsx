@@ -4,8 +4,7 @@ import { Card } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormText } from "@/components/ui/form";
 import { IfWritable } from "@/components/ui/read-only";
-import type { SamlStatus } from "@/lib/identity-providers/status";
-import { CertificateField } from "./certificate-field";
+import { CertificateField, type SavedCertificate } from "./certificate-field";
 import { FirstMetadataImport, MetadataDialog } from "./metadata-import";
 import { useValue } from "./use-values";
 
@@ -15,7 +14,7 @@ export function ConfigurationSection({
   savedLoginUrl,
 }: {
   marker: ReactNode;
-  status: SamlStatus;
+  status: { rememberedIssuer: string | null; certificates: SavedCertificate[] };
   /** Undefined until an IdP has been saved. */
   savedLoginUrl?: string;
 }): ReactNode {

@@ -30,6 +30,7 @@ export function Step({ number }: { number: number }): ReactNode {
 
 interface IdpStepProps {
   marker: ReactNode;
+  description: string;
   /** Only the first IdP holds the choice between Local and SAML. */
   offerLocal: boolean;
   /** Null for an IdP that has no preset, and undefined until one is chosen. */
@@ -37,7 +38,7 @@ interface IdpStepProps {
   onChoose(preset: Preset | null): void;
 }
 
-export function IdpStep({ marker, offerLocal, preset, onChoose }: IdpStepProps): ReactNode {
+export function IdpStep({ marker, description, offerLocal, preset, onChoose }: IdpStepProps): ReactNode {
   const [set, { getValues }] = [useSetValue(), useFormContext<Values>()];
   const saml = useValue("provider") === "saml";
   const choose = (chosen: Preset | null): void => {
@@ -49,11 +50,7 @@ export function IdpStep({ marker, offerLocal, preset, onChoose }: IdpStepProps):
     onChoose(chosen);
   };
   return (
-    <Card
-      title="Choose your identity provider"
-      marker={marker}
-      description={offerLocal ? "Until you save, only local users can sign in." : "Nobody can use it until you save."}
-    >
+    <Card title="Choose your identity provider" marker={marker} description={description}>
       {offerLocal && <ProviderChoice />}
       <IfWritable>
         <Fieldset legend="To use SAML, choose your IdP" className="grid-cols-2 sm:grid-cols-3 xl:grid-cols-5">

@@ -38,11 +38,8 @@ function UseAs({ field, attribute }: { field: keyof typeof USES; attribute: stri
   );
 }
 
-/** What the IdP sent in a test sign-in, and what the form makes of it. */
-export function TestDetails({ report }: { report: ResponseReport }): ReactNode {
+export function ReceivedAttributes({ report }: { report: ResponseReport }): ReactNode {
   const set = useSetValue();
-  const [groups, policy] = [useValue("groups"), usePolicy()];
-  const values = useMemo(() => groupValuesIn(report, groups), [report, groups]);
   const adopted = useValue("idpEntityId").trim() === report.issuer;
   const literal = (text: string | null): ReactNode => text && <span className="literal">{text}</span>;
   const issuer = (
@@ -58,20 +55,29 @@ export function TestDetails({ report }: { report: ResponseReport }): ReactNode {
   const uses = (name: string): ReactNode =>
     (Object.keys(USES) as (keyof typeof USES)[]).map((field) => <UseAs key={field} field={field} attribute={name} />);
   return (
+    <Fold
+      title="Attributes received"
+      hint={`${count(Object.keys(report.attributes).length, "attribute")}, and what to use each for`}
+    >
+      <Facts
+        facts={[
+          ["Issuer", issuer],
+          ["NameID", literal(report.nameId)],
+          ["Immutable ID", literal(report.immutableId)],
+        ]}
+      />
+      <AttributeTable report={report} actions={uses} />
+    </Fold>
+  );
+}
+
+/** What the IdP sent in a test sign-in, and what the form makes of it. */
+export function TestDetails({ report }: { report: ResponseReport }): ReactNode {
+  const [groups, policy] = [useValue("groups"), usePolicy()];
+  const values = useMemo(() => groupValuesIn(report, groups), [report, groups]);
+  return (
     <>
-      <Fold
-        title="Attributes received"
-        hint={`${count(Object.keys(report.attributes).length, "attribute")}, and what to use each for`}
-      >
-        <Facts
-          facts={[
-            ["Issuer", issuer],
-            ["NameID", literal(report.nameId)],
-            ["Immutable ID", literal(report.immutableId)],
-          ]}
-        />
-        <AttributeTable report={report} actions={uses} />
-      </Fold>
+      <ReceivedAttributes report={report} />
       <Fold
         title="Groups and roles"
         hint={

@@ -11,7 +11,7 @@ import type { ResponseReport } from "@/lib/sign-in/saml/report";
 import type { Proposal } from "./proposals";
 import { proposalsFrom } from "./proposals";
 import { RestoreTested } from "./restore-tested";
-import { TestDetails } from "./test-details";
+import { ReceivedAttributes, TestDetails } from "./test-details";
 import { TestProgress } from "./test-progress";
 import { type TestRun, wasTested } from "./use-test";
 import { useSetValue } from "./use-values";
@@ -46,36 +46,37 @@ function Proposals({ proposals }: { proposals: Proposal[] }): ReactNode {
   );
 }
 
-/** This is a separate component, so that typing in the form does not render the whole result again. */
-function Outcome({
-  run,
-  report,
-  firstSetUp,
-}: {
+interface TestResultProps {
   run: TestRun;
-  report: ResponseReport;
   firstSetUp: boolean;
-}): ReactNode {
+  /** For the page of a set-up link, whose reader can open neither the mappings nor Help. */
+  guest?: boolean;
+}
+
+/** This is a separate component, so that typing in the form does not render the whole result again. */
+function Outcome({ run, report, firstSetUp, guest }: TestResultProps & { report: ResponseReport }): ReactNode {
   const values = useWatch() as Values;
   const stale = !wasTested(run, values);
   const problems = report.checks.filter(({ result }) => result === "fail" || result === "warn");
   const proposals = report.issuer === null ? [] : proposalsFrom(report, values, firstSetUp);
   return (
     <>
-      <Verdict report={report} stale={stale} />
-      {problems.length > 0 && !stale && <CheckList checks={problems} label="Problems" />}
+      <Verdict report={report} stale={stale} assertionOnly={guest || run.throughLink} />
+      {problems.length > 0 && !stale && (
+        <CheckList checks={problems} label="Problems" help={guest ? null : undefined} />
+      )}
       {proposals.length > 0 && <Proposals proposals={proposals} />}
       {stale && (
         <div className="flex flex-wrap items-center gap-x-3 gap-y-1">
           <p className="text-soft">The form has changed since this test. Test again to see the effect.</p>
-          {run.past && <RestoreTested tested={run.values} />}
+          {run.past && !guest && <RestoreTested tested={run.values} />}
         </div>
       )}
     </>
   );
 }
 
-export function TestResult({ run, firstSetUp }: { run: TestRun; firstSetUp: boolean }): ReactNode {
+export function TestResult({ run, firstSetUp, guest }: TestResultProps): ReactNode {
   const { id, report } = run;
   const frame = useRef<HTMLDivElement>(null);
   // biome-ignore lint/correctness/useExhaustiveDependencies: it scrolls for each new test and for its result.
@@ -89,10 +90,10 @@ export function TestResult({ run, firstSetUp }: { run: TestRun; firstSetUp: bool
       <TestProgress run={run} />
       {report && (
         <>
-          <Outcome run={run} report={report} firstSetUp={firstSetUp} />
-          {report.issuer !== null && <TestDetails report={report} />}
+          <Outcome run={run} report={report} firstSetUp={firstSetUp} guest={guest} />
+          {report.issuer !== null && (guest ? <ReceivedAttributes report={report} /> : <TestDetails report={report} />)}
           <Fold title="All checks" hint={count(report.checks.length, "check")}>
-            <CheckList checks={report.checks} />
+            <CheckList checks={report.checks} help={guest ? null : undefined} />
           </Fold>
         </>
       )}

@@ -1,11 +1,14 @@
 import type { ReactNode } from "react";
-import { useFormState } from "react-hook-form";
+import { useFormState, useWatch } from "react-hook-form";
+import { LoadDraft } from "@/components/drafts/load-draft";
+import { typedSince } from "@/components/drafts/open-draft";
 import { useMappings } from "@/components/mappings/context";
 import { countsOf, nameOf, rowOf } from "@/components/mappings/rows";
 import { Button } from "@/components/ui/button";
 import { SaveBar } from "@/components/ui/save-bar";
 import { clip, count, quote } from "@/lib/platform/text";
 import type { Saving } from "./use-save";
+import type { Values } from "./values";
 
 /** Names the first row that has an error, and leads to it. */
 function RowErrors(): ReactNode {
@@ -28,10 +31,31 @@ function RowErrors(): ReactNode {
   );
 }
 
+function Failure({ save, text, conflict }: { save: Saving } & NonNullable<Saving["failure"]>): ReactNode {
+  if (conflict === "draft")
+    return (
+      <>
+        {text} <LoadDraft save={save} />
+      </>
+    );
+  if (!conflict) return text;
+  return (
+    <>
+      Someone else changed these settings after you loaded them, so nothing was saved.{" "}
+      <button type="button" className="link" onClick={save.merge}>
+        Load their changes and keep mine
+      </button>
+    </>
+  );
+}
+
 /** This is a separate component, so that only it is rendered again when the form changes. */
 export function UnsavedChanges({ save, canTest }: { save: Saving; canTest: boolean }): ReactNode {
   const { isDirty, errors: fieldErrors } = useFormState();
   const { model, errors } = useMappings();
+  const values = useWatch() as Values;
+  const typed = save.draft && typedSince(save.draft, values, model);
+  const draft = typed ? { edited: typed.fields.length + typed.rows.size > 0 } : undefined;
   const { changes, ...counts } = countsOf(model);
   const parts = (["added", "changed", "removed"] as const).filter((state) => counts[state] > 0);
   const summary = parts.map(
@@ -40,29 +64,21 @@ export function UnsavedChanges({ save, canTest }: { save: Saving; canTest: boole
   const status = (): ReactNode => {
     if (Object.keys(fieldErrors).length > 0) return "Correct the marked fields.";
     if (errors.size > 0) return <RowErrors />;
+    if (draft) return draft.edited ? "Draft, with unsaved changes" : "Draft, not published";
     return changes > 0 ? `Unsaved changes: ${summary.join(", ")}${isDirty ? ", and settings" : ""}` : undefined;
   };
   return (
     <SaveBar
-      changed={isDirty || changes > 0}
+      changed={isDirty || changes > 0 || draft !== undefined}
+      draft={draft}
       saving={save.pending}
-      failure={
-        save.failure?.conflict ? (
-          <>
-            Someone else changed these settings after you loaded them, so nothing was saved.{" "}
-            <button type="button" className="link" onClick={save.merge}>
-              Load their changes and keep mine
-            </button>
-          </>
-        ) : (
-          save.failure?.text
-        )
-      }
+      failure={save.failure && <Failure save={save} {...save.failure} />}
       status={status()}
       onSave={save.begin}
       onDiscard={save.discard}
     >
       {canTest && <Button onClick={save.startTest}>Test changes</Button>}
+      {values.provider === "saml" && draft?.edited !== false && <Button onClick={save.saveDraft}>Save draft</Button>}
     </SaveBar>
   );
 }

@@ -1,6 +1,8 @@
 import { useRouter, useSearchParams } from "next/navigation";
 import { useEffect, useState } from "react";
 import { get, type UseFormReturn } from "react-hook-form";
+import type { OpenDraft } from "@/components/drafts/open-draft";
+import { useDraft } from "@/components/drafts/use-draft";
 import { createStore, type MappingStore } from "@/components/mappings/context";
 import { initialModel, type RowError } from "@/components/mappings/model";
 import { keptRows, rowErrors, toMapping } from "@/components/mappings/rows";
@@ -10,6 +12,7 @@ import { apiRequest } from "@/components/ui/api-request";
 import { placeErrors } from "@/components/ui/form";
 import { conflictMessage, conflictsBetween, rebase, savedValuesOf, snapshotOf } from "@/components/ui/form-values";
 import { useToast } from "@/components/ui/toast";
+import type { DraftReview } from "@/lib/identity-providers/drafts/review";
 import type { VersionedSettings } from "@/lib/identity-providers/settings";
 import { type FieldError, invalid, isApiError } from "@/lib/platform/api-error";
 import type { Simulation } from "@/lib/reports/simulation";
@@ -29,7 +32,14 @@ export interface Saving {
   review: (Submission & { simulation: Simulation }) | null;
   pending: boolean;
   /** Why the last attempt failed, where no field or row shows it. */
-  failure: { text: string; conflict: boolean } | null;
+  failure: { text: string; conflict: "settings" | "draft" | null } | null;
+  /** The draft that the form shows. Saving then publishes it. */
+  draft: OpenDraft | null;
+  saveDraft(): Promise<void>;
+  /** `taken` are the conflicts that get the draft's value. */
+  openDraft(review: DraftReview, taken: string[]): Promise<void>;
+  /** Keeps the form as it is, as unsaved changes that belong to no draft. */
+  forgetDraft(): void;
   startTest(): Promise<void>;
   /** Saves, unless there is something to review first. */
   begin(): Promise<void>;
@@ -43,6 +53,11 @@ export interface Saving {
 function rowErrorIn({ path, message }: FieldError): (RowError & { position: number })[] {
   const [, position, field] = /^saml\.mappings\.(\d+)\.?(\w*)/.exec(path) ?? [];
   return position ? [{ position: Number(position), cell: field === "roles" ? field : "group", message }] : [];
+}
+
+function conflictIn(error: unknown): "settings" | "draft" | null {
+  if (!isApiError(error) || error.code !== "edit_conflict") return null;
+  return error.extensions.draft ? "draft" : "settings";
 }
 
 export function useSave(
@@ -59,13 +74,14 @@ export function useSave(
   const [failure, setFailure] = useState<Saving["failure"]>(null);
   const [pending, setPending] = useState(false);
   const [refused, setRefused] = useState<unknown>(null);
+  const draft = useDraft(form, mappings, test);
   const valuesOf = ({ provider, saml }: Settings): Values => toValues(provider, saml ?? blank);
 
   // A field cannot take the focus while the review dialog is open, so this waits until that has closed.
   useEffect(() => {
     if (!refused || review) return;
     const text = placeErrors(form, refused, fieldOf);
-    setFailure(text ? { text, conflict: isApiError(refused) && refused.code === "edit_conflict" } : null);
+    setFailure(text ? { text, conflict: conflictIn(refused) } : null);
     setRefused(null);
   }, [refused, review, form]);
 
@@ -90,13 +106,14 @@ export function useSave(
 
   const put = async ({ values, saml }: Submission, endSessions: boolean): Promise<void> => {
     const request = apiRequest("PUT /authentication", {
-      query: { endSessions: `${endSessions}` },
+      query: { endSessions: `${endSessions}`, draft: saml && draft.open?.etag },
       body: { provider: saml ? "saml" : "local", saml },
       ifMatch: etag,
     });
     const { result: settings, etag: newEtag } = await sendWithEtag(request);
     toast(newEtag === etag ? "Nothing to save: these settings are in use already." : outcomeOf(settings, values));
     setCurrent({ settings, etag: newEtag });
+    draft.close();
     // Turning SAML off sends no SAML fields, so that an invalid one cannot block it. The form keeps what was typed.
     rebase(form, saml ? values : { ...savedValuesOf(form), provider: values.provider }, valuesOf(settings));
     mappings.dispatch({ type: "saved", mappings: settings.saml?.mappings ?? [] });
@@ -126,7 +143,7 @@ export function useSave(
       ifMatch: etag,
     });
     const simulation = await send(request);
-    return needsReview(simulation, test.passed(submission.values))
+    return draft.open || needsReview(simulation, test.passed(submission.values))
       ? setReview({ ...submission, simulation })
       : put(submission, false);
   };
@@ -136,7 +153,8 @@ export function useSave(
     mappings.dispatch({ type: "notSaved" });
   };
 
-  const merge = async (): Promise<void> => {
+  /** Returns the ETag of what it has loaded. */
+  const merge = async (): Promise<string> => {
     const { result: settings, etag } = await sendWithEtag(apiRequest("GET /authentication"));
     const [base, theirs] = [savedValuesOf(form), valuesOf(settings)];
     const conflicts = conflictsBetween(base, form.getValues(), theirs);
@@ -149,10 +167,31 @@ export function useSave(
     else if (mappings.get().refused.size === 0)
       toast("Loaded their changes. Yours are on top of them, and not saved yet. Undo starts again from here.");
     router.refresh();
+    return etag;
   };
 
   return {
     stored,
+    draft: draft.open,
+    forgetDraft() {
+      clear();
+      draft.close();
+    },
+    async saveDraft() {
+      clear();
+      await submit(async ({ values, saml }) => {
+        await draft.store(values, saml, etag);
+        mappings.dispatch({ type: "notSaved" });
+      }).catch(refuse);
+    },
+    async openDraft(review, taken) {
+      clear();
+      const loadSaved = async (): Promise<void> => {
+        if (review.savedEtag !== etag && review.savedEtag !== (await merge()))
+          throw new Error("The settings were saved again just now. Open the draft once more.");
+      };
+      await draft.load(review, taken, loadSaved).catch(refuse);
+    },
     mappings,
     review,
     pending,
@@ -186,8 +225,9 @@ export function useSave(
     discard() {
       clear();
       form.reset();
+      draft.close();
       mappings.dispatch({ type: "discard" });
     },
-    merge: () => merge().catch(refuse),
+    merge: () => merge().then(() => {}, refuse),
   };
 }

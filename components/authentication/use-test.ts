@@ -20,12 +20,16 @@ export interface TestRun {
   closed?: boolean;
   /** Whether the test ran before this page was opened, or before the last save. */
   past?: boolean;
+  /** Whether it ran through a set-up link, which looks up no user and no role. */
+  throughLink?: boolean;
 }
 
 export interface Testing {
   run: TestRun | null;
   start(values: Values, saml: SamlSettings): Promise<void>;
   dismiss(): void;
+  /** Shows the test that came with a draft. */
+  adopt(test: PastTest): void;
   /** Folds the result away, as that of an earlier test. */
   setAside(): void;
   /** Whether the last test was of these values, and was accepted. */
@@ -52,18 +56,23 @@ export function wasTested({ values: tested, report }: TestRun, values: Values): 
   return signInRules(vouchedFor) === signInRules(values);
 }
 
-export function useTest(past: PastTest | null): Testing {
-  const [run, setRun] = useState<TestRun | null>(
-    () =>
-      past && {
-        id: past.id,
-        report: past.report,
-        values: toValues("saml", past.saml),
-        url: "",
-        popup: null,
-        past: true,
-      },
-  );
+const runOf = ({ id, report, saml }: PastTest): TestRun => ({
+  id,
+  report,
+  values: toValues("saml", saml),
+  url: "",
+  popup: null,
+  past: true,
+});
+
+/** Begins a test, and returns the URL to open for it. */
+type Begin = (values: Values, saml: SamlSettings) => Promise<{ id: string; url: string }>;
+
+export function useTest(
+  past: PastTest | null,
+  begin: Begin = (_, saml) => api("POST /saml/tests", { body: { saml } }),
+): Testing {
+  const [run, setRun] = useState<TestRun | null>(() => past && runOf(past));
   const [last, setLast] = useState(run);
 
   useEffect(() => {
@@ -92,6 +101,10 @@ export function useTest(past: PastTest | null): Testing {
   return {
     run,
     setAside: () => setRun((now) => (now?.report ? { ...now, past: true } : null)),
+    adopt(test) {
+      setRun({ ...runOf(test), throughLink: true });
+      setLast(runOf(test));
+    },
     dismiss() {
       setRun(null);
       // A failure is harmless: the result would only be shown again after a reload.
@@ -101,7 +114,7 @@ export function useTest(past: PastTest | null): Testing {
       // Browsers allow a new window only straight after the click.
       const popup = window.open("", "_blank", "popup,width=560,height=720");
       try {
-        const { id, url } = await api("POST /saml/tests", { body: { saml } });
+        const { id, url } = await begin(values, saml);
         if (popup) {
           // The IdP's pages must get no handle on the console.
           popup.location.href = url;

@@ -19,7 +19,8 @@ export function CheckList({
   label = "Checks",
 }: {
   checks: Check<string>[];
-  help?: string;
+  /** The page of Help that explains a failure. With null, there is no link to Help. */
+  help?: string | null;
   label?: string;
 }): ReactNode {
   const ranked = [...checks].sort((a, b) => rankOf(a) - rankOf(b));
@@ -36,7 +37,7 @@ export function CheckList({
             </span>
             <span className={`wrap-anywhere max-sm:pl-6 ${trouble ? "" : "text-soft"}`}>
               {message}{" "}
-              {trouble && (
+              {trouble && help !== null && (
                 <a
                   className="link whitespace-nowrap"
                   href={toHelp(help ?? `troubleshooting.md#${id}`)}

@@ -15,13 +15,15 @@ export function Part({ title, help, children }: { title: string; help?: string; 
   );
 }
 
-/** `stale` says that the settings have changed since. */
+/** `stale` says that the settings have changed since, and `assertionOnly` that no user was looked up. */
 export function Verdict({
   report: { accepted, checks, username },
   stale,
+  assertionOnly,
 }: {
   report: ResponseReport;
   stale?: boolean;
+  assertionOnly?: boolean;
 }): ReactNode {
   const failed = checks.filter(({ result }) => result === "fail").map(({ id }) => id);
   const warnings = checks.filter(({ result }) => result === "warn").length;
@@ -29,7 +31,11 @@ export function Verdict({
     <Notice tone={stale ? "neutral" : accepted ? "good" : "bad"}>
       {stale && "With the tested settings: "}
       <strong className="font-semibold">
-        {accepted ? `${username} would be signed in.` : "This sign-in would be refused."}
+        {accepted
+          ? assertionOnly
+            ? `The IdP's answer for ${username} is valid.`
+            : `${username} would be signed in.`
+          : "This sign-in would be refused."}
       </strong>{" "}
       {accepted
         ? `No check failed${warnings > 0 ? `, with ${count(warnings, "warning")}` : ""}.`

@@ -1,5 +1,7 @@
 import { type ReactNode, useState } from "react";
+import { fieldLabels } from "@/components/audit/labels";
 import { labelsOf } from "@/components/authentication/labels";
+import type { OpenDraft } from "@/components/drafts/open-draft";
 import { Part } from "@/components/report/parts";
 import { EndingTokens } from "@/components/tokens/ending-tokens";
 import { Button } from "@/components/ui/button";
@@ -11,12 +13,15 @@ import type { Simulation } from "@/lib/reports/simulation";
 import type { SettingName } from "@/lib/saml/definitions/setting-names";
 import { Admitted, Refusals, Renames, Roles } from "./effects";
 import { Scope, type TestOffer } from "./scope";
+import { NewTrust } from "./trust";
 
 interface ReviewDialogProps {
   review: Simulation;
   /** The version that is being restored, if any, and which of its settings. */
   restoring?: { version: number; only?: SettingName[] };
   test?: TestOffer;
+  /** The draft that is being published, if any. */
+  draft?: OpenDraft | null;
   onConfirm(endSessions: boolean): Promise<void>;
   onClose(): void;
 }
@@ -28,7 +33,7 @@ function describeRestore({ only }: { only?: SettingName[] }, { restoresWorkingVe
     : `This restores ${version}. Every later change is undone, also to the mappings.`;
 }
 
-export function ReviewDialog({ review, restoring, test, onConfirm, onClose }: ReviewDialogProps): ReactNode {
+export function ReviewDialog({ review, restoring, test, draft, onConfirm, onClose }: ReviewDialogProps): ReactNode {
   const [endSessions, setEndSessions] = useState(false);
   const task = useTask();
   const { atOnce, atNextSignIn, samlUsers, applicationTokens, refusedCount, admitted, changed } = review;
@@ -50,13 +55,26 @@ export function ReviewDialog({ review, restoring, test, onConfirm, onClose }: Re
   );
   return (
     <Dialog
-      title={restoring ? `Restore ${restoring.only ? "from " : ""}version ${restoring.version}?` : "Before you save"}
-      description={restoring && describeRestore(restoring, review)}
+      title={
+        restoring
+          ? `Restore ${restoring.only ? "from " : ""}version ${restoring.version}?`
+          : `Before you ${draft ? "publish" : "save"}`
+      }
+      description={
+        restoring
+          ? describeRestore(restoring, review)
+          : draft && "The draft becomes the saved settings, and its set-up links end."
+      }
       wide
       onClose={onClose}
     >
       <div className="grid grid-cols-1 gap-2 empty:hidden">
         <Scope simulation={review} test={test} />
+        {draft?.replaces[0] && (
+          <Notice tone="warn">
+            This replaces what was saved since the draft began, in {fieldLabels(draft.replaces)}.
+          </Notice>
+        )}
         {review.warnings.map((warning) => (
           <Notice key={warning} tone="warn">
             {warning}
@@ -64,6 +82,7 @@ export function ReviewDialog({ review, restoring, test, onConfirm, onClose }: Re
         ))}
       </div>
       {refusedCount > 0 ? [later, now] : [now, later]}
+      {review.trust && !restoring && <NewTrust trust={review.trust} proposedBy={draft?.proposedBy} />}
       {review.warnings.length > 0 && !review.restoresWorkingVersion && (
         <Choice
           label="End all SAML sessions"
@@ -78,7 +97,7 @@ export function ReviewDialog({ review, restoring, test, onConfirm, onClose }: Re
           pending={task.pending}
           onClick={() => task.run(() => onConfirm(endSessions))}
         >
-          {restoring ? "Restore" : "Save changes"}
+          {restoring ? "Restore" : draft ? "Publish" : "Save changes"}
         </Button>
       </DialogActions>
     </Dialog>

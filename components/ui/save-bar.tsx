@@ -12,6 +12,8 @@ interface SaveBarProps {
   failure?: ReactNode;
   /** Replaces "Unsaved changes". */
   status?: ReactNode;
+  /** For a form whose changes are a draft: whether any of them is not stored in that draft yet. */
+  draft?: { edited: boolean };
   onSave(): void;
   onDiscard(): void;
   /** Further buttons. */
@@ -19,11 +21,20 @@ interface SaveBarProps {
 }
 
 /** The bar that appears when a form has changed. Ctrl+S saves, and leaving the page asks first. */
-export function SaveBar({ changed, saving, failure, status, onSave, onDiscard, children }: SaveBarProps): ReactNode {
+export function SaveBar({
+  changed,
+  saving,
+  failure,
+  status,
+  draft,
+  onSave,
+  onDiscard,
+  children,
+}: SaveBarProps): ReactNode {
   const toast = useToast();
   const alert = useRef<HTMLParagraphElement>(null);
   const failed = Boolean(failure);
-  useLeaveGuard(changed);
+  useLeaveGuard(draft?.edited ?? changed);
   useEffect(() => {
     if (failed) alert.current?.focus();
   }, [failed]);
@@ -63,13 +74,13 @@ export function SaveBar({ changed, saving, failure, status, onSave, onDiscard, c
           {status ?? "Unsaved changes"}
         </p>
       )}
-      <div className="flex gap-2">
+      <div className="flex flex-wrap justify-end gap-2">
         <Button variant="quiet" onClick={onDiscard}>
-          Discard
+          {draft && !draft.edited ? "Close draft" : "Discard"}
         </Button>
         {children}
         <Button variant="primary" aria-keyshortcuts="Control+S Meta+S" title="Ctrl+S" pending={saving} onClick={onSave}>
-          Save
+          {draft ? "Publish" : "Save"}
         </Button>
       </div>
     </section>
