@@ -1,7 +1,7 @@
 // The console makes every change through the public JSON API.
 
 import { ApiError, isApiError } from "@/lib/platform/api-error";
-import { ACCOUNT_HEADER } from "@/lib/platform/urls";
+import { ACCOUNT_HEADER, SETUP_LINK_API } from "@/lib/platform/urls";
 import { type ApiRequest, apiRequest, type Endpoint, type OptionsOf, type ResultOf } from "./api-request";
 import { idpIn } from "./chosen-idp";
 import { to } from "./paths";
@@ -13,12 +13,28 @@ export function setExpectedAccount(name: string): void {
   expectedAccount = name;
 }
 
+let setupLinkToken: string | null = null;
+
+/** On the page of a set-up link, every request goes to that link's API instead. */
+export function setSetupLinkToken(token: string): void {
+  setupLinkToken = token;
+}
+
+function destination({ path, query }: ApiRequest): { url: string; headers: Record<string, string> } {
+  if (setupLinkToken !== null)
+    return { url: to(SETUP_LINK_API + path, query), headers: { authorization: `Bearer ${setupLinkToken}` } };
+  return {
+    url: to(`/api/v1${path}`, { idp: idpIn(location.href), ...query }),
+    headers: { [ACCOUNT_HEADER]: expectedAccount },
+  };
+}
+
 /** Throws an ApiError unless it succeeds. The page's `?idp=` goes with it, for the operations that are about one IdP. */
 export async function sendWithEtag<Result>(request: ApiRequest<Result>): Promise<{ result: Result; etag: string }> {
-  const { method, path, query, body, ifMatch } = request;
-  const headers = { [ACCOUNT_HEADER]: expectedAccount, ...(ifMatch && { "if-match": ifMatch }) };
+  const { method, body, ifMatch } = request;
+  const { url, headers } = destination(request);
+  if (ifMatch) headers["if-match"] = ifMatch;
   const payload = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
-  const url = to(`/api/v1${path}`, { idp: idpIn(location.href), ...query });
   const response = await fetch(url, { method, headers, body: payload }).catch(() => {
     throw new ApiError("unavailable", "Gatehouse could not be reached. Check your connection, and try again.");
   });
@@ -27,7 +43,7 @@ export async function sendWithEtag<Result>(request: ApiRequest<Result>): Promise
       result: response.status === 204 ? undefined : await response.json(),
       etag: response.headers.get("etag") ?? "",
     };
-  if (response.status === 401) {
+  if (response.status === 401 && setupLinkToken === null) {
     throw new ApiError("unauthenticated", "Your session has ended. Sign in again in another tab, then try again here.");
   }
   const { code = "unavailable", detail, errors, ...extensions } = await response.json().catch(() => ({}));
