@@ -148,6 +148,7 @@ const API = {
   "POST /identity-providers/{slug}/migration/merge": [{ from: "a", to: "b" }, 404],
   "GET /keys": [undefined, 200],
   "POST /keys": [{ use: "signing" }, 201],
+  "POST /keys/{id}/activate": [undefined, 404],
   "DELETE /keys/{id}": [undefined, 404],
   "GET /users": [undefined, 200],
   "POST /users": [{ username: "new", password }, 201],

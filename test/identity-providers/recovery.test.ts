@@ -97,6 +97,16 @@ test.each([
   },
 );
 
+test("a next signing key may be an error's cause only once it is activated", async () => {
+  await save({ signRequests: true });
+  await everyoneArrives();
+  const { id } = await api.must("POST", "/keys", { use: "signing", activate: false });
+  await everyoneArrives({ make: errorResponse("RequestDenied") });
+  expect((await recovery()).outage.cause).toBe("idp");
+  await api.must("POST", `/keys/${id}/activate`);
+  expect((await recovery()).outage.cause).toBe("unknown");
+});
+
 test("a stranger's post neither blames the IdP, nor displaces the diagnosis of an outage", async () => {
   await arrive("mallory", { keys: WRONG_KEYS });
   expect((await recovery()).outage).toMatchObject({ failing: false, cause: "unknown" });

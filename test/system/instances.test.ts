@@ -1,6 +1,8 @@
 // Two production servers on one PostgreSQL.
+import { verify as verifySignature } from "node:crypto";
 import { Client } from "pg";
 import { afterAll, expect, test } from "vitest";
+import { apiClient } from "@/demo/api-client";
 import { launch } from "@/demo/launch";
 import { HttpBrowser, send } from "@/test/support/http-browser";
 import { startPostgres } from "@/test/support/postgres";
@@ -45,6 +47,30 @@ test("a sign-in begun on one ends on the other", async () => {
   const asked = await browser.begin("next=/app/deep");
   const { headers } = await at(two, browser).finish(asked, answer(asked));
   expect([headers.location, (await me(browser)).username]).toEqual(["http://localhost:9/app/deep", "jdoe"]);
+});
+
+test("they share one next signing key, and both sign with it once it is activated", async () => {
+  const apis = [api, apiClient(two.address, api.credentials)];
+  const onBoth = async (path, body) =>
+    (await Promise.all(apis.map((each) => each.call("POST", path, body)))).sort((a, b) => a.status - b.status);
+  const published = await onBoth("/keys", { use: "signing", activate: false });
+  expect(published.map(({ status }) => status)).toEqual([201, 409]);
+  const { id, pem } = published[0].body;
+  const certificate = pem.replace(/-----.*-----|\s/g, "");
+  for (const { address } of [one, two])
+    await soon(async () => (await send(address, "/controller/saml-metadata")).text).toContain(certificate);
+
+  await connect(api, { ...SETTINGS, signRequests: true });
+  expect((await onBoth(`/keys/${id}/activate`)).map(({ status }) => status)).toEqual([200, 409]);
+  const signsWithIt = async ({ address }) => {
+    const { location } = (await send(address, "/controller/saml-login")).headers;
+    const [query, signature = ""] = location.slice(location.indexOf("?") + 1).split("&Signature=");
+    return verifySignature("sha256", Buffer.from(query), pem, Buffer.from(decodeURIComponent(signature), "base64"));
+  };
+  for (const instance of [one, two]) await soon(() => signsWithIt(instance)).toBe(true);
+  // A later sign-in would be refused if it began with the settings from before this save.
+  await connect(api, SETTINGS);
+  await soon(() => signsWithIt(two)).toBe(false);
 });
 
 test("one response posted to both at once, 50 times over, makes exactly one session each time", async () => {

@@ -1,5 +1,5 @@
 import { requireAccount } from "@/lib/accounts/find";
-import { currentKey } from "@/lib/accounts/keys";
+import { currentKey, signingCertificates } from "@/lib/accounts/keys";
 import { urlsFor, viewFor } from "@/lib/accounts/view";
 import { toResponse } from "@/lib/platform/http/reply";
 import { queryOf } from "@/lib/platform/http/request";
@@ -17,7 +17,7 @@ export const GET = pageRoute(async (request) => {
     ...urlsFor(account, account.idp.saml),
     nameIdFormat: account.idp.saml?.nameIdFormat ?? null,
     signRequests: account.idp.saml?.signRequests ?? false,
-    signingCertificates: [currentKey(account, "signing").certificate],
+    signingCertificates: signingCertificates(account),
     encryptionCertificates: [currentKey(account, "encryption").certificate],
   });
   const headers = {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { deleteKey, keyInputSchema, listKeys, ownKeySchema, replaceKey } from "@/lib/accounts/keys";
+import { activateKey, createKey, deleteKey, keyInputSchema, listKeys, ownKeySchema } from "@/lib/accounts/keys";
 import { aboutOneIdp, operation } from "@/lib/api/operation";
 import * as metadata from "@/lib/identity-providers/metadata";
 import { describeCertificates, samlStatus, samlStatusSchema } from "@/lib/identity-providers/status";
@@ -77,15 +77,21 @@ export const KEY_OPERATIONS = [
   }),
   operation("POST /keys", {
     id: "replaceKey",
-    summary: "Replace one of our keys; an old encryption key still decrypts",
+    summary: "Replace one of our keys, or with `activate: false` publish the next signing key",
     body: keyInputSchema,
     returns: ownKeySchema,
     created: true,
-    handle: ({ actor, body }) => replaceKey(actor, body),
+    handle: ({ actor, body }) => createKey(actor, body),
+  }),
+  operation("POST /keys/{id}/activate", {
+    id: "activateKey",
+    summary: "Start to sign with the next signing key, and delete the one before it",
+    returns: ownKeySchema,
+    handle: ({ actor, params }) => activateKey(actor, params.id),
   }),
   operation("DELETE /keys/{id}", {
     id: "deleteKey",
-    summary: "Delete a replaced encryption key",
+    summary: "Delete a replaced encryption key, or the next signing key",
     handle: ({ actor, params }) => deleteKey(actor, params.id),
   }),
 ];
