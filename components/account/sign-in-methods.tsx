@@ -1,6 +1,6 @@
 "use client";
 import { useRouter } from "next/navigation";
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { useTranslations } from "use-intl";
 import { endedTokens, TokensThatEnd } from "@/components/tokens/tokens-that-end";
 import { api } from "@/components/ui/api";
@@ -9,11 +9,10 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { FormNewPassword } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import type { OwnedTokens } from "@/lib/reports/user-access";
-import type { Enrolment } from "@/lib/sign-in/local/own-account";
 import type { Passkey } from "@/lib/sign-in/local/passkeys";
 import { CurrentPassword } from "./current-password";
 import { Passkeys } from "./passkeys";
-import { EnrolmentDialog, RecoveryCodesDialog } from "./second-factor-dialogs";
+import { useEnrolment } from "./use-enrolment";
 
 interface SignInMethodsProps {
   secondFactor: boolean;
@@ -26,8 +25,7 @@ interface SignInMethodsProps {
 export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, tokens }: SignInMethodsProps): ReactNode {
   const t = useTranslations();
   const router = useRouter();
-  const [enrolment, setEnrolment] = useState<Enrolment | null>(null);
-  const [codes, setCodes] = useState<string[] | null>(null);
+  const enrolment = useEnrolment();
 
   const changePassword = (
     <DialogButton label={t("methods.changePassword")}>
@@ -49,9 +47,7 @@ export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, token
     </DialogButton>
   );
   const toggle = (body: { currentPassword: string }): Promise<void> =>
-    secondFactor
-      ? api("POST /me/second-factor/remove", { body }).then(router.refresh)
-      : api("POST /me/second-factor", { body }).then(setEnrolment);
+    secondFactor ? api("POST /me/second-factor/remove", { body }).then(router.refresh) : enrolment.begin(body);
   const label = secondFactor ? t("methods.turnOff") : t("methods.setUp");
   const toggleSecondFactor = (
     <DialogButton label={label}>
@@ -89,17 +85,7 @@ export function SignInMethods({ secondFactor, recoveryCodesLeft, passkeys, token
         </ActionRow>
         <Passkeys passkeys={passkeys} />
       </div>
-      {enrolment && (
-        <EnrolmentDialog
-          enrolment={enrolment}
-          onClose={() => setEnrolment(null)}
-          onDone={(recoveryCodes) => {
-            setCodes(recoveryCodes);
-            router.refresh();
-          }}
-        />
-      )}
-      {codes && <RecoveryCodesDialog codes={codes} onClose={() => setCodes(null)} />}
+      {enrolment.dialogs}
     </Card>
   );
 }

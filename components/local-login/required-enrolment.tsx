@@ -1,23 +1,18 @@
 "use client";
-import { useRouter } from "next/navigation";
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { useTranslations } from "use-intl";
 import { CurrentPassword } from "@/components/account/current-password";
 import { Passkeys } from "@/components/account/passkeys";
-import { EnrolmentDialog, RecoveryCodesDialog } from "@/components/account/second-factor-dialogs";
-import { api } from "@/components/ui/api";
+import { useEnrolment } from "@/components/account/use-enrolment";
 import { buttonStyle } from "@/components/ui/button-style";
 import { ActionRow } from "@/components/ui/card";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormDialog } from "@/components/ui/form-dialog";
-import type { Enrolment } from "@/lib/sign-in/local/own-account";
 
 /** It stays mounted once `done`, so that the recovery codes stay on the screen. */
 export function RequiredEnrolment({ done, next }: { done: boolean; next: string }): ReactNode {
   const t = useTranslations();
-  const router = useRouter();
-  const [enrolment, setEnrolment] = useState<Enrolment | null>(null);
-  const [codes, setCodes] = useState<string[] | null>(null);
+  const enrolment = useEnrolment();
   const setUp = (
     <DialogButton label={t("methods.setUp")}>
       {(close) => (
@@ -25,7 +20,7 @@ export function RequiredEnrolment({ done, next }: { done: boolean; next: string 
           title={t("methods.setUp")}
           action={t("ui.continue")}
           initial={{ currentPassword: "" }}
-          onSubmit={(body) => api("POST /me/second-factor", { body }).then(setEnrolment)}
+          onSubmit={enrolment.begin}
           onClose={close}
         >
           <CurrentPassword />
@@ -48,17 +43,7 @@ export function RequiredEnrolment({ done, next }: { done: boolean; next: string 
           <Passkeys passkeys={[]} />
         </div>
       )}
-      {enrolment && (
-        <EnrolmentDialog
-          enrolment={enrolment}
-          onClose={() => setEnrolment(null)}
-          onDone={(recoveryCodes) => {
-            setCodes(recoveryCodes);
-            router.refresh();
-          }}
-        />
-      )}
-      {codes && <RecoveryCodesDialog codes={codes} onClose={() => setCodes(null)} />}
+      {enrolment.dialogs}
     </>
   );
 }
