@@ -1,6 +1,7 @@
 import { headers } from "next/headers";
 import type { ReactNode } from "react";
-import { pageLanguageMenu, pageText, requestedUrl, sessionInConsole } from "@/app/_lib/language";
+import { pageLanguageMenu, pageText, sessionInConsole } from "@/app/_lib/language";
+import { requestedUrl } from "@/app/_lib/requested-url";
 import { ErrorPage } from "@/components/shell/error-page";
 import { canRead } from "@/lib/accounts/actor";
 import { accountView } from "@/lib/accounts/view";

@@ -1,24 +1,16 @@
 import { headers } from "next/headers";
 import { canRead } from "@/lib/accounts/actor";
-import { PATH_HEADER } from "@/lib/platform/caller";
 import { callerOf, splitTarget } from "@/lib/platform/http/request";
 import { type LanguageMenu, languageMenu } from "@/lib/platform/i18n/language-menu";
 import { textIn } from "@/lib/platform/i18n/languages";
 import { ENGLISH, type Text } from "@/lib/platform/i18n/text";
 import { BASE_PATH, isConsolePath } from "@/lib/platform/urls";
 import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
+import { requestedUrl } from "./requested-url";
 import { currentSession } from "./session";
 
 /** The language of the person who is asking, whatever the page. */
 export const ownLanguage = async (): Promise<string> => callerOf(await headers()).language;
-
-/** The path and query that were asked for, without the parameter that Next.js adds when it navigates. */
-export async function requestedUrl(): Promise<string> {
-  const { path, query } = splitTarget((await headers()).get(PATH_HEADER) ?? BASE_PATH);
-  const rest = new URLSearchParams(query);
-  rest.delete("_rsc");
-  return rest.size > 0 ? `${path}?${rest}` : path;
-}
 
 /** The session, if this is a page of the console. The root layout asks, and no error page could show its failure. */
 export async function sessionInConsole(): Promise<Session | null> {

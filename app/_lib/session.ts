@@ -1,13 +1,12 @@
-import { headers } from "next/headers";
 import { forbidden, redirect } from "next/navigation";
 import { cache } from "react";
 import { auth } from "@/auth";
 import type { Actor } from "@/lib/accounts/actor";
 import { canRead } from "@/lib/accounts/actor";
 import { noteConsoleUse } from "@/lib/activity/application-use";
-import { PATH_HEADER } from "@/lib/platform/caller";
 import { BASE_PATH, queryString } from "@/lib/platform/urls";
 import { findLiveOrEnrolling, findSession, type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
+import { requestedUrl } from "./requested-url";
 
 export const currentSession = cache(async (): Promise<Session | null> => findSession((await auth())?.ref ?? null));
 
@@ -19,8 +18,7 @@ export const currentOrEnrollingSession = async (): Promise<Session | null> =>
 export async function requireSession(): Promise<Session> {
   const session = await currentSession();
   if (session) return session;
-  const wanted = new URL((await headers()).get(PATH_HEADER) ?? BASE_PATH, "http://unused");
-  wanted.searchParams.delete("_rsc");
+  const wanted = new URL(await requestedUrl(), "http://unused");
   const next = wanted.pathname === BASE_PATH ? null : wanted.pathname + wanted.search;
   if (await currentOrEnrollingSession()) redirect(`/second-factor${queryString({ next })}`);
   redirect(`/login${queryString({ accountName: wanted.searchParams.get("accountName"), next })}`);
