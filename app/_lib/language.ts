@@ -1,4 +1,5 @@
 import { headers } from "next/headers";
+import { cache } from "react";
 import { canRead } from "@/lib/accounts/actor";
 import { callerOf, splitTarget } from "@/lib/platform/http/request";
 import { type LanguageMenu, languageMenu } from "@/lib/platform/i18n/language-menu";
@@ -10,7 +11,7 @@ import { requestedUrl } from "./requested-url";
 import { currentSession } from "./session";
 
 /** The language of the person who is asking, whatever the page. */
-export const ownLanguage = async (): Promise<string> => callerOf(await headers()).language;
+export const ownLanguage = cache(async (): Promise<string> => callerOf(await headers()).language);
 
 /** The session, if this is a page of the console. The root layout asks, and no error page could show its failure. */
 export async function sessionInConsole(): Promise<Session | null> {
@@ -24,7 +25,7 @@ async function isEnglishOnly(): Promise<boolean> {
   return session ? canRead(sessionActor(session)) : splitTarget(await requestedUrl()).path === `${BASE_PATH}/setup`;
 }
 
-export const pageLanguage = async (): Promise<string> => ((await isEnglishOnly()) ? ENGLISH : ownLanguage());
+export const pageLanguage = cache(async (): Promise<string> => ((await isEnglishOnly()) ? ENGLISH : ownLanguage()));
 
 export const pageText = async (): Promise<Text> => textIn(await pageLanguage());
 
