@@ -139,6 +139,14 @@ describe("a secret both by Basic and in the body", () => {
   });
 });
 
+test("an unknown client ID that comes by Basic is logged, without the secret", async () => {
+  const headers = { authorization: `Basic ${btoa("no%2Dbody:its-secret")}` };
+  await app.redeem("any", { client_id: "", client_secret: "" }, { headers });
+  const { client } = await lastChecks(api);
+  expect(client).toContain('the client ID "no-body"');
+  expect(client).not.toContain("its-secret");
+});
+
 test("a confidential client's refresh token is not rotated, works twice at once, has current roles and outlives a new sign-in", async () => {
   const browser = await member("refreshed");
   const tokens = await app.tokens(browser);

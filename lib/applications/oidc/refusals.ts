@@ -4,6 +4,7 @@ import type { LoggedCaller } from "@/lib/platform/caller";
 import { quote, quoteAll } from "@/lib/platform/text";
 import { MINUTE } from "@/lib/platform/time";
 import { nearMiss } from "@/lib/saml/checks/near-miss";
+import { basicCredentials } from "./basic-credentials";
 import { type Client, clientOf, type FailedOidcCheck, type RequestContext } from "./request-context";
 
 function unregistered(client: Client, what: string, came: string, expected: string[]): FailedOidcCheck {
@@ -78,11 +79,9 @@ export function failedCheckOf({ account, context, error, failedCheck }: RequestC
   if (error.error === "login_required" || error.error === "consent_required" || (route === "userinfo" && !client))
     return null;
   if (!client) {
-    const basic = Buffer.from(context.get("authorization").slice("Basic ".length), "base64")
-      .toString()
-      .split(":", 1)[0];
+    const basic = basicCredentials(context.get("authorization"));
     // A very long client ID is not logged, because it may be a secret that was pasted into the wrong field.
-    const id = String(params.client_id ?? basic).replace(/^.{40,}$/s, "(too long for an ID)");
+    const id = String(params.client_id ?? basic?.id ?? "").replace(/^.{40,}$/s, "(too long for an ID)");
     const cause = `A request came with the client ID ${quote(id)}, and this account has no such application (${libraryMessage}). Copy the Client ID and the Issuer from the application's page.`;
     return { check: "client", cause };
   }

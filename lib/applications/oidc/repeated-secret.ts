@@ -1,17 +1,9 @@
 // Some clients send their credentials both by Basic and in the body. oidc-provider refuses that, even if they agree.
 
-import { unescape as percentDecoded } from "node:querystring";
 import type { AccountView } from "@/lib/accounts/view";
 import { sameSecret } from "@/lib/platform/ids";
+import { basicCredentials } from "./basic-credentials";
 import { clientOf, type FailedOidcCheck } from "./request-context";
-
-/** The ID and the secret are each form-encoded (RFC 6749, section 2.3.1). */
-function basicCredentials(authorization: string): { id: string; secret: string } | undefined {
-  const [, encoded = ""] = /^Basic +(\S+)$/i.exec(authorization) ?? [];
-  const decoded = Buffer.from(encoded, "base64").toString().replaceAll("+", " ");
-  const [, id, secret = ""] = /^([^:]*):(.*)$/s.exec(decoded) ?? [];
-  return id === undefined ? undefined : { id: percentDecoded(id), secret: percentDecoded(secret) };
-}
 
 /** Compares a secret in the body with the Authorization header. Returns "once" unless the request has both. */
 export function compareCredentials(
