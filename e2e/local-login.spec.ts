@@ -13,6 +13,8 @@ test("an administrator sets the policy, confirms a lock-out, and sets up a secon
   await admin.fill({ "Allowed networks": "10.0.0.0/8\noffice" });
   await admin.press("Save");
   await admin.sees('"office" is not a CIDR range');
+  await admin.fill({ "Allowed networks": "127.0.0.1\n::1" });
+  await admin.sees("local login from it is allowed");
   await admin.fill({ "Allowed networks": "10.0.0.0/8" });
   await admin.sees("local login from it is refused");
   await admin.press("Save");

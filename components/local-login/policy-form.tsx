@@ -11,13 +11,17 @@ import { saveChanges } from "@/components/ui/save-changes";
 import { SaveForm } from "@/components/ui/save-form";
 import type { OnSubmit } from "@/components/ui/use-submit";
 import { decideFactor, type FactorFacts, type LocalLoginPolicy, MAX_NETWORKS } from "@/lib/accounts/local-login-policy";
-import { allowsAddress, isNetwork } from "@/lib/accounts/networks";
+import { allowsAddress, asNetwork, isNetwork } from "@/lib/accounts/networks";
 import { isApiError } from "@/lib/platform/api-error";
 
 type Values = Omit<LocalLoginPolicy, "networks"> & { networks: string };
 
 const toValues = (policy: LocalLoginPolicy): Values => ({ ...policy, networks: policy.networks.join("\n") });
-const networksIn = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
+const networksIn = (text: string): string[] =>
+  text
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map(asNetwork);
 
 const saving = (confirm: boolean): OnSubmit<Values> =>
   saveChanges({
@@ -30,7 +34,11 @@ const saving = (confirm: boolean): OnSubmit<Values> =>
 function AddressVerdict({ address }: { address: string }): ReactNode {
   const networks = networksIn(useWatch<Values, "networks">({ name: "networks" }));
   if (!networks.every(isNetwork))
-    return <Notice tone="neutral">Your address is {address}. Not every entry above is a CIDR range yet.</Notice>;
+    return (
+      <Notice tone="neutral">
+        Your address is {address}. Not every entry above is a CIDR range or an IP address yet.
+      </Notice>
+    );
   const allowed = allowsAddress(networks, address);
   return (
     <Notice tone={allowed ? "good" : "warn"}>
@@ -113,7 +121,7 @@ export function PolicyForm({ policy, address, ownFactors }: PolicyFormProps): Re
             optional
             rows={4}
             spellCheck={false}
-            help={`Up to ${MAX_NETWORKS} CIDR ranges, one on each line, such as 192.0.2.0/24. Empty means any. Behind a proxy, set GATEHOUSE_TRUSTED_PROXIES first.`}
+            help={`Up to ${MAX_NETWORKS} CIDR ranges or IP addresses, one on each line, such as 192.0.2.0/24. Empty means any. Behind a proxy, set GATEHOUSE_TRUSTED_PROXIES first.`}
           />
           <AddressVerdict address={address} />
         </Card>

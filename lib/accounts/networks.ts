@@ -6,6 +6,12 @@ import ipaddr from "ipaddr.js";
 export const isNetwork = (text: string): boolean =>
   ipaddr.IPv4.isValidCIDRFourPartDecimal(text) || (ipaddr.IPv6.isValidCIDR(text) && !text.includes("%"));
 
+/** Turns a single address into the range that holds only it. Returns any other text as it is. */
+export function asNetwork(text: string): string {
+  const range = `${text}/${text.includes(":") ? 128 : 32}`;
+  return isNetwork(range) ? range : text;
+}
+
 function contains(network: string, address: ipaddr.IPv4 | ipaddr.IPv6): boolean {
   if (!ipaddr.isValidCIDR(network)) return false;
   const [range, bits] = ipaddr.parseCIDR(network);

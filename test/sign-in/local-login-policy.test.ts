@@ -71,13 +71,31 @@ describe("the policy", () => {
     expect([await put(headers.get("etag"), true), await put(headers.get("etag"), false)]).toEqual([200, 412]);
   });
 
-  test.each(["10.0.0.1", "10.0.0.0/33", "010.0.0.0/8", "10/8", "::/129", "fe80::%eth0/64", "office", ""])(
-    "refuses the network %j",
-    async (network) => {
-      const { status, body } = await api.call("PUT", PATH, { networks: ["127.0.0.0/8", network] });
-      expect([status, body.errors.map(({ path }) => path)]).toEqual([400, ["networks.1"]]);
-    },
-  );
+  test("takes a single address as the range that holds only it", async () => {
+    const { networks } = await setPolicy({ networks: [" 192.0.2.7 ", "2001:db8::7", "10.0.0.0/8"] });
+    expect(networks).toEqual(["192.0.2.7/32", "2001:db8::7/128", "10.0.0.0/8"]);
+    const admitted = [];
+    for (const from of ["192.0.2.7", "192.0.2.6", "2001:db8::7", "2001:db8::6"])
+      if ((await logIn("admin", { from })).last.session) admitted.push(from);
+    expect(admitted).toEqual(["192.0.2.7", "2001:db8::7"]);
+  });
+
+  test.each([
+    "010.0.0.1",
+    "10.1",
+    "fe80::1%eth0",
+    "10.0.0.1:443",
+    "10.0.0.0/33",
+    "010.0.0.0/8",
+    "10/8",
+    "::/129",
+    "fe80::%eth0/64",
+    "office",
+    "",
+  ])("refuses the network %j", async (network) => {
+    const { status, body } = await api.call("PUT", PATH, { networks: ["127.0.0.0/8", network] });
+    expect([status, body.errors.map(({ path }) => path)]).toEqual([400, ["networks.1"]]);
+  });
 
   test("states the limit on networks", async () => {
     const { body } = await api.call("PUT", PATH, { networks: Array(101).fill("127.0.0.0/8") });

@@ -1,15 +1,16 @@
 import { z } from "zod";
 import { MAX_NETWORKS } from "@/lib/accounts/local-login-policy";
-import { isNetwork } from "@/lib/accounts/networks";
+import { asNetwork, isNetwork } from "@/lib/accounts/networks";
 import { quote } from "@/lib/platform/text";
 
 const networkSchema = z
   .string()
   .trim()
   .max(64, { abort: true })
+  .overwrite(asNetwork)
   .refine(isNetwork, {
     error: ({ input }) =>
-      `${quote(String(input))} is not a CIDR range. Use a form such as 192.0.2.0/24, 192.0.2.7/32 or 2001:db8::/32.`,
+      `${quote(String(input))} is not a CIDR range or an IP address. Use a form such as 192.0.2.0/24, 2001:db8::/32 or 192.0.2.7.`,
   });
 
 export const localLoginPolicySchema = z.strictObject({
