@@ -63,6 +63,10 @@ test("an auditor learns who could open Payroll on a past day, since when, why, a
   await auditor.field("Show").selectOption("Payroll");
   await expect(rows).toHaveText([/^cy/]);
 
+  await auditor.openTab("access-review?application=payroll&at=banana");
+  await auditor.sees('The link asks for the review as of "banana".');
+  await expect(page.getByRole("link", { name: "Export CSV" })).toHaveCount(0);
+  await auditor.looksRight("review-unreadable-time");
   await auditor.field("As of").fill(dayOf(30));
   await auditor.sees("when the history begins");
   await auditor.looksRight("review-too-early");

@@ -89,10 +89,15 @@ const idOf = ({ userId, applicationId }: Access): string => userId + application
 
 const UNUSED = [30, 60, 90, 180].map((days): [string, string] => [`${days}`, `Not used for ${days} days`]);
 
+export interface ReviewFailure {
+  title: string;
+  text: ReactNode;
+}
+
 interface AccessTableProps extends ListData<Access> {
   applications: [slug: string, name: string][];
   /** Why the review cannot be read under this query. */
-  failure?: ReactNode;
+  failure?: ReviewFailure;
 }
 
 export function AccessTable({ applications, failure, ...list }: AccessTableProps): ReactNode {
@@ -113,8 +118,8 @@ export function AccessTable({ applications, failure, ...list }: AccessTableProps
       controls={(props) => <AsOf {...props} />}
       noMatch={
         failure && (
-          <EmptyState icon={<CalendarX />} title="The history does not cover this">
-            {failure}
+          <EmptyState icon={<CalendarX />} title={failure.title}>
+            {failure.text}
           </EmptyState>
         )
       }
