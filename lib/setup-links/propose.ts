@@ -82,18 +82,21 @@ export const connectionUpdateSchema = z.strictObject({
   submit: z.boolean().default(false),
 });
 
+const givenSchema = z.object({
+  saml: z.looseObject({ attributes: z.looseObject({}).default({}), groups: z.looseObject({}).default({}) }),
+});
+
 /** Returns `saml` with the given settings. It throws for any that a link may not write. */
-function withConnection(saml: SamlSettings, given: object): SamlSettings {
-  const shape = z.object({
-    saml: z.looseObject({ attributes: z.looseObject({}), groups: z.looseObject({}) }).partial(),
-  });
-  const { attributes = {}, groups = {}, ...rest } = parse(shape, { saml: given }).saml;
-  const names = settingNames({ ...rest, attributes, groups } as SamlSettings);
-  const refused = names.filter((name) => !(CONNECTION_SETTINGS as readonly string[]).includes(name)).slice(0, 50);
+function withConnection(saml: SamlSettings, input: object): SamlSettings {
+  const given = parse(givenSchema, { saml: input }).saml as unknown as SamlSettings;
+  const names = settingNames(given);
+  // A key such as "attributes.id" only looks like the nested setting.
+  const isWritable = (name: string): boolean =>
+    CONNECTION_SETTINGS.some((each) => each === name) && !(name.includes(".") && name in given);
+  const refused = names.filter((name) => !isWritable(name)).slice(0, 50);
   if (refused.length > 0)
     throw invalid(...refused.map((name) => ({ path: `saml.${name}`, message: "A set-up link cannot change this." })));
-  const changed = withSettingsFrom(saml, { ...rest, attributes, groups } as SamlSettings, names);
-  const { mappings, ...others } = changed;
+  const { mappings, ...others } = withSettingsFrom(saml, given, names);
   return { ...parse(z.object({ saml: draftSamlSchema }), { saml: others }).saml, mappings };
 }
 
