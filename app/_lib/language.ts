@@ -5,7 +5,7 @@ import { callerOf, splitTarget } from "@/lib/platform/http/request";
 import { type LanguageMenu, languageMenu } from "@/lib/platform/i18n/language-menu";
 import { textIn } from "@/lib/platform/i18n/languages";
 import { ENGLISH, type Text } from "@/lib/platform/i18n/text";
-import { BASE_PATH, isConsolePath } from "@/lib/platform/urls";
+import { BASE_PATH, isConsolePath, SETUP_LINK_PATH } from "@/lib/platform/urls";
 import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 import { requestedUrl } from "./requested-url";
 import { currentSession } from "./session";
@@ -19,10 +19,11 @@ export async function sessionInConsole(): Promise<Session | null> {
   return isConsolePath(path.slice(BASE_PATH.length)) ? currentSession().catch(() => null) : null;
 }
 
-/** The console and the setup page are in English. Someone who is refused there reads that in their own language. */
+/** The console and the set-up pages are in English. Someone who is refused there reads that in their own language. */
 async function isEnglishOnly(): Promise<boolean> {
   const session = await sessionInConsole();
-  return session ? canRead(sessionActor(session)) : splitTarget(await requestedUrl()).path === `${BASE_PATH}/setup`;
+  const path = splitTarget(await requestedUrl()).path.slice(BASE_PATH.length);
+  return session ? canRead(sessionActor(session)) : path === "/setup" || path === SETUP_LINK_PATH;
 }
 
 export const pageLanguage = cache(async (): Promise<string> => ((await isEnglishOnly()) ? ENGLISH : ownLanguage()));

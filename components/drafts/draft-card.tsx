@@ -68,15 +68,15 @@ export function DraftCard({ draft, save }: { draft: DraftSummary; save: Saving }
         <Notice tone="warn">
           The saved settings have changed since this draft began.{" "}
           {conflicts.length > 0
-            ? `Both have changed ${fieldLabels(conflicts.map(({ field }) => field))}, so you choose between them when you open it.`
-            : "Opening it keeps the changes of both."}
+            ? `Both have changed ${fieldLabels(conflicts.map(({ field }) => field))}. ${isOpen ? "The form has the values that you chose." : "You choose between them when you open it."}`
+            : "Publishing it keeps the changes of both."}
         </Notice>
       )}
       <Fold key={`${isOpen}`} title="Changes" hint={count(changed, "setting")} open={!isOpen}>
-        <Difference {...changes} label="Changes in the draft" columns={["Before the draft", "In the draft"]} />
+        <Difference {...changes} label="Changes in the draft" columns={["Before", "Draft"]} />
         {changedSince > 0 && (
           <Part title="Saved since the draft began">
-            <Difference {...savedSince} label="Saved since" columns={["Before the draft", "Saved now"]} />
+            <Difference {...savedSince} label="Saved since" columns={["Before", "Saved"]} />
           </Part>
         )}
       </Fold>

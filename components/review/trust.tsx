@@ -47,12 +47,6 @@ export function NewTrust({ trust, proposedBy = [] }: { trust: Trust; proposedBy?
           The certificates are replaced daily, without a review, from <span className="literal">{metadataUrl}</span>
         </p>
       )}
-      <p>Whoever {holders.join(", or ")} can:</p>
-      <ul className="grid list-disc gap-1 pl-5">
-        {whom(trust).map((sentence) => (
-          <li key={sentence}>{sentence}</li>
-        ))}
-      </ul>
       {proposedBy.length > 0 && (
         <Notice tone="warn">
           Anyone who had the set-up link {quoteAll(proposedBy)} could have entered this. Confirm{" "}
@@ -62,6 +56,12 @@ export function NewTrust({ trust, proposedBy = [] }: { trust: Trust; proposedBy?
           with the IdP's owner, such as by phone.
         </Notice>
       )}
+      <p>Whoever {holders.join(", or ")} can:</p>
+      <ul className="grid list-disc gap-1 pl-5">
+        {whom(trust).map((sentence) => (
+          <li key={sentence}>{sentence}</li>
+        ))}
+      </ul>
     </Part>
   );
 }

@@ -37,7 +37,7 @@ export function ConnectionForm({ invitation }: { invitation: Invitation }): Reac
     </Button>
   );
   return (
-    <main className="mx-auto grid max-w-4xl grid-cols-1 gap-4 px-4 py-8 sm:px-8">
+    <main className="mx-auto grid max-w-5xl grid-cols-1 gap-4 px-4 py-8 sm:px-8">
       <BrandMark brand={brand} />
       <div className="grid gap-1.5 py-2">
         <h1 className="text-2xl font-semibold tracking-tight">
