@@ -10,6 +10,7 @@ import { OPERATIONS } from "@/lib/api/operations/all";
 import { databaseEnv } from "@/test/support/database";
 import { HttpBrowser } from "@/test/support/http-browser";
 import { connect, me, samlSettings } from "@/test/support/idp";
+import { createLink } from "@/test/support/setup-link";
 import { submitForm, submitLogin } from "@/test/support/submit-login";
 
 const ROUTES = OPERATIONS.map((each) => ({ ...each, ...methodAndPath(each) }));
@@ -29,7 +30,10 @@ await owner.must("POST", "/users", { username: "plain", password, roles: allButA
 await owner.must("POST", "/keys", { use: "encryption" });
 await submitLogin(new HttpBrowser(address), { username: MARK, password });
 await owner.must("POST", "/identity-providers", { slug: "second", name: MARK, saml });
+const link = await createLink(address, owner, { slug: "second", name: MARK });
+await owner.must("PUT", "/authentication/draft", { saml: { idpEntityId: `${MARK}-draft` } });
 const ids = {
+  "identity-providers": link.id,
   "sign-ins": (await owner.must("GET", "/sign-ins")).items[0].id,
   users: (await owner.must("POST", "/users", { username: MARK, password, roles: ["User"] })).id,
   roles: (await owner.must("POST", "/roles", { name: MARK })).id,
@@ -65,6 +69,9 @@ const [nobody, plain, boss, admin] = [
   await browserOf({ accountName: "other", username: "boss", password: "the boss's password" }),
   await browserOf({ username: "admin", password }),
 ];
+await link.propose();
+// This browser has whatever cookies a test sign-in through the link leaves behind.
+const { browser: linkHolder } = await link.test();
 const byCookie = (browser, origin = url) =>
   apiClient(address, { cookie: browser.cookiesFor("/controller/api"), origin });
 ids.me = (await byCookie(admin).must("GET", "/me/sessions")).items[0].id;
@@ -115,6 +122,13 @@ const API = {
   "PUT /audit/retention": [{ days: null }, 200],
   "GET /authentication": [undefined, 200],
   "PUT /authentication": [{ provider: "local" }, 200],
+  "GET /authentication/draft": [undefined, 404],
+  "GET /authentication/draft/review": [undefined, 404],
+  "DELETE /authentication/draft": [undefined, 404],
+  "PUT /authentication/draft": [{}, 200],
+  "GET /identity-providers/{slug}/setup-links": [undefined, 404],
+  "POST /identity-providers/{slug}/setup-links": [{ name: "x" }, 404],
+  "DELETE /identity-providers/{slug}/setup-links/{id}": [undefined, 404],
   "GET /authentication/status": [undefined, 200],
   "POST /authentication/impact": [{ provider: "local" }, 200],
   "GET /authentication/health": [undefined, 200],
@@ -230,9 +244,10 @@ const TABS = [
   "audit",
   "tokens",
 ];
-/** All but the API's are open to anyone, and have tests of their own. */
+/** All but the two APIs' are open to anyone, and have tests of their own. */
 const HANDLERS = [
   ...["auth", "complete", "login", "logout", "metadata", "test"].map((name) => `(saml)/saml-${name}`),
+  "api/setup-link/[...path]",
   "api/v1/[[...path]]",
   "auth/enter",
   "auth/verify",
@@ -270,6 +285,7 @@ test.each(Object.entries(API))("%s", async (route, [body, foreignStatus]) => {
   const before = await lastChange();
 
   expect([await status(byCookie(nobody)), await status(withToken("gatehouse_made-up"))]).toEqual([401, 401]);
+  for (const caller of [withToken(link.token), byCookie(linkHolder)]) expect(await status(caller)).toBe(401);
   expect(await status(byCookie(plain))).toBe(path.startsWith("/me") ? foreignStatus : 403);
   if (!path.startsWith("/me")) expect(await status(withToken(plainToken))).toBe(403);
   if (method !== "GET")
@@ -290,6 +306,26 @@ test.each(
   const call = { actor: { admin: false }, params: {}, query: {}, body: {} };
   await expect(csv(call)).rejects.toMatchObject({ code: "forbidden" });
   await expect(handle(call)).rejects.toMatchObject({ code: "forbidden" });
+});
+
+test.each([...TABS.map((tab) => `settings/administration/${tab.replace("[id]", idFor(tab))}`), "", "help/README.md"])(
+  "a set-up link does not open the page /%s",
+  async (page) => {
+    const { status, headers, text } = await linkHolder.open(`/controller${page && "/"}${page}`, {
+      headers: link.credentials,
+    });
+    expect(status).toBe(307);
+    expect(headers.location).toContain("/login");
+    expect(text).not.toContain(MARK);
+  },
+);
+
+test("a set-up link passes no session check, is no SCIM token, and reaches no log", async () => {
+  for (const path of ["auth/verify?accountName=default", "scim/v2/Users"])
+    expect((await linkHolder.open(`/controller/${path}`, { headers: link.credentials })).status).toBe(401);
+  expect(await link.works()).toBe(true);
+  expect(gatehouse.output).toContain("/api/setup-link/");
+  expect(gatehouse.output).not.toContain(link.token.slice(-20));
 });
 
 describe.each([
@@ -339,8 +375,8 @@ const SECRETS = new RegExp(
     "PRIVATE KEY",
   ].join("|"),
 );
-// These return a secret, or an administrator's own test.
-const CLOSED = ["/alerts/secret", "/saml/tests/{id}"];
+// These return a secret, or the assertion of a test sign-in.
+const CLOSED = ["/alerts/secret", "/authentication/draft/review", "/saml/tests/{id}"];
 
 describe("a read-only role", () => {
   test.each(ROUTES.filter(({ anyUser }) => !anyUser).map(({ method, path }) => [method, path]))(

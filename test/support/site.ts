@@ -7,6 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, vi } from "vitest";
 import * as samlTest from "@/app/(saml)/saml-test/route";
+import * as setupLinkApi from "@/app/api/setup-link/[...path]/route";
 import * as jsonApi from "@/app/api/v1/[[...path]]/route";
 import * as enter from "@/app/auth/enter/route";
 import * as logout from "@/app/logout/route";
@@ -36,7 +37,8 @@ export const PASSWORD = "a long test password";
 const IN_NEXT_JS = { "/controller/logout": logout, "/controller/saml-test": samlTest, "/controller/auth/enter": enter };
 
 function handle(request, response) {
-  const handlers = IN_NEXT_JS[request.url.split("?")[0]] ?? jsonApi;
+  const path = request.url.split("?")[0];
+  const handlers = IN_NEXT_JS[path] ?? (path.startsWith("/controller/api/setup-link/") ? setupLinkApi : jsonApi);
   return callHandler(insideNextJs(handlers[request.method]), request, response);
 }
 
