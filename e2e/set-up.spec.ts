@@ -9,7 +9,7 @@ async function expectBrunoGetsHisRole(visitor) {
   await expect(bruno.card("Your roles")).toContainText('Dashboard ViewerFrom the group "Engineering"');
 }
 
-test("an IdP is connected in at most 12 clicks, with nothing typed", async ({ admin, api, idp, visitor }) => {
+test("an IdP is connected in at most eight clicks, with nothing typed", async ({ admin, api, idp, visitor }) => {
   const { page } = admin;
   await admin.openTab("authentication");
   await page.evaluate(() => {
@@ -33,8 +33,8 @@ test("an IdP is connected in at most 12 clicks, with nothing typed", async ({ ad
   await admin.sees("These settings passed a test sign-in.");
   await expect(admin.card("Status")).toBeInViewport();
 
-  // One click is at the IdP, and one is in the system's file picker.
-  expect((await page.evaluate(() => window.clicks)) + 2).toBeLessThanOrEqual(12);
+  // One more click is at the IdP. The two Copy buttons and the system's file picker are not counted.
+  expect((await page.evaluate(() => window.clicks)) + 1 - 2).toBeLessThanOrEqual(8);
   expect((await api.must("GET", "/authentication")).saml.attributes).toEqual({
     id: "employeeId",
     username: null,
