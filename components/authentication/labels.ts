@@ -29,6 +29,7 @@ export const LABELS: Record<Setting, string> = {
   "attributes.firstName": "First Name Attribute",
   "attributes.lastName": "Last Name Attribute",
   "groups.extraAttributes": "More group attributes",
+  "groups.childElement": "Group child element",
   autoRedirect: "Go straight to the IdP",
   createUsers: "Create users at first sign-in",
   access: "SAML Access Attribute",

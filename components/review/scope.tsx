@@ -46,7 +46,7 @@ export function Scope({ simulation, test }: { simulation: Simulation; test?: Tes
       `For ${alreadyRefused.toLocaleString("en")} of them it fails with or without this change, so the effect on them is not known.`,
     alreadyRefused > 0 && refusedCount === 0 && alreadyRefused < total && "It refuses none of the others.",
     notSimulated > 0 &&
-      `${count(notSimulated, "person was", "people were")} not simulated, because no recent sign-in of theirs is kept or the limit was reached.`,
+      `${count(notSimulated, "person was", "people were")} not simulated, because no recent sign-in of theirs is kept in full, or the limit was reached.`,
     leftOut.count > 0 && `That includes ${count(leftOut.count, "console user")}: ${quoteAll(leftOut.usernames, 4)}.`,
     total > 0 &&
       predatesFailure &&

@@ -6,7 +6,7 @@ import { dictionary, withoutLimits } from "@/lib/platform/validate";
 import { mappingSchema, pushedGroupSchema } from "@/lib/role-mapping/schemas";
 import type { AssertionFacts } from "@/lib/saml/definitions/assertion";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
-import { checksSchema, responseReportSchema, verdictSchema } from "@/lib/saml/definitions/schemas";
+import { checksSchema, childElementsSchema, responseReportSchema, verdictSchema } from "@/lib/saml/definitions/schemas";
 import type { SettingName } from "@/lib/saml/definitions/setting-names";
 import { SYMPTOM_IDS } from "@/lib/saml/definitions/symptoms";
 import { samlSchema } from "@/lib/saml/settings";
@@ -99,10 +99,13 @@ const assertionFacts: z.ZodType<AssertionFacts> = z.object({
   audiences: z.array(texts),
   nameId: z.object({ value: text, format: optionalText }).nullable(),
   authnContexts: texts,
-  attributes: z.array(z.object({ name: text, friendlyName: optionalText, values: texts })),
+  attributes: z.array(
+    z.object({ name: text, friendlyName: optionalText, values: texts, childElements: childElementsSchema.optional() }),
+  ),
   signatures: z.array(z.object({ fingerprint: text, keyHash: text, hashes: texts })),
   encrypted: flag,
   solicited: flag,
+  keepsChildElements: flag.default(false),
 });
 
 const healthState = z.object({

@@ -77,7 +77,10 @@ export async function simulatePeople(
   const consoleUsers = [...byAccess.full, ...byAccess.read];
   const recent = (await recentlySignedIn(account.idp)).filter((id) => counts(index.users.get(id)));
   const kept = await pastSignInsOf(account, [...new Set([...consoleUsers.map(({ id }) => id), ...recent])]);
-  const { signIns, without } = await underSavedSettings(account, saved, kept);
+  // Where only the joined text is kept, nobody can tell which group a child element would give.
+  const readsChildElement = Boolean(saved?.groups.childElement || next.groups.childElement);
+  const usable = kept.filter(({ facts }) => facts.keepsChildElements || !readsChildElement);
+  const { signIns, without } = await underSavedSettings(account, saved, usable);
 
   const { accessChangedAt } = await loadHealth(db(), account.idp.id);
   const sameAccessRule = isDeepStrictEqual(saved?.access, next.access);

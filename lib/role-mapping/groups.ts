@@ -69,6 +69,8 @@ export function namesOfHeldGroups(distinguishedNames: readonly string[], groups:
 export interface GroupAttributes {
   attribute: string | null;
   extraAttributes?: string[];
+  /** Where a value has child elements, the local name of the one that holds the group. */
+  childElement?: string | null;
 }
 
 export const groupAttributeNames = ({ attribute, extraAttributes = [] }: GroupAttributes): string[] =>

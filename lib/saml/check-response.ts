@@ -4,6 +4,7 @@ import type { GroupAttributes, GroupFormat } from "@/lib/role-mapping/groups";
 import { groupAttributeNames } from "@/lib/role-mapping/groups";
 import { authnContextFailure, checkAccess, checkAccount } from "@/lib/saml/checks/access";
 import { attributeValues } from "@/lib/saml/checks/attributes";
+import { childElementWarning, groupValues } from "@/lib/saml/checks/child-elements";
 import { groupAttributeWarning, withGroupWarning } from "@/lib/saml/checks/groups";
 import { checkAudience, checkIssuer, checkRecipient, isOwnUrl } from "@/lib/saml/checks/parties";
 import { checkTime, windowFailure } from "@/lib/saml/checks/time";
@@ -58,14 +59,15 @@ export function checkClaims(claims: AssertionClaims, responseIssuer: string | nu
   const { attributes } = claims;
   const { verdict: username, identity } = checkUsername(claims, rules.attributes);
   const names = groupAttributeNames(rules.groups);
-  const { failure, ...groups } = readGroupsInTime(
-    names.flatMap((name) => attributeValues(attributes, name) ?? []),
-    rules.groups,
-  );
+  const { failure, ...groups } = readGroupsInTime(groupValues(attributes, rules.groups), rules.groups);
   // Someone may have no groups in one of several attributes. Group overage is worth a warning even so.
   const present = hasGroupOverage(attributes) ? undefined : names.find((name) => attributeValues(attributes, name));
   const groupAttribute = present ?? names[0] ?? null;
   const access = checkAccess(attributes, rules.access);
+  const groupWarnings = [
+    groupAttributeWarning(attributes, groupAttribute),
+    childElementWarning(attributes, rules.groups),
+  ];
   const verdicts = {
     issuer: checkIssuer(claims, responseIssuer, rules.issuer),
     audience: checkAudience(claims, rules.entityId),
@@ -73,7 +75,7 @@ export function checkClaims(claims: AssertionClaims, responseIssuer: string | nu
     access:
       failure ??
       authnContextFailure(claims.authnContexts, rules.authnContexts) ??
-      withGroupWarning(access, groupAttributeWarning(attributes, groupAttribute)),
+      groupWarnings.reduce(withGroupWarning, access),
     username,
   };
   return { verdicts, identity, ...groups, accessDenied: access.result === "fail" };

@@ -1,8 +1,8 @@
 import type { XmlElement } from "libxml2-wasm";
-import type { Attribute, NameId, TimeWindow, VerifiedAssertion } from "@/lib/saml/definitions/assertion";
-import { BEARER } from "@/lib/saml/definitions/uris";
+import type { Attribute, ChildElement, NameId, TimeWindow, VerifiedAssertion } from "@/lib/saml/definitions/assertion";
+import { BEARER, NS } from "@/lib/saml/definitions/uris";
 import { instant } from "./checks/time";
-import { all, first, textOf } from "./xml";
+import { all, first, is, textOf } from "./xml";
 
 export function readNameId(element: XmlElement | null): NameId | null {
   if (!element) return null;
@@ -19,17 +19,32 @@ function readWindow(element: XmlElement): TimeWindow {
   return { notBefore: textOf(element, "@NotBefore"), notOnOrAfter: textOf(element, "@NotOnOrAfter") };
 }
 
+function readChildElements(value: XmlElement): ChildElement[] {
+  const children = all(value, "*");
+  // A NameID by itself is the standard way to send an identifier, and counts as the value's text.
+  if (children.length === 1 && is(children[0] as XmlElement, NS.saml, "NameID")) return [];
+  return children.map((child) => ({
+    name: child.name,
+    text: child.content,
+    ...(first(child, "*") && { nested: true }),
+  }));
+}
+
 function readAttribute(element: XmlElement): Attribute {
-  // Nested NameIDs are rare, so they are looked for once per attribute and not once per value.
-  const holdsNameIds = first(element, "saml:AttributeValue/saml:NameID") !== null;
+  // Child elements are rare, so they are looked for once per attribute and not once per value.
+  const holdsElements = first(element, "saml:AttributeValue/*") !== null;
+  const values = all(element, "saml:AttributeValue");
+  const childElements = holdsElements ? values.map(readChildElements) : [];
   return {
     name: element.attr("Name")?.value ?? "",
     friendlyName: element.attr("FriendlyName")?.value ?? null,
-    values: all(element, "saml:AttributeValue").map(
-      (value) => ((holdsNameIds && first(value, "saml:NameID")) || value).content,
-    ),
+    values: values.map((value) => ((holdsElements && first(value, "saml:NameID")) || value).content),
+    ...(childElements.some((children) => children.length > 0) && { childElements }),
   };
 }
+
+const childElementsOf = ({ childElements, values }: Attribute): ChildElement[][] =>
+  childElements ?? values.map(() => []);
 
 /** Repeated Attribute elements become one, in order. */
 function mergeAttributes(elements: XmlElement[]): Attribute[] {
@@ -37,6 +52,10 @@ function mergeAttributes(elements: XmlElement[]): Attribute[] {
   for (const attribute of elements.map(readAttribute)) {
     const earlier = merged.get(attribute.name);
     if (earlier) {
+      if (earlier.childElements || attribute.childElements) {
+        earlier.childElements = childElementsOf(earlier);
+        earlier.childElements.push(...childElementsOf(attribute));
+      }
       earlier.values.push(...attribute.values);
       earlier.friendlyName ??= attribute.friendlyName;
     } else {

@@ -19,6 +19,10 @@ export const MAX_MAPPINGS = 10_000;
 
 const optionalName = blankToNull(line(1024)).default(null);
 const uri = line(1024).regex(/^\S*$/, "Remove the spaces.");
+const localName = line(256).regex(
+  /^[^\s<>:/]*$/,
+  "Use the element's local name, without a prefix, brackets or spaces: name for <g:name>.",
+);
 const optionalUrl = blankToNull(webUrl()).default(null);
 
 const pastedCertificates = z
@@ -45,6 +49,7 @@ const groupsSchema = z
   .strictObject({
     attribute: optionalName,
     extraAttributes: z.array(line(1024).min(1)).max(5).default([]),
+    childElement: blankToNull(localName).default(null),
     format: z.enum(GROUP_FORMATS).default("multiple"),
     delimiter: z.string().max(16).default(";"),
     pattern: blankToNull(boundedText(500)).default(null),

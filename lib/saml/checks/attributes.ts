@@ -1,13 +1,16 @@
 import { fold, quote, quoteAll } from "@/lib/platform/text";
 import type { Attribute } from "@/lib/saml/definitions/assertion";
 
-/** Finds an attribute by Name, or else by FriendlyName. Returns null if it is absent. */
-export function attributeValues(attributes: Attribute[], name: string | null): string[] | null {
-  if (!name) return null;
+/** Finds an attribute by Name, or else all that have this FriendlyName. */
+export function attributesNamed(attributes: Attribute[], name: string): Attribute[] {
   const exactMatch = attributes.find((attribute) => attribute.name === name);
-  if (exactMatch) return exactMatch.values;
-  const friendly = attributes.filter((attribute) => attribute.friendlyName === name);
-  return friendly.length > 0 ? friendly.flatMap((attribute) => attribute.values) : null;
+  return exactMatch ? [exactMatch] : attributes.filter((attribute) => attribute.friendlyName === name);
+}
+
+/** Returns null if the attribute is absent. */
+export function attributeValues(attributes: Attribute[], name: string | null): string[] | null {
+  const found = name ? attributesNamed(attributes, name) : [];
+  return found.length > 0 ? found.flatMap((attribute) => attribute.values) : null;
 }
 
 export function caseVariant(attributes: Attribute[], name: string): string | undefined {

@@ -8,11 +8,21 @@ export interface NameId {
   spProvidedId: string | null;
 }
 
+export interface ChildElement {
+  /** The local name, in any namespace. */
+  name: string;
+  text: string;
+  /** Set where it has elements of its own, whose texts `text` joins. */
+  nested?: boolean;
+}
+
 export interface Attribute {
   name: string;
   friendlyName: string | null;
   /** As sent: not trimmed. */
   values: string[];
+  /** One list for each value. Left out where no value has child elements. */
+  childElements?: ChildElement[][];
 }
 
 export interface TimeWindow {
@@ -79,4 +89,6 @@ export interface AssertionFacts extends AssertionClaims {
   encrypted: boolean;
   /** False for an IdP-initiated sign-in. */
   solicited: boolean;
+  /** False where an earlier release stored it, which kept only the joined text of a value's child elements. */
+  keepsChildElements: boolean;
 }

@@ -40,6 +40,11 @@ export type IdpMetadata = z.infer<typeof idpMetadataSchema>;
 
 export const checksSchema = z.array(z.object({ id: z.enum(CHECK_IDS), ...verdictSchema.shape }));
 
+/** One list for each value of an attribute. */
+export const childElementsSchema = z.array(
+  z.array(z.object({ name: z.string(), text: z.string(), nested: z.boolean().optional() })),
+);
+
 /** The full result of a test sign-in or of the inspector. */
 export const responseReportSchema = z.object({
   accepted: z.boolean(),
@@ -53,6 +58,8 @@ export const responseReportSchema = z.object({
   attributes: dictionary(z.array(z.string())),
   /** Each attribute's FriendlyName, by its Name. */
   friendlyNames: dictionary(z.string()),
+  /** By Name, for the attributes whose values have child elements. Left out if there are none. */
+  childElements: dictionary(childElementsSchema).optional(),
   groups: z.array(z.string()),
   roles: z.array(effectiveRoleSchema),
 });

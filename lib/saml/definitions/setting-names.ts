@@ -37,6 +37,7 @@ export const RESPONSE_SETTINGS = [
 export const GROUP_SETTINGS = [
   "groups.attribute",
   "groups.extraAttributes",
+  "groups.childElement",
   "groups.format",
   "groups.delimiter",
   "groups.pattern",

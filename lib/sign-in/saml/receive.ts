@@ -130,6 +130,7 @@ function factsOf(
     signatures,
     encrypted,
     solicited: request !== null,
+    keepsChildElements: true,
   };
 }
 

@@ -21,6 +21,7 @@ export type { ResponseReport };
 export function reportOfChecks(checks: Check[], response: ReceivedResponse | null): ResponseReport {
   const { verified, identity, groups = [] } = response ?? {};
   const attributes = verified?.assertion.attributes ?? [];
+  const withChildren = attributes.flatMap(({ name, childElements }) => (childElements ? [[name, childElements]] : []));
   return {
     accepted: !firstFailure(checks),
     checks,
@@ -32,6 +33,7 @@ export function reportOfChecks(checks: Check[], response: ReceivedResponse | nul
     friendlyNames: Object.fromEntries(
       attributes.flatMap(({ name, friendlyName }) => (friendlyName ? [[name, friendlyName]] : [])),
     ),
+    ...(withChildren.length > 0 && { childElements: Object.fromEntries(withChildren) }),
     groups,
     roles: [],
   };
