@@ -51,6 +51,7 @@ const TEXT_FIELDS = [
   "sessionHours",
   "replayDays",
   "groups.extraAttributes",
+  "groups.childElement",
 ] as const;
 
 export function AdvancedSection({
@@ -220,6 +221,12 @@ export function AdvancedSection({
           optional
           rows={2}
           help="Up to five, one per line. They are read like the SAML Group Attribute."
+        />
+        <FormText
+          name="groups.childElement"
+          label={LABELS["groups.childElement"]}
+          optional
+          help="For group values with child elements: name reads ops from <name>ops</name><id>7</id>."
         />
         <Keys keys={keys} />
       </div>

@@ -9,7 +9,7 @@ import { suggestGroupFormat } from "@/lib/role-mapping/trace";
 import type { ResponseReport } from "@/lib/sign-in/saml/report";
 import { FORMATS, LABELS } from "./labels";
 import type { SetValue } from "./use-values";
-import type { Values } from "./values";
+import { groupValuesIn, type Values } from "./values";
 
 export interface Proposal {
   label: string;
@@ -91,7 +91,12 @@ export function proposalsFrom(report: ResponseReport, values: Values, firstSetUp
         apply: (set) => set(field, name),
       });
     const format =
-      field === "groups.attribute" && (firstSetUp || name !== current) && proposeGroupFormat(sent, values.groups);
+      field === "groups.attribute" &&
+      (firstSetUp || name !== current) &&
+      proposeGroupFormat(
+        groupValuesIn(report, { ...values.groups, attribute: name, extraAttributes: "" }),
+        values.groups,
+      );
     if (format) proposals.push(format);
   }
   const { issuer } = report;

@@ -10,6 +10,7 @@ import { Facts } from "@/components/ui/card";
 import { Fold } from "@/components/ui/fold";
 import { count } from "@/lib/platform/text";
 import type { ResponseReport } from "@/lib/sign-in/saml/report";
+import { ChildElementChoice } from "./child-element-choice";
 import { FormatSuggestion } from "./format-suggestion";
 import { useSetValue, useValue } from "./use-values";
 import { groupValuesIn } from "./values";
@@ -55,19 +56,22 @@ export function ReceivedAttributes({ report }: { report: ResponseReport }): Reac
   const uses = (name: string): ReactNode =>
     (Object.keys(USES) as (keyof typeof USES)[]).map((field) => <UseAs key={field} field={field} attribute={name} />);
   return (
-    <Fold
-      title="Attributes received"
-      hint={`${count(Object.keys(report.attributes).length, "attribute")}, and what to use each for`}
-    >
-      <Facts
-        facts={[
-          ["Issuer", issuer],
-          ["NameID", literal(report.nameId)],
-          ["Immutable ID", literal(report.immutableId)],
-        ]}
-      />
-      <AttributeTable report={report} actions={uses} />
-    </Fold>
+    <>
+      <ChildElementChoice report={report} />
+      <Fold
+        title="Attributes received"
+        hint={`${count(Object.keys(report.attributes).length, "attribute")}, and what to use each for`}
+      >
+        <Facts
+          facts={[
+            ["Issuer", issuer],
+            ["NameID", literal(report.nameId)],
+            ["Immutable ID", literal(report.immutableId)],
+          ]}
+        />
+        <AttributeTable report={report} actions={uses} />
+      </Fold>
+    </>
   );
 }
 

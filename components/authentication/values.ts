@@ -1,9 +1,11 @@
 // The form's values are the settings, with empty strings for null and free text for lists. The mappings have a model of their own.
 
-import { valuesIn } from "@/components/report/values-in";
+import { attributesIn } from "@/components/report/values-in";
 import { numberIn } from "@/components/ui/form-values";
 import { linesOf } from "@/lib/platform/text";
+import type { GroupAttributes } from "@/lib/role-mapping/groups";
 import type { Mapping } from "@/lib/role-mapping/schemas";
+import { groupValues } from "@/lib/saml/checks/child-elements";
 import { pemBody } from "@/lib/saml/pem";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import type { ResponseReport } from "@/lib/sign-in/saml/report";
@@ -107,8 +109,15 @@ export function signInRules(values: Values): string {
   return JSON.stringify(Object.entries(rules).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
+type GroupFields = Pick<Values["groups"], "attribute" | "extraAttributes" | "childElement">;
+
+/** Where the form says that groups are, as the server would store it. */
+export const groupAttributesOf = ({ attribute, extraAttributes, childElement }: GroupFields): GroupAttributes => ({
+  attribute: attribute.trim(),
+  extraAttributes: linesOf(extraAttributes),
+  childElement: childElement.trim(),
+});
+
 /** The values of every group attribute that the form names. */
-export const groupValuesIn = (
-  report: ResponseReport,
-  { attribute, extraAttributes }: Pick<Values["groups"], "attribute" | "extraAttributes">,
-): string[] => [attribute, ...linesOf(extraAttributes)].flatMap((name) => valuesIn(report, name));
+export const groupValuesIn = (report: ResponseReport, fields: GroupFields): string[] =>
+  groupValues(attributesIn(report), groupAttributesOf(fields));

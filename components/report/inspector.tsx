@@ -8,15 +8,15 @@ import { CARD, Card, Facts } from "@/components/ui/card";
 import { FormArea, FormText, placeErrors } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { useHydrated } from "@/components/ui/use-hydrated";
-import { groupAttributeNames } from "@/lib/role-mapping/groups";
 import { toPolicy } from "@/lib/role-mapping/policy";
+import { groupValues } from "@/lib/saml/checks/child-elements";
 import type { SamlSettings } from "@/lib/saml/settings";
 import type { Inspection } from "@/lib/sign-in/saml/report";
 import { AttributeTable } from "./attribute-table";
 import { CheckList } from "./check-list";
 import { GroupPath } from "./group-path";
 import { Part, Verdict } from "./parts";
-import { valuesIn } from "./values-in";
+import { attributesIn } from "./values-in";
 
 /** A captured response has been used, or its request is over, so those two failures say nothing against it. */
 function withoutExpected({ expectedOfCapture, ...report }: Inspection): Inspection {
@@ -41,7 +41,7 @@ function InspectionVerdict({ report }: { report: Inspection }): ReactNode {
 
 function Result({ report, saml }: { report: Inspection; saml: SamlSettings }): ReactNode {
   const policy = useMemo(() => toPolicy(saml), [saml]);
-  const values = groupAttributeNames(saml.groups).flatMap((name) => valuesIn(report, name));
+  const values = groupValues(attributesIn(report), saml.groups);
   return (
     <Card title="Result">
       <InspectionVerdict report={report} />
