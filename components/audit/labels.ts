@@ -29,9 +29,9 @@ const FIELDS = new Map(
 );
 
 export function fieldLabel(key: string): string {
-  const [, group, match] = /^mappings\[(.*)\](?:\.(wildcard|dn))?$/s.exec(key) ?? [];
+  const [, group, match, label] = /^mappings\[(.*)\](?:\.(wildcard|dn))?(\.label)?$/s.exec(key) ?? [];
   if (group !== undefined)
-    return `Mapping of ${quote(group)}${match ? ` (${MATCHES[match as keyof typeof MATCHES].toLowerCase()})` : ""}`;
+    return `${label ? "Label" : "Mapping"} of ${quote(group)}${match ? ` (${MATCHES[match as keyof typeof MATCHES].toLowerCase()})` : ""}`;
   return (
     FIELDS.get(key) ??
     key.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`).replace(/^./, (first) => first.toUpperCase())

@@ -19,6 +19,7 @@ import { transaction } from "@/lib/database/transaction";
 import { sha256 } from "@/lib/platform/ids";
 import { clip, quote } from "@/lib/platform/text";
 import { MINUTE } from "@/lib/platform/time";
+import { withoutLabel } from "@/lib/role-mapping/labels";
 import { CHECK_IDS } from "@/lib/saml/definitions/check";
 import { SYMPTOMS, type Symptom } from "@/lib/saml/definitions/symptoms";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
@@ -170,7 +171,7 @@ export async function updateHealthForSettings(
   { provider, saml }: Settings,
 ): Promise<void> {
   const groupsChanged = !isDeepStrictEqual(groupSource(idp.saml), groupSource(saml));
-  const mappingsChanged = !isDeepStrictEqual(idp.saml?.mappings, saml?.mappings);
+  const mappingsChanged = !isDeepStrictEqual(idp.saml?.mappings.map(withoutLabel), saml?.mappings.map(withoutLabel));
   const [old] = await updateHealth(tx, idp.id, (health) => ({
     ...health,
     refusals: provider === "saml" ? health.refusals : null,

@@ -12,9 +12,11 @@ function flatten({ provider, saml }: Settings): FlatFields {
   };
   for (const [key, value] of Object.entries(attributes)) flat[`attributes.${key}`] = value;
   for (const [key, value] of Object.entries(groups)) flat[`groups.${key}`] = value;
-  for (const { group, roles, match } of mappings) {
+  for (const { group, roles, match, label } of mappings) {
     const key = `mappings[${group}]${match ? `.${match}` : ""}`;
     flat[key] = [...((flat[key] as string[] | undefined) ?? []), ...roles];
+    // A group may have several rows.
+    if (label) flat[`${key}.label`] = [flat[`${key}.label`] ?? [], label].flat().join(", ");
   }
   return flat;
 }

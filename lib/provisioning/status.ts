@@ -61,7 +61,8 @@ export async function followRename(actor: Actor, id: string): Promise<void> {
       const to = changes.find(({ from }) => rowMatcher(row, groups.ignoreCase)(from))?.to;
       if (to === undefined) return [row];
       // A wildcard row stays, because other groups match it too.
-      return [...(row.match === "wildcard" ? [row] : []), { group: to, roles: row.roles }];
+      if (row.match === "wildcard") return [row, { group: to, roles: row.roles }];
+      return [{ group: to, roles: row.roles, ...(row.label && { label: row.label }) }];
     });
     await writeSettings(change, { provider, saml: saml && { ...saml, mappings: followed } });
   });

@@ -28,6 +28,8 @@ export interface Policy extends Pick<RoleRules, "defaultRoles" | "defaultRolesFo
   hasRow(group: string): boolean;
   /** The name of the pushed group that has this externalId. */
   nameOf(group: string): string | undefined;
+  /** The label of this group's exact row. */
+  labelOf(group: string): string | undefined;
   /** The mapped group that differs from this unmapped one only in letter case. */
   caseVariantOf(group: string): string | undefined;
 }
@@ -87,11 +89,13 @@ export function toPolicy(rules: RoleRules | null, pushedGroups: readonly PushedG
     new Map<string, string>(),
   ];
   const wildcards: (Mapping & { matches(key: string): boolean })[] = [];
-  for (const { group, roles, match } of rules?.mappings ?? []) {
+  const labels = new Map<string, string>();
+  for (const { group, roles, match, label } of rules?.mappings ?? []) {
     if (match === "wildcard") wildcards.push({ group, roles, matches: wildcardMatcher(keyOf(group)) });
     else if (match === "dn") byDn.set(dnKey(group), union(byDn.get(dnKey(group)), roles) ?? []);
     else {
       folded.set(fold(group), group);
+      if (label) labels.set(keyOf(group), label);
       exact.set(keyOf(group), union(exact.get(keyOf(group)), roles) ?? []);
     }
   }
@@ -132,6 +136,7 @@ export function toPolicy(rules: RoleRules | null, pushedGroups: readonly PushedG
     shareLocalRoles: true,
     hasRow: (group) => ownRoles(group) !== undefined,
     nameOf: (group) => names.get(keyOf(group)),
+    labelOf: (group) => labels.get(keyOf(group)),
     caseVariantOf: (group) => (ignoreCase || rolesOf(group) ? undefined : folded.get(fold(group))),
     defaultRoles: rules?.defaultRoles ?? [],
     defaultRolesFor: rules?.defaultRolesFor ?? "unmapped",

@@ -35,5 +35,7 @@ export const mappingSchema = z.object({
   roles: z.array(z.string()),
   /** Left out for an exact match. */
   match: z.enum(MATCH_KINDS).optional(),
+  /** For people to read, as beside a GUID. Left out where there is none. */
+  label: z.string().optional(),
 });
 export type Mapping = z.infer<typeof mappingSchema>;

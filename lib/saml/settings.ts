@@ -7,6 +7,7 @@ import { count } from "@/lib/platform/text";
 import { blankToNull, boundedText, line, longList, requiredLine, webUrl } from "@/lib/platform/validate";
 import { dnKey } from "@/lib/role-mapping/dn";
 import { GROUP_FORMATS, patternError } from "@/lib/role-mapping/groups";
+import { MAX_LABEL } from "@/lib/role-mapping/labels";
 import { MATCH_KINDS } from "@/lib/role-mapping/policy";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 import { MAX_CLOCK_SKEW_SECONDS } from "@/lib/saml/definitions/limits";
@@ -69,9 +70,18 @@ export const groupNameSchema = requiredLine(1024);
 export const NOT_A_DN = "This is not a distinguished name, such as CN=Admins,OU=Paris,DC=example,DC=org.";
 
 const mappingInputSchema = z
-  .strictObject({ group: groupNameSchema, roles: roleNamesSchema, match: z.enum(["exact", ...MATCH_KINDS]).optional() })
+  .strictObject({
+    group: groupNameSchema,
+    roles: roleNamesSchema,
+    match: z.enum(["exact", ...MATCH_KINDS]).optional(),
+    label: line(MAX_LABEL).nullish(),
+  })
   .refine(({ group, match }) => match !== "dn" || dnKey(group) !== null, { path: ["group"], message: NOT_A_DN })
-  .overwrite(({ match, ...row }) => (match && match !== "exact" ? { ...row, match } : row)) as z.ZodType<Mapping>;
+  .overwrite(({ match, label, ...row }) => ({
+    ...row,
+    ...(match && match !== "exact" && { match }),
+    ...(label && { label }),
+  })) as z.ZodType<Mapping>;
 
 /** Each one is tried on every new group, while the other rows are looked up. */
 const MAX_WILDCARDS = 1000;

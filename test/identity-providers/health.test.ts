@@ -256,6 +256,12 @@ describe("drift", () => {
     expect(await drift()).toBeUndefined();
   });
 
+  test("stays when only a label changes", async () => {
+    for (const n of FIVE) await arrive(n, "Employees");
+    await connect(api, { mappings: mappings.map((row) => ({ ...row, label: "A note" })) });
+    expect(await drift()).toContain('no longer sends the group "Staff"');
+  });
+
   test("names a dropped attribute", async () => {
     for (const n of FIVE) await arrive(n);
     expect(await drift()).toContain('The attribute "groups" no longer brings any group');
