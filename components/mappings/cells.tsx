@@ -16,6 +16,7 @@ import { MATCH_KINDS } from "@/lib/role-mapping/policy";
 import { useMappings } from "./context";
 import type { RowError, RowFocus } from "./model";
 import { RowAdvice } from "./row-advice";
+import { RowLabel } from "./row-label";
 import type { MappingRow, RowState } from "./rows";
 import { nameOf, rowOf, stateOf, storedGroup } from "./rows";
 import type { GroupIndex } from "./use-group-index";
@@ -75,7 +76,7 @@ export function GroupCell({
     onPasteRows(text);
   };
   return (
-    <div className="-mx-2">
+    <div className="group/cell relative -mx-2">
       <input
         ref={input}
         aria-label="SAML Group"
@@ -87,15 +88,15 @@ export function GroupCell({
         autoComplete="off"
         spellCheck={false}
         placeholder="Group name"
-        className={`${IN_PLACE} truncate font-medium placeholder:font-normal placeholder:text-soft focus:bg-card aria-invalid:border-bad ${removed ? "text-soft line-through" : ""}`}
+        className={`${IN_PLACE} truncate font-medium group-has-[[data-add-label]]/cell:pr-9 placeholder:font-normal placeholder:text-soft focus:bg-card aria-invalid:border-bad ${removed ? "text-soft line-through" : ""}`}
         value={group}
         onChange={({ target }) => editRow({ ...row, group: target.value }, "group")}
         onPaste={paste}
       />
+      <RowLabel {...{ row, pushedName, tabIndex }} />
       <div id={noteId} className="px-2 text-help">
         {state !== "saved" && <span className="sr-only">This row is {state}.</span>}
         <FieldError>{error}</FieldError>
-        {pushedName && <p className="text-soft">{pushedName}</p>}
         <RowAdvice row={row} groups={groups} tabIndex={tabIndex} />
       </div>
     </div>

@@ -120,6 +120,7 @@ export function MappingTable({ seen, tested }: { seen: SeenGroup[] | null; teste
     () => columnsOf(groups, readOnly, async (text) => setImporting({ text, read: await readRows(text) })),
     [groups, readOnly],
   );
+  useEffect(() => dispatch({ type: "pushedNames", nameOf: groups.nameOf }), [dispatch, groups]);
   useViewInUrl(filter.q, sort);
   useShortcuts();
   const sortBy = (column: string): void => {

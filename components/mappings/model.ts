@@ -42,6 +42,8 @@ export interface RowFocus {
   cell?: RowError["cell"];
 }
 
+type PushedNameOf = (group: string) => string | undefined;
+
 export interface Model extends Rows {
   undo: Step[];
   redo: Step[];
@@ -57,6 +59,8 @@ export interface Model extends Rows {
   result: string;
   fillsWindow: boolean;
   nextId: number;
+  /** The name that SCIM gives a group, which the search finds like a label. */
+  pushedNameOf?: PushedNameOf;
 }
 
 export type BulkChange = { addRole: string } | { removeRole: string } | "remove";
@@ -68,6 +72,7 @@ export type Action =
   | { type: "undo" | "redo" | "discard" | "send" }
   | { type: "undoRow"; id: string }
   | { type: "filter"; filter: Partial<Filter> }
+  | { type: "pushedNames"; nameOf: PushedNameOf }
   | { type: "select"; selected: Model["selected"] }
   | { type: "reveal"; focus: RowFocus }
   | { type: "fillWindow"; on: boolean }
@@ -78,10 +83,12 @@ export type Action =
 
 const NO_FILTER: Filter = { q: "", show: "all" };
 
-function matcher({ filter: { q, show, errorIds }, edits }: Model): (row: MappingRow) => boolean {
+function matcher({ filter: { q, show, errorIds }, edits, pushedNameOf }: Model): (row: MappingRow) => boolean {
   const wanted = fold(q.trim());
   const isShown = (id: string): boolean => show === "all" || Boolean((show === "changes" ? edits : errorIds)?.has(id));
-  return ({ id, group, roles }) => isShown(id) && (!wanted || fold(`${group}\n${roles.join("\n")}`).includes(wanted));
+  const textOf = ({ group, label, roles }: MappingRow): string =>
+    fold([group, label, pushedNameOf?.(group), ...roles].join("\n"));
+  return (row) => isShown(row.id) && (!wanted || textOf(row).includes(wanted));
 }
 
 const relisted = (model: Model): Model => ({ ...model, listed: allRows(model).filter(matcher(model)) });
@@ -216,6 +223,15 @@ function add(model: Model, group: string): Model {
   return reveal(next, { id: row.id, cell: group ? "roles" : "group" });
 }
 
+/** The names load after the page, whose URL may have a search already. No listed row moves or vanishes. */
+function withPushedNames(model: Model, pushedNameOf: PushedNameOf): Model {
+  const next = { ...model, pushedNameOf };
+  if (!model.filter.q.trim()) return next;
+  const [listed, matches] = [new Set(model.listed.map(({ id }) => id)), matcher(next)];
+  const found = allRows(model).filter((row) => !listed.has(row.id) && matches(row));
+  return found.length > 0 ? { ...next, listed: [...model.listed, ...found] } : next;
+}
+
 function afterSave(model: Model, rows: Rows, undo: Step[]): Model {
   const next = { ...model, ...rows, undo, redo: [], sent: null, refused: new Map(), focus: null, result: "" };
   const filter =
@@ -258,6 +274,8 @@ export function reduce(model: Model, action: Action): Model {
     }
     case "filter":
       return relisted({ ...model, filter: { ...model.filter, ...action.filter }, focus: null, result: "" });
+    case "pushedNames":
+      return withPushedNames(model, action.nameOf);
     case "select":
       return { ...model, selected: action.selected };
     case "reveal":

@@ -3,7 +3,7 @@
 import { quote, quoteAll } from "@/lib/platform/text";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 import type { MappingRow, Rows } from "./rows";
-import { allRows, editsWith, rowOf, sameRow } from "./rows";
+import { allRows, editsWith, rowOf, sameLabel, sameRoles, sameRow } from "./rows";
 
 const keyOf = ({ group, match }: Mapping): string => `${match} ${group}`;
 const byId = (rows: MappingRow[]): Rows["saved"] => new Map(rows.map((row) => [row.id, row]));
@@ -26,9 +26,12 @@ export function savedAs(rows: Rows, sent: MappingRow[], mappings: Mapping[]): Ro
 function conflictIn(before: MappingRow, mine: MappingRow, theirs: MappingRow | undefined): string | null {
   if (!theirs)
     return mine.removed ? null : "Someone else has removed or renamed this row. Save again to bring it back.";
-  if (sameRow(before, theirs) || (!mine.removed && keyOf(mine) === keyOf(before))) return null;
+  if (sameRoles(before.roles, theirs.roles) || (!mine.removed && keyOf(mine) === keyOf(before))) return null;
   return `Someone else has changed the roles of ${quote(before.group)} to ${quoteAll(theirs.roles)}. Save again to replace their change with yours.`;
 }
+
+const labelConflict = ({ label }: Mapping): string =>
+  `Someone else has ${label ? `changed this row's label to ${quote(label)}` : "removed this row's label"}. Save again to replace their change with yours.`;
 
 /**
  * After someone else's save. Rows are recognised by their group, and where both have changed a row's roles, both count.
@@ -53,7 +56,12 @@ export function mergedWith(
     if (conflict) conflicts.set(mine.id, conflict);
     if (conflict || !before || !their) return mine;
     const kept = their.roles.filter((role) => mine.roles.includes(role) || !before.roles.includes(role));
-    return { ...mine, roles: [...new Set([...kept, ...mine.roles.filter((role) => !before.roles.includes(role))])] };
+    const roles = [...new Set([...kept, ...mine.roles.filter((role) => !before.roles.includes(role))])];
+    // Their label describes the group that the row had, so it does not follow my change of the group.
+    if (mine.removed || keyOf(mine) !== keyOf(before)) return { ...mine, roles };
+    if (sameLabel(mine, before)) return { ...mine, roles, label: their.label };
+    if (!sameLabel(their, before) && !sameLabel(their, mine)) conflicts.set(mine.id, labelConflict(their));
+    return { ...mine, roles };
   });
   return { ...withEdits(saved, edited), conflicts };
 }

@@ -34,13 +34,20 @@ export function stateOf({ saved, edits }: Rows, id: string): RowState {
 export const sameRoles = (a: string[], b: string[]): boolean =>
   a.length === b.length && a.every((role) => b.includes(role));
 
+export const sameLabel = (a: Mapping, b: Mapping): boolean => (a.label ?? "") === (b.label ?? "");
+
 const sameMatch = (row: Mapping, other: Mapping | undefined): boolean =>
   row.group === other?.group && row.match === other.match;
 
 /** Undefined stands for a row that is not in the table. */
 export function sameRow(row: MappingRow, other: MappingRow | undefined): boolean {
   if (!other) return Boolean(row.removed);
-  return !row.removed === !other.removed && sameMatch(row, other) && sameRoles(row.roles, other.roles);
+  return (
+    !row.removed === !other.removed &&
+    sameMatch(row, other) &&
+    sameRoles(row.roles, other.roles) &&
+    sameLabel(row, other)
+  );
 }
 
 /** The group as the server will store it. */
@@ -66,16 +73,17 @@ export function allRows({ saved, edits }: Rows): MappingRow[] {
 
 /** An added row that was left empty is neither a change nor an error. */
 export const isBlank = ({ saved }: Rows, row: MappingRow): boolean =>
-  !saved.has(row.id) && !row.group.trim() && row.roles.length === 0;
+  !saved.has(row.id) && !row.group.trim() && row.roles.length === 0 && !row.label?.trim();
 
 /** What Save sends. */
 export const keptRows = (rows: Rows): MappingRow[] =>
   allRows(rows).filter((row) => !row.removed && !isBlank(rows, row));
 
-export const toMapping = ({ group, roles, match }: Mapping): Mapping => ({
+export const toMapping = ({ group, roles, match, label }: Mapping): Mapping => ({
   group: group.trim(),
   roles,
   ...(match && { match }),
+  ...(label?.trim() && { label: label.trim() }),
 });
 
 export type Counts = Record<Exclude<RowState, "saved"> | "changes" | "mappings", number>;

@@ -78,7 +78,7 @@ export function Toolbar({ onImport }: { onImport(given: Import): void }): ReactN
     <>
       <SearchBox
         label="Filter mappings"
-        placeholder="Group or role"
+        placeholder="Group, label or role"
         value={q}
         onSearch={(q) => setFilter({ q })}
         pause={0}

@@ -25,10 +25,14 @@ export function GroupPath({ values, reading, policy, unmapped }: GroupPathProps)
         <Table label="From value to group to role" columns={["Value", "Group", "Roles"]}>
           {shown.map(({ key, value, group, roles }) => {
             const variant = group && policy.caseVariantOf(group);
+            const label = group && policy.labelOf(group);
             return (
               <tr key={key}>
                 <td className="literal text-soft sm:w-2/5">{value}</td>
-                <td className={group ? "font-medium" : "text-soft"}>{group ?? "No group"}</td>
+                <td className={group ? "font-medium" : "text-soft"}>
+                  {group ?? "No group"}
+                  {label && <span className="block font-normal text-help">{label}</span>}
+                </td>
                 <td className="sm:w-1/3">
                   {roles ? (
                     <Badges tone="info" names={roles} none="Mapped to no role" />

@@ -8,8 +8,12 @@ import { ShowMore } from "@/components/ui/show-more";
 import { count } from "@/lib/platform/text";
 import type { RoleDetails } from "@/lib/reports/role-usage";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+import type { Mapping } from "@/lib/role-mapping/schemas";
 
 const MATCHES = { wildcard: " (wildcard)", dn: " (DN)" };
+
+const captionOf = ({ group, match, label }: Mapping): string =>
+  `${label ? `${label} · ` : ""}${group}${match ? MATCHES[match] : ""}`;
 
 function Source({
   source: { slug, name, mappings, isDefault },
@@ -19,9 +23,7 @@ function Source({
   return (
     <div className="grid gap-1.5">
       <ShowMore items={mappings} first={20}>
-        {(shown) =>
-          shown.length > 0 && <Badges names={shown.map(({ group, match }) => group + (match ? MATCHES[match] : ""))} />
-        }
+        {(shown) => shown.length > 0 && <Badges names={shown.map(captionOf)} />}
       </ShowMore>
       {isDefault && <p>It is one of the Default Permissions.</p>}
       <Link
