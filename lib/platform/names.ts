@@ -23,6 +23,10 @@ export const usernameSchema = requiredLine(MAX_USERNAME);
 
 export const passwordSchema = z.string().min(8).max(MAX_PASSWORD);
 
+export const roleNameSchema = requiredLine(100)
+  .refine((name) => !/^\.\.?$/.test(name), "Use more than dots.")
+  .refine(isVisible, NOT_VISIBLE);
+
 export const roleNamesSchema = z
   .array(requiredLine(100))
   .max(1000)

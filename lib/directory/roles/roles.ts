@@ -11,11 +11,11 @@ import { writeSettings } from "@/lib/identity-providers/settings";
 import { ApiError, invalid, requireFound, taken } from "@/lib/platform/api-error";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { newId } from "@/lib/platform/ids";
-import { isVisible, lookAlikeNote, NOT_VISIBLE } from "@/lib/platform/names";
+import { lookAlikeNote, roleNameSchema } from "@/lib/platform/names";
 import type { ListQuery } from "@/lib/platform/paging";
 import { type Page, pageInMemory } from "@/lib/platform/paging";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
-import { line, requiredLine } from "@/lib/platform/validate";
+import { line } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { usersAssigned } from "./queries";
 
@@ -30,9 +30,7 @@ export type Role = z.infer<typeof roleSchema>;
 const MAX_ROLES = 1000;
 
 export const newRoleSchema = z.strictObject({
-  name: requiredLine(100)
-    .refine((name) => !/^\.\.?$/.test(name), "Use more than dots.")
-    .refine(isVisible, NOT_VISIBLE),
+  name: roleNameSchema,
   description: line(500)
     .nullable()
     .transform((text) => text ?? "")
