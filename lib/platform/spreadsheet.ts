@@ -64,7 +64,13 @@ export async function linesIn(text: string, delimiter: string, to: number): Prom
   return lines;
 }
 
+const DELIMITERS = [",", ";", "\t"];
+
+/** Says whether a header's cell, as `plainCell` gives it, names a column. */
+export type ColumnName = Pick<RegExp, "test">;
+
 export interface Table {
+  header: string[];
   /** Those below the header. */
   rows: Line[];
   /** The position of each column that was asked for, or undefined where an optional one is missing. */
@@ -78,11 +84,11 @@ export interface Table {
  */
 export async function findTable(
   text: string,
-  required: RegExp[],
-  optional: RegExp[],
+  required: ColumnName[],
+  optional: ColumnName[],
   repeated: string,
 ): Promise<Table | null> {
-  for (const delimiter of [",", ";", "\t"]) {
+  for (const delimiter of DELIMITERS) {
     for (const { line, cells } of await linesIn(text, delimiter, HEADER_WITHIN)) {
       const found = [...required, ...optional].map((name) =>
         cells.flatMap((cell, at) => (name.test(plainCell(cell)) ? at : [])),
@@ -92,10 +98,33 @@ export async function findTable(
       if (needed.some((positions) => positions.length > 1))
         throw fileError(`Line ${line} has more than one column for ${repeated}. Keep one of each.`);
       const rows = (await linesIn(text, delimiter, MAX_LINES + HEADER_WITHIN)).filter((row) => row.line > line);
-      return { rows, columns: found.map(([position]) => position), width: cells.length };
+      return { header: cells, rows, columns: found.map(([position]) => position), width: cells.length };
     }
   }
   return null;
+}
+
+const MAX_COLUMNS = 200;
+
+/** PowerShell's #TYPE line, and the line that tells Excel the delimiter. */
+const PREAMBLE = /^(#|sep=)/i;
+
+/** The names in the row that looks most like a header: the first well-filled one of the width that most rows have. */
+export async function likelyHeader(text: string): Promise<string[]> {
+  const filled = ({ cells }: Line): string[] => cells.filter(Boolean);
+  let best: Line[] = [];
+  const rank = (rows: Line[]): number => (rows[0]?.cells.length === 1 ? 0.5 : rows.length);
+  for (const delimiter of DELIMITERS) {
+    const lines = (await linesIn(text, delimiter, HEADER_WITHIN)).filter(({ cells }) => !PREAMBLE.test(cells.join()));
+    for (const { cells } of lines) {
+      const rows = lines.filter((each) => each.cells.length === cells.length);
+      const wider = cells.length > (best[0]?.cells.length ?? 0);
+      if (rank(rows) > rank(best) || (rank(rows) === rank(best) && wider)) best = rows;
+    }
+  }
+  const most = Math.max(...best.map((row) => filled(row).length));
+  const header = best.find((row) => filled(row).length > most / 2);
+  return header ? [...new Set(filled(header))].slice(0, MAX_COLUMNS) : [];
 }
 
 /** Adds to `warnings` if it has to guess the encoding. */

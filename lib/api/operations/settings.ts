@@ -11,7 +11,8 @@ import {
   settingsToRestore,
   versionSchema,
 } from "@/lib/identity-providers/history";
-import { mappingsCsv, readMappings, readMappingsQuerySchema } from "@/lib/identity-providers/mappings-csv";
+import { readMappingsQuerySchema } from "@/lib/identity-providers/mapping-columns";
+import { mappingsCsv, readMappings } from "@/lib/identity-providers/mappings-csv";
 import { readSettings, type VersionedSettings } from "@/lib/identity-providers/settings";
 import { samlStatus, samlStatusSchema } from "@/lib/identity-providers/status";
 import { listCsv } from "@/lib/platform/http/csv";
@@ -134,7 +135,7 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
   }),
   operation("POST /authentication/read-mappings", {
     id: "readMappingsFile",
-    summary: "Read a CSV file with the columns Group and Roles; stores nothing",
+    summary: "Read a CSV file with the columns Group, Roles and Label, or with chosen ones; stores nothing",
     query: readMappingsQuerySchema,
     body: "file",
     returns: z.object({ mappings: z.array(mappingSchema), warnings: z.array(z.string()) }),
