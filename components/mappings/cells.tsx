@@ -12,6 +12,7 @@ import { CARD } from "@/components/ui/card";
 import { FieldError } from "@/components/ui/field";
 import { useReadOnly } from "@/components/ui/read-only";
 import { count, fold, quote } from "@/lib/platform/text";
+import { isGuid } from "@/lib/role-mapping/labels";
 import { MATCH_KINDS } from "@/lib/role-mapping/policy";
 import { useMappings } from "./context";
 import type { RowError, RowFocus } from "./model";
@@ -88,7 +89,7 @@ export function GroupCell({
         autoComplete="off"
         spellCheck={false}
         placeholder="Group name"
-        className={`${IN_PLACE} truncate font-medium group-has-[[data-add-label]]/cell:pr-9 placeholder:font-normal placeholder:text-soft focus:bg-card aria-invalid:border-bad ${removed ? "text-soft line-through" : ""}`}
+        className={`${IN_PLACE} truncate font-medium group-[:is(:hover,:focus-within):has([data-add-label])]/cell:pr-9 ${isGuid(group) ? "text-xs" : ""} placeholder:font-normal placeholder:text-soft focus:bg-card aria-invalid:border-bad ${removed ? "text-soft line-through" : ""}`}
         value={group}
         onChange={({ target }) => editRow({ ...row, group: target.value }, "group")}
         onPaste={paste}
