@@ -1,117 +1,47 @@
 import type { ReactNode } from "react";
-import { useMemo, useState } from "react";
-import { MATCHES } from "@/components/authentication/labels";
-import { useValue } from "@/components/authentication/use-values";
-import { api, causesOf } from "@/components/ui/api";
-import type { ResultOf } from "@/components/ui/api-request";
-import { Badge, Badges } from "@/components/ui/badge";
+import { useState } from "react";
 import { Button } from "@/components/ui/button";
 import { Dialog, DialogActions } from "@/components/ui/dialog";
-import { Choice, TextArea } from "@/components/ui/field";
-import { NoticeList } from "@/components/ui/notice";
-import { ShowMore } from "@/components/ui/show-more";
-import { Table } from "@/components/ui/table";
+import { TextArea } from "@/components/ui/field";
+import { Notice, NoticeList } from "@/components/ui/notice";
 import { useTask } from "@/components/ui/use-task";
-import { count } from "@/lib/platform/text";
-import type { Mapping } from "@/lib/role-mapping/schemas";
-import { useMappings } from "./context";
-import type { ImportedChange } from "./rows";
-import { allRows, importedChanges } from "./rows";
-
-export type ReadMappings = ResultOf<"POST /authentication/read-mappings"> | { errors: string[] };
-
-/** Reads a CSV file, or rows that were copied from a spreadsheet and so may have no header. */
-export function readRows(source: File | string): Promise<ReadMappings> {
-  const [header, body] = typeof source === "string" ? ["optional", new Blob([source])] : ["required", source];
-  return api("POST /authentication/read-mappings", { query: { header }, body }).catch((error: Error) => ({
-    errors: causesOf(error),
-  }));
-}
-
-function Changes({ imported, onBack, onClose }: { imported: Mapping[]; onBack?(): void; onClose(): void }): ReactNode {
-  const {
-    model: { saved, edits },
-    dispatch,
-  } = useMappings();
-  const ignoreCase = useValue("groups.ignoreCase");
-  const [replace, setReplace] = useState(false);
-  const changes = useMemo(
-    () => importedChanges(allRows({ saved, edits }), imported, { ignoreCase, replace }),
-    [saved, edits, imported, ignoreCase, replace],
-  );
-  const [added, removed] = [changes.filter(({ before }) => !before), changes.filter(({ row }) => row.removed)];
-  // Changes to rows that exist come first, since they can take roles away.
-  const changed = changes.filter(({ before, row }) => before && !row.removed);
-  const apply = (): void => {
-    dispatch({
-      type: "edit",
-      rows: changes.map(({ row }) => row),
-      label: `the import of ${count(changes.length, "change")}`,
-    });
-    onClose();
-  };
-  const line = ({ row, before }: ImportedChange): ReactNode => (
-    <tr key={row.id ?? `${row.match} ${row.group}`} className="align-top">
-      <td className="font-medium sm:w-1/3">
-        {row.group} {row.match && <Badge>{MATCHES[row.match]}</Badge>}
-      </td>
-      <td data-label="Now">{before ? <Badges names={before} none="No role" /> : <Badge tone="good">New row</Badge>}</td>
-      <td data-label="After">
-        {row.removed ? <Badge tone="bad">Row removed</Badge> : <Badges tone="info" names={row.roles} none="No role" />}
-      </td>
-    </tr>
-  );
-  return (
-    <>
-      <Choice
-        label="Remove the rows that are not in this import"
-        checked={replace}
-        onChange={({ target }) => setReplace(target.checked)}
-      />
-      {changes.length === 0 ? (
-        <p>No row would change.</p>
-      ) : (
-        <>
-          <p>
-            {count(added.length, "new row")}, {changed.length.toLocaleString("en")} changed,{" "}
-            {removed.length.toLocaleString("en")} removed.
-          </p>
-          <ShowMore items={[...changed, ...removed, ...added]} first={15}>
-            {(shown) => (
-              <Table label="What would change" columns={["SAML Group", "Now", "After"]}>
-                {shown.map(line)}
-              </Table>
-            )}
-          </ShowMore>
-        </>
-      )}
-      <DialogActions onCancel={onClose}>
-        {onBack && <Button onClick={onBack}>Back</Button>}
-        {changes.length > 0 && (
-          <Button variant="primary" onClick={apply}>
-            Apply {count(changes.length, "change")}
-          </Button>
-        )}
-      </DialogActions>
-    </>
-  );
-}
+import type { ChosenColumns, FileColumns } from "@/lib/identity-providers/mapping-columns";
+import { ColumnChoice } from "./column-choice";
+import { ImportChanges } from "./import-changes";
+import { CreateRolesButton, MissingRoles } from "./missing-roles";
+import { type ReadMappings, readRows } from "./read-rows";
 
 export interface Import {
-  /** What was pasted. Undefined for a file. */
+  /** What was pasted, or else the file. */
   text?: string;
+  file?: File;
   read?: ReadMappings;
 }
 
+/** Null unless the file was refused for its header. */
+function columnsToChoose(read?: ReadMappings): FileColumns | null {
+  const { columns = [], recognizedColumns = {} } = read && "errors" in read ? read : {};
+  return columns.length > 0 ? { columns, recognizedColumns } : null;
+}
+
 export function ImportDialog({ initial, onClose }: { initial: Import; onClose(): void }): ReactNode {
-  const [{ text, read }, setImport] = useState(initial);
-  const task = useTask();
-  const preview = (rows: string): Promise<void> =>
-    task.run(async () => setImport({ text: rows, read: await readRows(rows) }));
+  const offered = columnsToChoose(initial.read);
+  const [text, setText] = useState(initial.text);
+  const [chosen, setChosen] = useState<ChosenColumns>(offered?.recognizedColumns ?? {});
+  // The result keeps the input that it is for, so that a late answer is not shown for another.
+  const [result, setResult] = useState({ read: offered ? undefined : initial.read, text, chosen });
+  const read = result.text === text && result.chosen === chosen ? result.read : undefined;
+  const [task, creating] = [useTask(), useTask()];
+  const missingRoles = (read && "errors" in read && read.missingRoles) || [];
+  const preview = (): Promise<void> =>
+    task.run(async () => setResult({ read: await readRows(initial.file ?? text ?? "", chosen), text, chosen }));
+  const hasInput = text !== undefined || offered !== null;
   const description =
-    text === undefined
-      ? "The columns are Group and Roles, and optionally Match."
-      : "Copy the rows from a spreadsheet: the group in the first column, and its roles in the next, with | between several.";
+    text !== undefined
+      ? "Copy the rows from a spreadsheet: the group in the first column, and its roles in the next, with | between several."
+      : offered
+        ? "The group column must hold what the IdP sends."
+        : "The columns are Group and Roles, and optionally Match and Label.";
   return (
     <Dialog
       wide
@@ -121,30 +51,44 @@ export function ImportDialog({ initial, onClose }: { initial: Import; onClose():
           ? { question: "Close without using these rows?", stay: "Keep editing", close: "Discard" }
           : undefined
       }
-      description={`${description} Nothing takes effect until you save.`}
+      description={`${description} No mapping takes effect until you save.`}
       onClose={onClose}
     >
       {read && "mappings" in read ? (
         <>
           <NoticeList texts={read.warnings} tone="warn" />
-          <Changes
+          <ImportChanges
             imported={read.mappings}
-            onBack={text === undefined ? undefined : () => setImport({ text })}
+            keepRoles={offered !== null && !chosen.rolesColumn}
+            onBack={hasInput ? () => setResult({ ...result, read: undefined }) : undefined}
             onClose={onClose}
           />
         </>
       ) : (
         <>
           {text !== undefined && (
-            <TextArea label="Rows" rows={8} value={text} onChange={({ target }) => setImport({ text: target.value })} />
+            <TextArea label="Rows" rows={8} value={text} onChange={({ target }) => setText(target.value)} />
           )}
+          {offered && (
+            <>
+              <Notice tone="info">This file does not have the columns Group and Roles. Choose which to read.</Notice>
+              <ColumnChoice {...offered} chosen={chosen} onChange={setChosen} />
+            </>
+          )}
+          {missingRoles.length > 0 && <MissingRoles names={missingRoles} error={creating.error} />}
           <NoticeList texts={read?.errors ?? []} tone="bad" />
           <DialogActions onCancel={onClose}>
-            {text !== undefined && (
-              <Button variant="primary" pending={task.pending} onClick={() => preview(text)}>
+            {hasInput && (
+              <Button
+                variant={missingRoles.length > 0 ? "secondary" : "primary"}
+                pending={task.pending}
+                disabled={offered !== null && !chosen.groupColumn}
+                onClick={preview}
+              >
                 Preview
               </Button>
             )}
+            {missingRoles.length > 0 && <CreateRolesButton names={missingRoles} task={creating} onCreated={preview} />}
           </DialogActions>
         </>
       )}

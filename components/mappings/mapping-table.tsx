@@ -12,8 +12,9 @@ import { ActionsCell, GroupCell, MatchCell, PeopleCell, RolesCell } from "./cell
 import { useMappings } from "./context";
 import { DefaultPermissions } from "./default-permissions";
 import type { Import } from "./import-dialog";
-import { ImportDialog, readRows } from "./import-dialog";
+import { ImportDialog } from "./import-dialog";
 import { type ListedRow, matchingIds } from "./model";
+import { readRows } from "./read-rows";
 import { nameOf, rowOf, stateOf } from "./rows";
 import { Toolbar } from "./toolbar";
 import type { GroupIndex } from "./use-group-index";

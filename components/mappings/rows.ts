@@ -119,30 +119,44 @@ export interface ImportedChange {
   row: RowInput;
   /** The roles that the group has now. Undefined for a new group. */
   before?: string[];
+  labelBefore?: string;
 }
 
-/** The rows that an import changes. With `replace`, groups that it does not have are removed. */
+export interface ImportOptions {
+  ignoreCase: boolean;
+  /** Removes the groups that the import does not have. */
+  replace: boolean;
+  /** For a file without a column of roles, which must not take any away. */
+  keepRoles?: boolean;
+}
+
+/** The rows that an import changes. A row keeps its label unless the import has one for it. */
 export function importedChanges(
   rows: MappingRow[],
   imported: Mapping[],
-  { ignoreCase, replace }: { ignoreCase: boolean; replace: boolean },
+  { ignoreCase, replace, keepRoles }: ImportOptions,
 ): ImportedChange[] {
   const given = new Map<string, Mapping>();
   for (const { roles, ...row } of imported) {
     const key = mappingKey(row, ignoreCase);
-    given.set(key, { ...row, roles: [...new Set([...(given.get(key)?.roles ?? []), ...roles])] });
+    given.set(key, { ...given.get(key), ...row, roles: [...new Set([...(given.get(key)?.roles ?? []), ...roles])] });
   }
   const placed = new Set<string>();
   const changes: ImportedChange[] = [];
   for (const row of rows) {
     const key = mappingKey({ ...row, group: storedGroup(row) }, ignoreCase);
-    const roles = placed.has(key) ? undefined : given.get(key)?.roles;
-    const before = row.removed ? undefined : row.roles;
-    if (roles && !(before && sameRoles(before, roles)))
-      changes.push({ row: { ...row, roles, removed: false }, before });
-    // A second row for an imported group would keep giving its old roles.
-    if (!roles && before && (replace || placed.has(key))) changes.push({ row: { ...row, removed: true }, before });
-    if (roles) placed.add(key);
+    const mapping = placed.has(key) && !keepRoles ? undefined : given.get(key);
+    const [before, labelBefore] = row.removed ? [] : [row.roles, row.label];
+    if (mapping) {
+      // Without a column of roles, a removed row must not come back with its old ones.
+      const roles = keepRoles ? (before ?? []) : mapping.roles;
+      const next = { ...row, roles, label: mapping.label ?? row.label, removed: false };
+      if (!sameRow(next, row)) changes.push({ row: next, before, labelBefore });
+      placed.add(key);
+    } else if (before && (replace || placed.has(key))) {
+      // A second row for an imported group would keep giving its old roles.
+      changes.push({ row: { ...row, removed: true }, before, labelBefore });
+    }
   }
   const added = [...given].filter(([key]) => !placed.has(key)).map(([, mapping]) => ({ row: mapping }));
   return [...added, ...changes];

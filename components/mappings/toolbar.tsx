@@ -9,8 +9,9 @@ import { FileButton } from "@/components/ui/file-button";
 import { IfWritable } from "@/components/ui/read-only";
 import { count } from "@/lib/platform/text";
 import { useMappings } from "./context";
-import { type Import, readRows } from "./import-dialog";
+import type { Import } from "./import-dialog";
 import type { Filter } from "./model";
+import { readRows } from "./read-rows";
 import { countsOf, isBlank, type MappingRow } from "./rows";
 
 function StepButton({ type }: { type: "undo" | "redo" }): ReactNode {
@@ -94,7 +95,7 @@ export function Toolbar({ onImport }: { onImport(given: Import): void }): ReactN
           Paste rows
         </Button>
       </IfWritable>
-      <FileButton label="Import CSV" onFile={async (file) => onImport({ read: await readRows(file) })} />
+      <FileButton label="Import CSV" onFile={async (file) => onImport({ file, read: await readRows(file) })} />
       {model.saved.size > 0 && (
         <ExportLink
           request={{ ...apiRequest("GET /authentication/mappings"), query: { idp } }}
