@@ -42,6 +42,8 @@ export interface MappingTable {
 }
 
 async function headerError(text: string, query: ReadMappingsQuery): Promise<ApiError> {
+  if (!text.trim())
+    return invalid({ path: "", message: "The file is empty. It needs a header, such as Group,Roles, and rows." });
   const columns = await likelyHeader(text);
   const noRow = `No row in the first ${HEADER_WITHIN} lines names`;
   const choose = columns.length > 0 ? `, or choose among the file's columns: ${quoteAll(columns, 20)}` : "";

@@ -52,6 +52,7 @@ describe("chosen columns", () => {
     [FILE, { ...ENTRA, rolesColumn: "Rights" }, "rolesColumn", /no column "Rights"/],
     [FILE, { ...ENTRA, labelColumn: "name", header: "optional" }, "labelColumn", /no column "name"/],
     [FILE, { groupColumn: "id", rolesColumn: "ID" }, "rolesColumn", /different columns/],
+    ["\r\n", ENTRA, "", /file is empty/],
     ["id,id\nA,B", { groupColumn: "id" }, "", /more than one column/],
     ["id,Role,Roles\nA,User,User", { groupColumn: "id" }, "", /more than one column for roles/],
   ])("a choice that does not fit is refused with its cause: %$", async (file, query, path, cause) => {
