@@ -48,6 +48,7 @@ function MoreSettings(): ReactNode {
         </FormSelect>
         {format === "delimited" && <FormText name="groups.delimiter" label={LABELS["groups.delimiter"]} />}
         {format === "regex" && <FormText name="groups.pattern" label={LABELS["groups.pattern"]} />}
+        <FormText name="groups.childElement" label={LABELS["groups.childElement"]} optional />
         <FormSelect name="loginBinding" label={LABELS.loginBinding}>
           {optionsOf(Object.entries(BINDINGS))}
         </FormSelect>

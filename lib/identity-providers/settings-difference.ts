@@ -1,6 +1,7 @@
 import { difference, type FlatFields } from "@/lib/activity/difference";
 import { loadCertificate } from "@/lib/saml/certificates";
 import type { Settings } from "@/lib/saml/settings";
+import { mappingField } from "./drafts/fields";
 
 function flatten({ provider, saml }: Settings): FlatFields {
   if (!saml) return { provider };
@@ -12,8 +13,8 @@ function flatten({ provider, saml }: Settings): FlatFields {
   };
   for (const [key, value] of Object.entries(attributes)) flat[`attributes.${key}`] = value;
   for (const [key, value] of Object.entries(groups)) flat[`groups.${key}`] = value;
-  for (const { group, roles, match, label } of mappings) {
-    const key = `mappings[${group}]${match ? `.${match}` : ""}`;
+  for (const row of mappings) {
+    const [key, { roles, label }] = [mappingField(row), row];
     flat[key] = [...((flat[key] as string[] | undefined) ?? []), ...roles];
     // A group may have several rows.
     if (label) flat[`${key}.label`] = [flat[`${key}.label`] ?? [], label].flat().join(", ");

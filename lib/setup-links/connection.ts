@@ -22,6 +22,7 @@ export const CONNECTION_SETTINGS = [
   "attributes.firstName",
   "attributes.lastName",
   "groups.attribute",
+  "groups.childElement",
   "groups.format",
   "groups.delimiter",
   "groups.pattern",

@@ -42,9 +42,11 @@ export const draftReviewSchema = draftSummarySchema.extend({
 });
 export type DraftReview = z.infer<typeof draftReviewSchema>;
 
-/** A mapping is shown by its roles, and as null where there is none. */
+/** A mapping is shown by its roles and its label. */
 function rolesByField({ saml }: DraftSettings): Map<string, string[]> {
-  return new Map(saml.mappings.map((row) => [mappingField(row), row.roles]));
+  return new Map(
+    saml.mappings.map((row) => [mappingField(row), row.label ? [...row.roles, `Label: ${row.label}`] : row.roles]),
+  );
 }
 
 function summaryOf(idp: IdentityProvider, draft: StoredDraft): { summary: DraftSummary; merged: DraftSettings } {
