@@ -3,6 +3,7 @@ import { RoleRows } from "@/components/roles/role-reasons";
 import { Time } from "@/components/ui/time";
 import { quoteList } from "@/lib/platform/i18n/quote-list";
 import type { Text } from "@/lib/platform/i18n/text";
+import { groupsVia } from "@/lib/role-mapping/reasons";
 import type { EffectiveRole, Reason } from "@/lib/role-mapping/schemas";
 
 const SOURCES = { "local-user": "home.fromLocalUser", default: "home.fromDefaults", manual: "home.assigned" } as const;
@@ -10,7 +11,7 @@ const SOURCES = { "local-user": "home.fromLocalUser", default: "home.fromDefault
 /** Leaves out what is written for administrators: a mapping's pattern, and who assigned the role and why. */
 function ownReasons(t: Text, { reasons }: EffectiveRole): string {
   const byGroup = (via: Reason["via"], key: "home.fromGroups" | "home.fromPushedGroups"): string[] => {
-    const groups = reasons.flatMap((reason) => (reason.via === via ? (reason.groupName ?? reason.group ?? []) : []));
+    const groups = groupsVia(reasons, via);
     return groups.length > 0 ? [t(key, { count: groups.length, groups: quoteList(t, groups, 20) })] : [];
   };
   const others = reasons.flatMap(({ source }) => (source === "group" ? [] : t(SOURCES[source])));

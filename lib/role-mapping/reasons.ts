@@ -13,10 +13,14 @@ function assignmentText({ source, expiresAt, reason, assignedBy }: Reason): stri
   return [`${SOURCES[source]}${by}${expiresAt ? `, until ${utcTime(expiresAt)}` : ""}${reason ? `: "${reason}"` : ""}`];
 }
 
+/** The groups among the reasons that came this way, by the names that people know. */
+export const groupsVia = (reasons: Reason[], via: Reason["via"]): string[] =>
+  reasons.flatMap((reason) => (reason.via === via ? (reason.groupName ?? reason.group ?? []) : []));
+
 /** Why someone holds a role, in words. */
 export function reasonsOf({ reasons }: EffectiveRole): string {
   const byGroup = (via: Reason["via"], how: string): string[] => {
-    const groups = reasons.flatMap((reason) => (reason.via === via ? (reason.groupName ?? reason.group ?? []) : []));
+    const groups = groupsVia(reasons, via);
     const patterns = [...new Set(reasons.flatMap((reason) => (reason.via === via ? (reason.pattern ?? []) : [])))];
     const matching = patterns.length > 0 ? `, matching ${quoteAll(patterns)}` : "";
     return groups.length > 0
