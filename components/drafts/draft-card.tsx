@@ -14,7 +14,7 @@ import type { DraftSummary } from "@/lib/identity-providers/drafts/review";
 import { count, quoteAll } from "@/lib/platform/text";
 import { LoadDraft } from "./load-draft";
 
-function Proposal({ draft: { proposedBy, proposedSettings, submittedAt } }: { draft: DraftSummary }): ReactNode {
+function LinkNotice({ draft: { proposedBy, proposedSettings, submittedAt } }: { draft: DraftSummary }): ReactNode {
   if (proposedBy.length === 0) return null;
   const through = `the set-up ${proposedBy.length > 1 ? "links" : "link"} ${quoteAll(proposedBy)}`;
   const changed =
@@ -63,7 +63,7 @@ export function DraftCard({ draft, save }: { draft: DraftSummary; save: Saving }
   );
   return (
     <Card title="Draft" description={description} actions={actions}>
-      <Proposal draft={draft} />
+      <LinkNotice draft={draft} />
       {changedSince > 0 && (
         <Notice tone="warn">
           The saved settings have changed since this draft began.{" "}

@@ -6,7 +6,7 @@ import type { MappingStore } from "@/components/mappings/context";
 import type { RowInput, Rows } from "@/components/mappings/rows";
 import { allRows } from "@/components/mappings/rows";
 import { changedFields, sameValue } from "@/components/ui/form-values";
-import { mappingField } from "@/lib/identity-providers/drafts/fields";
+import { mappingField } from "@/lib/role-mapping/labels";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 
 /** The draft that the form shows, and the form as it was when that draft was last loaded or stored. */

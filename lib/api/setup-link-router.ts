@@ -61,7 +61,7 @@ export const LINK_ROUTES = {
   "GET /saml/tests/{id}": async ({ visit, id }: LinkCall) => readLinkTest(visit, id),
 };
 
-/** The page asks for this one every second, and it reads one row. */
+/** The page polls this while a test is under way. It writes nothing. */
 const UNCOUNTED = "GET /saml/tests/{id}";
 
 export const handleSetupLinkApi = jsonRoute(async (request) => {

@@ -267,7 +267,7 @@ const setupLinkTest = z.object({ id: text, saml: samlSettings, report: report.nu
 /** The names of the links that have written to a draft, the settings that they changed, and the submitted test. */
 const proposal = z.object({ by: texts, settings: texts, test: setupLinkTest.nullable() });
 
-export type Proposal = z.output<typeof proposal>;
+export type LinkEdits = z.output<typeof proposal>;
 export type SetupLinkTest = z.output<typeof setupLinkTest>;
 /** The cause and the actor of a change of access. */
 export type Origin = z.output<typeof origin>;

@@ -1,7 +1,7 @@
 import { difference, type FlatFields } from "@/lib/activity/difference";
+import { mappingField } from "@/lib/role-mapping/labels";
 import { loadCertificate } from "@/lib/saml/certificates";
 import type { Settings } from "@/lib/saml/settings";
-import { mappingField } from "./drafts/fields";
 
 function flatten({ provider, saml }: Settings): FlatFields {
   if (!saml) return { provider };

@@ -1,5 +1,5 @@
 // The settings that a set-up link may read and write: how to reach the IdP, and what its attributes mean.
-// Nothing here decides who is let in or gets a role, and nothing here weakens a check. The page runs this too.
+// Mappings, roles, the SAML Access Attribute and the options that loosen a check are left out. The page runs this too.
 
 import type { SettingName } from "@/lib/saml/definitions/setting-names";
 import type { SamlSettings } from "@/lib/saml/settings";

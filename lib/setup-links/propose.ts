@@ -6,7 +6,7 @@ import { type Change, changeAccount } from "@/lib/accounts/change";
 import { type IdentityProvider, idpPrefix, loadIdp } from "@/lib/accounts/identity-provider";
 import { urlsFor } from "@/lib/accounts/view";
 import { db, type Tx } from "@/lib/database/client";
-import type { Proposal } from "@/lib/database/json-columns";
+import type { LinkEdits } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { draftSamlSchema } from "@/lib/identity-providers/drafts/schema";
 import { type Draft, emptyDraft, loadDraft, writeDraft } from "@/lib/identity-providers/drafts/store";
@@ -100,8 +100,8 @@ function withConnection(saml: SamlSettings, input: object): SamlSettings {
   return { ...parse(z.object({ saml: draftSamlSchema }), { saml: others }).saml, mappings };
 }
 
-/** Throws for a setting that is missing, or does not fit another. It leaves the mappings out. */
-export const completeSaml = (saml: SamlSettings): SamlSettings =>
+/** Throws for a setting that is missing, or does not fit another. The result has no mappings and no default roles. */
+export const requireComplete = (saml: SamlSettings): SamlSettings =>
   parse(z.object({ saml: samlSchema }), { saml: { ...saml, mappings: [], defaultRoles: [] } }).saml;
 
 async function alertAdministrators({ tx, account }: Change, idp: IdentityProvider, name: string): Promise<void> {
@@ -121,8 +121,8 @@ export function proposeConnection(
     const saml = withConnection(old.settings.saml, given);
     const changed = changedSettings(old.settings.saml, saml, CONNECTION_SETTINGS);
     if (changed.length === 0 && !submit) return proposedIn(old);
-    if (submit) completeSaml(saml);
-    const proposal: Proposal = {
+    if (submit) requireComplete(saml);
+    const proposal: LinkEdits = {
       by: [...new Set([...(old.proposal?.by ?? []), link.name])],
       settings: [...new Set([...(old.proposal?.settings ?? []), ...changed])],
       test: submit ? Json.SetupLink.test.read(link.test) : null,

@@ -18,14 +18,14 @@ import { browserCookie, newRequestId, readRequestId, startedByThisBrowser } from
 import { requestToIdp } from "@/lib/sign-in/saml/start";
 import { rememberTestAssertion, TEST_PATH } from "@/lib/sign-in/saml/test-sign-in";
 import { auditVisit, findVisit, type Visit } from "./authenticate";
-import { completeSaml, draftOf } from "./propose";
+import { draftOf, requireComplete } from "./propose";
 
 /** A link has one test at a time. Only the browser that gets the cookie can open its URL. */
 export async function beginLinkTest(
   visit: Visit,
   { cookies }: Caller,
 ): Promise<{ id: string; url: string; cookie: Cookie }> {
-  const saml = completeSaml((await draftOf(db(), await loadIdp(db(), visit.actor))).settings.saml);
+  const saml = requireComplete((await draftOf(db(), await loadIdp(db(), visit.actor))).settings.saml);
   const cookie = browserCookie(cookies);
   const id = newRequestId("test", visit.account, cookie.value);
   const data = { testRequestId: id, test: Json.SetupLink.test.write({ id, saml, report: null }) };

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { logQuerySchema } from "@/lib/activity/log-query";
 import { VERSION_COLUMNS } from "@/lib/api/csv-columns";
 import { aboutOneIdp, operation } from "@/lib/api/operation";
-import { saveAndPublish } from "@/lib/identity-providers/drafts/drafts";
+import { saveOrPublish } from "@/lib/identity-providers/drafts/drafts";
 import { healthSchema, readHealth } from "@/lib/identity-providers/health";
 import {
   listVersions,
@@ -47,7 +47,7 @@ export const SETTINGS_OPERATIONS = aboutOneIdp([
     body: settingsSchema,
     returns: storedSettingsSchema,
     handle: async ({ actor, body, query, ifMatch, responseHeaders }) =>
-      withEtag(await saveAndPublish(actor, body, { ifMatch, ...query }), responseHeaders),
+      withEtag(await saveOrPublish(actor, body, { ifMatch, ...query }), responseHeaders),
   }),
   operation("GET /authentication/status", {
     id: "getSamlStatus",

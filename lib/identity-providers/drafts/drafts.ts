@@ -87,7 +87,7 @@ function isPartOf({ base, settings }: StoredDraft, saved: DraftSettings): boolea
  * Saves the settings. That publishes the draft if `draft` is its ETag, or if they have all of its changes.
  * A published draft is deleted, and its IdP's set-up links end.
  */
-export async function saveAndPublish(
+export async function saveOrPublish(
   actor: Actor,
   given: SettingsUpdate,
   { draft: draftEtag, ...options }: SaveOptions & { draft?: string },

@@ -1,5 +1,6 @@
 // Compares and combines settings field by field. Each group's mapping is a field of its own. The console runs this too.
 
+import { mappingField } from "@/lib/role-mapping/labels";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 import type { SettingName } from "@/lib/saml/definitions/setting-names";
 import { changedSettings, settingNames, withSettingsFrom } from "@/lib/saml/definitions/setting-names";
@@ -7,9 +8,6 @@ import type { DraftSettings } from "./schema";
 
 /** Sent as If-Match, it says that there must be no draft yet. */
 export const NO_DRAFT = '"none"';
-
-/** The name that the audit log gives a mapping. */
-export const mappingField = ({ group, match }: Mapping): string => `mappings[${group}]${match ? `.${match}` : ""}`;
 
 /** Each mapping's content, as text to compare. The order of its roles means nothing. */
 function mappingTexts(mappings: Mapping[]): Map<string, string> {

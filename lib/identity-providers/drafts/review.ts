@@ -7,8 +7,9 @@ import { db } from "@/lib/database/client";
 import { etagOf } from "@/lib/identity-providers/settings";
 import { settingsDifference } from "@/lib/identity-providers/settings-difference";
 import { requireFound } from "@/lib/platform/api-error";
+import { mappingField } from "@/lib/role-mapping/labels";
 import { responseReportSchema } from "@/lib/saml/definitions/schemas";
-import { mappingField, mergeDraft } from "./fields";
+import { mergeDraft } from "./fields";
 import { type DraftSettings, draftSamlSchema, draftSettingsSchema } from "./schema";
 import { asDraft, loadDraft, type StoredDraft } from "./store";
 

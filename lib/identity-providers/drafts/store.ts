@@ -3,7 +3,7 @@
 import type { Change } from "@/lib/accounts/change";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
-import type { Proposal } from "@/lib/database/json-columns";
+import type { LinkEdits } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { roleIdsOf, withCurrentRoleNames } from "@/lib/identity-providers/role-names";
 import { auditTarget } from "@/lib/identity-providers/settings";
@@ -16,7 +16,7 @@ export interface Draft {
   settings: DraftSettings;
   /** The saved settings that it began from. */
   base: DraftSettings;
-  proposal: Proposal | null;
+  proposal: LinkEdits | null;
   submittedAt: Date | null;
 }
 
