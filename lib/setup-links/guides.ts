@@ -6,7 +6,6 @@ import escapeHtml from "escape-html";
 import { Marked, type Tokens } from "marked";
 import { idpParameter } from "@/lib/accounts/identity-provider";
 import { urlsFor } from "@/lib/accounts/view";
-import { db } from "@/lib/database/client";
 import { PRESETS } from "@/lib/identity-providers/presets";
 import { requireFound } from "@/lib/platform/api-error";
 import { shared } from "@/lib/platform/runtime";
@@ -16,13 +15,14 @@ import { draftOf } from "./propose";
 
 const EXAMPLE = "https://sso.example.org/controller";
 
-export async function readGuide({ account }: Visit, id: string): Promise<{ html: string }> {
+export async function readGuide(visit: Visit, id: string): Promise<{ html: string }> {
   const preset = requireFound(
     PRESETS.find((each) => each.id === id),
     "guide",
   );
   const source = await readFile(join(shared<string>("docs"), "idp", `${preset.id}.md`), "utf8");
-  const { entityId } = urlsFor(account, (await draftOf(db(), account.idp)).settings.saml);
+  const { account } = visit;
+  const { entityId } = urlsFor(account, (await draftOf(visit)).settings.saml);
   const ownValue = (text: string): string => {
     if (!text.startsWith(EXAMPLE)) return text;
     const [path] = text.slice(EXAMPLE.length).split("?");

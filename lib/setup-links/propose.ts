@@ -8,8 +8,9 @@ import { urlsFor } from "@/lib/accounts/view";
 import { db, type Tx } from "@/lib/database/client";
 import type { LinkEdits } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
+import { rebaseDraft } from "@/lib/identity-providers/drafts/fields";
 import { draftSamlSchema } from "@/lib/identity-providers/drafts/schema";
-import { type Draft, emptyDraft, loadDraft, writeDraft } from "@/lib/identity-providers/drafts/store";
+import { asDraft, type Draft, emptyDraft, loadDraft, writeDraft } from "@/lib/identity-providers/drafts/store";
 import { invalid } from "@/lib/platform/api-error";
 import type { Brand } from "@/lib/platform/brand";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
@@ -54,15 +55,18 @@ function proposedIn({ settings: { saml }, submittedAt }: Draft): ProposedConnect
   return { saml: visiblePart(saml), etag: etagOf(saml), submittedAt: submittedAt?.toISOString() ?? null };
 }
 
-export async function draftOf(client: Tx, idp: IdentityProvider): Promise<Draft> {
-  return (await loadDraft(client, idp)) ?? emptyDraft(idp);
+/** With what has been saved since it began, so that a renewal starts from the certificates that are in use. */
+async function currentDraft(client: Tx, idp: IdentityProvider): Promise<Draft> {
+  const draft = await loadDraft(client, idp);
+  return draft ? { ...draft, ...rebaseDraft(draft.base, draft.settings, asDraft(idp)) } : emptyDraft(idp);
 }
 
-export const readConnection = async ({ actor }: Visit): Promise<ProposedConnection> =>
-  proposedIn(await draftOf(db(), await loadIdp(db(), actor)));
+export const draftOf = async ({ actor }: Visit): Promise<Draft> => currentDraft(db(), await loadIdp(db(), actor));
 
-export async function readInvitation({ link, account, actor }: Visit): Promise<Invitation> {
-  const draft = await draftOf(db(), await loadIdp(db(), actor));
+export const readConnection = async (visit: Visit): Promise<ProposedConnection> => proposedIn(await draftOf(visit));
+
+export async function readInvitation(visit: Visit): Promise<Invitation> {
+  const [{ link, account }, draft] = [visit, await draftOf(visit)];
   const test = Json.SetupLink.test.read(link.test);
   return {
     ...proposedIn(draft),
@@ -116,7 +120,7 @@ export function proposeConnection(
 ): Promise<ProposedConnection> {
   return changeAccount(actor, async (change) => {
     const idp = await loadIdp(change.tx, actor);
-    const old = await draftOf(change.tx, idp);
+    const old = await currentDraft(change.tx, idp);
     requireEtag(ifMatch, etagOf(old.settings.saml));
     const saml = withConnection(old.settings.saml, given);
     const changed = changedSettings(old.settings.saml, saml, CONNECTION_SETTINGS);
@@ -129,7 +133,8 @@ export function proposeConnection(
     };
     const next: Draft = {
       ...old,
-      settings: { provider: "saml", saml },
+      // Only an administrator turns on an IdP that has been turned off.
+      settings: { provider: idp.saml ? old.settings.provider : "saml", saml },
       proposal,
       submittedAt: submit ? new Date() : null,
     };

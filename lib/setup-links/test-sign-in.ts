@@ -1,12 +1,11 @@
 // A test sign-in of the draft, through a set-up link. Its report has nothing but what that test's assertion says:
 // it looks up no user, mapping or role.
 
-import { loadIdp } from "@/lib/accounts/identity-provider";
-import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { requireFound } from "@/lib/platform/api-error";
 import type { Caller } from "@/lib/platform/caller";
 import type { Cookie } from "@/lib/platform/http/reply";
+import { DAY, fromNow } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
 import { fail, firstFailure, toChecks } from "@/lib/saml/definitions/check";
 import type { ResponseReport } from "@/lib/saml/definitions/schemas";
@@ -25,7 +24,7 @@ export async function beginLinkTest(
   visit: Visit,
   { cookies }: Caller,
 ): Promise<{ id: string; url: string; cookie: Cookie }> {
-  const saml = requireComplete((await draftOf(db(), await loadIdp(db(), visit.actor))).settings.saml);
+  const saml = requireComplete((await draftOf(visit)).settings.saml);
   const cookie = browserCookie(cookies);
   const id = newRequestId("test", visit.account, cookie.value);
   const data = { testRequestId: id, test: Json.SetupLink.test.write({ id, saml, report: null }) };
@@ -81,7 +80,7 @@ export async function finishLinkTest(request: IssuedRequest | null, message: str
   const report = withheld
     ? reportOfChecks(toChecks({ request: fail(withheld) }), null)
     : reportOfChecks(allChecks(response, NO_HISTORY), response);
-  if (!withheld) await rememberTestAssertion(response);
+  if (!withheld) await rememberTestAssertion(response, fromNow(DAY));
   const outcome = report.accepted
     ? { outcome: "passed", username: report.username }
     : { outcome: "failed", check: firstFailure(report.checks)?.id };

@@ -3,7 +3,7 @@ import { idpMetadata } from "@/demo/idp";
 import { db } from "@/lib/database/client";
 import { PRESETS } from "@/lib/identity-providers/presets";
 import { shared } from "@/lib/platform/runtime";
-import { HOUR } from "@/lib/platform/time";
+import { fromNow, HOUR } from "@/lib/platform/time";
 import { settingNames } from "@/lib/saml/definitions/setting-names";
 import { blankSaml } from "@/lib/saml/settings";
 import { attention, watchAlerts } from "@/test/support/alerts";
@@ -91,6 +91,30 @@ test("it keeps an administrator's draft, and does not overwrite a change that it
   });
 });
 
+test("a renewal starts from the certificates in use, also where a draft is older", async () => {
+  await api.must("PUT", "/authentication/draft", { saml: samlSettings({ ...PRIVATE, clockSkewSeconds: 9 }) });
+  await connect(api, { ...PRIVATE, certificates: [next.certificate] });
+  expect((await link.must("GET", "/connection")).saml.certificates).toEqual([next.certificate]);
+  const certificates = [next.certificate, (await newKeys()).certificate];
+  await link.propose({ certificates }, true);
+  const { conflicts, merged } = await api.must("GET", "/authentication/draft/review");
+  expect(conflicts).toEqual([]);
+  expect(merged.saml).toMatchObject({ certificates, clockSkewSeconds: 9 });
+});
+
+test("it neither settles a conflict nor turns SAML on again", async () => {
+  await api.must("PUT", "/authentication/draft", { saml: samlSettings({ ...PRIVATE, sessionHours: 1 }) });
+  await connect(api, { ...PRIVATE, sessionHours: 2 });
+  await link.propose({ idpEntityId: ISSUER });
+  expect((await api.must("GET", "/authentication/draft/review")).conflicts).toEqual([
+    { field: "sessionHours", saved: 2, draft: 1 },
+  ]);
+  await api.must("DELETE", "/authentication/draft");
+  await api.must("PUT", "/authentication", { provider: "local" });
+  await link.propose({ idpEntityId: ISSUER }, true);
+  expect((await api.must("GET", "/authentication/draft/review")).merged.provider).toBe("local");
+});
+
 test("it shows no mapping, role, user or other setting", async () => {
   await signIn(site, { nameId: "known-person" });
   const { report } = await link.test((asked) => answer(asked, { attributes: { groups: ["secret-group"] } }));
@@ -119,6 +143,12 @@ describe("its test sign-in", () => {
     expect(await counts()).toEqual(before);
     expect(await me(browser)).toBeNull();
     expect(await db().usedMessage.count()).toBe(used + 1);
+  });
+
+  test("leaves no row for longer than a day", async () => {
+    const before = (xml) => xml.replaceAll(/NotOnOrAfter="\d{4}/g, 'NotOnOrAfter="2999');
+    expect((await link.test((asked) => answer(asked, { before }))).report.username).toBe("jdoe");
+    expect(await db().usedMessage.count({ where: { expiresAt: { gt: fromNow(25 * HOUR) } } })).toBe(0);
   });
 
   test("does not say whether a user exists or is disabled", async () => {

@@ -54,7 +54,18 @@ export interface Merge {
 export function mergeDraft(base: DraftSettings, draft: DraftSettings, saved: DraftSettings): Merge {
   const [savedSince, differing] = [new Set(differingFields(base, saved)), new Set(differingFields(saved, draft))];
   // A draft's settings are of no use while SAML is off, so turning it off since is a conflict too.
-  const wanted = [...new Set(["provider", ...differingFields(base, draft)])].filter((field) => differing.has(field));
+  const needed = draft.provider === "saml" ? ["provider"] : [];
+  const wanted = [...new Set([...needed, ...differingFields(base, draft)])].filter((field) => differing.has(field));
   const taken = wanted.filter((field) => !savedSince.has(field));
   return { merged: withFieldsFrom(saved, draft, taken), conflicts: wanted.filter((field) => savedSince.has(field)) };
+}
+
+/** The same draft, as if it had begun from the saved settings. Its conflicts stay, for an administrator to decide. */
+export function rebaseDraft(
+  base: DraftSettings,
+  draft: DraftSettings,
+  saved: DraftSettings,
+): { base: DraftSettings; settings: DraftSettings } {
+  const { merged, conflicts } = mergeDraft(base, draft, saved);
+  return { base: withFieldsFrom(saved, base, conflicts), settings: withFieldsFrom(merged, draft, conflicts) };
 }

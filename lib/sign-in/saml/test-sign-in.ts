@@ -87,11 +87,18 @@ export async function dismissTests(actor: Actor): Promise<void> {
   await db().testSignIn.deleteMany({ where: { userId: actor.userId ?? "", report: { not: null } } });
 }
 
-/** Marks the assertion as used, so that it cannot be replayed as an IdP-initiated sign-in. */
-export async function rememberTestAssertion({ account: { id: accountId }, verified }: ReceivedResponse): Promise<void> {
-  const assertion = verified?.assertion;
-  if (assertion)
-    await markUsed(db(), { id: messageKey(accountId, assertion.id), accountId, expiresAt: rememberUntil(assertion) });
+/**
+ * Marks the assertion as used, so that it cannot be replayed as an IdP-initiated sign-in. `latest` bounds how long that
+ * is kept, where the signer is not trusted and could choose any expiry.
+ */
+export async function rememberTestAssertion(
+  { account: { id: accountId }, verified }: ReceivedResponse,
+  latest?: Date,
+): Promise<void> {
+  if (!verified) return;
+  const until = rememberUntil(verified.assertion);
+  const expiresAt = latest && latest < until ? latest : until;
+  await markUsed(db(), { id: messageKey(accountId, verified.assertion.id), accountId, expiresAt });
 }
 
 /** Stores the report, if the response answers a waiting test. Returns false if it does not. */
