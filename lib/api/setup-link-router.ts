@@ -12,6 +12,7 @@ import { jsonRoute } from "@/lib/platform/http/route";
 import { sha256 } from "@/lib/platform/ids";
 import { decodeJson } from "@/lib/platform/json";
 import { onePage } from "@/lib/platform/paging";
+import { happenedAfter, MINUTE } from "@/lib/platform/time";
 import { SETUP_LINK_API } from "@/lib/platform/urls";
 import { parse } from "@/lib/platform/validate";
 import { METADATA_LIMITS } from "@/lib/saml/definitions/limits";
@@ -33,10 +34,7 @@ interface LinkCall {
 }
 
 export const LINK_ROUTES = {
-  async "GET /invitation"({ visit, caller }: LinkCall) {
-    await auditVisit(visit, "setup-link.open", { address: caller.address });
-    return readInvitation(visit);
-  },
+  "GET /invitation": ({ visit }: LinkCall) => readInvitation(visit),
   "GET /connection": ({ visit }: LinkCall) => readConnection(visit),
   "PUT /connection": ({ visit, body, ifMatch }: LinkCall) =>
     proposeConnection(visit, parse(connectionUpdateSchema, decodeJson(body)), ifMatch),
@@ -64,6 +62,8 @@ export const LINK_ROUTES = {
 /** The page polls this while a test is under way. It writes nothing. */
 const UNCOUNTED = "GET /saml/tests/{id}";
 
+const VISIT_GAP = 15 * MINUTE;
+
 export const handleSetupLinkApi = jsonRoute(async (request) => {
   const token = /^Bearer (\S+)$/i.exec(request.headers.get("authorization") ?? "")?.[1] ?? "";
   const authenticate = async (): Promise<Visit> =>
@@ -75,7 +75,11 @@ export const handleSetupLinkApi = jsonRoute(async (request) => {
   const id = asked.slice(asked.lastIndexOf("/") + 1);
   const found = Object.entries(LINK_ROUTES).find(([route]) => route.replace("{id}", () => id) === asked);
   const [route, handle] = requireFound(found, "route");
-  if (route !== UNCOUNTED) await spendQuota(visit, "requests");
+  const caller = callerOf(request.headers);
+  // A request after a pause counts as a visit too, so that even a client which only reads leaves an entry.
+  const isNewVisit = route === "GET /invitation" || !happenedAfter(visit.link.lastUsedAt, Date.now() - VISIT_GAP);
+  if (isNewVisit || route !== UNCOUNTED) await spendQuota(visit, "requests");
+  if (isNewVisit) await auditVisit(visit, "setup-link.open", { address: caller.address });
 
   const fix = route === "POST /saml/read-metadata" ? METADATA_LIMITS.fix : undefined;
   const body = await readBody(request, { what: "The request body", limit: MAX_BODY_BYTES, fix });
@@ -84,7 +88,7 @@ export const handleSetupLinkApi = jsonRoute(async (request) => {
   const cookies: Cookie[] = [];
   const result = await handle({
     visit,
-    caller: callerOf(request.headers),
+    caller,
     id,
     query: Object.fromEntries(url.searchParams),
     body,

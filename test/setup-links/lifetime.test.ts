@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { beforeEach, describe, expect, test } from "vitest";
 import { apiClient } from "@/demo/api-client";
 import { db } from "@/lib/database/client";
@@ -100,6 +102,19 @@ test("a link that is revoked during its request writes nothing", async () => {
     code: "unauthenticated",
   });
   expect(await db().settingsDraft.count()).toBe(0);
+});
+
+test("a body that is held back until the link is revoked is not read", async () => {
+  const link = await createLink(address, api);
+  const outgoing = request(`${address}/controller/api/setup-link/saml/read-certificates`, {
+    method: "POST",
+    headers: link.credentials,
+  });
+  outgoing.write(" ");
+  await expect.poll(async () => (await listed())[0].lastUsedAt).not.toBeNull();
+  await api.must("DELETE", `${LINKS}/${link.id}`);
+  const [response] = await once(outgoing.end(CONNECTION.certificates[0]), "response");
+  expect(response.resume().statusCode).toBe(401);
 });
 
 describe("it ends with its creator's access, and stays ended", () => {

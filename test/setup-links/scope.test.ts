@@ -263,6 +263,16 @@ test("all that it does is audited", async () => {
   );
 });
 
+test("a client that only reads leaves one entry for each visit", async () => {
+  const visits = () => db().auditEntry.count({ where: { action: "setup-link.open" } });
+  const before = await visits();
+  await link.works();
+  await link.works();
+  travel(HOUR);
+  await link.works();
+  expect(await visits()).toBe(before + 2);
+});
+
 test.each(PRESETS.map(({ id }) => id))("the guide for %s has the account's own values, as text", async (id) => {
   shared("docs", () => "docs");
   await connect(api, { entityId: "urn:<b>own</b>" });
