@@ -38,7 +38,9 @@ export async function newTrust(
 ): Promise<Trust | null> {
   const known = saved?.certificates.map(fingerprintOf) ?? [];
   const added = next.certificates.filter((pem) => !known.includes(fingerprintOf(pem)));
-  const metadataUrl = next.metadataUrl === saved?.metadataUrl ? null : next.metadataUrl;
+  // A federation's metadata has many IdPs, so another entity ID at the same URL brings other certificates.
+  const sameSource = next.metadataUrl === saved?.metadataUrl && next.idpEntityId === saved.idpEntityId;
+  const metadataUrl = sameSource ? null : next.metadataUrl;
   if (added.length === 0 && !metadataUrl) return null;
   const index = await membershipIndex(id);
   const links = idp.migration?.state === "rehearsal" || idp.migration?.state === "live";

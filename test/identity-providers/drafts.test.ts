@@ -1,5 +1,8 @@
 import { beforeEach, expect, test } from "vitest";
+import { operator } from "@/lib/accounts/actor";
+import { requireAccount } from "@/lib/accounts/find";
 import { db } from "@/lib/database/client";
+import { saveSettings } from "@/lib/identity-providers/settings";
 import { certificateDetails } from "@/lib/saml/certificates";
 import { connect, KEYS, LOGIN_URL, me, newKeys, roleNames, samlSettings, signIn } from "@/test/support/idp";
 import { startSite } from "@/test/support/site";
@@ -149,6 +152,14 @@ test("a save publishes the draft if it has all of its changes, or names it", asy
   expect(await hasDraft()).toBe(false);
 });
 
+test("a save that brings none of the draft's changes does not publish it", async () => {
+  await connect(api);
+  await draft({ certificates: [next.certificate] });
+  await saveSettings(operator((await requireAccount("default")).id, "system"), await api.must("GET", DRAFT));
+  await connect(api, { certificates: [next.certificate], sessionHours: 3 });
+  expect(await hasDraft()).toBe(true);
+});
+
 test("whoever has a new certificate's key can do what the review says", async () => {
   const mappings = [row("Admins", "Account Administrator")];
   await connect(api, { mappings });
@@ -165,6 +176,8 @@ test("whoever has a new certificate's key can do what the review says", async ()
   expect(await trustIn({ sessionHours: 3 })).toBeNull();
   const metadataUrl = "https://idp.example.org/metadata.xml";
   expect(await trustIn({ metadataUrl, idpEntityId: "idp" })).toMatchObject({ newCertificates: [], metadataUrl });
+  await connect(api, { mappings, metadataUrl, idpEntityId: "idp" });
+  expect(await trustIn({ metadataUrl, idpEntityId: "another" })).toMatchObject({ metadataUrl });
   const certificates = [KEYS.certificate, next.certificate];
   expect(await trustIn({ certificates })).toMatchObject({
     newCertificates: [{ fingerprint: certificateDetails(next.certificate).fingerprint }],

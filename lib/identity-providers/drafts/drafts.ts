@@ -5,6 +5,7 @@ import { endSetupLinks } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { type Change, changeAccount } from "@/lib/accounts/change";
 import { loadIdp } from "@/lib/accounts/identity-provider";
+import { cachedIdps } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { readVersion } from "@/lib/identity-providers/history";
 import type { SaveOptions, VersionedSettings } from "@/lib/identity-providers/settings";
@@ -77,10 +78,12 @@ export async function discardDraft(actor: Actor, ifMatch?: string | null): Promi
   });
 }
 
-/** Whether the draft changes something, and these settings have all of its changes. */
-function isPartOf({ base, settings }: StoredDraft, saved: DraftSettings): boolean {
-  const [changed, missing] = [differingFields(base, settings), new Set(differingFields(settings, saved))];
-  return changed.some((field) => field !== "provider") && !changed.some((field) => missing.has(field));
+/** Whether a save from `before` to `after` has put the draft's changes into use. */
+function completes({ base, settings }: StoredDraft, before: DraftSettings, after: DraftSettings): boolean {
+  const changed = new Set(differingFields(base, settings));
+  const missingIn = (saved: DraftSettings): string[] =>
+    differingFields(settings, saved).filter((field) => changed.has(field));
+  return missingIn(before).some((field) => field !== "provider") && missingIn(after).length === 0;
 }
 
 /**
@@ -95,13 +98,13 @@ export async function saveOrPublish(
   requireAdmin(actor);
   return changeAccount(actor, async (change) => {
     const { tx, record } = change;
-    const saved = await applySettings(change, given, options);
-    const idp = await loadIdp(tx, actor);
+    const idp = await loadIdp(tx, actor, cachedIdps(actor.accountId));
     const draft = await loadDraft(tx, idp);
+    const saved = await applySettings(change, given, options);
     requireSameDraft(draftEtag, draft);
-    if (!draft || !(draftEtag || isPartOf(draft, asDraft(saved.settings)))) return saved;
+    if (!draft || !(draftEtag || completes(draft, asDraft(idp), asDraft(saved.settings)))) return saved;
     await tx.settingsDraft.deleteMany({ where: { identityProviderId: idp.id } });
-    await record("draft.publish", auditTarget(idp), null, { version: idp.version, proposedBy: draft.proposal?.by });
+    await record("draft.publish", auditTarget(idp), null, { proposedBy: draft.proposal?.by ?? [] });
     await endSetupLinks(tx, actor, { identityProviderId: idp.id }, "The draft was published.");
     return saved;
   });
