@@ -1,3 +1,5 @@
+import { KEYS } from "@/test/support/idp";
+import { createLink } from "@/test/support/setup-link";
 import { expect, test } from "./support/fixtures";
 
 const bar = (visitor) => visitor.card("Unsaved changes");
@@ -83,6 +85,47 @@ test("a draft overwrites neither a later save nor another draft in silence", asy
     attributes: { firstName: "typed" },
   });
   expect(published.mappings.map(({ group }) => group).sort()).toEqual(["Drafted", "Kept", "Saved"]);
+});
+
+test("what came through a set-up link is reviewed, even once its draft is gone", async ({
+  admin,
+  api,
+  connect,
+  gatehouse,
+}) => {
+  const { saml } = await connect();
+  const link = await createLink(gatehouse.address, api);
+  await link.propose({
+    certificates: [...saml.certificates, KEYS.certificate],
+    logoutUrl: "https://elsewhere.example.org/",
+  });
+  await admin.openTab("authentication");
+  await admin.press("Open draft");
+  await expect(bar(admin)).toContainText("Draft, not published");
+  await api.must("DELETE", "/authentication/draft");
+  await admin.press("Publish");
+  await admin.sees("and not submitted");
+  await admin.press("Publish");
+  await admin.press("Load the draft and keep my changes");
+  await admin.sees("There is no draft any more.");
+  await admin.press("Save");
+  await expect(admin.page.getByRole("dialog")).toContainText(/New: CN=Test IdP.*Logout URL.*elsewhere.example.org/);
+  await admin.looksRight("draft-link-changes");
+});
+
+test("a draft names a row that clashes with a typed one, and is not published with SAML off", async ({
+  admin,
+  api,
+  connect,
+}) => {
+  const { saml } = await connect({ mappings: [] });
+  await api.must("PUT", "/authentication/draft", { saml: { ...saml, mappings: [{ group: "ops", roles: ["User"] }] } });
+  await admin.openTab("authentication");
+  await admin.addMapping("ops", "Dashboard Viewer");
+  await admin.press("Open draft");
+  await expect(bar(admin)).toContainText('The draft maps "ops" differently.');
+  await admin.field("Local").check();
+  await expect(bar(admin).getByRole("button", { name: "Publish" })).toHaveCount(0);
 });
 
 test("bad metadata on a set-up link's page loses nothing, and the work is there after a reload", async ({

@@ -172,7 +172,8 @@ export function AuthenticationForm({
           <ReviewDialog
             review={save.review.simulation}
             test={{ passed: test.passed(save.review.values), start: save.startTest }}
-            draft={save.draft}
+            draft={save.draft && { ...save.draft, turnsOn: stored !== null && save.stored.provider === "local" }}
+            links={save.links && { ...save.links, saved: stored ?? blank, next: save.review.saml ?? blank }}
             onConfirm={save.confirm}
             onClose={save.cancel}
           />

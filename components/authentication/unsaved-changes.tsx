@@ -54,7 +54,7 @@ export function UnsavedChanges({ save, canTest }: { save: Saving; canTest: boole
   const { isDirty, errors: fieldErrors } = useFormState();
   const { model, errors } = useMappings();
   const values = useWatch() as Values;
-  const typed = save.draft && typedSince(save.draft, values, model);
+  const typed = save.draft && values.provider === "saml" && typedSince(save.draft, values, model);
   const draft = typed ? { edited: typed.fields.length + typed.rows.size > 0 } : undefined;
   const { changes, ...counts } = countsOf(model);
   const parts = (["added", "changed", "removed"] as const).filter((state) => counts[state] > 0);
@@ -64,12 +64,13 @@ export function UnsavedChanges({ save, canTest }: { save: Saving; canTest: boole
   const status = (): ReactNode => {
     if (Object.keys(fieldErrors).length > 0) return "Correct the marked fields.";
     if (errors.size > 0) return <RowErrors />;
+    if (save.draft && !draft) return "The draft can be published only with SAML on.";
     if (draft) return draft.edited ? "Draft, with unsaved changes" : "Draft, not published";
     return changes > 0 ? `Unsaved changes: ${summary.join(", ")}${isDirty ? ", and settings" : ""}` : undefined;
   };
   return (
     <SaveBar
-      changed={isDirty || changes > 0 || draft !== undefined}
+      changed={isDirty || changes > 0 || save.draft !== null}
       draft={draft}
       saving={save.pending}
       failure={save.failure && <Failure save={save} {...save.failure} />}

@@ -2,7 +2,7 @@ import { useRouter, useSearchParams } from "next/navigation";
 import { useEffect, useState } from "react";
 import { get, type UseFormReturn } from "react-hook-form";
 import type { OpenDraft } from "@/components/drafts/open-draft";
-import { useDraft } from "@/components/drafts/use-draft";
+import { type LinkOrigin, useDraft } from "@/components/drafts/use-draft";
 import { createStore, type MappingStore } from "@/components/mappings/context";
 import { initialModel, type RowError } from "@/components/mappings/model";
 import { keptRows, rowErrors, toMapping } from "@/components/mappings/rows";
@@ -35,6 +35,7 @@ export interface Saving {
   failure: { text: string; conflict: "settings" | "draft" | null } | null;
   /** The draft that the form shows. Saving then publishes it. */
   draft: OpenDraft | null;
+  links: LinkOrigin | null;
   saveDraft(): Promise<void>;
   /** `taken` are the conflicts that get the draft's value. */
   openDraft(review: DraftReview, taken: string[]): Promise<void>;
@@ -113,7 +114,7 @@ export function useSave(
     const { result: settings, etag: newEtag } = await sendWithEtag(request);
     toast(newEtag === etag ? "Nothing to save: these settings are in use already." : outcomeOf(settings, values));
     setCurrent({ settings, etag: newEtag });
-    draft.close();
+    draft.close(saml !== undefined);
     // Turning SAML off sends no SAML fields, so that an invalid one cannot block it. The form keeps what was typed.
     rebase(form, saml ? values : { ...savedValuesOf(form), provider: values.provider }, valuesOf(settings));
     mappings.dispatch({ type: "saved", mappings: settings.saml?.mappings ?? [] });
@@ -143,7 +144,7 @@ export function useSave(
       ifMatch: etag,
     });
     const simulation = await send(request);
-    return draft.open || needsReview(simulation, test.passed(submission.values))
+    return draft.open || draft.links || needsReview(simulation, test.passed(submission.values))
       ? setReview({ ...submission, simulation })
       : put(submission, false);
   };
@@ -173,9 +174,10 @@ export function useSave(
   return {
     stored,
     draft: draft.open,
+    links: draft.links,
     forgetDraft() {
       clear();
-      draft.close();
+      draft.close(false);
     },
     async saveDraft() {
       clear();
@@ -225,7 +227,7 @@ export function useSave(
     discard() {
       clear();
       form.reset();
-      draft.close();
+      draft.close(true);
       mappings.dispatch({ type: "discard" });
     },
     merge: () => merge().then(() => {}, refuse),

@@ -30,6 +30,7 @@ export interface Testing {
   dismiss(): void;
   /** Shows the test that came with a draft. */
   adopt(test: PastTest): void;
+  dropAdopted(): void;
   /** Folds the result away, as that of an earlier test. */
   setAside(): void;
   /** Whether the last test was of these values, and was accepted. */
@@ -105,6 +106,7 @@ export function useTest(
       setRun({ ...runOf(test), throughLink: true });
       setLast(runOf(test));
     },
+    dropAdopted: () => setRun((now) => (now?.throughLink ? null : now)),
     dismiss() {
       setRun(null);
       // A failure is harmless: the result would only be shown again after a reload.

@@ -34,7 +34,7 @@ function LinkNotice({ draft: { proposedBy, proposedSettings, submittedAt } }: { 
 
 export function DraftCard({ draft, save }: { draft: DraftSummary; save: Saving }): ReactNode {
   const { changes, savedSince, conflicts, updatedBy, updatedAt } = draft;
-  const isOpen = save.draft !== null;
+  const isOpen = save.draft?.etag === draft.etag;
   const [changed, changedSince] = [Object.keys(changes.after).length, Object.keys(savedSince.after).length];
   const actions = (
     <IfWritable>
@@ -45,7 +45,7 @@ export function DraftCard({ draft, save }: { draft: DraftSummary; save: Saving }
         action="Discard draft"
         done="The draft is discarded."
         request={apiRequest("DELETE /authentication/draft", { ifMatch: draft.etag })}
-        onDone={isOpen ? save.discard : undefined}
+        onDone={save.draft ? save.discard : undefined}
       >
         <p>
           It changes {count(changed, "setting")}. The saved settings stay as they are, and set-up links keep working.
@@ -57,8 +57,12 @@ export function DraftCard({ draft, save }: { draft: DraftSummary; save: Saving }
   const description = (
     <>
       Last saved by {updatedBy}, <Time at={updatedAt} />.{" "}
-      {isOpen ? "It is open in the form below." : "The form below shows the saved settings."} No sign-in uses it until
-      it is published.
+      {isOpen
+        ? "It is open in the form below."
+        : save.draft
+          ? "The form below has an earlier version of it."
+          : "The form below shows the saved settings."}{" "}
+      No sign-in uses it until it is published.
     </>
   );
   return (
@@ -68,7 +72,7 @@ export function DraftCard({ draft, save }: { draft: DraftSummary; save: Saving }
         <Notice tone="warn">
           The saved settings have changed since this draft began.{" "}
           {conflicts.length > 0
-            ? `Both have changed ${fieldLabels(conflicts.map(({ field }) => field))}. ${isOpen ? "The form has the values that you chose." : "You choose between them when you open it."}`
+            ? `Both have changed ${fieldLabels(conflicts.map(({ field }) => field))}. ${isOpen ? "Check them in the form before you publish." : "You choose between them when you open it."}`
             : "Publishing it keeps the changes of both."}
         </Notice>
       )}

@@ -12,6 +12,7 @@ import { useTask } from "@/components/ui/use-task";
 import type { Simulation } from "@/lib/reports/simulation";
 import type { SettingName } from "@/lib/saml/definitions/setting-names";
 import { Admitted, Refusals, Renames, Roles } from "./effects";
+import { LinkChanges, type ThroughLinks } from "./link-changes";
 import { Scope, type TestOffer } from "./scope";
 import { NewTrust } from "./trust";
 
@@ -21,7 +22,8 @@ interface ReviewDialogProps {
   restoring?: { version: number; only?: SettingName[] };
   test?: TestOffer;
   /** The draft that is being published, if any. */
-  draft?: OpenDraft | null;
+  draft?: (OpenDraft & { turnsOn: boolean }) | null;
+  links?: ThroughLinks | null;
   onConfirm(endSessions: boolean): Promise<void>;
   onClose(): void;
 }
@@ -33,7 +35,15 @@ function describeRestore({ only }: { only?: SettingName[] }, { restoresWorkingVe
     : `This restores ${version}. Every later change is undone, also to the mappings.`;
 }
 
-export function ReviewDialog({ review, restoring, test, draft, onConfirm, onClose }: ReviewDialogProps): ReactNode {
+export function ReviewDialog({
+  review,
+  restoring,
+  test,
+  draft,
+  links,
+  onConfirm,
+  onClose,
+}: ReviewDialogProps): ReactNode {
   const [endSessions, setEndSessions] = useState(false);
   const task = useTask();
   const { atOnce, atNextSignIn, samlUsers, applicationTokens, refusedCount, admitted, changed } = review;
@@ -70,6 +80,7 @@ export function ReviewDialog({ review, restoring, test, draft, onConfirm, onClos
     >
       <div className="grid grid-cols-1 gap-2 empty:hidden">
         <Scope simulation={review} test={test} />
+        {draft?.turnsOn && <Notice tone="warn">This turns SAML on again.</Notice>}
         {draft?.replaces[0] && (
           <Notice tone="warn">
             This replaces what was saved since the draft began, in {fieldLabels(draft.replaces)}.
@@ -82,7 +93,8 @@ export function ReviewDialog({ review, restoring, test, draft, onConfirm, onClos
         ))}
       </div>
       {refusedCount > 0 ? [later, now] : [now, later]}
-      {review.trust && !restoring && <NewTrust trust={review.trust} proposedBy={draft?.proposedBy} />}
+      {review.trust && !restoring && <NewTrust trust={review.trust} proposedBy={links?.proposedBy} />}
+      {links && <LinkChanges {...links} />}
       {review.warnings.length > 0 && !review.restoresWorkingVersion && (
         <Choice
           label="End all SAML sessions"
