@@ -131,12 +131,15 @@ describe("it ends with its creator's access, and stays ended", () => {
     ["deletion", ["DELETE", ""], null],
   ])("%s", async (_, end, undo) => {
     const creator = await localAdministrator();
-    const [link, others] = [await createLink(address, creator.api), await createLink(address, api)];
+    const [link, others] = [
+      await createLink(address, creator.api, { name: creator.username }),
+      await createLink(address, api),
+    ];
     for (const [method, path, body] of [end, undo].filter(Boolean))
       await api.must(method, `/users/${creator.id}${path}`, body);
     expect({ link: await link.works(), others: await others.works() }).toEqual({ link: false, others: true });
     const ended = (await api.must("GET", "/audit?q=setup-link.revoke&limit=1")).items;
-    expect(ended).toMatchObject([{ after: { cause: expect.stringContaining("creator") } }]);
+    expect(ended).toMatchObject([{ target: link.name, after: { cause: expect.stringContaining("creator") } }]);
   });
 
   test("a role that expires", async () => {
