@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useState } from "react";
+import { useFormContext } from "react-hook-form";
 import { api, causeOf } from "@/components/ui/api";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -41,7 +42,13 @@ export function CertificateRow({
   );
   return (
     <ActionRow title={heading} action={action}>
-      <span className="literal">SHA-256 {fingerprint}</span>
+      <span className="literal">
+        SHA-256 {/* People read it aloud to compare it, so a line breaks only after eight bytes. */}
+        <span className="inline-block">{fingerprint.slice(0, 24)}</span>
+        <span className="inline-block">{fingerprint.slice(24, 48)}</span>
+        <span className="inline-block">{fingerprint.slice(48, 72)}</span>
+        <span className="inline-block">{fingerprint.slice(72)}</span>
+      </span>
       {note && <p>{note}</p>}
     </ActionRow>
   );
@@ -58,7 +65,8 @@ export function CertificateField({ saved }: { saved: SavedCertificate[] }): Reac
   const refused = useFieldError("certificates");
   const upload = useTask();
   const [read, setRead] = useState<{ text: string; certificates: ListedCertificate[]; error?: string }>({
-    text,
+    // The form may hold other certificates than the saved ones when this first appears, as from a draft.
+    text: useFormContext().formState.defaultValues?.certificates,
     certificates: saved,
   });
 

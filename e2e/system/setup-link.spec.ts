@@ -74,6 +74,7 @@ test("two people connect a real IdP by a set-up link, and later renew its certif
   await expect(admin.card("Draft")).toContainText('Submitted for your review through the set-up link "Dana in IT"');
   await admin.looksRight("link-proposed");
   await admin.press("Open draft");
+  await expect(admin.card("SAML Configuration")).toContainText("CN=SimpleSAMLphp");
   await admin.press("Add mapping for _DBManager_");
   await admin.chooseRole("DB Monitoring Administrator");
   await admin.looksRight("link-draft-open");
@@ -115,7 +116,7 @@ test("two people connect a real IdP by a set-up link, and later renew its certif
   await expect(admin.scope).toContainText("Sign in as any user of this IdP. It has 1.");
   await admin.looksRight("link-renewal-review");
   await admin.press("Publish");
-  await admin.sees("Saved.");
+  await admin.sees("Published.");
   const again = await visitor();
   await signIn(again);
   await expect(again.card("Your roles")).toContainText("DB Monitoring Administrator");
