@@ -4,6 +4,12 @@ import type { ChosenColumns, FileColumns } from "@/lib/identity-providers/mappin
 
 const FIELDS = { groupColumn: "Group column", rolesColumn: "Roles column", labelColumn: "Label column" };
 
+const HELP = {
+  groupColumn: "What the IdP sends. Entra ID sends the id.",
+  rolesColumn: "Without one, you choose the roles afterwards.",
+  labelColumn: "A readable name, such as displayName.",
+};
+
 /** Asks which of a file's own columns to read. */
 export function ColumnChoice({
   columns,
@@ -17,6 +23,7 @@ export function ColumnChoice({
         <Select
           key={name}
           label={FIELDS[name]}
+          help={HELP[name]}
           optional={name !== "groupColumn"}
           value={chosen[name] ?? ""}
           onChange={({ target }) => onChange({ ...chosen, [name]: target.value })}

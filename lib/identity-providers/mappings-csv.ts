@@ -127,7 +127,9 @@ export async function readMappings(
         if (role) roles.add(role);
         else if (!missingRoles.has(plainCell(each))) {
           const advice =
-            missingRoles.size === 0 ? " Check its spelling, create it, or put | between several roles." : "";
+            missingRoles.size === 0 || /[,;]/.test(each)
+              ? " Check its spelling, create it, or put | between several roles."
+              : "";
           missingRoles.set(plainCell(each), each.trim().replace(NO_BREAK_SPACES, " "));
           failure(`there is no role ${quote(each.trim())}.${advice}`);
         }
@@ -139,8 +141,10 @@ export async function readMappings(
       byGroup.set(key, { group, roles: [...roles], ...(match && { match }), ...(label && { label }) });
     }
   }
-  // "User, Administrator" lacks its |, and is no role to create.
-  const isList = (name: string): boolean => /[,;]/.test(name) && name.split(/[,;]/).some((part) => findRole(part));
+  // "User, Administrator" and "Audit; Help desk" lack their |, and are no roles to create.
+  const isList = (name: string): boolean =>
+    name.includes(";") ||
+    (name.includes(",") && name.split(",").some((part) => findRole(part) || missingRoles.has(plainCell(part))));
   const missing = [...missingRoles.values()].filter((name) => !isList(name));
   if (errors.length > 0) throw refusalOf(errors, missing, text);
   if (byGroup.size > MAX_MAPPINGS)
