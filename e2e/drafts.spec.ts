@@ -61,7 +61,7 @@ test("a draft overwrites neither a later save nor another draft in silence", asy
     mappings: [...saml.mappings, row("Saved")],
   });
   await admin.press("Save draft");
-  await expect(bar(admin)).toContainText("has saved the draft since you loaded this");
+  await expect(bar(admin)).toContainText("There is a draft already, by admin");
   await admin.press("Load the draft and keep my changes");
   await admin.scope.getByRole("group", { name: "Logout URL" }).getByLabel("Use the draft's value").check();
   await admin.looksRight("draft-conflicts");
@@ -74,7 +74,7 @@ test("a draft overwrites neither a later save nor another draft in silence", asy
   await admin.press("Publish");
   await admin.sees("This replaces what was saved since the draft began, in Logout URL.");
   await admin.press("Publish");
-  await admin.sees(/^Saved\./);
+  await admin.sees(/^Published\./);
   await expect(admin.card("Draft")).toHaveCount(0);
 
   const published = (await api.must("GET", "/authentication")).saml;
@@ -85,6 +85,22 @@ test("a draft overwrites neither a later save nor another draft in silence", asy
     attributes: { firstName: "typed" },
   });
   expect(published.mappings.map(({ group }) => group).sort()).toEqual(["Drafted", "Kept", "Saved"]);
+});
+
+test("an open draft asks which value to use, after a save in another tab", async ({ admin, api, connect }) => {
+  await connect();
+  await admin.openTab("authentication");
+  await admin.fill({ "Logout URL": "https://draft.example.org/" });
+  await admin.press("Save draft");
+  await expect(bar(admin)).toContainText("Draft, not published");
+  await connect({ logoutUrl: "https://saved.example.org/" });
+  await admin.press("Publish");
+  await admin.press("Load the draft and keep my changes");
+  await admin.sees("Choose which value to use");
+  await admin.press("Open draft");
+  await expect(admin.field("Logout URL")).toHaveValue("https://saved.example.org/");
+  await expect(bar(admin)).toContainText("Draft, not published");
+  expect((await api.must("GET", "/authentication")).saml.logoutUrl).toBe("https://saved.example.org/");
 });
 
 test("what came through a set-up link is reviewed, even once its draft is gone", async ({
@@ -104,7 +120,7 @@ test("what came through a set-up link is reviewed, even once its draft is gone",
   await expect(bar(admin)).toContainText("Draft, not published");
   await api.must("DELETE", "/authentication/draft");
   await admin.press("Publish");
-  await admin.sees("and not submitted");
+  await admin.sees("It may be unfinished.");
   await admin.press("Publish");
   await admin.press("Load the draft and keep my changes");
   await admin.sees("There is no draft any more.");

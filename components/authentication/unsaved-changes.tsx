@@ -32,10 +32,12 @@ function RowErrors(): ReactNode {
 }
 
 function Failure({ save, text, conflict }: { save: Saving } & NonNullable<Saving["failure"]>): ReactNode {
-  if (conflict === "draft")
+  // Loading the draft brings the saved settings too, and asks about each field that both have changed.
+  if (conflict === "draft" || (conflict && save.draft))
     return (
       <>
-        {text} <LoadDraft save={save} />
+        {conflict === "draft" ? text : "Someone else changed the saved settings, so nothing was published."}{" "}
+        <LoadDraft save={save} />
       </>
     );
   if (!conflict) return text;
@@ -78,7 +80,11 @@ export function UnsavedChanges({ save, canTest }: { save: Saving; canTest: boole
       onSave={save.begin}
       onDiscard={save.discard}
     >
-      {canTest && <Button onClick={save.startTest}>Test changes</Button>}
+      {canTest && (
+        <Button className="max-sm:hidden" onClick={save.startTest}>
+          Test changes
+        </Button>
+      )}
       {values.provider === "saml" && draft?.edited !== false && <Button onClick={save.saveDraft}>Save draft</Button>}
     </SaveBar>
   );

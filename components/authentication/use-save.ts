@@ -101,8 +101,9 @@ export function useSave(
   const outcomeOf = (settings: Settings, values: Values): string => {
     if (settings.provider === "local") return "Saved. SAML is off, and its saved settings are kept.";
     const wasOn = stored.provider === "saml" && stored.saml;
-    if (!wasOn) return `Saved. SAML is on. ${test.note(values)}`;
-    return signInRules(toValues("saml", wasOn)) === signInRules(values) ? "Saved." : `Saved. ${test.note(values)}`;
+    const done = draft.open ? "Published." : "Saved.";
+    if (!wasOn) return `${done} SAML is on. ${test.note(values)}`;
+    return signInRules(toValues("saml", wasOn)) === signInRules(values) ? done : `${done} ${test.note(values)}`;
   };
 
   const put = async ({ values, saml }: Submission, endSessions: boolean): Promise<void> => {
@@ -154,11 +155,11 @@ export function useSave(
     mappings.dispatch({ type: "notSaved" });
   };
 
-  /** Returns the ETag of what it has loaded. */
-  const merge = async (): Promise<string> => {
+  /** Returns the ETag of what it has loaded. Opening a draft finds the conflicts itself, and passes `quiet`. */
+  const merge = async (quiet = false): Promise<string> => {
     const { result: settings, etag } = await sendWithEtag(apiRequest("GET /authentication"));
     const [base, theirs] = [savedValuesOf(form), valuesOf(settings)];
-    const conflicts = conflictsBetween(base, form.getValues(), theirs);
+    const conflicts = quiet ? [] : conflictsBetween(base, form.getValues(), theirs);
     rebase(form, base, theirs);
     mappings.dispatch({ type: "merge", mappings: settings.saml?.mappings ?? [] });
     setCurrent({ settings, etag });
@@ -189,7 +190,7 @@ export function useSave(
     async openDraft(review, taken) {
       clear();
       const loadSaved = async (): Promise<void> => {
-        if (review.savedEtag !== etag && review.savedEtag !== (await merge()))
+        if (review.savedEtag !== etag && review.savedEtag !== (await merge(true)))
           throw new Error("The settings were saved again just now. Open the draft once more.");
       };
       await draft.load(review, taken, loadSaved).catch(refuse);

@@ -19,8 +19,8 @@ function LinkNotice({ draft: { proposedBy, proposedSettings, submittedAt } }: { 
   const through = `the set-up ${proposedBy.length > 1 ? "links" : "link"} ${quoteAll(proposedBy)}`;
   const changed =
     proposedSettings.length > 0
-      ? `Changed that way: ${fieldLabels(proposedSettings)}.`
-      : "Nothing was changed that way.";
+      ? `The link has changed ${fieldLabels(proposedSettings)}.`
+      : "The link has changed nothing.";
   return submittedAt ? (
     <Notice tone="info">
       Submitted for your review through {through}, <Time at={submittedAt} />. {changed}
@@ -62,7 +62,7 @@ export function DraftCard({ draft, save }: { draft: DraftSummary; save: Saving }
         : save.draft
           ? "The form below has an earlier version of it."
           : "The form below shows the saved settings."}{" "}
-      No sign-in uses it until it is published.
+      No sign-in uses the draft until it is published.
     </>
   );
   return (

@@ -73,7 +73,7 @@ export function ReviewDialog({
       description={
         restoring
           ? describeRestore(restoring, review)
-          : draft && "The draft becomes the saved settings, and its set-up links end."
+          : draft && "The draft becomes the saved settings, and any set-up link for this IdP ends."
       }
       wide
       onClose={onClose}

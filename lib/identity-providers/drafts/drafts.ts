@@ -25,8 +25,12 @@ export interface VersionedDraft {
 
 function requireSameDraft(ifMatch: string | null | undefined, draft: StoredDraft | null): void {
   if (matchesEtag(ifMatch, draft?.etag ?? null) || (!draft && ifMatch === NO_DRAFT)) return;
-  const what = draft ? `${draft.updatedBy} has saved the draft` : "The draft was published or discarded";
-  throw new ApiError("edit_conflict", `${what} since you loaded this, so nothing was changed.`, [], {
+  const what = !draft
+    ? "The draft has been published or discarded"
+    : ifMatch === NO_DRAFT
+      ? `There is a draft already, by ${draft.updatedBy}`
+      : `${draft.updatedBy} has saved the draft since you loaded it`;
+  throw new ApiError("edit_conflict", `${what}, so nothing was changed.`, [], {
     draft: draft ? "changed" : "gone",
   });
 }
