@@ -58,6 +58,7 @@ export function ConnectionForm({ invitation }: { invitation: Invitation }): Reac
             </Notice>
           ) : (
             <>
+              {saml.loginUrl && <Notice tone="info">What was saved before is filled in below.</Notice>}
               <IdpStep
                 marker={step(1)}
                 description="This brings up its instructions, and the names of its attributes."

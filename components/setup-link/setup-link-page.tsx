@@ -47,7 +47,7 @@ export function SetupLinkPage({ brand }: { brand?: Brand }): ReactNode {
       <LoginLayout
         brand={brand}
         title="This set-up link does not work"
-        text="It has expired, was revoked, has done its job, or was not copied whole. Ask the person who sent it to you for a new one."
+        text="A link ends once its settings are published, so if you have submitted them, there may be nothing left to do. Otherwise it has expired, was revoked or was not copied whole. Ask the person who sent it to you."
       />
     );
   return (

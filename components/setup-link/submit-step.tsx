@@ -31,6 +31,11 @@ export function SubmitStep({ marker, connection }: { marker: ReactNode; connecti
       ) : (
         <>
           <Notice tone={test.passed(values) ? "good" : "neutral"}>{test.note(values)}</Notice>
+          {!values.groups.attribute.trim() && (
+            <Notice tone="warn">
+              No group attribute is chosen above, so people would get no roles from their groups.
+            </Notice>
+          )}
           <div className="flex flex-wrap justify-end gap-2">
             <Button pending={pending === "save"} onClick={() => run("save")}>
               Save for later

@@ -1,4 +1,4 @@
-import { useState } from "react";
+import { useEffect, useState } from "react";
 import type { UseFormReturn } from "react-hook-form";
 import { fieldLabel } from "@/components/audit/labels";
 import { type Testing, useTest } from "@/components/authentication/use-test";
@@ -34,6 +34,9 @@ export function useConnection(form: UseFormReturn<Values>, invitation: Invitatio
   const [submittedAt, setSubmittedAt] = useState(invitation.submittedAt);
   const [pending, setPending] = useState<Action | null>(null);
   const [failure, setFailure] = useState<Connecting["failure"]>(null);
+
+  // The list of errors would otherwise stay after they have been corrected.
+  useEffect(() => form.subscribe({ formState: { values: true }, callback: () => setFailure(null) }), [form]);
 
   const store = async (values: Values, submit = false): Promise<void> => {
     const save = saveChanges({
