@@ -121,9 +121,7 @@ export function AuthenticationForm({
             ) : (
               <IdpStep
                 marker={step(1)}
-                description={
-                  idp.isFirst ? "Until you save, only local users can sign in." : "Nobody can use it until you save."
-                }
+                description={`${idp.isFirst ? "Until you save, only local users can sign in." : "Nobody can use it until you save."} If someone else runs the IdP, create a set-up link for them instead.`}
                 preset={preset}
                 onChoose={setPreset}
                 offerLocal={idp.isFirst}

@@ -124,7 +124,7 @@ describe("missing roles", () => {
   });
 
   test("each is offered once, and only if it can be a role", async () => {
-    const roles = ["Buyer", "BUYER | User", '"User, Administrator"', "x".repeat(101), '"Sales, EMEA"'];
+    const roles = ["Buyer", "BUYER | User", '"User, Administrator"', "x".repeat(101), '"Sales, EMEA"', '"Audit; Help"'];
     expect((await read(fileWith(roles))).missingRoles).toEqual(["Buyer", "Sales, EMEA"]);
   });
 });
