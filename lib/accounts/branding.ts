@@ -23,11 +23,12 @@ export async function readBranding(actor: Actor): Promise<Branding> {
   return { name, signInLabel, help };
 }
 
-async function store(
+export async function writeBranding(
   { tx, account, record }: Change,
   fields: Partial<ReturnType<typeof storedBranding>>,
 ): Promise<void> {
-  const old = storedBranding(account);
+  // It is read again, because one change may write both the texts and the logo.
+  const old = storedBranding(await tx.account.findUniqueOrThrow({ where: { id: account.id } }));
   await tx.account.updateMany({
     where: { id: account.id },
     data: { branding: Json.Account.branding.write({ ...old, ...fields }) },
@@ -47,7 +48,7 @@ export async function saveBranding(actor: Actor, branding: Branding, ifMatch?: s
   await changeAccount(actor, async (change) => {
     const etag = brandingEtag(storedBranding(change.account));
     requireEtag(ifMatch, etag);
-    if (etag !== brandingEtag(branding)) await store(change, branding);
+    if (etag !== brandingEtag(branding)) await writeBranding(change, branding);
   });
   return branding;
 }
@@ -56,25 +57,35 @@ const MAX_LOGO = 512 * 1024;
 /** Each image type's first bytes, in hex. SVG is not accepted, because it can contain scripts. */
 const SIGNATURES = { "image/png": /^89504e470d0a1a0a/, "image/jpeg": /^ffd8ff/, "image/webp": /^52494646.{8}57454250/ };
 
-export async function saveLogo(actor: Actor, bytes: Uint8Array): Promise<void> {
-  requireAdmin(actor);
+export type Logo = Pick<Row.Logo, "type" | "data">;
+
+/** Throws unless the bytes are a picture that may be the logo. */
+export function toLogo(bytes: Uint8Array): Logo {
   if (bytes.length > MAX_LOGO) throw tooLarge("The logo", MAX_LOGO, "It is shown 40 pixels high, so scale it down.");
   const file = Buffer.from(bytes);
   const [type] = Object.entries(SIGNATURES).find(([, start]) => start.test(file.toString("hex", 0, 12))) ?? [];
   if (!type) throw invalid({ path: "logo", message: "This is no PNG, JPEG or WebP picture. Save it as one of those." });
-  const logo = { accountId: actor.accountId, type, data: file.toString("base64") };
-  await changeAccount(actor, async (change) => {
-    await change.tx.logo.upsert({ where: { accountId: actor.accountId }, create: logo, update: logo });
-    await store(change, { logo: sha256(logo.data).slice(0, 12) });
-  });
+  return { type, data: file.toString("base64") };
+}
+
+export const logoHash = (logo: Logo | null): string | null => logo && sha256(logo.data).slice(0, 12);
+
+export async function writeLogo(change: Change, logo: Logo | null): Promise<void> {
+  const where = { accountId: change.account.id };
+  if (logo) await change.tx.logo.upsert({ where, create: { ...where, ...logo }, update: logo });
+  else await change.tx.logo.deleteMany({ where });
+  await writeBranding(change, { logo: logoHash(logo) });
+}
+
+export async function saveLogo(actor: Actor, bytes: Uint8Array): Promise<void> {
+  requireAdmin(actor);
+  const logo = toLogo(bytes);
+  await changeAccount(actor, (change) => writeLogo(change, logo));
 }
 
 export async function deleteLogo(actor: Actor): Promise<void> {
   requireAdmin(actor);
-  await changeAccount(actor, async (change) => {
-    await change.tx.logo.deleteMany({ where: { accountId: actor.accountId } });
-    await store(change, { logo: null });
-  });
+  await changeAccount(actor, (change) => writeLogo(change, null));
 }
 
 export function findLogo(accountId: string): Promise<Row.Logo | null> {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
-import { changeAccount } from "@/lib/accounts/change";
+import { type Change, changeAccount } from "@/lib/accounts/change";
 import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
@@ -23,8 +23,12 @@ export interface Webhook {
 
 export const newWebhookSecret = (): string => `whsec_${randomBytes(32).toString("base64")}`;
 
-export const webhookOf = ({ alerts }: Row.Account): Webhook =>
-  Json.Account.alerts.read(unseal("alerts", alerts ?? "")) ?? { url: null, secret: null, format: "slack" };
+export const webhookOf = ({ alerts, alertFormat }: Row.Account): Webhook =>
+  Json.Account.alerts.read(unseal("alerts", alerts ?? "")) ?? {
+    url: null,
+    secret: null,
+    format: ALERT_FORMATS.find((each) => each === alertFormat) ?? "slack",
+  };
 export const accountRow = (id: string): Promise<Row.Account> => db().account.findUniqueOrThrow({ where: { id } });
 
 /** A read-only role gets only the URL's origin, because the path of a webhook URL is a secret too. */
@@ -36,26 +40,33 @@ export async function readWebhook(actor: Actor): Promise<Webhook> {
 
 export const webhookEtag = ({ url, format }: Omit<Webhook, "secret">): string => etagOfFields(url, format);
 
+export async function writeWebhook(
+  { tx, account, record }: Change,
+  { url, format }: Omit<Webhook, "secret">,
+): Promise<void> {
+  const old = webhookOf(account);
+  if (url === old.url && format === old.format) return;
+  const secret = url === old.url ? old.secret : newWebhookSecret();
+  const alerts = url && seal("alerts", Json.Account.alerts.write({ url, secret, format }));
+  await tx.account.updateMany({ where: { id: account.id }, data: { alerts, alertFormat: url ? null : format } });
+  if (url !== old.url) await tx.alert.deleteMany({ where: { accountId: account.id } });
+  // Only the host is logged, because the path of a webhook URL is a secret.
+  const [before, after] = [old, { url, format }].map((each) => ({
+    host: each.url && new URL(each.url).host,
+    ...(format !== old.format && { format: each.format }),
+  })) as [object, object];
+  await record("alerts.update", "Alerts", before, after);
+}
+
 export async function saveWebhook(
   actor: Actor,
-  { url, format }: z.infer<typeof alertsSchema>,
+  webhook: z.infer<typeof alertsSchema>,
   ifMatch?: string | null,
 ): Promise<Omit<Webhook, "secret">> {
   requireAdmin(actor);
-  await changeAccount(actor, async ({ tx, account, record }) => {
-    const old = webhookOf(account);
-    requireEtag(ifMatch, webhookEtag(old));
-    if (url === old.url && (!url || format === old.format)) return;
-    const secret = url === old.url ? old.secret : newWebhookSecret();
-    const alerts = url && seal("alerts", Json.Account.alerts.write({ url, secret, format }));
-    await tx.account.updateMany({ where: { id: account.id }, data: { alerts } });
-    if (url !== old.url) await tx.alert.deleteMany({ where: { accountId: account.id } });
-    // Only the host is logged, because the path of a webhook URL is a secret.
-    const [before, after] = [old, { url, format }].map((each) => ({
-      host: each.url && new URL(each.url).host,
-      ...(format !== old.format && { format: each.format }),
-    })) as [object, object];
-    await record("alerts.update", "Alerts", before, after);
+  await changeAccount(actor, async (change) => {
+    requireEtag(ifMatch, webhookEtag(webhookOf(change.account)));
+    await writeWebhook(change, webhook);
   });
-  return { url, format };
+  return webhook;
 }

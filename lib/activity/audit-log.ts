@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { actionLabel } from "@/lib/accounts/audit-labels";
-import { changeAccount } from "@/lib/accounts/change";
+import { type Change, changeAccount } from "@/lib/accounts/change";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -92,13 +92,17 @@ export async function readRetention(actor: Actor): Promise<Retention> {
 
 export const retentionEtag = ({ days }: Retention): string => etagOfFields(days);
 
-export async function saveRetention(actor: Actor, { days }: Retention, ifMatch?: string | null): Promise<Retention> {
+export async function writeRetention({ tx, account, record }: Change, { days }: Retention): Promise<void> {
+  if (days === account.auditDays) return;
+  await tx.account.updateMany({ where: { id: account.id }, data: { auditDays: days } });
+  await record("audit.retention", "Audit log", { days: account.auditDays }, { days });
+}
+
+export async function saveRetention(actor: Actor, retention: Retention, ifMatch?: string | null): Promise<Retention> {
   requireAdmin(actor);
-  await changeAccount(actor, async ({ tx, account, record }) => {
-    requireEtag(ifMatch, retentionEtag({ days: account.auditDays }));
-    if (days === account.auditDays) return;
-    await tx.account.updateMany({ where: { id: account.id }, data: { auditDays: days } });
-    await record("audit.retention", "Audit log", { days: account.auditDays }, { days });
+  await changeAccount(actor, async (change) => {
+    requireEtag(ifMatch, retentionEtag({ days: change.account.auditDays }));
+    await writeRetention(change, retention);
   });
-  return { days };
+  return retention;
 }

@@ -13,7 +13,7 @@ import { deleteTokensOfApplication } from "@/lib/applications/oidc/queries";
 import { db, type Row, type Tx } from "@/lib/database/client";
 import type { OidcSettings } from "@/lib/database/json-columns";
 import { Json, oidcSettingsSchema } from "@/lib/database/json-columns";
-import { invalid, requireFound, taken } from "@/lib/platform/api-error";
+import { type FieldError, invalid, requireFound, taken } from "@/lib/platform/api-error";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { newId, sha256 } from "@/lib/platform/ids";
 import type { ListQuery } from "@/lib/platform/paging";
@@ -67,20 +67,36 @@ export async function getApplication(actor: Actor, id: string): Promise<ShownApp
   return shown(await ownRow(db(), actor, id), (await accountView(actor.accountId)).name);
 }
 
-function mergedOidc(given: Partial<OidcSettings> | null | undefined, old: OidcSettings | null): OidcSettings | null {
+/** The fields of a client that has a native application's scheme, and is not public. */
+export function nativeSchemeErrors(oidc: Partial<OidcSettings>): FieldError[] {
+  return (["redirectUris", "postLogoutRedirectUris"] as const)
+    .filter((field) => !oidc.public && oidc[field]?.some(hasPrivateUseScheme))
+    .map((field) => ({
+      path: `oidc.${field}`,
+      message: "Only a public client can have a native application's scheme.",
+    }));
+}
+
+export function mergedOidc(
+  given: Partial<OidcSettings> | null | undefined,
+  old: OidcSettings | null,
+): OidcSettings | null {
   if (!given) return given === null ? null : old;
   const { redirectUris, postLogoutRedirectUris = [], backchannelLogoutUri = null, ...rest } = { ...old, ...given };
   if (!redirectUris) throw invalid({ path: "oidc.redirectUris", message: "This is required." });
-  for (const [field, uris] of Object.entries({ redirectUris, postLogoutRedirectUris })) {
-    if (!rest.public && uris.some(hasPrivateUseScheme))
-      throw invalid({ path: `oidc.${field}`, message: "Only a public client can have a native application's scheme." });
-  }
-  return { redirectUris, postLogoutRedirectUris, backchannelLogoutUri, public: rest.public ?? false };
+  const oidc = { redirectUris, postLogoutRedirectUris, backchannelLogoutUri, public: rest.public ?? false };
+  const [error] = nativeSchemeErrors(oidc);
+  if (error) throw invalid(error);
+  return oidc;
 }
 
 /** When the kind of client changes, it gets a new secret and loses its tokens. Returns the secret, if it has one. */
-async function resetClient({ tx, account }: Change, { id, oidc }: Application): Promise<string | undefined> {
-  const clientSecret = oidc?.public === false ? newClientSecret() : undefined;
+async function resetClient(
+  { tx, account }: Change,
+  { id, oidc }: Application,
+  secret = newClientSecret(),
+): Promise<string | undefined> {
+  const clientSecret = oidc?.public === false ? secret : undefined;
   const secretHash = clientSecret ? sha256(clientSecret) : null;
   await tx.application.update({ where: { id }, data: { secretHash, oldSecretHash: null, oldSecretUntil: null } });
   await deleteTokensOfApplication(tx, account.id, id);
@@ -88,7 +104,13 @@ async function resetClient({ tx, account }: Change, { id, oidc }: Application): 
   return clientSecret;
 }
 
-async function store(change: Change, application: Application, old: Application | null): Promise<ShownApplication> {
+/** `newSecret` is used in place of a random one, if the client needs a new secret. */
+export async function storeApplication(
+  change: Change,
+  application: Application,
+  old: Application | null,
+  newSecret?: string,
+): Promise<ShownApplication> {
   const { tx, account } = change;
   const { id, slug, oidc } = application;
   if (await tx.application.count({ where: { accountId: account.id, slug, id: { not: id } } })) {
@@ -115,7 +137,7 @@ async function store(change: Change, application: Application, old: Application 
   if (Object.keys(after).length > 0)
     await change.record(old ? "application.update" : "application.create", fields.name, before, after);
   if (oidc?.public === old?.oidc?.public) return shown(row, account.name);
-  return shown({ ...row, oldSecretUntil: null }, account.name, await resetClient(change, application));
+  return shown({ ...row, oldSecretUntil: null }, account.name, await resetClient(change, application, newSecret));
 }
 
 /** A name without Latin letters gives no slug, so the URL does: its last folder, or else the start of its host. */
@@ -138,7 +160,7 @@ export async function createApplication(
     slug: given.slug ?? slugFor(given),
     oidc: mergedOidc(given.oidc, null),
   };
-  return changeAccount(actor, (change) => store(change, application, null));
+  return changeAccount(actor, (change) => storeApplication(change, application, null));
 }
 
 export function applicationEtag({ oidc, ...fields }: Application): string {
@@ -156,16 +178,18 @@ export async function updateApplication(
   return changeAccount(actor, async (change) => {
     const old = toApplication(await ownRow(change.tx, actor, id));
     requireEtag(ifMatch, applicationEtag(old));
-    return store(change, { ...old, ...patch, oidc: mergedOidc(patch.oidc, old.oidc) }, old);
+    return storeApplication(change, { ...old, ...patch, oidc: mergedOidc(patch.oidc, old.oidc) }, old);
   });
+}
+
+export async function removeApplication({ tx, actor, record }: Change, id: string): Promise<void> {
+  const { id: _, ...fields } = toApplication(await ownRow(tx, actor, id));
+  await endApplicationTokens(tx, actor, { applicationId: id }, "Its application was deleted.");
+  await tx.application.delete({ where: { id } });
+  await record("application.delete", fields.name, fields, null);
 }
 
 export async function deleteApplication(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
-  await changeAccount(actor, async ({ tx, record }) => {
-    const { id: _, ...fields } = toApplication(await ownRow(tx, actor, id));
-    await endApplicationTokens(tx, actor, { applicationId: id }, "Its application was deleted.");
-    await tx.application.delete({ where: { id } });
-    await record("application.delete", fields.name, fields, null);
-  });
+  await changeAccount(actor, (change) => removeApplication(change, id));
 }

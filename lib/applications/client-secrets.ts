@@ -29,15 +29,18 @@ async function confidentialClient({ tx, account }: Change, id: string): Promise<
   throw new ApiError("not_allowed", "Only an OpenID Connect application that is not public has a secret.");
 }
 
+/** The secret that it replaces works for another day. */
+export async function writeSecret(change: Change, id: string, clientSecret: string): Promise<void> {
+  const { name, secretHash } = await confidentialClient(change, id);
+  const data = { secretHash: sha256(clientSecret), oldSecretHash: secretHash, oldSecretUntil: fromNow(DAY) };
+  await change.tx.application.update({ where: { id }, data });
+  await change.record("application.update", name, null, { secret: "replaced" });
+}
+
 export async function replaceSecret(actor: Actor, id: string): Promise<{ clientSecret: string }> {
   requireAdmin(actor);
   const clientSecret = newClientSecret();
-  await changeAccount(actor, async (change) => {
-    const { name, secretHash } = await confidentialClient(change, id);
-    const data = { secretHash: sha256(clientSecret), oldSecretHash: secretHash, oldSecretUntil: fromNow(DAY) };
-    await change.tx.application.update({ where: { id }, data });
-    await change.record("application.update", name, null, { secret: "replaced" });
-  });
+  await changeAccount(actor, (change) => writeSecret(change, id, clientSecret));
   return { clientSecret };
 }
 

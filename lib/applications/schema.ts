@@ -59,7 +59,7 @@ const sentAttributes = z
       context.addIssue({ code: "custom", path: [index, "name"], message: "Another attribute has this name." });
   });
 
-const oidcFields = z.strictObject({
+export const oidcFields = z.strictObject({
   redirectUris: z.array(returnUri).min(1).max(50),
   postLogoutRedirectUris: z.array(returnUri).max(50).optional(),
   backchannelLogoutUri: blankToNull(webUrl().regex(/^[^#]*$/, "Remove the # and what follows it.")).optional(),

@@ -28,7 +28,7 @@ import { samlSchema } from "@/lib/saml/settings";
 import { updateHealthForSettings } from "./health";
 import { applySettings, switchIdp, tokensOfIdp } from "./settings";
 
-const MAX_IDPS = 50;
+export const MAX_IDPS = 50;
 
 /** A request's ID has two base-36 digits for the IdP's number. */
 const NUMBERS = 36 ** 2;

@@ -50,18 +50,15 @@ async function renameToMatch({ tx, record }: Change, idp: IdpRef, user: SamlUser
 
 const BATCH_SIZE = 100;
 
-/** Also renames the provisioned users who have not signed in yet. Saving again finishes a run that was interrupted. */
-export async function saveProvisioning(
-  actor: Actor,
-  { matchBy }: z.infer<typeof provisioningSchema>,
-): Promise<Provisioning> {
-  requireAdmin(actor);
-  const old = await readProvisioning(actor);
+export async function writeMatchBy({ tx, actor, record }: Change, matchBy: MatchBy): Promise<void> {
+  const idp = await loadIdp(tx, actor);
+  await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { matchBy } });
+  await record("provisioning.update", "Provisioning", { matchBy: idp.matchBy }, { matchBy });
+}
+
+/** Renames the provisioned users who have not signed in yet, in transactions of its own. */
+export async function renameProvisionedUsers(actor: Actor, matchBy: MatchBy): Promise<void> {
   const { idp } = await viewFor(actor);
-  await changeAccount(actor, async ({ tx, record }) => {
-    await tx.identityProvider.updateMany({ where: { id: idp.id }, data: { matchBy } });
-    await record("provisioning.update", "Provisioning", { matchBy: old.matchBy }, { matchBy });
-  });
   // Rights are not checked again, because a merge may end the session of the administrator who saved.
   const decided = { ...actor, confirmRights: undefined };
   for (let after: string | undefined = ""; after !== undefined; await setImmediate()) {
@@ -76,5 +73,15 @@ export async function saveProvisioning(
       return users.at(-1)?.id;
     });
   }
-  return { ...old, matchBy };
+}
+
+/** Saving again finishes a run of renames that was interrupted. */
+export async function saveProvisioning(
+  actor: Actor,
+  { matchBy }: z.infer<typeof provisioningSchema>,
+): Promise<Provisioning> {
+  requireAdmin(actor);
+  await changeAccount(actor, (change) => writeMatchBy(change, matchBy));
+  await renameProvisionedUsers(actor, matchBy);
+  return { url: scimUrl(), matchBy };
 }

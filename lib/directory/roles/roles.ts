@@ -27,7 +27,7 @@ export const roleSchema = z.object({
 });
 export type Role = z.infer<typeof roleSchema>;
 
-const MAX_ROLES = 1000;
+export const MAX_ROLES = 1000;
 
 export const newRoleSchema = z.strictObject({
   name: roleNameSchema,
@@ -39,7 +39,7 @@ export const newRoleSchema = z.strictObject({
 });
 export const rolePatchSchema = newRoleSchema.partial();
 
-const toRole = ({ id, name, description, consoleAccess }: Row.Role): Role => ({
+export const toRole = ({ id, name, description, consoleAccess }: Row.Role): Role => ({
   id,
   name,
   description,
@@ -106,25 +106,27 @@ async function rewriteMentions(change: Change, from: string, to: string | null):
   }
 }
 
+export async function addRole(change: Change, input: z.infer<typeof newRoleSchema>): Promise<Role> {
+  const { name, description = "", consoleAccess = "none" } = input;
+  const accountId = change.account.id;
+  await requireFreeName(change, name);
+  if ((await change.tx.role.count({ where: { accountId } })) >= MAX_ROLES) {
+    throw new ApiError("not_allowed", `An account can have at most ${MAX_ROLES} roles.`);
+  }
+  const role = await change.tx.role.create({
+    data: { id: newId(), accountId, name, nameKey: fold(name), description, consoleAccess },
+  });
+  await change.record("role.create", name, null, {
+    name,
+    description,
+    ...(consoleAccess === "read" && { consoleAccess }),
+  });
+  return toRole(role);
+}
+
 export async function createRole(actor: Actor, input: z.infer<typeof newRoleSchema>): Promise<Role> {
   requireAdmin(actor);
-  const { name, description = "", consoleAccess = "none" } = input;
-  return changeAccount(actor, async (change) => {
-    const { accountId } = actor;
-    await requireFreeName(change, name);
-    if ((await change.tx.role.count({ where: { accountId } })) >= MAX_ROLES) {
-      throw new ApiError("not_allowed", `An account can have at most ${MAX_ROLES} roles.`);
-    }
-    const role = await change.tx.role.create({
-      data: { id: newId(), accountId, name, nameKey: fold(name), description, consoleAccess },
-    });
-    await change.record("role.create", name, null, {
-      name,
-      description,
-      ...(consoleAccess === "read" && { consoleAccess }),
-    });
-    return toRole(role);
-  });
+  return changeAccount(actor, (change) => addRole(change, input));
 }
 
 async function ownRole({ tx, actor }: Pick<Change, "tx" | "actor">, id: string): Promise<Role> {
@@ -139,6 +141,18 @@ export async function getRole(actor: Actor, id: string): Promise<Role> {
 export const roleEtag = ({ name, description, consoleAccess }: Role): string =>
   etagOfFields(name, description, consoleAccess);
 
+/** Without `onRename`, the caller must rename the role in the settings and the applications afterwards. */
+export async function writeRole(change: Change, old: Role, role: Role, onRename?: () => Promise<void>): Promise<void> {
+  if (old.name === ADMIN_ROLE && role.consoleAccess === "read")
+    throw invalid({ path: "consoleAccess", message: `${ADMIN_ROLE} always has full access.` });
+  // Checked only on a rename, so that look-alike roles from an earlier release can still be edited.
+  if (fold(role.name) !== fold(old.name)) await requireFreeName(change, role.name, old.id);
+  await change.tx.role.update({ where: { id: old.id }, data: { ...role, nameKey: fold(role.name) } });
+  if (role.name !== old.name) await onRename?.();
+  const { before, after } = difference(old, role);
+  await change.record("role.update", role.name, before, after);
+}
+
 export async function updateRole(
   actor: Actor,
   id: string,
@@ -151,26 +165,24 @@ export async function updateRole(
     requireEtag(ifMatch, roleEtag(old));
     const role = { ...old, ...input };
     if (roleEtag(role) === roleEtag(old)) return old;
-    if (old.name === ADMIN_ROLE && role.consoleAccess === "read")
-      throw invalid({ path: "consoleAccess", message: `${ADMIN_ROLE} always has full access.` });
-    // Checked only on a rename, so that look-alike roles from an earlier release can still be edited.
-    if (fold(role.name) !== fold(old.name)) await requireFreeName(change, role.name, id);
-    await change.tx.role.update({ where: { id }, data: { ...role, nameKey: fold(role.name) } });
-    if (role.name !== old.name) await rewriteMentions(change, old.name, role.name);
-    const { before, after } = difference(old, role);
-    await change.record("role.update", role.name, before, after);
+    await writeRole(change, old, role, () => rewriteMentions(change, old.name, role.name));
     return role;
   });
+}
+
+/** The caller must remove the role from the settings and the applications. */
+export async function removeRole({ tx, account, record }: Change, { id, name, description }: Role): Promise<void> {
+  await trackUsers(tx, account.id, await usersAssigned(tx, id));
+  await tx.role.delete({ where: { id } });
+  await record("role.delete", name, { name, description }, null);
 }
 
 export async function deleteRole(actor: Actor, id: string): Promise<void> {
   requireAdmin(actor);
   await changeAccount(actor, async (change) => {
-    const { name, description } = await ownRole(change, id);
+    const role = await ownRole(change, id);
     setCause(change.tx, actor.accountId, "role");
-    await trackUsers(change.tx, actor.accountId, await usersAssigned(change.tx, id));
-    await rewriteMentions(change, name, null);
-    await change.tx.role.delete({ where: { id } });
-    await change.record("role.delete", name, { name, description }, null);
+    await rewriteMentions(change, role.name, null);
+    await removeRole(change, role);
   });
 }

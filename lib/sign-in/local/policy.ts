@@ -22,14 +22,26 @@ export async function readPolicy(actor: Actor): Promise<LocalLoginPolicy> {
 }
 
 /** Only the networks can lock someone out, because whoever lacks a factor can still set one up. */
-async function lockoutBy({ tx, actor }: Change, networks: string[], address: string): Promise<string | null> {
+export async function lockoutBy(
+  { tx, actor }: Pick<Change, "tx" | "actor">,
+  networks: string[],
+  address: string,
+): Promise<string | null> {
   const [isInside, isLocal] = [allowsAddress(networks, address), actor.user?.provider === "local"];
   if (isLocal && !isInside)
     return `This policy would lock you out of local login: your address, ${address}, is in none of its networks.`;
   if (isLocal && actor.via === "console") return null;
   // The address of a script or a SAML user says little about where local administrators are, so it counts last.
-  if ((await anyAdministratorIn(actor, networks, tx)) ?? isInside) return null;
+  // A command has no address, and whoever runs it can reset the policy.
+  if ((await anyAdministratorIn(actor, networks, tx)) ?? (isInside || actor.via === "command line")) return null;
   return "This policy would lock out every local administrator: none last signed in from one of its networks.";
+}
+
+export async function writePolicy({ tx, account, record }: Change, policy: LocalLoginPolicy): Promise<void> {
+  const localLoginPolicy = Json.Account.localLoginPolicy.write(policy);
+  await tx.account.updateMany({ where: { id: account.id }, data: { localLoginPolicy } });
+  if (policy.requireSecondFactor) await endPasswordOnlySessions(tx, account.id);
+  await record("local-login-policy.update", AUDIT_TARGET, storedPolicy(account), policy);
 }
 
 export async function savePolicy(
@@ -39,16 +51,12 @@ export async function savePolicy(
 ): Promise<LocalLoginPolicy> {
   requireAdmin(actor);
   await changeAccount(actor, async (change) => {
-    const { tx, account, record } = change;
-    const old = storedPolicy(account);
+    const old = storedPolicy(change.account);
     requireEtag(ifMatch, policyEtag(old));
     if (policyEtag(old) === policyEtag(policy)) return;
     const lockout = confirm ? null : await lockoutBy(change, policy.networks, address);
     if (lockout) throw new ApiError("not_allowed", `${lockout} To save it anyway, add ?confirm=true.`, [], { lockout });
-    const localLoginPolicy = Json.Account.localLoginPolicy.write(policy);
-    await tx.account.updateMany({ where: { id: account.id }, data: { localLoginPolicy } });
-    if (policy.requireSecondFactor) await endPasswordOnlySessions(tx, account.id);
-    await record("local-login-policy.update", AUDIT_TARGET, old, policy);
+    await writePolicy(change, policy);
   });
   return policy;
 }
