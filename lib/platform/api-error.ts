@@ -24,6 +24,8 @@ export interface FieldError {
   /** Dotted, as in `saml.mappings.0.group`. */
   path: string;
   message: string;
+  /** Where it is in a file, counted from 1. */
+  line?: number;
 }
 
 export class ApiError extends Error {

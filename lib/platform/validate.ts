@@ -43,10 +43,16 @@ export function longList<S extends z.ZodType>(entry: S, max: number): z.ZodType<
     });
 }
 
+/** The first errors in the input. None if it is valid. */
+export function check<S extends z.ZodType>(schema: S, input: unknown): { data?: z.output<S>; errors: FieldError[] } {
+  const { data, error } = schema.safeParse(input, { error: explain });
+  return { data, errors: error?.issues.flatMap(fieldErrors).slice(0, MAX_ERRORS) ?? [] };
+}
+
 export function parse<S extends z.ZodType>(schema: S, input: unknown): z.output<S> {
-  const result = schema.safeParse(input, { error: explain });
-  if (result.success) return result.data;
-  throw invalid(...result.error.issues.flatMap(fieldErrors).slice(0, MAX_ERRORS));
+  const { data, errors } = check(schema, input);
+  if (errors.length > 0) throw invalid(...errors);
+  return data as z.output<S>;
 }
 
 /** Text over the limit skips all later checks, because some of those take quadratic time. */

@@ -1,0 +1,210 @@
+// Reads YAML or JSON, and can say on which line each value is. A JSON Schema says which type an unquoted value has,
+// so a name such as no, 1e3 or 0123 stays text.
+
+import type { AliasEvent, Event, MappingEvent, ScalarEvent, SequenceEvent } from "js-yaml";
+import { EVENT_ID, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
+import type { z } from "zod";
+import { type ApiError, type FieldError, invalid } from "./api-error";
+import { decodeText } from "./decode";
+import { count, quote } from "./text";
+
+export const YAML_LIMITS = { bytes: 8 * 1024 * 1024, parts: 400_000, listEntries: 10_000, depth: 20, aliases: 10_000 };
+
+type Schema = z.core.JSONSchema.BaseSchema;
+type Node = ScalarEvent | SequenceEvent | MappingEvent;
+
+export interface YamlDocument {
+  value: unknown;
+  /** Those that did not stop the reading, such as a duplicate key. */
+  errors: FieldError[];
+  /** The line of the value at a dotted path, or of the nearest one around it. */
+  lineOf(path: string): number;
+}
+
+/** Each can begin a value. They are counted first, because the parser holds all of its events in memory. */
+const PART = /\n|\r(?!\n)|[,[{]|[-?]\s|:[\s,\]}]|["']:/g;
+
+const lineAt = (text: string, offset: number): number => text.slice(0, offset).split(/\r\n?|\n/).length;
+const fatal = (message: string, line = 1): ApiError => invalid({ path: "", message, line });
+const overLimit = (limit: string, line?: number): ApiError => fatal(`The file is over the limit of ${limit}.`, line);
+
+function eventsIn(text: string): Event[] {
+  const pattern = new RegExp(PART);
+  for (let parts = 0; pattern.test(text); )
+    if (++parts > YAML_LIMITS.parts)
+      throw overLimit(
+        count(YAML_LIMITS.parts, "lines, fields and list entries", "lines, fields and list entries"),
+        lineAt(text, pattern.lastIndex),
+      );
+  try {
+    return parseEvents(text, { maxDepth: YAML_LIMITS.depth });
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const line = (error.mark?.line ?? 0) + 1;
+    if (error.reason.includes("maxDepth")) throw overLimit(`${YAML_LIMITS.depth} levels of nesting`, line);
+    throw fatal(`This is not valid YAML or JSON: ${error.reason}.`, line);
+  }
+}
+
+const choicesOf = (schema: Schema | undefined): Schema[] =>
+  schema ? (schema.anyOf?.flatMap(choicesOf) ?? [schema]) : [];
+
+function schemaOfChild(schema: Schema | undefined, key: string | number): Schema | undefined {
+  const children = choicesOf(schema).map(({ items, properties = {}, additionalProperties }) =>
+    typeof key === "number" ? items : Object.hasOwn(properties, key) ? properties[key] : additionalProperties,
+  );
+  return children.find((child) => typeof child === "object") as Schema | undefined;
+}
+
+const JSON_LITERAL = /^(true|false|null|-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?)$/;
+
+function unquoted(text: string, schema: Schema | undefined, isJson: boolean): unknown {
+  const allows = (type: string): boolean =>
+    choicesOf(schema).some((each) => [each.type].flat().includes(type as "null"));
+  const literal = JSON_LITERAL.test(text) ? JSON.parse(text) : undefined;
+  if (isJson && literal !== undefined) return literal;
+  if (text === "" || (/^(~|null|Null|NULL)$/.test(text) && (allows("null") || !allows("string")))) return null;
+  if (allows("boolean") && /^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
+  return typeof literal === "number" && (allows("number") || allows("integer")) ? literal : text;
+}
+
+/** The parser's flat list of events, as a tree. A node is its position in that list. */
+class Tree {
+  /** By position, the one after the node's last event. */
+  private readonly ends: Int32Array;
+  private readonly anchored = new Map<number, number>();
+
+  constructor(
+    readonly text: string,
+    readonly events: Event[],
+  ) {
+    this.ends = new Int32Array(events.length);
+    const [open, anchors] = [[] as number[], new Map<string, number>()];
+    for (const [at, event] of events.entries()) {
+      this.ends[event.type === EVENT_ID.POP ? (open.pop() ?? at) : at] = at + 1;
+      if (event.type === EVENT_ID.DOCUMENT || event.type === EVENT_ID.MAPPING || event.type === EVENT_ID.SEQUENCE)
+        open.push(at);
+      if (!("anchorStart" in event) || event.anchorStart < 0) continue;
+      const name = text.slice(event.anchorStart, event.anchorEnd);
+      if (event.type !== EVENT_ID.ALIAS) anchors.set(name, at);
+      else if (anchors.has(name)) this.anchored.set(at, anchors.get(name) as number);
+    }
+    if (this.anchored.size > YAML_LIMITS.aliases) throw overLimit(count(YAML_LIMITS.aliases, "alias", "aliases"));
+  }
+
+  /** An alias gives the node that it names, or itself if there is none. */
+  resolve(at: number): [number, Node | AliasEvent] {
+    const target = this.anchored.get(at) ?? at;
+    return [target, this.events[target] as Node | AliasEvent];
+  }
+
+  children(at: number): number[] {
+    const children = [];
+    for (let next = at + 1; next < (this.ends[at] as number) - 1; next = this.ends[next] as number) children.push(next);
+    return children;
+  }
+
+  /** A mapping's keys and values. The key is null unless it is a scalar. */
+  entries(at: number): { key: string | null; keyAt: number; valueAt: number }[] {
+    const children = this.children(at);
+    return children.flatMap((keyAt, index) => {
+      const key = this.events[keyAt];
+      if (index % 2 === 1) return [];
+      return {
+        key: key?.type === EVENT_ID.SCALAR ? getScalarValue(this.text, key) : null,
+        keyAt,
+        valueAt: children[index + 1] as number,
+      };
+    });
+  }
+
+  line(at: number): number {
+    // An empty value has no position of its own.
+    for (let index = at; index >= 0; index--) {
+      const event = this.events[index] as Event;
+      const offset =
+        "valueStart" in event
+          ? event.valueStart
+          : "start" in event
+            ? event.start
+            : "anchorStart" in event
+              ? event.anchorStart
+              : -1;
+      if (offset >= 0) return lineAt(this.text, offset);
+    }
+    return 1;
+  }
+
+  /** The node that stands for the path in the file: its key, or its entry in a list. */
+  find(path: string, from = 1, found = from): number {
+    const [at, { type }] = this.resolve(from);
+    const children =
+      type === EVENT_ID.MAPPING
+        ? this.entries(at)
+        : type === EVENT_ID.SEQUENCE
+          ? this.children(at).map((child, index) => ({ key: `${index}`, keyAt: child, valueAt: child }))
+          : [];
+    const next = children.find(({ key }) => key === path) ?? children.find(({ key }) => path.startsWith(`${key}.`));
+    return next ? this.find(path.slice(`${next.key}.`.length), next.valueAt, next.keyAt) : found;
+  }
+}
+
+const MAX_ERRORS = 50;
+
+function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
+  const isJson = /^\s*\{/.test(tree.text);
+  const left = { values: YAML_LIMITS.parts, characters: YAML_LIMITS.bytes };
+  const spend = (at: number, characters: number): void => {
+    left.characters -= characters;
+    if (--left.values < 0 || left.characters < 0)
+      throw fatal("With its aliases expanded, the file is over the limit of its size.", tree.line(at));
+  };
+  const fault = (at: number, path: (string | number)[], message: string): void => {
+    if (errors.length < MAX_ERRORS) errors.push({ path: path.join("."), message, line: tree.line(at) });
+  };
+
+  function read(position: number, schema: Schema | undefined, path: (string | number)[]): unknown {
+    const [at, node] = tree.resolve(position);
+    if (path.length > YAML_LIMITS.depth) throw overLimit(`${YAML_LIMITS.depth} levels of nesting`, tree.line(position));
+    if (node.type === EVENT_ID.ALIAS) {
+      const name = tree.text.slice(node.anchorStart, node.anchorEnd);
+      throw fatal(
+        `There is no anchor ${quote(name)} above this alias. Put quotes around a text that starts with *.`,
+        tree.line(at),
+      );
+    }
+    if (node.tagStart >= 0) fault(at, path, "Tags are not supported. Put quotes around a text that starts with !.");
+    const text = node.type === EVENT_ID.SCALAR ? getScalarValue(tree.text, node) : "";
+    spend(position, text.length);
+    if (node.type === EVENT_ID.SCALAR) return node.style === SCALAR_STYLE.PLAIN ? unquoted(text, schema, isJson) : text;
+    if (node.type === EVENT_ID.SEQUENCE) {
+      const [children, items] = [tree.children(at), schemaOfChild(schema, 0)];
+      if (children.length > YAML_LIMITS.listEntries)
+        throw overLimit(count(YAML_LIMITS.listEntries, "entry in one list", "entries in one list"), tree.line(at));
+      return children.map((child, index) => read(child, items, [...path, index]));
+    }
+    const fields = new Map<string, unknown>();
+    for (const { key, keyAt, valueAt } of tree.entries(at)) {
+      spend(position, key?.length ?? 0);
+      if (key === null) fault(keyAt, path, "A key must be plain text.");
+      else if (key === "<<") fault(keyAt, path, "Merge keys (<<) are not supported. Write the fields out.");
+      else if (fields.has(key)) fault(keyAt, [...path, key], "This key is a duplicate. Keep one of them.");
+      else fields.set(key, read(valueAt, schemaOfChild(schema, key), [...path, key]));
+    }
+    return Object.fromEntries(fields);
+  }
+  return read(1, root, []);
+}
+
+/** Throws for a file that cannot be read at all, or is over a limit. The caller must limit its bytes. */
+export function readYaml(bytes: Uint8Array, schema: Schema): YamlDocument {
+  // Non-breaking spaces arrive as indentation when text is copied from a web page.
+  const text = decodeText(bytes).replace(/^[ \u00a0]+/gm, (indent) => " ".repeat(indent.length));
+  const tree = new Tree(text, eventsIn(text));
+  const [, second] = tree.events.flatMap(({ type }, at) => (type === EVENT_ID.DOCUMENT ? at : []));
+  if (tree.events.length === 0) throw fatal("The file is empty.");
+  if (second)
+    throw fatal("The file has more than one YAML document. Remove the --- between them.", tree.line(second + 1));
+  const errors: FieldError[] = [];
+  return { value: documentIn(tree, schema, errors), errors, lineOf: (path) => tree.line(tree.find(path)) };
+}
