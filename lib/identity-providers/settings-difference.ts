@@ -1,13 +1,11 @@
 import { difference, type FlatFields } from "@/lib/activity/difference";
 import { mappingField } from "@/lib/role-mapping/labels";
 import { loadCertificate } from "@/lib/saml/certificates";
-import type { Settings } from "@/lib/saml/settings";
+import type { SamlSettings, Settings } from "@/lib/saml/settings";
 
-function flatten({ provider, saml }: Settings): FlatFields {
-  if (!saml) return { provider };
+export function flattenSaml(saml: SamlSettings): FlatFields {
   const { certificates, attributes, groups, mappings, ...rest } = saml;
   const flat: FlatFields = {
-    provider,
     ...rest,
     certificates: certificates.map((pem) => loadCertificate(pem).fingerprint),
   };
@@ -21,6 +19,8 @@ function flatten({ provider, saml }: Settings): FlatFields {
   }
   return flat;
 }
+
+const flatten = ({ provider, saml }: Settings): FlatFields => ({ provider, ...(saml && flattenSaml(saml)) });
 
 export function settingsDifference(before: Settings, after: Settings): { before: FlatFields; after: FlatFields } {
   return difference(flatten(before), flatten(after));

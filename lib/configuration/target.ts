@@ -1,0 +1,111 @@
+// The whole configuration that applying a valid file would leave. The plan and the apply both work from it.
+
+import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
+import { mergedOidc } from "@/lib/applications/applications";
+import { fold } from "@/lib/platform/text";
+import type { SamlSettings } from "@/lib/saml/settings";
+import type { ApplicationEntry, Configuration, Current, IdpEntry, RoleEntry } from "./current";
+import { inKeyOrder } from "./current";
+import { type RoleFates, roleFates } from "./roles";
+import type { Document } from "./schema";
+
+export interface Target {
+  configuration: Configuration;
+  fates: RoleFates;
+  webhookUrl: string | null;
+  /** By the application's slug, those that the file gives. */
+  clientSecrets: Map<string, string>;
+}
+
+/** Gives a role's other name, or null to leave the role out. */
+export type Rename = (name: string) => string | null;
+
+const renamed = (names: string[], rename: Rename): string[] => [
+  ...new Set(names.flatMap((name) => rename(name) ?? [])),
+];
+
+/** An emptied mapping stays: without it, its members would fall through to the Default Permissions. */
+function samlWith(saml: SamlSettings, rename: Rename): SamlSettings {
+  const mappings = saml.mappings.map((row) => ({ ...row, roles: renamed(row.roles, rename) }));
+  return { ...saml, mappings, defaultRoles: renamed(saml.defaultRoles, rename) };
+}
+
+export const idpWith = (idp: IdpEntry, rename: Rename): IdpEntry => ({
+  ...idp,
+  saml: idp.saml && samlWith(idp.saml, rename),
+});
+
+export function applicationWith(application: ApplicationEntry, rename: Rename): ApplicationEntry {
+  const aliases = Object.entries(application.roleAliases).flatMap(([role, alias]) =>
+    renamed([role], rename).map((name) => [name, alias]),
+  );
+  return {
+    ...application,
+    roles: renamed(application.roles, rename),
+    roleAliases: inKeyOrder(Object.fromEntries(aliases)),
+  };
+}
+
+/** The listed entries, and the stored ones that are not listed and that stay. */
+function merged<Entry extends { slug: string }>(
+  stored: Entry[],
+  listed: Entry[] | undefined,
+  prune: boolean,
+  stays?: string,
+): Entry[] {
+  const slugs = new Set(listed?.map(({ slug }) => slug));
+  return [...stored.filter(({ slug }) => !slugs.has(slug) && (!prune || !listed || slug === stays)), ...(listed ?? [])];
+}
+
+function rolesOf(stored: RoleEntry[], listed: Document["roles"] = [], { next }: RoleFates): RoleEntry[] {
+  const names = new Set(listed.map(({ name }) => name));
+  return [
+    ...stored.filter(({ name }) => next.get(name) === name && !names.has(name)),
+    ...listed.map(
+      ({ name, description = "", consoleAccess = "none" }): RoleEntry => ({ name, description, consoleAccess }),
+    ),
+  ];
+}
+
+/** Within an entry that the file has, a field that is left out gets its default. */
+export function targetOf({ configuration: stored, webhookUrl }: Current, document: Document, prune: boolean): Target {
+  const fates = roleFates(
+    stored.roles.map(({ name }) => name),
+    document.roles,
+    prune,
+  );
+  const fromStored: Rename = (name) => fates.next.get(name) ?? null;
+  const fromFile: Rename = (name) => fates.names.get(fold(name)) ?? null;
+
+  const storedIdps = stored.identityProviders.map((idp) => idpWith(idp, fromStored));
+  const idps = document.identityProviders?.map(({ slug, name, saml, matchBy, ...options }): IdpEntry => {
+    const { enabled = true, hidden = false, domains = [], shareLocalRoles = slug === DEFAULT_IDP } = options;
+    const settings = saml ? samlWith(saml, fromFile) : (storedIdps.find((idp) => idp.slug === slug)?.saml ?? null);
+    return { slug, name, enabled, hidden, domains, shareLocalRoles, matchBy, saml: settings };
+  });
+  const storedApplications = stored.applications.map((each) => applicationWith(each, fromStored));
+  const applications = document.applications?.map((each) =>
+    applicationWith({ ...each, oidc: mergedOidc(each.oidc, null) }, fromFile),
+  );
+  const { branding, alerts } = document;
+  return {
+    configuration: {
+      version: 1,
+      provider: document.provider ?? stored.provider,
+      roles: rolesOf(stored.roles, document.roles, fates),
+      identityProviders: merged(storedIdps, idps, prune, DEFAULT_IDP),
+      applications: merged(storedApplications, applications, prune),
+      branding: branding
+        ? { ...branding, logo: branding.logo === undefined ? stored.branding.logo : branding.logo }
+        : stored.branding,
+      alerts: alerts ? { format: alerts.format } : stored.alerts,
+      retention: document.retention ?? stored.retention,
+      localLoginPolicy: document.localLoginPolicy ?? stored.localLoginPolicy,
+    },
+    fates,
+    webhookUrl: alerts?.url === undefined ? webhookUrl : alerts.url,
+    clientSecrets: new Map(
+      document.applications?.flatMap(({ slug, oidc }) => (oidc?.clientSecret ? [[slug, oidc.clientSecret]] : [])),
+    ),
+  };
+}
