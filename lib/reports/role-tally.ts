@@ -24,6 +24,10 @@ export const toPeople = (users: { username: string }[]): People => ({
   usernames: users.slice(0, MAX_NAMED).map(({ username }) => username),
 });
 
+export function addPerson(people: People, username: string): void {
+  if (++people.count <= MAX_NAMED) people.usernames.push(username);
+}
+
 export interface RoleChange {
   userId: string;
   username: string;
@@ -48,7 +52,7 @@ export class RoleTally {
     const note = (name: string, side: "gain" | "lose", username: string): void => {
       const role = roles.get(name) ?? { name, gain: toPeople([]), lose: toPeople([]) };
       roles.set(name, role);
-      if (++role[side].count <= MAX_NAMED) role[side].usernames.push(username);
+      addPerson(role[side], username);
     };
     for (const { username, gains, loses } of this.changes) {
       for (const name of gains) note(name, "gain", username);

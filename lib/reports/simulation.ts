@@ -70,6 +70,19 @@ export const simulationSchema = impactSchema.extend({
 });
 export type Simulation = z.infer<typeof simulationSchema>;
 
+/** The part of a simulation that is about people's next sign-ins. */
+export const nextSignInsSchema = simulationSchema.omit({
+  changedUsers: true,
+  roles: true,
+  own: true,
+  atOnce: true,
+  changedCount: true,
+  defaultsAtNextSignIn: true,
+  applicationTokens: true,
+  restoresWorkingVersion: true,
+});
+export type NextSignIns = z.infer<typeof nextSignInsSchema>;
+
 const MAX_LISTED = 500;
 
 function identityWarnings(outcomes: Outcome[]): string[] {
@@ -151,7 +164,13 @@ function refusalsIn(
   };
 }
 
-async function simulateAgainst(actor: Actor, stored: Settings, next: Settings, restored?: number): Promise<Simulation> {
+/** `next` may name roles that do not exist yet. */
+export async function simulateAgainst(
+  actor: Actor,
+  stored: Settings,
+  next: Settings,
+  restored?: number,
+): Promise<Simulation> {
   const account = await viewFor(actor);
   const health = await loadHealth(db(), account.idp.id);
   const [saved = null, active = null] = [stored, next].map(({ provider, saml }) => (provider === "saml" ? saml : null));

@@ -1,0 +1,151 @@
+// What a configuration file does to people, by the code of the console's review.
+// Users have their roles under the stored names, so the target is compared under those, and renamed in the result.
+
+import { isDeepStrictEqual } from "node:util";
+import { z } from "zod";
+import type { AccessFacts } from "@/lib/accounts/access/decide";
+import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
+import type { AccountRules } from "@/lib/accounts/access/rules";
+import type { Actor } from "@/lib/accounts/actor";
+import { DEFAULT_IDP, isActive, policyOf } from "@/lib/accounts/identity-provider";
+import { type AccountView, accountView, markStale } from "@/lib/accounts/view";
+import { type MembershipIndex, membershipIndex, pushedGroupsOf } from "@/lib/directory/roles/membership-index";
+import type { RoleChanges } from "@/lib/reports/role-tally";
+import { nextSignInsSchema, simulateAgainst } from "@/lib/reports/simulation";
+import type { Settings } from "@/lib/saml/settings";
+import { accessChanges, accessChangesSchema } from "./access-changes";
+import type { Configuration, Current, IdpEntry } from "./current";
+import type { RoleFates } from "./roles";
+import { applicationWith, idpWith, type Target } from "./target";
+
+/** The top level is what happens at once. */
+export const configurationImpactSchema = accessChangesSchema.extend({
+  /** How many end, because their users lose access. */
+  applicationTokens: z.number(),
+  /** For each IdP whose settings change and which is on afterwards, what happens at people's next sign-ins. */
+  identityProviders: z.array(nextSignInsSchema.extend({ slug: z.string(), name: z.string() })),
+});
+export type ConfigurationImpact = z.infer<typeof configurationImpactSchema>;
+
+interface Names {
+  stored(name: string): string;
+  shown(name: string): string;
+}
+
+function namesUnder({ next, created }: RoleFates): Names {
+  const pairs = [
+    ...[...next].flatMap(([old, name]): [string, string][] => (name === null ? [] : [[old, name]])),
+    // A new role may have the name that another has given up. No real name has a tab.
+    ...[...created].map((name): [string, string] => [next.has(name) ? `${name}\t` : name, name]),
+  ];
+  const [shown, stored] = [new Map(pairs), new Map(pairs.map(([old, name]) => [name, old]))];
+  return { stored: (name) => stored.get(name) ?? name, shown: (name) => shown.get(name) ?? name };
+}
+
+function withShownNames({ changedUsers, roles, own }: RoleChanges, { shown }: Names): RoleChanges {
+  return {
+    changedUsers,
+    roles: roles.map((role) => ({ ...role, name: shown(role.name) })),
+    own: { gains: own.gains.map(shown), loses: own.loses.map(shown) },
+  };
+}
+
+/** A new IdP has no users, and so is left out. */
+function rulesOf(
+  account: AccountView,
+  index: MembershipIndex,
+  { provider, roles, identityProviders }: Configuration,
+): AccountRules {
+  const idps = account.idps.flatMap((idp) => {
+    const entry = identityProviders.find(({ slug }) => slug === idp.slug);
+    if (!entry) return [];
+    const next = { ...idp, ...entry, pushedGroups: pushedGroupsOf(index, idp), active: isActive(provider, entry) };
+    return { ...next, policy: policyOf(next, entry.saml) };
+  });
+  return {
+    idps,
+    readerRoles: new Set(roles.filter(({ consoleAccess }) => consoleAccess === "read").map(({ name }) => name)),
+  };
+}
+
+function withoutRoles(user: AccessFacts, stays: (name: string) => boolean): AccessFacts {
+  return {
+    ...user,
+    manualRoles: user.manualRoles.filter(({ name }) => stays(name)),
+    copiedDefaults: user.copiedDefaults.filter(stays),
+    identities: user.identities.map((identity) => ({
+      ...identity,
+      localUserRoles: identity.localUserRoles?.filter(({ name }) => stays(name)) ?? null,
+    })),
+  };
+}
+
+/** The IdP's settings, as `/authentication` has them. */
+export function settingsIn({ provider }: Configuration, { slug, enabled, saml }: IdpEntry): Settings {
+  return { provider: slug === DEFAULT_IDP ? provider : enabled && saml ? "saml" : "local", saml };
+}
+
+async function nextSignIns(
+  actor: Actor,
+  stored: Configuration,
+  next: Configuration,
+  names: Names,
+): Promise<ConfigurationImpact["identityProviders"]> {
+  const results = [];
+  for (const old of stored.identityProviders) {
+    const idp = next.identityProviders.find(({ slug }) => slug === old.slug);
+    if (!idp || !isActive(next.provider, idp) || isDeepStrictEqual(old.saml, idp.saml)) continue;
+    const simulation = await simulateAgainst(
+      { ...actor, idp: idp.slug },
+      settingsIn(stored, old),
+      settingsIn(next, idp),
+    );
+    const { atNextSignIn, changed, trust, ...rest } = nextSignInsSchema.parse(simulation);
+    results.push({
+      ...rest,
+      slug: idp.slug,
+      name: idp.name,
+      atNextSignIn: withShownNames(atNextSignIn, names),
+      changed: changed.filter(({ newUsername }) => newUsername).map((each) => ({ ...each, gains: [], loses: [] })),
+      trust: trust && { ...trust, roles: trust.roles.map(names.shown) },
+    });
+  }
+  return results;
+}
+
+export async function impactOf(
+  actor: Actor,
+  current: Current,
+  { configuration: target, fates }: Target,
+): Promise<ConfigurationImpact> {
+  const names = namesUnder(fates);
+  const stored = current.configuration;
+  const next: Configuration = {
+    ...target,
+    roles: target.roles.map((role) => ({ ...role, name: names.stored(role.name) })),
+    identityProviders: target.identityProviders.map((idp) => idpWith(idp, names.stored)),
+    applications: target.applications.map((each) => applicationWith(each, names.stored)),
+  };
+  // The view must be as new as `current`, also just after a change by another instance.
+  markStale(actor.accountId);
+  const [account, index] = [await accountView(actor.accountId), await membershipIndex(actor.accountId)];
+  const stays = (name: string): boolean => fates.next.get(name) !== null;
+  const rules = rulesOf(account, index, next);
+  const changes = await accessChanges(
+    { index, rules: rulesOf(account, index, stored), applications: stored.applications },
+    {
+      index: { ...index, roleNames: new Map([...index.roleNames].filter(([, name]) => stays(name))) },
+      rules,
+      applications: next.applications,
+    },
+    actor.userId,
+  );
+  const ids = new Map(current.applications.map(({ slug, id }) => [slug, id]));
+  const applications = next.applications.map((each) => ({ ...each, id: ids.get(each.slug) ?? "" }));
+  return {
+    ...changes,
+    ...withShownNames(changes, names),
+    applicationTokens: await countLostTokens(account, { ...rules, applications }, (user) => withoutRoles(user, stays)),
+    identityProviders: await nextSignIns(actor, stored, next, names),
+  };
+}
