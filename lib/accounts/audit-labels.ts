@@ -10,6 +10,7 @@ const ACTIONS: Record<string, string> = {
   "application.update": "Application changed",
   "audit.retention": "Retention changed",
   "branding.update": "Branding changed",
+  "configuration.apply": "Configuration file applied",
   "draft.delete": "Draft discarded",
   "draft.publish": "Draft published",
   "draft.submit": "Draft submitted",

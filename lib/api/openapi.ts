@@ -9,7 +9,7 @@ const problemDocument = z.object({
   status: z.number(),
   code: z.enum(Object.keys(ERROR_STATUS)),
   detail: z.string(),
-  errors: z.array(z.object({ path: z.string(), message: z.string() })),
+  errors: z.array(z.object({ path: z.string(), message: z.string(), line: z.number().optional() })),
 });
 
 function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
@@ -18,9 +18,24 @@ function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
 }
 
 const FILE = { schema: { type: "string", format: "binary" } };
+const YAML = { "application/yaml": { schema: { type: "string" } } };
 
 function describe(operation: Operation): object {
-  const { id, endpoint, summary, anyUser, aboutOneIdp, query, body, returns, csv, created, deprecated } = operation;
+  const {
+    id,
+    endpoint,
+    summary,
+    anyUser,
+    aboutOneIdp,
+    query,
+    body,
+    document,
+    returns,
+    csv,
+    yaml,
+    created,
+    deprecated,
+  } = operation;
   const needs = `Needs Account Administrator${isOpenToReaders(operation) ? ", or a role with read-only console access" : ""}.`;
   const inPath = [...endpoint.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
     name,
@@ -47,12 +62,20 @@ function describe(operation: Operation): object {
     ],
     requestBody: body && {
       required: !hasOptionalBody(operation),
-      content: body === "file" ? { "application/octet-stream": FILE } : json(body),
+      content: document
+        ? { ...json(document.schema), ...YAML }
+        : body === "file"
+          ? { "application/octet-stream": FILE }
+          : json(body),
     },
     responses: {
       [created ? 201 : returns ? 200 : 204]: {
         description: "Done.",
-        content: returns && { ...json(returns), ...(csv && { "text/csv": { schema: { type: "string" } } }) },
+        content: returns && {
+          ...json(returns),
+          ...(csv && { "text/csv": { schema: { type: "string" } } }),
+          ...(yaml && YAML),
+        },
       },
       default: { $ref: "#/components/responses/Problem" },
     },

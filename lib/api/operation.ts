@@ -37,6 +37,8 @@ interface Declaration<Query, Body, Returns, Arguments> {
   aboutOneIdp?: true;
   query?: Query;
   body?: Body;
+  /** For a body of "file" that is JSON or YAML: its schema for the OpenAPI document, and its own limit. */
+  document?: { schema: z.ZodType; maxBytes: number };
   /** The advice in the error for a body that is over the limit. */
   ifTooLarge?: string;
   /** Without this, the answer is 204. */
@@ -46,6 +48,8 @@ interface Declaration<Query, Body, Returns, Arguments> {
   handle(call: Arguments): Promise<Returns extends z.ZodType ? z.output<Returns> : unknown>;
   /** The ETag of the answer, for a later request's If-Match. */
   etag?(result: Returns extends z.ZodType ? z.output<Returns> : never): string;
+  /** The answer as text, where the query has `format=yaml`. */
+  yaml?(result: Returns extends z.ZodType ? z.output<Returns> : never): string;
   /** Answers in place of `handle` where the query has `format=csv`. */
   csv?(call: Arguments): Promise<Response>;
 }

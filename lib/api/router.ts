@@ -53,8 +53,8 @@ function matchPath(operation: Operation, segments: string[]): Call["params"] | n
   return fits && pattern.length === segments.length ? params : null;
 }
 
-function readBytes(request: Request, { anyUser, ifTooLarge }: Operation): Promise<Uint8Array> {
-  const limit = anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES;
+function readBytes(request: Request, { anyUser, document, ifTooLarge }: Operation): Promise<Uint8Array> {
+  const limit = document?.maxBytes ?? (anyUser ? MAX_OWN_BODY_BYTES : MAX_BODY_BYTES);
   return readBody(request, { what: "The request body", limit, fix: ifTooLarge });
 }
 
@@ -108,6 +108,10 @@ async function answer(
   if (operation.csv && query.format === "csv") return operation.csv(call);
   const result = await operation.handle(call);
   if (operation.etag) headers.set("etag", operation.etag(result));
+  if (operation.yaml && query.format === "yaml") {
+    headers.set("content-type", "application/yaml; charset=utf-8");
+    return new Response(operation.yaml(result), { headers });
+  }
   if (!operation.returns) return new Response(null, { status: 204, headers });
   return Response.json(result, { status: operation.created ? 201 : 200, headers });
 }

@@ -4,6 +4,7 @@ import { type Operation, operation } from "@/lib/api/operation";
 import { ACCESS_OPERATIONS } from "./access";
 import { APPLICATION_TOKEN_OPERATIONS } from "./application-tokens";
 import { APPLICATION_OPERATIONS } from "./applications";
+import { CONFIGURATION_OPERATIONS } from "./configuration";
 import { CONSOLE_OPERATIONS } from "./console";
 import { DRAFT_OPERATIONS } from "./drafts";
 import { IDP_OPERATIONS } from "./identity-providers";
@@ -35,6 +36,7 @@ export const CURRENT_OPERATIONS = [
   ...PROVISIONING_OPERATIONS,
   ...SIGN_IN_OPERATIONS,
   ...ACCESS_OPERATIONS,
+  ...CONFIGURATION_OPERATIONS,
   ...CONSOLE_OPERATIONS,
 ];
 
