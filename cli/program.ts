@@ -5,19 +5,12 @@ import { lastLineOf } from "@/lib/platform/api-error";
 import { ROOT } from "@/server/root";
 import * as admin from "./commands/admin";
 import { backup } from "./commands/backup";
+import * as configCommands from "./commands/config";
 import { databaseCopy } from "./commands/database";
 import { localLoginReset } from "./commands/local-login";
+import { printing } from "./commands/printed";
 import * as samlCommands from "./commands/saml";
 import * as settingsCommands from "./commands/settings";
-
-/** Prints what a command gives, and ends the process once that is written. */
-function printing<Args extends unknown[]>(
-  command: (...args: Args) => Promise<string>,
-): (...args: Args) => Promise<void> {
-  return async (...args) => {
-    process.stdout.write(`${await command(...args)}\n`, () => process.exit(0));
-  };
-}
 
 const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")) as { version: string };
 const program = new Command("gatehouse").description("A SAML 2.0 login portal and admin console.").version(version);
@@ -110,6 +103,46 @@ settings
   .option("--only <settings>", "take only these settings from it, as in certificates,access")
   .option("--dry-run", "only say what it would change")
   .action(printing(settingsCommands.settingsRestore));
+
+const config = group("config", "Keep an account's whole configuration in a file.");
+const url = new Option(
+  "--url <url>",
+  "use this server's API, with the token in GATEHOUSE_TOKEN, instead of the database",
+);
+const prune = new Option("--prune", "also delete what a section of the file does not list");
+config
+  .command("export")
+  .description("Print the configuration, without users, ids or secrets.")
+  .addOption(new Option("--format <format>", "the file's format").choices(["yaml", "json"]).default("yaml"))
+  .addOption(account)
+  .addOption(url)
+  .action(printing(configCommands.configExport));
+config
+  .command("diff <file>")
+  .description(
+    "Say what the file would change, and for whom. Exits with 0 for no change, 2 for changes and 1 for an error.",
+  )
+  .addOption(prune)
+  .addOption(account)
+  .addOption(url)
+  .action(printing(configCommands.configDiff));
+config
+  .command("apply <file>")
+  .description("Apply the file, or - for standard input, in one transaction.")
+  .addOption(prune)
+  .option(
+    "--delete-idp <slug>",
+    "let --prune delete this IdP with its users; may be repeated",
+    (slug, slugs: string[] = []) => [...slugs, slug],
+  )
+  .option("--confirm", "apply a local login policy although it would lock administrators out")
+  .addOption(account)
+  .addOption(url)
+  .action(printing(configCommands.configApply));
+config
+  .command("schema")
+  .description("Print the file's JSON Schema, for editors.")
+  .action(printing(configCommands.configSchema));
 
 group("secret", "Manage GATEHOUSE_SECRET.")
   .command("reset")
