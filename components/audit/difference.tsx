@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
+import { ShowMore } from "@/components/ui/show-more";
 import { Table } from "@/components/ui/table";
-import { count } from "@/lib/platform/text";
 import { fieldLabel, valueLabel } from "./labels";
 
-const MAX_ROWS = 50;
+const FIRST_ROWS = 50;
 
 type Fields = object | null;
 
@@ -30,21 +30,20 @@ export function Difference({
   ];
   if (rows.length === 0) return <p className="text-soft">No field changed.</p>;
   return (
-    <>
-      <Table label={label} columns={["Field", ...columns]}>
-        {rows.slice(0, MAX_ROWS).map((key) => (
-          <tr key={key} className="align-top text-help whitespace-pre-line">
-            <td className="font-medium sm:w-1/4">{fieldLabel(key)}</td>
-            <td data-label={columns[0]} className="text-soft sm:w-3/8">
-              {shown(before, key)}
-            </td>
-            <td data-label={columns[1]}>{shown(after, key)}</td>
-          </tr>
-        ))}
-      </Table>
-      {rows.length > MAX_ROWS && (
-        <p className="text-soft">The audit log's export has the other {count(rows.length - MAX_ROWS, "field")}.</p>
+    <ShowMore items={rows} first={FIRST_ROWS}>
+      {(keys) => (
+        <Table label={label} columns={["Field", ...columns]}>
+          {keys.map((key) => (
+            <tr key={key} className="align-top text-help whitespace-pre-line">
+              <td className="font-medium sm:w-1/4">{fieldLabel(key)}</td>
+              <td data-label={columns[0]} className="text-soft sm:w-3/8">
+                {shown(before, key)}
+              </td>
+              <td data-label={columns[1]}>{shown(after, key)}</td>
+            </tr>
+          ))}
+        </Table>
       )}
-    </>
+    </ShowMore>
   );
 }

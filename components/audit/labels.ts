@@ -25,6 +25,7 @@ const FIELDS = new Map(
     postLogoutRedirectUris: "Post-logout redirect URIs",
     backchannelLogoutUri: "Back-channel logout URI",
     public: "Public client",
+    matchBy: "SCIM: match by",
   }),
 );
 

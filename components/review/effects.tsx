@@ -6,9 +6,40 @@ import { ShowMore } from "@/components/ui/show-more";
 import { Table } from "@/components/ui/table";
 import { count, quoteAll } from "@/lib/platform/text";
 import type { RoleChanges } from "@/lib/reports/role-tally";
-import type { Simulation } from "@/lib/reports/simulation";
+import type { NextSignIns } from "@/lib/reports/simulation";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import { SHOWN, Who } from "./who";
+
+/** An application has a `slug`, since its name need not be unique. */
+export function GainsAndLosses({
+  label,
+  noun,
+  entries,
+}: {
+  label: string;
+  noun: string;
+  entries: (RoleChanges["roles"][number] & { slug?: string })[];
+}): ReactNode {
+  return (
+    <ShowMore items={entries} first={25}>
+      {(shown) => (
+        <Table label={label} columns={[noun, "Gain it", "Lose it"]}>
+          {shown.map(({ name, slug, gain, lose }) => (
+            <tr key={slug ?? name} className="align-top">
+              <td className="font-medium">{name}</td>
+              <td data-label="Gain it" className="sm:w-1/3">
+                <Who people={gain} sign="+" />
+              </td>
+              <td data-label="Lose it" className="sm:w-1/3">
+                <Who people={lose} sign="−" />
+              </td>
+            </tr>
+          ))}
+        </Table>
+      )}
+    </ShowMore>
+  );
+}
 
 export function Roles({
   changes: { roles, own, changedUsers },
@@ -16,7 +47,8 @@ export function Roles({
   label,
 }: {
   changes: RoleChanges;
-  of: number;
+  /** How many SAML users the change could concern. Left out where it could concern anyone. */
+  of?: number;
   label: string;
 }): ReactNode {
   if (changedUsers === 0) return null;
@@ -37,26 +69,18 @@ export function Roles({
         </Notice>
       )}
       <p>
-        The roles of {changedUsers.toLocaleString("en")} of {count(of, "SAML user")} change.
+        The roles of{" "}
+        {of === undefined
+          ? count(changedUsers, "person", "people")
+          : `${changedUsers.toLocaleString("en")} of ${count(of, "SAML user")}`}{" "}
+        change.
       </p>
-      <Table label={label} columns={["Role", "Gain it", "Lose it"]}>
-        {roles.map(({ name, gain, lose }) => (
-          <tr key={name} className="align-top">
-            <td className="font-medium">{name}</td>
-            <td data-label="Gain it" className="sm:w-1/3">
-              <Who people={gain} sign="+" />
-            </td>
-            <td data-label="Lose it" className="sm:w-1/3">
-              <Who people={lose} sign="−" />
-            </td>
-          </tr>
-        ))}
-      </Table>
+      <GainsAndLosses label={label} noun="Role" entries={roles} />
     </>
   );
 }
 
-function lockedOutAdministrators({ count: amount, usernames, of }: Simulation["refusedAdministrators"]): string {
+function lockedOutAdministrators({ count: amount, usernames, of }: NextSignIns["refusedAdministrators"]): string {
   if (amount === 0) return "";
   const which =
     amount < of
@@ -67,7 +91,7 @@ function lockedOutAdministrators({ count: amount, usernames, of }: Simulation["r
   return ` That includes ${which} at this IdP: ${quoteAll(usernames, SHOWN)}.`;
 }
 
-export function Refusals({ total, refused, causes, refusedAdministrators, refusesCaller }: Simulation): ReactNode {
+export function Refusals({ total, refused, causes, refusedAdministrators, refusesCaller }: NextSignIns): ReactNode {
   if (refused.length === 0) return null;
   return (
     <>
@@ -99,7 +123,7 @@ export function Refusals({ total, refused, causes, refusedAdministrators, refuse
   );
 }
 
-export function Admitted({ admitted }: Pick<Simulation, "admitted">): ReactNode {
+export function Admitted({ admitted }: Pick<NextSignIns, "admitted">): ReactNode {
   if (admitted.count === 0) return null;
   return (
     <p>
@@ -110,7 +134,7 @@ export function Admitted({ admitted }: Pick<Simulation, "admitted">): ReactNode 
   );
 }
 
-export function Renames({ changed }: Pick<Simulation, "changed">): ReactNode {
+export function Renames({ changed }: Pick<NextSignIns, "changed">): ReactNode {
   const renamed = changed.filter(({ newUsername }) => newUsername);
   if (renamed.length === 0) return null;
   return (

@@ -4,7 +4,7 @@ import { labelsOf } from "@/components/authentication/labels";
 import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { count, quoteAll } from "@/lib/platform/text";
-import type { Simulation } from "@/lib/reports/simulation";
+import type { NextSignIns } from "@/lib/reports/simulation";
 
 export interface TestOffer {
   /** Whether a test sign-in with these settings has passed. */
@@ -12,7 +12,13 @@ export interface TestOffer {
   start(): void;
 }
 
-function Unsimulated({ settings, test }: { settings: Simulation["unsimulatedSettings"]; test?: TestOffer }): ReactNode {
+function Unsimulated({
+  settings,
+  test,
+}: {
+  settings: NextSignIns["unsimulatedSettings"];
+  test?: TestOffer;
+}): ReactNode {
   if (settings.length === 0) return null;
   if (test?.passed) return <Notice tone="good">A test sign-in has passed with the new {labelsOf(settings)}.</Notice>;
   const button = test && (
@@ -30,7 +36,7 @@ function Unsimulated({ settings, test }: { settings: Simulation["unsimulatedSett
 }
 
 /** What the simulation has examined, and what it has not. It is green only if nothing was left out. */
-export function Scope({ simulation, test }: { simulation: Simulation; test?: TestOffer }): ReactNode {
+export function Scope({ simulation, test }: { simulation: NextSignIns; test?: TestOffer }): ReactNode {
   const { simulatedSettings, unsimulatedSettings, total, notSimulated, refusedCount, alreadyRefused, predatesFailure } =
     simulation;
   const leftOut = simulation.consoleUsersNotSimulated;
