@@ -3,6 +3,7 @@ import {
   Bell,
   CalendarClock,
   DoorOpen,
+  FileCode,
   Fingerprint,
   History,
   KeyRound,
@@ -27,6 +28,7 @@ export const SIDEBAR: Record<string, Record<string, [label: string, icon: Lucide
     history: ["History", History],
     provisioning: ["Provisioning", RefreshCw],
     branding: ["Branding", Palette],
+    configuration: ["Configuration file", FileCode],
   },
   Access: {
     users: ["Users", Users],

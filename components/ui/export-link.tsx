@@ -12,13 +12,16 @@ import { to } from "./paths";
 import { useTabAccount } from "./tab-account";
 import { useTask } from "./use-task";
 
-/** Downloads a list of the API, under the search that is on screen. */
+/** Downloads a list of the API as CSV, under the search that is on screen, or a document in the format of its request. */
 export function ExportLink({
   request: { path, query },
   label = "Export CSV",
+  fileName,
 }: {
   request: ApiRequest;
   label?: string;
+  /** For a document, whose answer names no file. */
+  fileName?: string;
 }): ReactNode {
   const account = { [ACCOUNT_PARAMETER]: useTabAccount().name };
   // A browser does not say why a download failed, so this asks whether the session still fits.
@@ -31,10 +34,16 @@ export function ExportLink({
         </Dialog>
       )}
       <a
-        download
+        download={fileName ?? true}
         onClick={() => check.run(() => api("GET /me"))}
         className={buttonStyle()}
-        href={to(`/api/v1${path}`, { ...query, ...account, cursor: null, limit: null, format: "csv" })}
+        href={to(`/api/v1${path}`, {
+          ...query,
+          ...account,
+          cursor: null,
+          limit: null,
+          format: fileName ? query?.format : "csv",
+        })}
       >
         <Download />
         {label}

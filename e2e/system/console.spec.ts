@@ -157,7 +157,7 @@ test("a read-only role sees every page, and no control that writes", async ({
     "recovery",
     `provisioning/groups/${group.id}`,
   ];
-  expect(sidebar).toHaveLength(17);
+  expect(sidebar).toHaveLength(18);
   for (const tab of [...sidebar, ...details]) {
     expect((await bruno.openTab(tab)).status(), tab).toBe(200);
     const controls = await bruno.page
