@@ -20,6 +20,7 @@ const LOCKOUTS: Record<string, [lost: string, gained: string]> = {
   "access-attribute": ["Failed the SAML Access Attribute", "Passed the SAML Access Attribute"],
   "idp-disabled": ["Identity provider disabled", "Identity provider enabled"],
   "saml-off": ["SAML turned off", "SAML turned on"],
+  "account-disabled": ["Account disabled", "Account enabled"],
 };
 
 export const causeLabel = ({ cause, lockout, change }: AccessChange): string =>

@@ -56,9 +56,9 @@ export const storedPolicy = ({ localLoginPolicy }: Row.Account): LocalLoginPolic
 async function load(id: string, previous: AccountView | undefined): Promise<AccountView> {
   const row = await db().account.findUniqueOrThrow({ where: { id } });
   // The rest is read after the account's row, so that it is at least as new as that row's revision.
-  const { idps, readerRoles } = await loadRules(db(), id, previous?.idps);
   const applications = await db().application.findMany({ where: { accountId: id }, orderBy: { name: "asc" } });
   const keys = await db().key.findMany({ where: { accountId: id }, orderBy: { id: "desc" } });
+  const { idps, readerRoles, accountDisabled } = await loadRules(db(), id, previous?.idps);
   const { name, revision } = row;
   const brand = storedBranding(row);
   return {
@@ -70,6 +70,7 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
     localLoginPolicy: storedPolicy(row),
     applications,
     readerRoles,
+    accountDisabled,
     keys,
     revision,
     loadedRevision: revision,

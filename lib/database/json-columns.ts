@@ -253,6 +253,8 @@ const storedRules = z.array(
     defaultRoles: texts,
     defaultRolesFor: z.enum(["unmapped", "everyone"]),
     pushedGroups: z.array(pushedGroupSchema),
+    /** Set on each IdP while the account is disabled, since the released format is a list of IdPs. */
+    accountDisabled: flag.optional(),
   }),
 );
 

@@ -21,6 +21,8 @@ export interface AccessRules {
   idps: readonly IdpRules[];
   /** The names of the roles that have read-only console access. */
   readerRoles: ReadonlySet<string>;
+  /** Whether an operator has disabled the account. Rules for a preview leave it out. */
+  accountDisabled?: boolean;
 }
 
 /** What one IdP says about a user. */
@@ -51,6 +53,7 @@ export const ACCESS_REASONS = [
   "saml-off",
   "no-allowed-roles",
   "missing-role",
+  "account-disabled",
 ] as const;
 
 export type AccessReason = (typeof ACCESS_REASONS)[number];
@@ -142,7 +145,10 @@ export function decideAccess(
   const identity = identityThatCounts(account, user);
   const idp = account.idps.find(({ id }) => id === identity?.identityProviderId);
   const { roles } = resolveRoles(roleInputsAt(user, identity, now), idp?.policy ?? NO_MAPPINGS);
-  const block = blockOf(user, identity?.accessDenied ?? false) ?? (user.provider === "saml" ? idpBlock(idp) : null);
+  const block =
+    blockOf(user, identity?.accessDenied ?? false) ??
+    (user.provider === "saml" ? idpBlock(idp) : null) ??
+    (account.accountDisabled ? "account-disabled" : null);
   const reason = block ?? (application ? reasonAt({ reason: "allowed", roles }, application) : "allowed");
   return {
     allowed: reason === "allowed",

@@ -44,6 +44,7 @@ const WORDS: Record<Exclude<AccessReason, "allowed">, Words> = {
   ),
   "idp-disabled": block(({ idp = "" }) => `Their identity provider ${quote(idp)} is disabled, so they cannot sign in.`),
   "saml-off": block(() => "SAML is off, so they cannot sign in."),
+  "account-disabled": block(() => "An operator has disabled the account, so nobody can sign in."),
   "no-allowed-roles": {
     administrator: noAllowedRoles,
     log: noAllowedRoles,

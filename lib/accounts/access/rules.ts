@@ -28,7 +28,12 @@ export async function loadRules(client: Tx, accountId: string, previous?: Identi
     return { ...idp, pushedGroups, policy: policyOf({ ...idp, pushedGroups }, idp.saml) };
   });
   const readerRoles = await client.role.findMany({ where: { accountId, consoleAccess: "read" } });
-  return { idps, readerRoles: new Set(readerRoles.map((role) => role.name)) };
+  // Read last, so that the epochs from after a Disable never come with an enabled account.
+  const { disabledAt } = await client.account.findUniqueOrThrow({
+    where: { id: accountId },
+    select: { disabledAt: true },
+  });
+  return { idps, readerRoles: new Set(readerRoles.map((role) => role.name)), accountDisabled: disabledAt !== null };
 }
 
 /** For questions about a person, which turning an IdP off does not answer. */

@@ -57,8 +57,9 @@ export async function storeRulesVersion(
   { at, origin, force }: Change,
 ): Promise<void> {
   const idsOf = (names: string[]): string[] => names.flatMap((name) => roleIds.get(name) ?? []);
+  const { idps, accountDisabled } = await currentRules(tx, accountId);
   const rules = Json.RulesVersion.rules.write(
-    (await currentRules(tx, accountId)).idps.map((idp) => toStored(idp, idsOf)),
+    idps.map((idp) => ({ ...toStored(idp, idsOf), ...(accountDisabled && { accountDisabled }) })),
   );
   const [hash, latest] = [sha256(rules), (await rulesVersions(tx, accountId)).at(-1)];
   if (hash === latest?.hash && !force) return;
@@ -84,13 +85,14 @@ export async function rulesOf(client: Tx, { id, hash }: RulesVersion): Promise<A
   const known = cache.get(hash);
   if (known) return known;
   const { rules: text } = await client.rulesVersion.findUniqueOrThrow({ where: { id }, select: { rules: true } });
-  const idps = Json.RulesVersion.rules.read(text).map(({ id, active, enabled, shareLocalRoles, ...stored }) => ({
+  const storedIdps = Json.RulesVersion.rules.read(text);
+  const idps = storedIdps.map(({ id, active, enabled, shareLocalRoles, ...stored }) => ({
     id,
     active,
     enabled,
     policy: { ...toPolicy(stored, stored.pushedGroups), shareLocalRoles },
   }));
-  const rules = { idps, readerRoles: new Set<string>() };
+  const rules = { idps, readerRoles: new Set<string>(), accountDisabled: storedIdps[0]?.accountDisabled };
   cache.set(hash, rules, { size: text.length });
   return rules;
 }
