@@ -16,7 +16,7 @@ import { buttonStyle } from "@/components/ui/button-style";
 import { Notice } from "@/components/ui/notice";
 import { to } from "@/components/ui/paths";
 import type { CachedIdp } from "@/lib/accounts/access/rules";
-import { findAccount } from "@/lib/accounts/find";
+import { findAccount, isDisabled } from "@/lib/accounts/find";
 import type { AccountView } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
 import { isFailing, loadHealth } from "@/lib/identity-providers/health";
@@ -37,11 +37,11 @@ import {
 import { anyPasskeyIn } from "@/lib/sign-in/local/passkeys";
 import { logIn } from "./actions";
 
-const accountOf = (query: Record<string, string>): ReturnType<typeof findAccount> =>
-  findAccount(runtime().config.multiTenant ? query.accountName : null);
+const accountNameIn = (query: Record<string, string>): string | undefined =>
+  runtime().config.multiTenant ? query.accountName : undefined;
 
 export async function generateMetadata(props: WithQuery): Promise<Metadata> {
-  const account = await accountOf(await queryOf(props));
+  const account = await findAccount(accountNameIn(await queryOf(props)));
   return { title: { absolute: `${(await pageText())("login.title")} · ${account?.brand.name ?? "Gatehouse"}` } };
 }
 
@@ -70,7 +70,7 @@ async function afterLogout(t: Text): Promise<ReactNode> {
 export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
   const query = await queryOf(props);
   const { multiTenant, secure } = runtime().config;
-  const account = await accountOf(query);
+  const account = await findAccount(accountNameIn(query));
   const [t, menu] = [await pageText(), await pageLanguageMenu()];
   const notices = (
     <>
@@ -88,7 +88,7 @@ export default async function LoginPage(props: WithQuery): Promise<ReactNode> {
     return (
       <LoginLayout title={t("login.title")} menu={menu}>
         {notices}
-        <AccountStep t={t} query={query} />
+        <AccountStep t={t} query={query} isDisabled={await isDisabled(accountNameIn(query))} />
       </LoginLayout>
     );
 

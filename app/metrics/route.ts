@@ -1,5 +1,6 @@
 import { collectDefaultMetrics, Gauge } from "prom-client";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
+import { ENABLED } from "@/lib/accounts/state";
 import { db, type Row } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import { isFailing, toStoredHealth } from "@/lib/identity-providers/health";
@@ -16,7 +17,7 @@ import { DAY } from "@/lib/platform/time";
 const enabledIdps = (): Promise<(Row.IdentityProvider & { account: Row.Account; health: Row.IdpHealth | null })[]> =>
   db()
     .identityProvider.findMany({
-      where: { account: { provider: "saml" }, enabled: true, saml: { not: null } },
+      where: { account: { provider: "saml", ...ENABLED }, enabled: true, saml: { not: null } },
       include: { account: true, health: true },
     })
     .catch(() => []);

@@ -6,14 +6,22 @@ import type { Text } from "@/lib/platform/i18n/text";
 import { quote } from "@/lib/platform/text";
 import type { Query } from "@/lib/platform/urls";
 
-export function AccountStep({ t, query: { accountName, next, local } }: { t: Text; query: Query }): ReactNode {
+interface Props {
+  t: Text;
+  query: Query;
+  /** Whether the account that was asked for is disabled. */
+  isDisabled: boolean;
+}
+
+export function AccountStep({ t, query: { accountName, next, local }, isDisabled }: Props): ReactNode {
+  const unknown = accountName ? t("login.noSuchAccount", { name: quote(accountName) }) : undefined;
   return (
     <form action={to("/login")} className="grid gap-4">
       <TextField
         name="accountName"
         label={t("login.accountName")}
         help={t("login.accountHelp")}
-        error={accountName ? t("login.noSuchAccount", { name: quote(accountName) }) : undefined}
+        error={isDisabled ? t("login.accountDisabled") : unknown}
         defaultValue={accountName ?? ""}
         required
         autoFocus

@@ -5,6 +5,7 @@ import type { IncomingMessage } from "node:http";
 import { z } from "zod";
 import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import type { AlertType } from "@/lib/accounts/alert-queue";
+import { ENABLED } from "@/lib/accounts/state";
 import { db, type Row } from "@/lib/database/client";
 import { invalid, messageOf } from "@/lib/platform/api-error";
 import { sendOutboundRequest } from "@/lib/platform/http/outbound-request";
@@ -111,7 +112,7 @@ async function send({ id, accountId, type, text, attempts, createdAt }: Row.Aler
 }
 
 /** An alert waits for the account's earlier ones, so that "recovered" never arrives before "failing". */
-async function sendInOrder({ accountId }: { accountId: string }): Promise<void> {
+async function sendInOrder(accountId: string): Promise<void> {
   const waiting = await db().alert.findMany({
     where: { accountId, dueAt: { not: null } },
     orderBy: [{ createdAt: "asc" }, { id: "asc" }],
@@ -120,9 +121,13 @@ async function sendInOrder({ accountId }: { accountId: string }): Promise<void> 
   for (const alert of waiting) if (!isDue(alert.dueAt as Date) || !(await send(alert))) return;
 }
 
+/** A disabled account's alerts wait until it is enabled. */
 export async function sendDueAlerts(): Promise<void> {
-  const accounts = await db().alert.groupBy({ by: "accountId", where: { dueAt: { not: null } } });
-  await Promise.all(accounts.map(sendInOrder));
+  const waiting = await db().alert.groupBy({ by: "accountId", where: { dueAt: { not: null } } });
+  if (waiting.length === 0) return;
+  const where = { id: { in: waiting.map(({ accountId }) => accountId) }, ...ENABLED };
+  const accounts = await db().account.findMany({ where, select: { id: true } });
+  await Promise.all(accounts.map(({ id }) => sendInOrder(id)));
 }
 
 export async function lastAlertError({ accountId }: Actor): Promise<string | null> {

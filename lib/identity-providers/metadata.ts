@@ -4,6 +4,7 @@ import { z } from "zod";
 import { type Actor, operator, requireAdmin } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { loadIdp, settingsOf } from "@/lib/accounts/identity-provider";
+import { ENABLED } from "@/lib/accounts/state";
 import { db } from "@/lib/database/client";
 import { ApiError, invalid, isApiError } from "@/lib/platform/api-error";
 import { runtime } from "@/lib/platform/runtime";
@@ -83,7 +84,7 @@ export async function refreshCertificates(actor: Actor): Promise<void> {
  */
 export async function refreshDueMetadata(): Promise<void> {
   const due = {
-    account: { provider: "saml" },
+    account: { provider: "saml", ...ENABLED },
     enabled: true,
     saml: { contains: '"metadataUrl":"' },
     OR: [

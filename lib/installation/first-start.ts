@@ -1,6 +1,7 @@
 import { operator } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
 import { canOpenKey, openKey } from "@/lib/accounts/keys";
+import { ENABLED } from "@/lib/accounts/state";
 import { db, isUniqueViolation } from "@/lib/database/client";
 import { requireUncommonPassword } from "@/lib/directory/credentials/common-passwords";
 import type { LocalUser } from "@/lib/directory/credentials/local-user";
@@ -23,16 +24,18 @@ const setupToken = (): string => mac("setup-link", FIRST_ACCOUNT_ID);
 
 /** Only the first account can lack an administrator. Later ones are created together with theirs. */
 export async function needsFirstAdmin(): Promise<boolean> {
-  const exists = (await db().account.count({ where: { id: FIRST_ACCOUNT_ID } })) > 0;
-  return exists && (await countAdministrators(db(), FIRST_ACCOUNT_ID)) === 0;
+  const isEnabled = (await db().account.count({ where: { id: FIRST_ACCOUNT_ID, ...ENABLED } })) > 0;
+  return isEnabled && (await countAdministrators(db(), FIRST_ACCOUNT_ID)) === 0;
 }
 
 async function addFirstAdmin(input: unknown): Promise<UserRecord | null> {
   const { username, password } = parse(firstAdminSchema, input);
   const passwordHash = await hashPassword(password);
   const actor = operator(FIRST_ACCOUNT_ID, "system");
-  return changeAccount(actor, async ({ tx }) =>
-    (await countAdministrators(tx, FIRST_ACCOUNT_ID)) > 0 ? null : insertFirstAdmin(tx, actor, username, passwordHash),
+  return changeAccount(actor, async ({ tx, account }) =>
+    account.disabledAt || (await countAdministrators(tx, FIRST_ACCOUNT_ID)) > 0
+      ? null
+      : insertFirstAdmin(tx, actor, username, passwordHash),
   );
 }
 

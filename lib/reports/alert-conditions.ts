@@ -3,6 +3,7 @@
 import type { Alert, AlertType } from "@/lib/accounts/alert-queue";
 import { alertId, queueAlert, queueLimitedAlert } from "@/lib/accounts/alert-queue";
 import { activeSaml, idpParameter, idpPrefix, loadIdps } from "@/lib/accounts/identity-provider";
+import { ENABLED } from "@/lib/accounts/state";
 import { accountView } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import { expiryWarning, lastExpiry } from "@/lib/identity-providers/status";
@@ -63,7 +64,7 @@ async function closeFailures(accountId: string, openIds: string[]): Promise<void
 
 /** Any other alert is sent again only after its cause has gone and it is an hour old. */
 export async function raiseAlerts(): Promise<void> {
-  for (const account of await db().account.findMany({ where: { alerts: { not: null } } })) {
+  for (const account of await db().account.findMany({ where: { alerts: { not: null }, ...ENABLED } })) {
     // An alert from a clock that was ahead would suppress the real one.
     await db().alert.deleteMany({ where: { accountId: account.id, dueAt: null, createdAt: { gt: fromNow(HOUR) } } });
     const alerts = await conditionsOf(account);

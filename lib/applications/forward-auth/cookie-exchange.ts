@@ -2,8 +2,9 @@
 // and redirects to Gatehouse with its hash. `issueCode` redirects back with a single-use code. `redeemCode` accepts
 // that code only together with the secret.
 
-import { findAccount } from "@/lib/accounts/find";
+import { findEvenIfDisabled } from "@/lib/accounts/find";
 import { proxiedApplication } from "@/lib/accounts/registered-applications";
+import { disabledAccount } from "@/lib/accounts/state";
 import type { AccountView } from "@/lib/accounts/view";
 import { transaction } from "@/lib/database/transaction";
 import type { Caller } from "@/lib/platform/caller";
@@ -82,7 +83,8 @@ export async function issueCode(
   caller: Caller,
   { runsScripts, framed }: { runsScripts: boolean; framed: boolean },
 ): Promise<Reply> {
-  const account = await findAccount(query.get("accountName"));
+  const account = await findEvenIfDisabled(query.get("accountName"));
+  if (account?.accountDisabled) throw disabledAccount();
   if (!account) return notSetUpPage(null, query.get("accountName"), () => caller);
   const application = proxiedApplication(account, query.get("app"));
   if (!application) return notSetUpPage(account, query.get("app"), () => caller);

@@ -1,8 +1,9 @@
 // Forward auth: the session check that a reverse proxy makes before it passes on each request.
 
 import type { Application } from "@/lib/accounts/application-schema";
-import { findAccount } from "@/lib/accounts/find";
+import { findEvenIfDisabled } from "@/lib/accounts/find";
 import { proxiedApplication } from "@/lib/accounts/registered-applications";
+import { disabledAccount } from "@/lib/accounts/state";
 import type { AccountView } from "@/lib/accounts/view";
 import { admit } from "@/lib/applications/admit";
 import { pastedAttributes, removesTokenHeader } from "@/lib/applications/proxy-config/headers";
@@ -56,7 +57,9 @@ export async function checkSession(query: URLSearchParams, headers: Forwarded, i
   // Any value counts, so that a mistyped one does not fall back to the weaker check.
   const own = query.has("cookie");
   const config = query.get("config");
-  const account = await findAccount(accountName);
+  const account = await findEvenIfDisabled(accountName);
+  // This closes public paths too.
+  if (account?.accountDisabled) return errorPage(disabledAccount(), identify().language);
   const application = account ? proxiedApplication(account, slug) : undefined;
   const token = testTokenIn(headers);
   const tested = token && (await answerProtectionTest(token, { account, accountName, slug, own, config, headers }));

@@ -1,7 +1,7 @@
 // Handles a request to an account's OpenID Connect issuer: runs oidc-provider, commits its writes and builds the
 // response.
 
-import { findAccount } from "@/lib/accounts/find";
+import { findEvenIfDisabled } from "@/lib/accounts/find";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
 import type { AccountView } from "@/lib/accounts/view";
 import { missingRolePage } from "@/lib/applications/forward-auth/refusals";
@@ -133,7 +133,8 @@ async function runLeniently(call: RequestContext, request: Request, path: string
 
 export async function handleOidc(request: Request): Promise<Response> {
   const { accountName, path } = splitPath(request.url);
-  const account = accountName ? await findAccount(accountName) : null;
+  // Applications need a disabled account's keys to verify its logout tokens. It has no session, so it issues nothing.
+  const account = accountName ? await findEvenIfDisabled(accountName) : null;
   if (!account || !applicationsOf(account).some(({ oidc }) => oidc))
     throw new ApiError(
       "not_found",

@@ -84,7 +84,8 @@ export async function createToken(
 ): Promise<ApiToken & { token: string }> {
   requireAdmin(actor);
   const token = `gatehouse_${newSecret()}`;
-  return changeAccount(actor, async ({ tx, record }) => {
+  return changeAccount(actor, async ({ tx, account, record }) => {
+    if (account.disabledAt) throw new ApiError("not_allowed", `The account ${quote(account.name)} is disabled.`);
     const user = await findLocalUser(tx, actor.accountId, { username });
     if (!user || user.disabled)
       throw invalid({ path: "username", message: `There is no enabled local user ${quote(username)}.` });

@@ -3,6 +3,7 @@
 import { queueAlert } from "@/lib/accounts/alert-queue";
 import { decideFactor } from "@/lib/accounts/local-login-policy";
 import { allowsAddress } from "@/lib/accounts/networks";
+import { disabledAccount, ENABLED } from "@/lib/accounts/state";
 import { type AccountView, accountView } from "@/lib/accounts/view";
 import { type Attempt, recordRefusal, storeAttempt } from "@/lib/activity/sign-in-log";
 import type { Tx } from "@/lib/database/client";
@@ -142,6 +143,8 @@ export async function openLocalSession(
       where: { id: userId, disabled: false },
       data: { lastSignInAt: new Date() },
     });
+    // Disabling the account locks that row too, so it either shows here or ends this session.
+    if ((await tx.account.count({ where: { id: accountId, ...ENABLED } })) === 0) throw disabledAccount();
     const samePassword = await tx.credential.count({ where: { userId, passwordHash: credential.passwordHash } });
     if (samePassword === 0) throw new ApiError("unauthenticated", WRONG);
     if (enabled.count === 0) return null;
@@ -252,6 +255,7 @@ export async function signInSecondStep(
   if (!user || sha256(user.credential.passwordHash) !== passwordDigest) {
     throw new ApiError("unauthenticated", english("login.tookTooLong"));
   }
+  if ((await accountView(accountId)).accountDisabled) throw disabledAccount();
   const attemptFields = { accountId: user.accountId, username: user.username, verified: true };
   const outside = await refusedByNetwork(attemptFields, caller);
   if (outside) return outside;

@@ -216,6 +216,8 @@ async function openSession(pending: SignInToComplete, caller: Caller): Promise<{
 
 /** Returns where the browser goes, with its session's cookies. Throws a FailedCheck if the sign-in must not go on. */
 export async function completeSignIn(pending: SignInToComplete, caller: Caller): Promise<Redirect> {
+  if (pending.account.accountDisabled)
+    throw new FailedCheck("request", "The account was disabled while this sign-in was under way.");
   requireSameBrowser(pending, caller);
   const rehearsed = await rehearse(pending);
   if (rehearsed) return rehearsed;

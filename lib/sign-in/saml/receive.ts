@@ -1,9 +1,9 @@
 // The steps of the assertion consumer service (ACS). They create no user and no session: complete.ts does that.
 
-import { findAccount } from "@/lib/accounts/find";
+import { findAccount, findAccountById, isDisabled } from "@/lib/accounts/find";
 import { activeSaml } from "@/lib/accounts/identity-provider";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, withIdpNamed } from "@/lib/accounts/view";
+import { withIdpNamed } from "@/lib/accounts/view";
 import type { PendingSignIn } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { transaction } from "@/lib/database/transaction";
@@ -78,7 +78,7 @@ export async function findClaimedAccount({
   const named = accountName
     ? await findAccount(accountName)
     : request
-      ? await accountView(request.accountId)
+      ? await findAccountById(request.accountId)
       : ((await findAccount(null)) ?? (await findAccount(hints?.accountName)));
   // The URL decides which IdP this is. Only where it has no query at all does the request.
   const account = !accountName && !idp && request ? await viewOfRequest(request) : named && withIdpNamed(named, idp);
@@ -92,6 +92,15 @@ export async function checkPostedResponse(
   caller: Caller,
 ): Promise<ReceivedResponse | FailedSignIn> {
   if (!account) {
+    if (await isDisabled(accountName)) {
+      const refused = await refuseBeforeValidation(
+        null,
+        "account",
+        `The account ${quote(accountName)} is disabled.`,
+        caller,
+      );
+      return { ...refused, userMessage: english("login.accountDisabled") };
+    }
     if (unreadable && !posted.accountName) return refuseBeforeValidation(null, "format", unreadable, caller);
     const what = posted.idp
       ? `identity provider ${quote(posted.idp)} in the account ${quote(accountName)}. Correct`

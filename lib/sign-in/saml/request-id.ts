@@ -1,8 +1,9 @@
 // A SAML request's ID is signed, and contains its time, its account and a tag of the browser. So any instance can
 // validate the response, and starting a sign-in stores nothing.
 
+import { findAccountById } from "@/lib/accounts/find";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, withIdp } from "@/lib/accounts/view";
+import { withIdp } from "@/lib/accounts/view";
 import type { Cookie } from "@/lib/platform/http/reply";
 import { newSecret, sameSecret } from "@/lib/platform/ids";
 import { runtime } from "@/lib/platform/runtime";
@@ -115,9 +116,9 @@ export function browserKeyOf(cookies: Record<string, string | undefined>): strin
   return secret ? mac("request-id", `key ${secret}`) : null;
 }
 
-/** The account and the IdP that the request went to. Null if that IdP has been deleted. */
+/** The account and the IdP that the request went to. Null if either has been deleted, or the account is disabled. */
 export async function viewOfRequest({ accountId, idpNumber }: IssuedRequest): Promise<AccountView | null> {
-  const account = await accountView(accountId);
-  const idp = account.idps.find(({ number }) => number === idpNumber);
-  return idp ? withIdp(account, idp) : null;
+  const account = await findAccountById(accountId);
+  const idp = account?.idps.find(({ number }) => number === idpNumber);
+  return account && idp ? withIdp(account, idp) : null;
 }
