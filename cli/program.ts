@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Command, Option } from "commander";
 import { lastLineOf } from "@/lib/platform/api-error";
 import { ROOT } from "@/server/root";
+import * as accountCommands from "./commands/accounts";
 import * as admin from "./commands/admin";
 import { backup } from "./commands/backup";
 import * as configCommands from "./commands/config";
@@ -31,11 +32,25 @@ group("token", "Manage API tokens.")
   .option("--expires <date>", "when it stops working, as in 2030-01-31")
   .action(printing(admin.tokenCreate));
 
-group("account", "Manage accounts.")
+const accounts = group("account", "Manage accounts.");
+accounts
   .command("create <name>")
   .description("Add an account. The password comes from a prompt or standard input.")
   .requiredOption("--admin <username>", "its first administrator")
   .action(printing(admin.accountCreate));
+accounts
+  .command("list")
+  .description("List the accounts, and whether each is enabled.")
+  .option("--json", "print JSON")
+  .action(printing(accountCommands.accountList));
+accounts
+  .command("disable <name>")
+  .description("Let nobody in, and end every session, token and set-up link for good.")
+  .action(printing(accountCommands.accountDisable));
+accounts
+  .command("enable <name>")
+  .description("Let people sign in again.")
+  .action(printing(accountCommands.accountEnable));
 
 group("user", "Manage local users.")
   .command("reset-password")

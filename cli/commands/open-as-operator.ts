@@ -12,13 +12,17 @@ export interface InAccount {
   idp?: string;
 }
 
-/** Opens the database, and returns an administrator's Actor for the named account, or for the only one. */
-export async function openAsOperator(accountName: string | undefined, idp?: string): Promise<Actor> {
+export async function openInstallation(): Promise<void> {
   // If the environment names the first administrator, a command may create the database, as the server would.
   const create = readConfig(process.env).firstAdmin !== null;
   await open({ create });
   runSamlTasksHere();
   if (create) await ensureFirstAccount();
+}
+
+/** Opens the database, and returns an administrator's Actor for the named account, or for the only one. */
+export async function openAsOperator(accountName: string | undefined, idp?: string): Promise<Actor> {
+  await openInstallation();
   const accounts = await db().account.findMany({ select: { id: true, name: true } });
   const [account, another] = accounts.filter(
     ({ name }) => accountName === undefined || fold(name) === fold(accountName),

@@ -2,6 +2,8 @@
 
 const ACTIONS: Record<string, string> = {
   "account.create": "Account created",
+  "account.disable": "Account disabled",
+  "account.enable": "Account enabled",
   "alerts.update": "Alerts changed",
   "application-token.create": "Application token created",
   "application-token.revoke": "Application token revoked",

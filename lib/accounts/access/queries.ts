@@ -2,7 +2,7 @@
 
 import type { Row, Tx } from "@/lib/database/client";
 import { Prisma } from "@/lib/database/generated/sqlite/browser";
-import { select } from "@/lib/database/sql";
+import { execute, select } from "@/lib/database/sql";
 import { groupBy } from "@/lib/platform/collections";
 import type { PushedGroup } from "@/lib/role-mapping/schemas";
 
@@ -82,4 +82,14 @@ export function sessionsThrough(client: Tx, identityProviderId: string, userIds:
   return select<SessionState>(client)`
     SELECT "id", "identityProviderId", "samlEpoch", "expiresAt" FROM "Session"
     WHERE "userId" IN (${userIds}) AND "identityProviderId" || '' = ${identityProviderId}`;
+}
+
+/** Deletes the account's OpenID Connect codes and tokens. Returns how many were neither used up nor expired. */
+export async function deleteOidcTokens(tx: Tx, accountId: string): Promise<number> {
+  const live = await execute(tx)`
+    DELETE FROM "OidcToken" WHERE NOT "consumed" AND "expiresAt" > ${new Date()}
+      AND "loginId" IN (SELECT "id" FROM "OidcLogin" WHERE "accountId" = ${accountId})`;
+  await execute(tx)`
+    DELETE FROM "OidcToken" WHERE "loginId" IN (SELECT "id" FROM "OidcLogin" WHERE "accountId" = ${accountId})`;
+  return live;
 }

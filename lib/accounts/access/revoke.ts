@@ -9,7 +9,8 @@ import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { dropCachedAccount, dropCachedUsers } from "@/lib/accounts/revision";
 import type { Row, Tx } from "@/lib/database/client";
 import { CHUNK, inChunks } from "@/lib/database/sql";
-import { sessionsThrough } from "./queries";
+import { liveSessions, liveTokens } from "./epoch";
+import { deleteOidcTokens, sessionsThrough } from "./queries";
 
 /** Returns how many there were. `where` narrows them down. */
 export async function endSessions(
@@ -124,4 +125,36 @@ export async function revokeAfterPasswordChange(tx: Tx, actor: Actor, userId: st
   await endApiTokens(tx, { userId });
   await endApplicationTokens(tx, actor, { userId }, "Its user's password was changed.");
   await endSetupLinks(tx, actor, { userId }, "Its creator's password was changed.");
+}
+
+/** How many of each still worked when they were ended. */
+export type EndedAccess = Record<
+  "sessions" | "apiTokens" | "applicationTokens" | "oidcTokens" | "scimTokens" | "setupLinks",
+  number
+>;
+
+/** Ends every session, token and set-up link in the account. The caller must hold the account's lock. */
+export async function revokeAccount(tx: Tx, actor: Actor, cause: string): Promise<EndedAccess> {
+  const { accountId } = actor;
+  // A local sign-in that is being stored holds its user's row. This waits for it, so that its session is ended here.
+  await tx.user.updateMany({ where: { accountId, provider: "local" }, data: { revision: { increment: 0 } } });
+  const idps = await tx.identityProvider.findMany({ where: { accountId }, select: { id: true, epoch: true } });
+  const unexpired = { expiresAt: { gt: new Date() } };
+  const live = {
+    sessions: await tx.session.count({ where: { accountId, ...liveSessions({ idps }) } }),
+    apiTokens: await tx.apiToken.count({ where: { accountId, OR: [{ expiresAt: null }, unexpired] } }),
+    applicationTokens: await tx.applicationToken.count({ where: { accountId, ...liveTokens({ idps }) } }),
+    setupLinks: await tx.setupLink.count({ where: { accountId, ...unexpired } }),
+  };
+  await endAllSessions(tx, accountId);
+  // A SAML sign-in that is being stored has the old epoch, so its session never works.
+  await endIdpSessions(tx, { accountId });
+  await endApiTokens(tx, { accountId });
+  await endApplicationTokens(tx, actor, { accountId }, cause);
+  await endSetupLinks(tx, actor, {}, cause);
+  const scim = await tx.scimToken.updateMany({
+    where: { identityProvider: { accountId }, revoked: false },
+    data: { revoked: true, lastUsedAt: null },
+  });
+  return { ...live, oidcTokens: await deleteOidcTokens(tx, accountId), scimTokens: scim.count };
 }
