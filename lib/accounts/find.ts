@@ -4,10 +4,10 @@ import { MAX_ACCOUNT_NAME } from "@/lib/platform/limits";
 import { accountNameSchema } from "@/lib/platform/names";
 import { runtime, shared } from "@/lib/platform/runtime";
 import { clip, fold, quote } from "@/lib/platform/text";
-import { disabledAccount } from "./state";
-import { type AccountView, accountView } from "./view";
+import { disabledAccount, NOT_DELETED } from "./state";
+import { type AccountView, findView } from "./view";
 
-/** Accounts are never renamed or deleted, so their ids can be cached for good. */
+/** Accounts are never renamed, so an id is cached until its account is deleted. */
 const knownIds = (): Map<string, string> => shared("account-ids", () => new Map());
 
 const ifEnabled = (account: AccountView | null): AccountView | null => (account?.accountDisabled ? null : account);
@@ -17,27 +17,29 @@ export const findAccount = (name: string | null | undefined): Promise<AccountVie
   findEvenIfDisabled(name).then(ifEnabled);
 
 /** The same, for an id from something that Gatehouse has signed. */
-export const findAccountById = (id: string): Promise<AccountView | null> => accountView(id).then(ifEnabled);
+export const findAccountById = (id: string): Promise<AccountView | null> => findView(id).then(ifEnabled);
 
 export const isDisabled = async (name: string | null | undefined): Promise<boolean> =>
   (await findEvenIfDisabled(name))?.accountDisabled === true;
 
 /** The caller must let nobody into a disabled account. */
-export function findEvenIfDisabled(name: string | null | undefined): Promise<AccountView | null> {
-  const known = knownIds().get(name ?? "");
-  return known ? accountView(known) : lookUp(name);
+export async function findEvenIfDisabled(name: string | null | undefined): Promise<AccountView | null> {
+  const nameKey = knownIds().has(name ?? "") ? (name ?? "") : fold(clip(name?.trim() ?? "", MAX_ACCOUNT_NAME + 1));
+  const known = knownIds().get(nameKey);
+  return (known && (await findView(known))) || lookUp(nameKey);
 }
 
-async function lookUp(name: string | null | undefined): Promise<AccountView | null> {
-  const nameKey = fold(clip(name?.trim() ?? "", MAX_ACCOUNT_NAME + 1));
-  let id = knownIds().get(nameKey);
-  if (!id) {
-    if (nameKey ? !accountNameSchema.safeParse(nameKey).success : runtime().config.multiTenant) return null;
-    id = (await db().account.findFirst({ where: nameKey ? { nameKey } : {}, select: { id: true } }))?.id;
-    if (!id) return null;
-    knownIds().set(nameKey, id);
-  }
-  return accountView(id);
+async function lookUp(nameKey: string): Promise<AccountView | null> {
+  // The name may have passed to a new account.
+  knownIds().delete(nameKey);
+  if (nameKey ? !accountNameSchema.safeParse(nameKey).success : runtime().config.multiTenant) return null;
+  const row = await db().account.findFirst({
+    where: { ...(nameKey && { nameKey }), ...NOT_DELETED },
+    select: { id: true },
+  });
+  if (!row) return null;
+  knownIds().set(nameKey, row.id);
+  return findView(row.id);
 }
 
 export async function requireAccount(name: string | null | undefined): Promise<AccountView> {

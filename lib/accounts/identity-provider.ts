@@ -11,6 +11,7 @@ import { toPolicy } from "@/lib/role-mapping/policy";
 import type { PushedGroup } from "@/lib/role-mapping/schemas";
 import type { SamlSettings, Settings } from "@/lib/saml/settings";
 import type { Actor } from "./actor";
+import { requireNotDeleted } from "./state";
 
 /** The slug of the account's first IdP. */
 export const DEFAULT_IDP = "default";
@@ -42,10 +43,9 @@ export async function loadIdps(
 ): Promise<IdentityProvider[]> {
   const rows = await client.identityProvider.findMany({ where, orderBy: { number: "asc" } });
   // Read second, so that a save between the two reads cannot pair the new version with the old provider.
-  const { provider } = await client.account.findUniqueOrThrow({
-    where: { id: where.accountId },
-    select: { provider: true },
-  });
+  const { provider } = requireNotDeleted(
+    await client.account.findUnique({ where: { id: where.accountId }, select: { provider: true, disabledAt: true } }),
+  );
   return rows.map((row) => ({
     ...row,
     active: isActive(provider, row),

@@ -1,19 +1,26 @@
 // An account's revision tells each instance what to drop from its caches. Incrementing it also locks the account's row.
+// Every function here throws once the account's deletion has begun, so that nothing changes it any more.
 
 import type { Row, Tx } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
 import { afterCommit } from "@/lib/database/transaction";
+import { deletedAccount, NOT_DELETED, requireNotDeleted } from "./state";
 import { markStale } from "./view";
 
 /** Locks the account's row until `tx` ends, without invalidating any cache. */
 export async function lockAccount(tx: Tx, id: string): Promise<void> {
-  await tx.account.updateMany({ where: { id }, data: { revision: { increment: 0 } } });
+  const { count } = await tx.account.updateMany({
+    where: { id, ...NOT_DELETED },
+    data: { revision: { increment: 0 } },
+  });
+  if (count === 0) throw deletedAccount();
 }
 
-function incrementRevision(tx: Tx, id: string): Promise<Row.Account> {
+async function incrementRevision(tx: Tx, id: string): Promise<Row.Account> {
   // Other instances see the change at their next poll, and this one at once.
   afterCommit(tx, () => markStale(id));
-  return tx.account.update({ where: { id }, data: { revision: { increment: 1 } } });
+  const [account] = await tx.account.updateManyAndReturn({ where: { id }, data: { revision: { increment: 1 } } });
+  return requireNotDeleted(account);
 }
 
 /** Makes every instance drop what it has cached of these users, and locks their rows and the account's. */

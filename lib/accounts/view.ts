@@ -15,6 +15,7 @@ import type { SamlSettings } from "@/lib/saml/settings";
 import type { Actor } from "./actor";
 import { DEFAULT_IDP, idpParameter, noSuchIdp, policyOf } from "./identity-provider";
 import { DEFAULT_POLICY, type LocalLoginPolicy } from "./local-login-policy";
+import { isDeletedAccount, requireNotDeleted } from "./state";
 
 /** The cached copy of an account. */
 export interface AccountView extends AccountRules {
@@ -54,7 +55,7 @@ export const storedPolicy = ({ localLoginPolicy }: Row.Account): LocalLoginPolic
   Json.Account.localLoginPolicy.read(localLoginPolicy) ?? DEFAULT_POLICY;
 
 async function load(id: string, previous: AccountView | undefined): Promise<AccountView> {
-  const row = await db().account.findUniqueOrThrow({ where: { id } });
+  const row = requireNotDeleted(await db().account.findUnique({ where: { id } }));
   // The rest is read after the account's row, so that it is at least as new as that row's revision.
   const applications = await db().application.findMany({ where: { accountId: id }, orderBy: { name: "asc" } });
   const keys = await db().key.findMany({ where: { accountId: id }, orderBy: { id: "desc" } });
@@ -80,10 +81,12 @@ async function load(id: string, previous: AccountView | undefined): Promise<Acco
 
 async function refresh(id: string, view: AccountView | undefined): Promise<AccountView> {
   if (!view) return load(id, view);
-  const { revision, accountWideRevision } = await db().account.findUniqueOrThrow({
-    where: { id },
-    select: { revision: true, accountWideRevision: true },
-  });
+  const { revision, accountWideRevision } = requireNotDeleted(
+    await db().account.findUnique({
+      where: { id },
+      select: { revision: true, accountWideRevision: true, disabledAt: true },
+    }),
+  );
   if (revision === view.revision) return view;
   // The revision goes down when a lagging replica takes over. Nothing in the old view can be trusted then.
   if (revision < view.revision) return load(id, undefined);
@@ -110,6 +113,7 @@ function poll(id: string, entry: CacheEntry): Promise<AccountView> {
     },
     (error: unknown) => {
       Object.assign(entry, { confirmedAt: -Infinity, poll: undefined });
+      if (isDeletedAccount(error)) cache().delete(id);
       throw error;
     },
   );
@@ -126,6 +130,10 @@ export async function accountView(id: string): Promise<AccountView> {
   if (now - entry.confirmedAt > POLL_AFTER_MS && !entry.poll) poll(id, entry).catch(() => {});
   return entry.view;
 }
+
+/** The same, but null if the account has been deleted. */
+export const findView = (id: string): Promise<AccountView | null> =>
+  accountView(id).catch((error: unknown) => (isDeletedAccount(error) ? null : Promise.reject(error)));
 
 /** For `loadIdps`, which then need not parse unchanged settings again. */
 export const cachedIdps = (id: string): CachedIdp[] | undefined => cache().get(id)?.view?.idps;

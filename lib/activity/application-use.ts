@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { AccessReason } from "@/lib/accounts/access/decide";
 import type { Actor } from "@/lib/accounts/actor";
+import { NOT_DELETED } from "@/lib/accounts/state";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { deleteUnlocked } from "@/lib/database/delete-unlocked";
@@ -132,10 +133,16 @@ async function store(uses: Use[]): Promise<void> {
   for (const [, { accountId }] of entries) countInsert(accountId, "applicationSignIn");
 }
 
+async function withoutDeletedAccounts(uses: Use[]): Promise<Use[]> {
+  const where = { id: { in: [...new Set(uses.map(({ visitor }) => visitor.accountId))] }, ...NOT_DELETED };
+  const ids = new Set((await db().account.findMany({ where, select: { id: true } })).map(({ id }) => id));
+  return uses.filter(({ visitor }) => ids.has(visitor.accountId));
+}
+
 async function storeQueued(state: Queue): Promise<void> {
   for (let left = state.uses.length; left > 0; await setImmediate()) {
     const uses = state.uses.slice(0, Math.min(left, CHUNK));
-    await store(uses);
+    await store(await withoutDeletedAccounts(uses));
     // They leave the queue only now, so that the next run tries them again after a failure.
     state.uses.splice(0, uses.length);
     left -= uses.length;

@@ -2,6 +2,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { deleteHistoryBefore } from "@/lib/accounts/history/retention";
+import { NOT_DELETED } from "@/lib/accounts/state";
 import { accountView } from "@/lib/accounts/view";
 import { deleteUseOfDeletedUsers } from "@/lib/activity/application-use";
 import { type LimitedTable, MAX_ROWS, trim } from "@/lib/activity/row-limits";
@@ -58,7 +59,10 @@ export async function deleteExpired(now: number): Promise<void> {
   for (const table of EXPIRING) await deleteUnlocked(db(), table)`"expiresAt" < ${new Date(now)}`;
   await deleteUnlocked(db(), "GroupRemoval")`"at" < ${new Date(now - GROUP_REMOVAL_LIFETIME)}`;
 
-  for (const { id: accountId, auditDays } of await db().account.findMany({ select: { id: true, auditDays: true } })) {
+  for (const { id: accountId, auditDays } of await db().account.findMany({
+    where: NOT_DELETED,
+    select: { id: true, auditDays: true },
+  })) {
     await deleteUnlocked(db(), "SignIn")`"accountId" = ${accountId} AND "id" < ${idAt(now - LOG_AGE)}`;
     if (auditDays) {
       const cutoff = now - auditDays * DAY;

@@ -2,6 +2,7 @@
 
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import { DEFAULT_IDP, isActive, loadIdps, policyOf } from "@/lib/accounts/identity-provider";
+import { requireNotDeleted } from "@/lib/accounts/state";
 import type { Row, Tx } from "@/lib/database/client";
 import type { Policy } from "@/lib/role-mapping/policy";
 import type { Settings } from "@/lib/saml/settings";
@@ -29,10 +30,12 @@ export async function loadRules(client: Tx, accountId: string, previous?: Identi
   });
   const readerRoles = await client.role.findMany({ where: { accountId, consoleAccess: "read" } });
   // Read last, so that the epochs from after a Disable never come with an enabled account.
-  const { disabledAt } = await client.account.findUniqueOrThrow({
-    where: { id: accountId },
-    select: { disabledAt: true },
-  });
+  const { disabledAt } = requireNotDeleted(
+    await client.account.findUnique({
+      where: { id: accountId },
+      select: { disabledAt: true },
+    }),
+  );
   return { idps, readerRoles: new Set(readerRoles.map((role) => role.name)), accountDisabled: disabledAt !== null };
 }
 

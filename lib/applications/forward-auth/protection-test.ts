@@ -6,7 +6,7 @@ import { type Actor, requireAdmin, requireReader } from "@/lib/accounts/actor";
 import { basePathOf, baseUrlOf } from "@/lib/accounts/application";
 import type { Application } from "@/lib/accounts/application-schema";
 import { applicationsOf, toApplication } from "@/lib/accounts/registered-applications";
-import { type AccountView, accountView } from "@/lib/accounts/view";
+import { type AccountView, findView } from "@/lib/accounts/view";
 import { getApplication } from "@/lib/applications/applications";
 import { pastedAttributes } from "@/lib/applications/proxy-config/headers";
 import { db, type Row } from "@/lib/database/client";
@@ -166,7 +166,7 @@ function faultOf(account: AccountView, application: Application, asked: Asked): 
 export async function answerProtectionTest(token: string, asked: Asked): Promise<Reply | null> {
   const [accountId = "", id, testId, until, tag = ""] = token.split(".");
   const genuine = sameSecret(tag, mac("protection-test", [accountId, id, testId, until].join(".")));
-  const account = genuine && Number(until) > Date.now() && (await accountView(accountId));
+  const account = genuine && Number(until) > Date.now() && (await findView(accountId));
   const application = account && applicationsOf(account).find((each) => each.id === id);
   if (!application) return null;
 

@@ -5,8 +5,9 @@ import { setImmediate } from "node:timers/promises";
 import { mayOpen } from "@/lib/accounts/access/decide";
 import { isEpochValid } from "@/lib/accounts/access/epoch";
 import { decideForUsers } from "@/lib/accounts/access/facts";
+import { NOT_DELETED } from "@/lib/accounts/state";
 import type { AccountView } from "@/lib/accounts/view";
-import { accountView, markStale } from "@/lib/accounts/view";
+import { accountView, findView, markStale } from "@/lib/accounts/view";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
@@ -76,7 +77,7 @@ interface Progress {
 async function findEndedLogins(): Promise<void> {
   const byAccount = shared("oidc-logout-progress", () => new Map<string, Progress>());
   const accounts = await db().account.findMany({
-    where: { applications: { some: { oidc: { not: null } } } },
+    where: { applications: { some: { oidc: { not: null } } }, ...NOT_DELETED },
     select: { id: true, revision: true, accountWideRevision: true },
   });
   for (const { id, revision, accountWideRevision } of accounts) {
@@ -124,10 +125,10 @@ async function logFailedAttempt(login: Row.OidcLogin, client: Client, error: unk
 }
 
 async function send(login: Row.OidcLogin): Promise<void> {
-  const account = await accountView(login.accountId);
-  const client = clientOf(account, login.applicationId);
+  const account = await findView(login.accountId);
+  const client = account && clientOf(account, login.applicationId);
   const where = { id: login.id, ended: true };
-  if (client?.oidc.backchannelLogoutUri) {
+  if (account && client?.oidc.backchannelLogoutUri) {
     try {
       await postLogoutToken(account, login);
     } catch (error) {

@@ -7,7 +7,7 @@ import { endSessions } from "@/lib/accounts/access/revoke";
 import type { Actor } from "@/lib/accounts/actor";
 import { decideFactor, type FactorVerdict } from "@/lib/accounts/local-login-policy";
 import { vouchesForRouted } from "@/lib/accounts/migration-routing";
-import { type AccountView, accountView, idpWithId, isUpToDate, markStale } from "@/lib/accounts/view";
+import { type AccountView, accountView, findView, idpWithId, isUpToDate, markStale } from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -172,12 +172,14 @@ export function sessionInAccount(
 
 /** `ref` must come from a cookie whose signature has been checked. */
 export async function findSession(ref: SessionRef | null): Promise<Session | null> {
-  return ref && sessionInAccount(await accountView(ref.accountId), ref.id);
+  const account = ref && (await findView(ref.accountId));
+  return account && sessionInAccount(account, ref.id);
 }
 
 /** Also finds a session that must first set up a second factor. The caller must check its `factorVerdict`. */
 export async function findLiveOrEnrolling(ref: SessionRef | null): Promise<Session | null> {
-  return ref && sessionInAccount(await accountView(ref.accountId), ref.id, ifLiveOrEnrolling);
+  const account = ref && (await findView(ref.accountId));
+  return account && sessionInAccount(account, ref.id, ifLiveOrEnrolling);
 }
 
 async function isLive(tx: Tx, { id }: SessionRef): Promise<boolean> {
