@@ -12,10 +12,10 @@ test("download, correct, plan and apply", async ({ admin, api, connect, visitor 
   const bruno = await visitor();
   await bruno.signInAtIdp("Bruno");
   await api.must("POST", "/identity-providers", { slug: "old", name: "Old IdP", saml });
-  const alice = await visitor();
-  await alice.open("/saml-login?idp=old");
-  await alice.press(/Ajay/);
-  await alice.sees("Signed in as");
+  const chiyo = await visitor();
+  await chiyo.open("/saml-login?idp=old");
+  await chiyo.press(/Chiyo/);
+  await chiyo.sees("Signed in as");
 
   await admin.openTab("overview");
   await admin.follow("Configuration file");

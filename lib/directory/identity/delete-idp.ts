@@ -28,6 +28,8 @@ export async function removeIdp({ tx, actor, record }: Change, slug: string): Pr
   await trackUsers(tx, actor.accountId, await userIdsOfIdp(tx, idp.id));
   await reserveForDeletedIdp(tx, idp);
   await tx.user.deleteMany({ where: { identities: { some: { identityProviderId: idp.id } } } });
+  // These have no foreign key, and nothing else says which account they are of.
+  await tx.groupRemoval.deleteMany({ where: { identityProviderId: idp.id } });
   await tx.identityProvider.delete({ where: { id: idp.id } });
 }
 
