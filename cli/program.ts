@@ -51,6 +51,11 @@ accounts
   .command("enable <name>")
   .description("Let people sign in again.")
   .action(printing(accountCommands.accountEnable));
+accounts
+  .command("delete <name>")
+  .description("Delete a disabled account and all of its data. This cannot be undone.")
+  .requiredOption("--confirm <name>", "the account's name again")
+  .action(printing(accountCommands.accountDelete));
 
 group("user", "Manage local users.")
   .command("reset-password")

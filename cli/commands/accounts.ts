@@ -1,7 +1,9 @@
+import { deleteAccount } from "@/lib/installation/delete-account";
 import { disableAccount, enableAccount } from "@/lib/installation/disable-account";
 import { listAccounts } from "@/lib/installation/list-accounts";
+import { invalid } from "@/lib/platform/api-error";
 import { count, quote } from "@/lib/platform/text";
-import { openAsOperator, openInstallation } from "./open-as-operator";
+import { openAccount, openAsOperator, openInstallation } from "./open-as-operator";
 
 export async function accountList({ json }: { json?: boolean }): Promise<string> {
   await openInstallation();
@@ -32,4 +34,13 @@ export async function accountDisable(name: string): Promise<string> {
 export async function accountEnable(name: string): Promise<string> {
   if (!(await enableAccount(await openAsOperator(name)))) return `The account ${quote(name)} is enabled already.`;
   return `Enabled the account ${quote(name)}. Its earlier sessions, tokens and set-up links stay ended: people sign in again, and scripts and SCIM need new tokens.`;
+}
+
+export async function accountDelete(name: string, { confirm }: { confirm: string }): Promise<string> {
+  if (confirm !== name)
+    throw invalid({ path: "--confirm", message: `Repeat the name ${quote(name)} exactly. Nothing was deleted.` });
+  const { unsentLogouts } = await deleteAccount(await openAccount(name));
+  const deleted = `Deleted the account ${quote(name)}, with its users, settings, keys and logs.`;
+  if (unsentLogouts === 0) return deleted;
+  return `${deleted} ${count(unsentLogouts, "logout token")} had not been delivered, so end the sessions in its OpenID Connect applications yourself.`;
 }

@@ -16,6 +16,7 @@ import { idAt } from "@/lib/platform/ids";
 import { DAY } from "@/lib/platform/time";
 import { PENDING_LIFETIME, withFailure } from "@/lib/sign-in/saml/pending-sign-in";
 import { consumePendingSignIn } from "@/lib/sign-in/saml/queries";
+import { deleteLateRows } from "./account-rows";
 import { cleanupTime } from "./cleanup-time";
 
 const LOG_AGE = 90 * DAY;
@@ -56,6 +57,7 @@ async function logAbandonedSignIns(now: number): Promise<void> {
 
 export async function deleteExpired(now: number): Promise<void> {
   await logAbandonedSignIns(now);
+  await deleteLateRows();
   for (const table of EXPIRING) await deleteUnlocked(db(), table)`"expiresAt" < ${new Date(now)}`;
   await deleteUnlocked(db(), "GroupRemoval")`"at" < ${new Date(now - GROUP_REMOVAL_LIFETIME)}`;
 

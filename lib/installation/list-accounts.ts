@@ -1,11 +1,13 @@
+import { isBeingDeleted } from "@/lib/accounts/state";
 import { db } from "@/lib/database/client";
 
 export interface AccountSummary {
   name: string;
-  status: "enabled" | "disabled";
+  status: "enabled" | "disabled" | "deleting";
   users: number;
   applications: number;
   createdAt: string;
+  /** Null unless the status is "disabled". */
   disabledAt: string | null;
 }
 
@@ -17,9 +19,9 @@ export async function listAccounts(): Promise<AccountSummary[]> {
   });
   return rows.map(({ name, createdAt, disabledAt, _count: counts }) => ({
     name,
-    status: disabledAt ? "disabled" : "enabled",
+    status: isBeingDeleted({ disabledAt }) ? "deleting" : disabledAt ? "disabled" : "enabled",
     ...counts,
     createdAt: createdAt.toISOString(),
-    disabledAt: disabledAt?.toISOString() ?? null,
+    disabledAt: disabledAt && !isBeingDeleted({ disabledAt }) ? disabledAt.toISOString() : null,
   }));
 }
