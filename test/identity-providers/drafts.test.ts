@@ -164,7 +164,7 @@ test("whoever has a new certificate's key can do what the review says", async ()
   const mappings = [row("Admins", "Account Administrator")];
   await connect(api, { mappings });
   const boss = await me(await signIn(site, { nameId: "boss", attributes: { groups: ["Admins"] } }));
-  await site.addUser("twin", { roles: ["Dashboard Viewer"], shareRoles: true });
+  await site.addUser("namesake", { roles: ["Dashboard Viewer"], shareRoles: true });
   const trustIn = async (changes) =>
     (
       await api.must("POST", "/authentication/replay", {
@@ -183,7 +183,7 @@ test("whoever has a new certificate's key can do what the review says", async ()
     newCertificates: [{ fingerprint: certificateDetails(next.certificate).fingerprint }],
     loginUrl: LOGIN_URL,
     administrators: { count: 1, usernames: ["boss"] },
-    localUsers: { count: 1, usernames: ["twin"] },
+    localUsers: { count: 1, usernames: ["namesake"] },
     createsUsers: true,
     roles: ["Account Administrator"],
   });
@@ -191,6 +191,6 @@ test("whoever has a new certificate's key can do what the review says", async ()
   await connect(api, { mappings, certificates });
   const as = async (nameId, groups = []) => me(await signIn(site, { keys: next, nameId, attributes: { groups } }));
   expect((await as("boss", ["Admins"])).id).toBe(boss.id);
-  expect(roleNames(await as("twin"))).toEqual(["Dashboard Viewer"]);
-  expect(roleNames(await as("newcomer", ["Admins"]))).toEqual(["Account Administrator"]);
+  expect(roleNames(await as("namesake"))).toEqual(["Dashboard Viewer"]);
+  expect(roleNames(await as("new-user", ["Admins"]))).toEqual(["Account Administrator"]);
 });

@@ -152,10 +152,10 @@ describe("its test sign-in", () => {
   });
 
   test("does not say whether a user exists or is disabled", async () => {
-    const { id } = await me(await signIn(site, { nameId: "leaver" }));
+    const { id } = await me(await signIn(site, { nameId: "disabled-user" }));
     await api.must("PATCH", `/users/${id}`, { disabled: true });
     await connect(api, { createUsers: false });
-    for (const nameId of ["leaver", "nobody"])
+    for (const nameId of ["disabled-user", "nobody"])
       expect((await link.test((asked) => answer(asked, { nameId }))).report.accepted).toBe(true);
   });
 
