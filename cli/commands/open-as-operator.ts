@@ -1,5 +1,4 @@
 import { type Actor, operator } from "@/lib/accounts/actor";
-import { isBeingDeleted } from "@/lib/accounts/state";
 import { db, type Row } from "@/lib/database/client";
 import { ensureFirstAccount } from "@/lib/installation/first-start";
 import { ApiError } from "@/lib/platform/api-error";
@@ -24,9 +23,9 @@ export async function openInstallation(): Promise<void> {
 /** Opens the database, and returns the named account, or the only one. A disabled account counts. */
 export async function openAccount(
   accountName: string | undefined,
-): Promise<Pick<Row.Account, "id" | "name" | "disabledAt">> {
+): Promise<Pick<Row.Account, "id" | "name" | "deleting">> {
   await openInstallation();
-  const accounts = await db().account.findMany({ select: { id: true, name: true, disabledAt: true } });
+  const accounts = await db().account.findMany({ select: { id: true, name: true, deleting: true } });
   const [account, another] = accounts.filter(
     ({ name }) => accountName === undefined || fold(name) === fold(accountName),
   );
@@ -39,7 +38,7 @@ export async function openAccount(
 /** Opens the database, and returns an administrator's Actor for the named account, or for the only one. */
 export async function openAsOperator(accountName: string | undefined, idp?: string): Promise<Actor> {
   const account = await openAccount(accountName);
-  if (!isBeingDeleted(account)) return { ...operator(account.id, "command line"), idp };
+  if (!account.deleting) return { ...operator(account.id, "command line"), idp };
   throw new ApiError(
     "not_allowed",
     `The account ${quote(account.name)} is partly deleted. Run "account delete" again to finish.`,

@@ -44,7 +44,7 @@ export async function loadIdps(
   const rows = await client.identityProvider.findMany({ where, orderBy: { number: "asc" } });
   // Read second, so that a save between the two reads cannot pair the new version with the old provider.
   const { provider } = requireNotDeleted(
-    await client.account.findUnique({ where: { id: where.accountId }, select: { provider: true, disabledAt: true } }),
+    await client.account.findUnique({ where: { id: where.accountId }, select: { provider: true, deleting: true } }),
   );
   return rows.map((row) => ({
     ...row,

@@ -4,15 +4,9 @@ import type { Row } from "@/lib/database/client";
 import { ApiError, isApiError } from "@/lib/platform/api-error";
 import { english } from "@/lib/platform/i18n/text";
 
-/** `disabledAt` has this value once the deletion has begun, so that whatever asks only about Disable stays closed. */
-export const DELETION_BEGUN = new Date(0);
-
-export const isBeingDeleted = ({ disabledAt }: Pick<Row.Account, "disabledAt">): boolean =>
-  disabledAt?.getTime() === DELETION_BEGUN.getTime();
-
 /** Prisma filters for accounts. */
 export const ENABLED = { disabledAt: null };
-export const NOT_DELETED = { OR: [ENABLED, { disabledAt: { gt: DELETION_BEGUN } }] };
+export const NOT_DELETED = { deleting: false };
 
 export const disabledAccount = (): ApiError => new ApiError("forbidden", english("login.accountDisabled"));
 
@@ -24,9 +18,9 @@ export const deletedAccount = (): ApiError => new ApiError("not_found", DELETED)
 export const isDeletedAccount = (error: unknown): boolean => isApiError(error) && error.message === DELETED;
 
 /** Throws if the account's row is gone, or is about to go. */
-export function requireNotDeleted<Account extends Pick<Row.Account, "disabledAt">>(
+export function requireNotDeleted<Account extends Pick<Row.Account, "deleting">>(
   row: Account | null | undefined,
 ): Account {
-  if (!row || isBeingDeleted(row)) throw deletedAccount();
+  if (!row || row.deleting) throw deletedAccount();
   return row;
 }

@@ -84,7 +84,7 @@ async function refresh(id: string, view: AccountView | undefined): Promise<Accou
   const { revision, accountWideRevision } = requireNotDeleted(
     await db().account.findUnique({
       where: { id },
-      select: { revision: true, accountWideRevision: true, disabledAt: true },
+      select: { revision: true, accountWideRevision: true, deleting: true },
     }),
   );
   if (revision === view.revision) return view;

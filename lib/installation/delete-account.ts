@@ -1,5 +1,4 @@
 import { applicationsOf } from "@/lib/accounts/registered-applications";
-import { DELETION_BEGUN } from "@/lib/accounts/state";
 import { findView, markStale } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import { transaction } from "@/lib/database/transaction";
@@ -21,7 +20,7 @@ async function beginDeletion({ id, name }: AccountRef): Promise<void> {
   await transaction(async (tx) => {
     const { count } = await tx.account.updateMany({
       where: { id, disabledAt: { not: null } },
-      data: { disabledAt: DELETION_BEGUN },
+      data: { deleting: true },
     });
     if (count === 0)
       throw new ApiError("not_allowed", `Only a disabled account can be deleted. Disable ${quote(name)} first.`);

@@ -1,4 +1,3 @@
-import { isBeingDeleted } from "@/lib/accounts/state";
 import { db } from "@/lib/database/client";
 
 export interface AccountSummary {
@@ -7,21 +6,27 @@ export interface AccountSummary {
   users: number;
   applications: number;
   createdAt: string;
-  /** Null unless the status is "disabled". */
+  /** Null while it is enabled. */
   disabledAt: string | null;
 }
 
 /** By name. */
 export async function listAccounts(): Promise<AccountSummary[]> {
   const rows = await db().account.findMany({
-    select: { name: true, createdAt: true, disabledAt: true, _count: { select: { users: true, applications: true } } },
+    select: {
+      name: true,
+      createdAt: true,
+      disabledAt: true,
+      deleting: true,
+      _count: { select: { users: true, applications: true } },
+    },
     orderBy: { nameKey: "asc" },
   });
-  return rows.map(({ name, createdAt, disabledAt, _count: counts }) => ({
+  return rows.map(({ name, createdAt, disabledAt, deleting, _count: counts }) => ({
     name,
-    status: isBeingDeleted({ disabledAt }) ? "deleting" : disabledAt ? "disabled" : "enabled",
+    status: deleting ? "deleting" : disabledAt ? "disabled" : "enabled",
     ...counts,
     createdAt: createdAt.toISOString(),
-    disabledAt: disabledAt && !isBeingDeleted({ disabledAt }) ? disabledAt.toISOString() : null,
+    disabledAt: disabledAt?.toISOString() ?? null,
   }));
 }

@@ -33,7 +33,7 @@ export async function loadRules(client: Tx, accountId: string, previous?: Identi
   const { disabledAt } = requireNotDeleted(
     await client.account.findUnique({
       where: { id: accountId },
-      select: { disabledAt: true },
+      select: { disabledAt: true, deleting: true },
     }),
   );
   return { idps, readerRoles: new Set(readerRoles.map((role) => role.name)), accountDisabled: disabledAt !== null };
