@@ -73,12 +73,15 @@ class Tree {
   /** By position, the one after the node's last event. */
   private readonly ends: Int32Array;
   private readonly anchored = new Map<number, number>();
+  /** Each is decoded once, because aliases could repeat a long source that gives a short text. */
+  private readonly texts: string[];
 
   constructor(
     readonly text: string,
     readonly events: Event[],
   ) {
     this.ends = new Int32Array(events.length);
+    this.texts = new Array(events.length);
     const [open, anchors] = [[] as number[], new Map<string, number>()];
     for (const [at, event] of events.entries()) {
       this.ends[event.type === EVENT_ID.POP ? (open.pop() ?? at) : at] = at + 1;
@@ -98,6 +101,11 @@ class Tree {
     return [target, this.events[target] as Node | AliasEvent];
   }
 
+  scalar(at: number): string {
+    this.texts[at] ??= getScalarValue(this.text, this.events[at] as ScalarEvent);
+    return this.texts[at];
+  }
+
   children(at: number): number[] {
     const children = [];
     for (let next = at + 1; next < (this.ends[at] as number) - 1; next = this.ends[next] as number) children.push(next);
@@ -111,7 +119,7 @@ class Tree {
       const key = this.events[keyAt];
       if (index % 2 === 1) return [];
       return {
-        key: key?.type === EVENT_ID.SCALAR ? getScalarValue(this.text, key) : null,
+        key: key?.type === EVENT_ID.SCALAR ? this.scalar(keyAt) : null,
         keyAt,
         valueAt: children[index + 1] as number,
       };
@@ -174,7 +182,7 @@ function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
       );
     }
     if (node.tagStart >= 0) fault(at, path, "Tags are not supported. Put quotes around a text that starts with !.");
-    const text = node.type === EVENT_ID.SCALAR ? getScalarValue(tree.text, node) : "";
+    const text = node.type === EVENT_ID.SCALAR ? tree.scalar(at) : "";
     spend(position, text.length);
     if (node.type === EVENT_ID.SCALAR) return node.style === SCALAR_STYLE.PLAIN ? unquoted(text, schema, isJson) : text;
     if (node.type === EVENT_ID.SEQUENCE) {

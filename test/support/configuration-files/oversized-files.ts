@@ -58,5 +58,10 @@ export const INSIDE_THE_LIMITS = [
     "at most 1000",
     () => file(`roles: [${times(listEntries, (n) => `{name: ${"é".repeat(350)}${n}}`, ",")}]`),
   ],
+  [
+    "spaces that fold away, aliased",
+    UNKNOWN,
+    () => file(`a: &a "x${" ".repeat(bytes / 2)}\n  y"\nb: &b ${list(aliases - 30, "*a ")}\nc: ${list(30, "*b ")}`),
+  ],
   ["the largest logo", "logo", () => file(`branding: {logo: "data:image/png;base64,${"A".repeat(BYTES)}"}`)],
 ];
