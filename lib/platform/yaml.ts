@@ -28,14 +28,22 @@ const lineAt = (text: string, offset: number): number => text.slice(0, offset).s
 const fatal = (message: string, line = 1): ApiError => invalid({ path: "", message, line });
 const overLimit = (limit: string, line?: number): ApiError => fatal(`The file is over the limit of ${limit}.`, line);
 
+function limitMatches(text: string, source: RegExp, max: number, what: string): void {
+  const pattern = new RegExp(source);
+  for (let matches = 0; pattern.test(text); )
+    if (++matches > max) throw overLimit(count(max, what, what), lineAt(text, pattern.lastIndex));
+}
+
+/** Non-breaking spaces arrive as indentation when text is copied from a web page. In YAML, U+2028 ends no line. */
+const PASTED_INDENT = /(?<![^\r\n]) *\u00a0[ \u00a0]*/g;
+
+function textIn(bytes: Uint8Array): string {
+  const text = decodeText(bytes);
+  limitMatches(text, PART, YAML_LIMITS.parts, "lines, fields and list entries");
+  return text.replace(PASTED_INDENT, (indent) => " ".repeat(indent.length));
+}
+
 function eventsIn(text: string): Event[] {
-  const pattern = new RegExp(PART);
-  for (let parts = 0; pattern.test(text); )
-    if (++parts > YAML_LIMITS.parts)
-      throw overLimit(
-        count(YAML_LIMITS.parts, "lines, fields and list entries", "lines, fields and list entries"),
-        lineAt(text, pattern.lastIndex),
-      );
   try {
     return parseEvents(text, { maxDepth: YAML_LIMITS.depth });
   } catch (error) {
@@ -206,8 +214,7 @@ function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
 
 /** Throws for a file that cannot be read at all, or is over a limit. The caller must limit its bytes. */
 export function readYaml(bytes: Uint8Array, schema: Schema): YamlDocument {
-  // Non-breaking spaces arrive as indentation when text is copied from a web page.
-  const text = decodeText(bytes).replace(/^[ \u00a0]+/gm, (indent) => " ".repeat(indent.length));
+  const text = textIn(bytes);
   const tree = new Tree(text, eventsIn(text));
   const [, second] = tree.events.flatMap(({ type }, at) => (type === EVENT_ID.DOCUMENT ? at : []));
   if (tree.events.length === 0) throw fatal("The file is empty.");

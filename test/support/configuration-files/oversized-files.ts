@@ -27,6 +27,7 @@ export const OVER_THE_LIMITS = [
   ["deep lists", `${depth} levels`, () => `${"- ".repeat(PARTS)}x`],
   ["a long list", "10,000 entries", () => file(`roles:\n${"- a\n".repeat(listEntries + 1)}`)],
   ["a list of millions", "400,000 lines", () => file(`roles: [${"a,".repeat(BYTES / 2)}]`)],
+  ["a file of indented lines", "400,000 lines", () => file("\n\u00a0".repeat(BYTES / 3))],
   ["a huge file", "8 MB", () => file(`# ${"x".repeat(8 * bytes)}`)],
 ];
 
@@ -63,5 +64,6 @@ export const INSIDE_THE_LIMITS = [
     UNKNOWN,
     () => file(`a: &a "x${" ".repeat(bytes / 2)}\n  y"\nb: &b ${list(aliases - 30, "*a ")}\nc: ${list(30, "*b ")}`),
   ],
+  ["the most line separators", "at most", () => file(`branding: {name: "x${"\u2028 ".repeat(BYTES / 4)}x"}`)],
   ["the largest logo", "logo", () => file(`branding: {logo: "data:image/png;base64,${"A".repeat(BYTES)}"}`)],
 ];
