@@ -8,7 +8,14 @@ import { type ApiError, type FieldError, invalid } from "./api-error";
 import { decodeText } from "./decode";
 import { count, quote } from "./text";
 
-export const YAML_LIMITS = { bytes: 8 * 1024 * 1024, parts: 400_000, listEntries: 10_000, depth: 20, aliases: 10_000 };
+export const YAML_LIMITS = {
+  bytes: 8 * 1024 * 1024,
+  parts: 400_000,
+  listEntries: 10_000,
+  escapes: 500_000,
+  depth: 20,
+  aliases: 10_000,
+};
 
 type Schema = z.core.JSONSchema.BaseSchema;
 type Node = ScalarEvent | SequenceEvent | MappingEvent;
@@ -23,6 +30,8 @@ export interface YamlDocument {
 
 /** Each can begin a value. They are counted first, because the parser holds all of its events in memory. */
 const PART = /\n|\r(?!\n)|[,[{]|[-?]\s|:[\s,\]}]|["']:/g;
+/** A decoded text is held as one piece for each of these. */
+const ESCAPE = /\\.|''/g;
 
 const lineAt = (text: string, offset: number): number => text.slice(0, offset).split(/\r\n?|\n/).length;
 const fatal = (message: string, line = 1): ApiError => invalid({ path: "", message, line });
@@ -40,6 +49,7 @@ const PASTED_INDENT = /(?<![^\r\n]) *\u00a0[ \u00a0]*/g;
 function textIn(bytes: Uint8Array): string {
   const text = decodeText(bytes);
   limitMatches(text, PART, YAML_LIMITS.parts, "lines, fields and list entries");
+  limitMatches(text, ESCAPE, YAML_LIMITS.escapes, "escape sequences");
   return text.replace(PASTED_INDENT, (indent) => " ".repeat(indent.length));
 }
 

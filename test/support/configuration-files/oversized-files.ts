@@ -2,7 +2,7 @@
 
 import { YAML_LIMITS } from "@/lib/platform/yaml";
 
-const { bytes, parts, listEntries, depth, aliases } = YAML_LIMITS;
+const { bytes, parts, listEntries, escapes, depth, aliases } = YAML_LIMITS;
 const [BYTES, PARTS] = [bytes - 1000, parts - 100];
 
 const times = (count, make, between = "") => Array.from({ length: count }, (_, n) => make(n)).join(between);
@@ -28,6 +28,8 @@ export const OVER_THE_LIMITS = [
   ["a long list", "10,000 entries", () => file(`roles:\n${"- a\n".repeat(listEntries + 1)}`)],
   ["a list of millions", "400,000 lines", () => file(`roles: [${"a,".repeat(BYTES / 2)}]`)],
   ["a file of indented lines", "400,000 lines", () => file("\n\u00a0".repeat(BYTES / 3))],
+  ["a text of escapes", "500,000 escape", () => file(`a: "${"\\_x".repeat(BYTES / 3)}"`)],
+  ["a text of quotes", "500,000 escape", () => file(`a: '${"''".repeat(BYTES / 2)}'`)],
   ["a huge file", "8 MB", () => file(`# ${"x".repeat(8 * bytes)}`)],
 ];
 
@@ -65,5 +67,6 @@ export const INSIDE_THE_LIMITS = [
     () => file(`a: &a "x${" ".repeat(bytes / 2)}\n  y"\nb: &b ${list(aliases - 30, "*a ")}\nc: ${list(30, "*b ")}`),
   ],
   ["the most line separators", "at most", () => file(`branding: {name: "x${"\u2028 ".repeat(BYTES / 4)}x"}`)],
+  ["the most escapes", "at most", () => file(`branding: {name: "${"\\_thirteen-bytes".repeat(escapes)}"}`)],
   ["the largest logo", "logo", () => file(`branding: {logo: "data:image/png;base64,${"A".repeat(BYTES)}"}`)],
 ];
