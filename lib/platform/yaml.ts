@@ -12,6 +12,7 @@ export const YAML_LIMITS = {
   bytes: 8 * 1024 * 1024,
   parts: 400_000,
   listEntries: 10_000,
+  fields: 10_000,
   escapes: 500_000,
   depth: 20,
   aliases: 10_000,
@@ -203,12 +204,15 @@ function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
     const text = node.type === EVENT_ID.SCALAR ? tree.scalar(at) : "";
     spend(position, text.length);
     if (node.type === EVENT_ID.SCALAR) return node.style === SCALAR_STYLE.PLAIN ? unquoted(text, schema, isJson) : text;
+    const children = tree.children(at);
     if (node.type === EVENT_ID.SEQUENCE) {
-      const [children, items] = [tree.children(at), schemaOfChild(schema, 0)];
+      const items = schemaOfChild(schema, 0);
       if (children.length > YAML_LIMITS.listEntries)
         throw overLimit(count(YAML_LIMITS.listEntries, "entry in one list", "entries in one list"), tree.line(at));
       return children.map((child, index) => read(child, items, [...path, index]));
     }
+    if (children.length / 2 > YAML_LIMITS.fields)
+      throw overLimit(count(YAML_LIMITS.fields, "field in one object", "fields in one object"), tree.line(at));
     const fields = new Map<string, unknown>();
     for (const { key, keyAt, valueAt } of tree.entries(at)) {
       spend(position, key?.length ?? 0);

@@ -2,11 +2,12 @@
 
 import { YAML_LIMITS } from "@/lib/platform/yaml";
 
-const { bytes, parts, listEntries, escapes, depth, aliases } = YAML_LIMITS;
+const { bytes, parts, listEntries, fields, escapes, depth, aliases } = YAML_LIMITS;
 const [BYTES, PARTS] = [bytes - 1000, parts - 100];
 
 const times = (count, make, between = "") => Array.from({ length: count }, (_, n) => make(n)).join(between);
 const list = (count, entry) => `[${times(count, () => entry, ",")}]`;
+const object = (count) => `{${times(count, (n) => `&a${n} key-${n}`, ",")}}`;
 const file = (text) => `version: 1\n${text}\n`;
 
 const EXPANDED = "With its aliases expanded";
@@ -30,6 +31,7 @@ export const OVER_THE_LIMITS = [
   ["a file of indented lines", "400,000 lines", () => file("\n\u00a0".repeat(BYTES / 3))],
   ["a text of escapes", "500,000 escape", () => file(`a: "${"\\_x".repeat(BYTES / 3)}"`)],
   ["a text of quotes", "500,000 escape", () => file(`a: '${"''".repeat(BYTES / 2)}'`)],
+  ["an object of many fields", "10,000 fields", () => object(fields + 1)],
   ["a huge file", "8 MB", () => file(`# ${"x".repeat(8 * bytes)}`)],
 ];
 
@@ -68,5 +70,11 @@ export const INSIDE_THE_LIMITS = [
   ],
   ["the most line separators", "at most", () => file(`branding: {name: "x${"\u2028 ".repeat(BYTES / 4)}x"}`)],
   ["the most escapes", "at most", () => file(`branding: {name: "${"\\_thirteen-bytes".repeat(escapes)}"}`)],
+  [
+    "the most role aliases and anchors",
+    MANY,
+    () => file(`applications: ${list(19, `{roleAliases: ${object(fields)}}`)}`),
+  ],
+  ["the most duplicate keys, far down", MANY, () => file(`${"\n".repeat(PARTS - fields)}a: {${"a,".repeat(fields)}}`)],
   ["the largest logo", "logo", () => file(`branding: {logo: "data:image/png;base64,${"A".repeat(BYTES)}"}`)],
 ];
