@@ -13,6 +13,7 @@ export const YAML_LIMITS = {
   parts: 400_000,
   listEntries: 10_000,
   fields: 10_000,
+  keyLength: 1024,
   escapes: 500_000,
   depth: 20,
   aliases: 10_000,
@@ -217,6 +218,8 @@ function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
     for (const { key, keyAt, valueAt } of tree.entries(at)) {
       spend(position, key?.length ?? 0);
       if (key === null) fault(keyAt, path, "A key must be plain text.");
+      else if (key.length > YAML_LIMITS.keyLength)
+        fault(keyAt, path, `A key can have at most ${count(YAML_LIMITS.keyLength, "character")}.`);
       else if (key === "<<") fault(keyAt, path, "Merge keys (<<) are not supported. Write the fields out.");
       else if (fields.has(key)) fault(keyAt, [...path, key], "This key is a duplicate. Keep one of them.");
       else fields.set(key, read(valueAt, schemaOfChild(schema, key), [...path, key]));

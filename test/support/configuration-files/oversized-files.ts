@@ -32,6 +32,7 @@ export const OVER_THE_LIMITS = [
   ["a text of escapes", "500,000 escape", () => file(`a: "${"\\_x".repeat(BYTES / 3)}"`)],
   ["a text of quotes", "500,000 escape", () => file(`a: '${"''".repeat(BYTES / 2)}'`)],
   ["an object of many fields", "10,000 fields", () => object(fields + 1)],
+  ["a long key", "1,024 characters", () => `{version: 1, "${"k".repeat(BYTES)}": {${"a,".repeat(100)}}}`],
   ["a huge file", "8 MB", () => file(`# ${"x".repeat(8 * bytes)}`)],
 ];
 
