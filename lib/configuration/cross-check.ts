@@ -9,11 +9,14 @@ import { MAX_IDPS, migrationPartner } from "@/lib/identity-providers/identity-pr
 import type { FieldError } from "@/lib/platform/api-error";
 import { lookAlikeNote } from "@/lib/platform/names";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
+import { boundedText } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import type { Current } from "./current";
 import { type RoleFates, roleFates } from "./roles";
 
-const text = z.string().trim().normalize("NFC").catch("");
+/** A longer name has an error of its own, and normalising it could take quadratic time. */
+const text = boundedText(200, z.string().trim()).normalize("NFC").catch("");
+const uris = z.array(z.string().trim().catch("")).catch([]);
 const texts = z.array(text).catch([]);
 const entries = <Shape extends z.ZodRawShape>(shape: Shape) => {
   const entry = z.object(shape);
@@ -39,8 +42,8 @@ const outlineSchema = z.object({
     roleAliases: z.record(z.string(), z.unknown()).catch({}),
     oidc: z
       .object({
-        redirectUris: texts,
-        postLogoutRedirectUris: texts,
+        redirectUris: uris,
+        postLogoutRedirectUris: uris,
         public: z.boolean().catch(false),
         clientSecret: text,
       })

@@ -77,5 +77,10 @@ export const INSIDE_THE_LIMITS = [
     () => file(`applications: ${list(19, `{roleAliases: ${object(fields)}}`)}`),
   ],
   ["the most duplicate keys, far down", MANY, () => file(`${"\n".repeat(PARTS - fields)}a: {${"a,".repeat(fields)}}`)],
+  [
+    "the most combining marks",
+    "at most",
+    () => file(`roles: [{name: a${"\u0301".repeat(BYTES / 4)}${"\u0316".repeat(BYTES / 4)}}]`),
+  ],
   ["the largest logo", "logo", () => file(`branding: {logo: "data:image/png;base64,${"A".repeat(BYTES)}"}`)],
 ];
