@@ -220,7 +220,8 @@ function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
       if (key === null) fault(keyAt, path, "A key must be plain text.");
       else if (key.length > YAML_LIMITS.keyLength)
         fault(keyAt, path, `A key can have at most ${count(YAML_LIMITS.keyLength, "character")}.`);
-      else if (key === "<<") fault(keyAt, path, "Merge keys (<<) are not supported. Write the fields out.");
+      else if (key === "<<" && (tree.events[keyAt] as ScalarEvent).style === SCALAR_STYLE.PLAIN)
+        fault(keyAt, path, "Merge keys (<<) are not supported. Write the fields out.");
       else if (fields.has(key)) fault(keyAt, [...path, key], "This key is a duplicate. Keep one of them.");
       else fields.set(key, read(valueAt, schemaOfChild(schema, key), [...path, key]));
     }

@@ -1,6 +1,7 @@
 // The real command, on files that are too large or that an editor has saved in its own way.
 import { afterAll, expect, test } from "vitest";
 import { Gatehouse } from "@/demo/launch";
+import { configurationText, readConfigurationFile } from "@/lib/configuration/file";
 import { INSIDE_THE_LIMITS, OVER_THE_LIMITS } from "@/test/support/configuration-files/oversized-files";
 
 const gatehouse = new Gatehouse({ port: 9 });
@@ -19,3 +20,8 @@ test.each(OVER_THE_LIMITS)("%s is refused within a heap of 64 MB", (_, says, mak
 test.each(INSIDE_THE_LIMITS)("a file with %s gets its errors within a heap of 192 MB", (_, says, make) =>
   expectRefusal(make(), says, 192),
 );
+
+test.each(["yaml", "json"])("an alias of a role named << is read back from %s", (format) => {
+  const value = { applications: [{ roleAliases: { "<<": "a" } }] };
+  expect(readConfigurationFile(Buffer.from(configurationText(value, format)))).toMatchObject({ value, errors: [] });
+});
