@@ -31,7 +31,7 @@ export interface YamlDocument {
 }
 
 /** Each can begin a value. They are counted first, because the parser holds all of its events in memory. */
-const PART = /\n|\r(?!\n)|[,[{]|[-?]\s|:[\s,\]}]|["']:/g;
+const PART = /\n|\r(?!\n)|[,[{]|[-?:]\s|[?:](?=[,\]}])|["']:/g;
 /** A decoded text is held as one piece for each of these. */
 const ESCAPE = /\\.|''/g;
 

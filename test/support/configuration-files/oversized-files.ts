@@ -33,11 +33,12 @@ export const OVER_THE_LIMITS = [
   ["a text of quotes", "500,000 escape", () => file(`a: '${"''".repeat(BYTES / 2)}'`)],
   ["an object of many fields", "10,000 fields", () => object(fields + 1)],
   ["a long key", "1,024 characters", () => `{version: 1, "${"k".repeat(BYTES)}": {${"a,".repeat(100)}}}`],
+  ["a list of empty pairs", "400,000 lines", () => file(`a: ${list(PARTS, ":")}`)],
   ["a huge file", "8 MB", () => file(`# ${"x".repeat(8 * bytes)}`)],
 ];
 
 export const INSIDE_THE_LIMITS = [
-  ["the most documents", "more than one", () => "---\n".repeat(PARTS / 2)],
+  ["the most documents", "more than one", () => "---\n".repeat(PARTS)],
   [
     "the most empty entries",
     MANY,
@@ -82,5 +83,7 @@ export const INSIDE_THE_LIMITS = [
     "at most",
     () => file(`roles: [{name: a${"\u0301".repeat(BYTES / 4)}${"\u0316".repeat(BYTES / 4)}}]`),
   ],
+  ["the most empty pairs", "10,000 entries", () => file(`a: ${list(PARTS / 2, ":")}`)],
+  ["the most nested keys", "10,000 fields", () => `${"? ".repeat(15)}\n`.repeat(PARTS / 16)],
   ["the largest logo", "logo", () => file(`branding: {logo: "data:image/png;base64,${"A".repeat(BYTES)}"}`)],
 ];
