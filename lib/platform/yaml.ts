@@ -70,15 +70,19 @@ const choicesOf = (schema: Schema | undefined): Schema[] =>
   schema ? (schema.anyOf?.flatMap(choicesOf) ?? [schema]) : [];
 
 function schemaOfChild(schema: Schema | undefined, key: string | number): Schema | undefined {
-  const children = choicesOf(schema).map(({ items, properties = {}, additionalProperties }) =>
-    typeof key === "number" ? items : Object.hasOwn(properties, key) ? properties[key] : additionalProperties,
-  );
-  return children.find((child) => typeof child === "object") as Schema | undefined;
+  for (const { items, properties = {}, additionalProperties } of choicesOf(schema)) {
+    const child =
+      typeof key === "number" ? items : Object.hasOwn(properties, key) ? properties[key] : additionalProperties;
+    if (typeof child === "object") return child as Schema;
+  }
+  return undefined;
 }
 
 const JSON_LITERAL = /^(true|false|null|-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?)$/;
 
 function unquoted(text: string, schema: Schema | undefined, isJson: boolean): unknown {
+  // Most values are names, which need none of the checks below.
+  if (schema?.type === "string" && text !== "" && !isJson) return text;
   const allows = (type: string): boolean =>
     choicesOf(schema).some((each) => [each.type].flat().includes(type as "null"));
   const literal = JSON_LITERAL.test(text) ? JSON.parse(text) : undefined;
@@ -135,15 +139,12 @@ class Tree {
   /** A mapping's keys and values. The key is null unless it is a scalar. */
   entries(at: number): { key: string | null; keyAt: number; valueAt: number }[] {
     const children = this.children(at);
-    return children.flatMap((keyAt, index) => {
-      const key = this.events[keyAt];
-      if (index % 2 === 1) return [];
-      return {
-        key: key?.type === EVENT_ID.SCALAR ? this.scalar(keyAt) : null,
-        keyAt,
-        valueAt: children[index + 1] as number,
-      };
-    });
+    const entries = [];
+    for (let index = 0; index < children.length; index += 2) {
+      const [keyAt, valueAt] = [children[index] as number, children[index + 1] as number];
+      entries.push({ key: this.events[keyAt]?.type === EVENT_ID.SCALAR ? this.scalar(keyAt) : null, keyAt, valueAt });
+    }
+    return entries;
   }
 
   line(at: number): number {
@@ -234,9 +235,9 @@ function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
 export function readYaml(bytes: Uint8Array, schema: Schema): YamlDocument {
   const text = textIn(bytes);
   const tree = new Tree(text, eventsIn(text));
-  const [, second] = tree.events.flatMap(({ type }, at) => (type === EVENT_ID.DOCUMENT ? at : []));
+  const second = tree.events.findIndex(({ type }, at) => at > 0 && type === EVENT_ID.DOCUMENT);
   if (tree.events.length === 0) throw fatal("The file is empty.");
-  if (second)
+  if (second > 0)
     throw fatal("The file has more than one YAML document. Remove the --- between them.", tree.line(second + 1));
   const errors: FieldError[] = [];
   return { value: documentIn(tree, schema, errors), errors, lineOf: (path) => tree.line(tree.find(path)) };
