@@ -1,6 +1,7 @@
 // What a configuration file does to people, by the code of the console's review.
 // Users have their roles under the stored names, so the target is compared under those, and renamed in the result.
 
+import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import type { AccessFacts } from "@/lib/accounts/access/decide";
@@ -95,6 +96,7 @@ async function nextSignIns(
   for (const old of stored.identityProviders) {
     const idp = next.identityProviders.find(({ slug }) => slug === old.slug);
     if (!idp || !isActive(next.provider, idp) || isDeepStrictEqual(old.saml, idp.saml)) continue;
+    await setImmediate();
     const simulation = await simulateAgainst(
       { ...actor, idp: idp.slug },
       settingsIn(stored, old),
@@ -130,6 +132,8 @@ export async function impactOf(
   markStale(actor.accountId);
   const [account, index] = [await accountView(actor.accountId), await membershipIndex(actor.accountId)];
   const stays = (name: string): boolean => fates.next.get(name) !== null;
+  // On SQLite a query does not end the turn, so session checks would wait for all of these steps together.
+  await setImmediate();
   const rules = rulesOf(account, index, next);
   const changes = await accessChanges(
     { index, rules: rulesOf(account, index, stored), applications: stored.applications },

@@ -96,6 +96,7 @@ export async function prepare(
   const target = targetOf(current, data, prune);
   await setImmediate();
   const changes = changesOf(current, target);
+  await setImmediate();
   return {
     target,
     changes,
