@@ -4,6 +4,7 @@ import { addSampleHistory } from "@/demo/sample-history";
 import { scimClient } from "@/demo/scim-client";
 import type { Settings } from "../lib/saml/settings";
 import { checkSessions, PEOPLE, signedInBrowser, signIn, timeSignIns } from "./client";
+import { measureConfiguration } from "./configuration";
 import { MAPPINGS, measureConsole } from "./console";
 import { measureHistory } from "./history";
 import { measureIdpMigration } from "./idp-migration";
@@ -45,6 +46,7 @@ const PARTS = {
   mappings: alone(measureMappingTable),
   pages: alone(measurePages),
   stalls: alone(measureStalls),
+  configuration: alone(measureConfiguration),
   "idp-migration": () => measureIdpMigration(storage),
   memory,
   migration: measureMigration,
