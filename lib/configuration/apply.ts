@@ -32,7 +32,7 @@ import type { Target } from "./target";
 
 type Step = (change: Change, current: Current, target: Target) => Promise<void>;
 
-/** It leaves the roles' names in the settings and the applications to the later steps, which write each only once. */
+/** The later steps rename these roles in the settings and the applications, so that each is written only once. */
 const applyRoles: Step = async (change, { roles }, { configuration, fates }) => {
   const entries = new Map(configuration.roles.map((role) => [role.name, role]));
   for (const role of roles) if (fates.next.get(role.name) === null) await removeRole(change, role);

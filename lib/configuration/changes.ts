@@ -5,9 +5,10 @@ import { logoHash } from "@/lib/accounts/branding";
 import { difference, type FlatFields } from "@/lib/activity/difference";
 import { whichSecret } from "@/lib/applications/client-secrets";
 import { flattenSaml } from "@/lib/identity-providers/settings-difference";
+import type { Rename } from "@/lib/role-mapping/rename";
 import type { ApplicationEntry, Configuration, Current, IdpEntry } from "./current";
 import { fromDataUrl } from "./schema";
-import { applicationWith, idpWith, type Rename, type Target } from "./target";
+import { renameInApplication, renameInIdp, type Target } from "./target";
 
 export const changeSchema = z.object({
   action: z.enum(["create", "update", "delete"]),
@@ -109,12 +110,12 @@ export function changesOf(current: Current, target: Target): ConfigurationChange
     ...roleChanges(stored, target),
     ...compareLists(
       "identityProvider",
-      [stored.identityProviders.map((idp) => idpWith(idp, rename)), next.identityProviders],
+      [stored.identityProviders.map((idp) => renameInIdp(idp, rename)), next.identityProviders],
       idpFields,
     ),
     ...compareLists(
       "application",
-      [stored.applications.map((each) => applicationWith(each, rename)), next.applications],
+      [stored.applications.map((each) => renameInApplication(each, rename)), next.applications],
       (entry, isNext) => ({
         ...applicationFields(entry),
         ...(isNext && hasNewSecret(current, target, entry.slug) && { "oidc.clientSecret": "a new secret" }),

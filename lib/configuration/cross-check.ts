@@ -7,6 +7,7 @@ import { nativeSchemeErrors } from "@/lib/applications/applications";
 import { MAX_ROLES } from "@/lib/directory/roles/roles";
 import { MAX_IDPS, migrationPartner } from "@/lib/identity-providers/identity-providers";
 import type { FieldError } from "@/lib/platform/api-error";
+import { MAX_ERRORS } from "@/lib/platform/limits";
 import { lookAlikeNote } from "@/lib/platform/names";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
 import { boundedText } from "@/lib/platform/validate";
@@ -169,8 +170,6 @@ function* applicationErrors({ applications = [] }: Outline): Errors {
       yield { path: `applications.${at}.oidc.clientSecret`, message: "A public client has no secret." };
   }
 }
-
-const MAX_ERRORS = 50;
 
 export function crossCheck(input: unknown, current: Current, prune: boolean): FieldError[] {
   const outline = outlineSchema.safeParse(input).data;

@@ -2,6 +2,7 @@
 
 import { dump } from "js-yaml";
 import { ApiError, type FieldError } from "@/lib/platform/api-error";
+import { MAX_ERRORS } from "@/lib/platform/limits";
 import { count, quote } from "@/lib/platform/text";
 import { readYaml, type YamlDocument } from "@/lib/platform/yaml";
 import { fileJsonSchema, variableSchema } from "./schema";
@@ -56,8 +57,6 @@ export function readConfigurationFile(
   }
   return file;
 }
-
-const MAX_ERRORS = 50;
 
 export const describeError = ({ line, path, message }: FieldError): string =>
   `${[line && `Line ${line}`, path].filter(Boolean).join(", ")}${line || path ? ": " : ""}${message}`;

@@ -4,7 +4,6 @@
 import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import type { AccessFacts } from "@/lib/accounts/access/decide";
 import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
 import type { AccountRules } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
@@ -17,7 +16,7 @@ import type { Settings } from "@/lib/saml/settings";
 import { accessChanges, accessChangesSchema } from "./access-changes";
 import type { Configuration, Current, IdpEntry } from "./current";
 import type { RoleFates } from "./roles";
-import { applicationWith, idpWith, type Target } from "./target";
+import { renameInApplication, renameInIdp, type Target } from "./target";
 
 /** The top level is what happens at once. */
 export const configurationImpactSchema = accessChangesSchema.extend({
@@ -69,18 +68,6 @@ function rulesOf(
   };
 }
 
-function withoutRoles(user: AccessFacts, stays: (name: string) => boolean): AccessFacts {
-  return {
-    ...user,
-    manualRoles: user.manualRoles.filter(({ name }) => stays(name)),
-    copiedDefaults: user.copiedDefaults.filter(stays),
-    identities: user.identities.map((identity) => ({
-      ...identity,
-      localUserRoles: identity.localUserRoles?.filter(({ name }) => stays(name)) ?? null,
-    })),
-  };
-}
-
 /** The IdP's settings, as `/authentication` has them. */
 export function settingsIn({ provider }: Configuration, { slug, enabled, saml }: IdpEntry): Settings {
   return { provider: slug === DEFAULT_IDP ? provider : enabled && saml ? "saml" : "local", saml };
@@ -125,8 +112,8 @@ export async function impactOf(
   const next: Configuration = {
     ...target,
     roles: target.roles.map((role) => ({ ...role, name: names.stored(role.name) })),
-    identityProviders: target.identityProviders.map((idp) => idpWith(idp, names.stored)),
-    applications: target.applications.map((each) => applicationWith(each, names.stored)),
+    identityProviders: target.identityProviders.map((idp) => renameInIdp(idp, names.stored)),
+    applications: target.applications.map((each) => renameInApplication(each, names.stored)),
   };
   // The view must be as new as `current`, also just after a change by another instance.
   markStale(actor.accountId);
@@ -149,7 +136,7 @@ export async function impactOf(
   return {
     ...changes,
     ...withShownNames(changes, names),
-    applicationTokens: await countLostTokens(account, { ...rules, applications }, (user) => withoutRoles(user, stays)),
+    applicationTokens: await countLostTokens(account, { ...rules, applications }),
     identityProviders: await nextSignIns(actor, stored, next, names),
   };
 }

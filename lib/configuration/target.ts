@@ -3,7 +3,7 @@
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { mergedOidc } from "@/lib/applications/applications";
 import { fold } from "@/lib/platform/text";
-import type { SamlSettings } from "@/lib/saml/settings";
+import { type Rename, renameAll, renameInAliases, renameInSettings } from "@/lib/role-mapping/rename";
 import type { ApplicationEntry, Configuration, Current, IdpEntry, RoleEntry } from "./current";
 import { inKeyOrder } from "./current";
 import { type RoleFates, roleFates } from "./roles";
@@ -17,33 +17,14 @@ export interface Target {
   clientSecrets: Map<string, string>;
 }
 
-/** Gives a role's other name, or null to leave the role out. */
-export type Rename = (name: string) => string | null;
-
-const renamed = (names: string[], rename: Rename): string[] => [
-  ...new Set(names.flatMap((name) => rename(name) ?? [])),
-];
-
-/** An emptied mapping stays: without it, its members would fall through to the Default Permissions. */
-function samlWith(saml: SamlSettings, rename: Rename): SamlSettings {
-  const mappings = saml.mappings.map((row) => ({ ...row, roles: renamed(row.roles, rename) }));
-  return { ...saml, mappings, defaultRoles: renamed(saml.defaultRoles, rename) };
-}
-
-export const idpWith = (idp: IdpEntry, rename: Rename): IdpEntry => ({
+export const renameInIdp = (idp: IdpEntry, rename: Rename): IdpEntry => ({
   ...idp,
-  saml: idp.saml && samlWith(idp.saml, rename),
+  saml: idp.saml && renameInSettings(idp.saml, rename),
 });
 
-export function applicationWith(application: ApplicationEntry, rename: Rename): ApplicationEntry {
-  const aliases = Object.entries(application.roleAliases).flatMap(([role, alias]) =>
-    renamed([role], rename).map((name) => [name, alias]),
-  );
-  return {
-    ...application,
-    roles: renamed(application.roles, rename),
-    roleAliases: inKeyOrder(Object.fromEntries(aliases)),
-  };
+export function renameInApplication(application: ApplicationEntry, rename: Rename): ApplicationEntry {
+  const roleAliases = inKeyOrder(renameInAliases(application.roleAliases, rename));
+  return { ...application, roles: renameAll(application.roles, rename), roleAliases };
 }
 
 /** The listed entries, and the stored ones that are not listed and that stay. */
@@ -77,15 +58,17 @@ export function targetOf({ configuration: stored, webhookUrl }: Current, documen
   const fromStored: Rename = (name) => fates.next.get(name) ?? null;
   const fromFile: Rename = (name) => fates.names.get(fold(name)) ?? null;
 
-  const storedIdps = stored.identityProviders.map((idp) => idpWith(idp, fromStored));
+  const storedIdps = stored.identityProviders.map((idp) => renameInIdp(idp, fromStored));
   const idps = document.identityProviders?.map(({ slug, name, saml, matchBy, ...options }): IdpEntry => {
     const { enabled = true, hidden = false, domains = [], shareLocalRoles = slug === DEFAULT_IDP } = options;
-    const settings = saml ? samlWith(saml, fromFile) : (storedIdps.find((idp) => idp.slug === slug)?.saml ?? null);
+    const settings = saml
+      ? renameInSettings(saml, fromFile)
+      : (storedIdps.find((idp) => idp.slug === slug)?.saml ?? null);
     return { slug, name, enabled, hidden, domains, shareLocalRoles, matchBy, saml: settings };
   });
-  const storedApplications = stored.applications.map((each) => applicationWith(each, fromStored));
+  const storedApplications = stored.applications.map((each) => renameInApplication(each, fromStored));
   const applications = document.applications?.map((each) =>
-    applicationWith({ ...each, oidc: mergedOidc(each.oidc, null) }, fromFile),
+    renameInApplication({ ...each, oidc: mergedOidc(each.oidc, null) }, fromFile),
   );
   const { branding, alerts } = document;
   return {

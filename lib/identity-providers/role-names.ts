@@ -1,6 +1,7 @@
 // Settings name their roles. A copy that is kept for later stores each role's id too, so that it follows a rename.
 
 import type { Tx } from "@/lib/database/client";
+import { renameInSettings } from "@/lib/role-mapping/rename";
 import type { SamlSettings } from "@/lib/saml/settings";
 
 export type RoleIds = [name: string, id: string][];
@@ -12,7 +13,5 @@ export async function roleIdsOf(client: Tx, accountId: string): Promise<RoleIds>
 /** A deleted role is left out, even if another now has its name. */
 export function withCurrentRoleNames(saml: SamlSettings, stored: RoleIds, current: RoleIds): SamlSettings {
   const [ids, names] = [new Map(stored), new Map(current.map(([name, id]) => [id, name]))];
-  const renamed = (roles: string[]): string[] => roles.flatMap((name) => names.get(ids.get(name) ?? "") ?? []);
-  const mappings = saml.mappings.map((row) => ({ ...row, roles: renamed(row.roles) }));
-  return { ...saml, mappings, defaultRoles: renamed(saml.defaultRoles) };
+  return renameInSettings(saml, (name) => names.get(ids.get(name) ?? "") ?? null);
 }

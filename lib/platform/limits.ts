@@ -5,3 +5,6 @@ export const MAX_PROFILE_FIELD = 320;
 export const MAX_PASSWORD = 1024;
 export const MAX_URL = 2048;
 export const MAX_ASSIGNMENT_REASON = 500;
+
+/** How many errors of one input are collected and reported. */
+export const MAX_ERRORS = 50;

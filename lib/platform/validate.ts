@@ -1,11 +1,9 @@
 import { z } from "zod";
 import { type FieldError, invalid } from "./api-error";
-import { MAX_URL } from "./limits";
+import { MAX_ERRORS, MAX_URL } from "./limits";
 import { hasControlCharacter } from "./text";
 import { LATEST_TIME } from "./time";
 import { webUrlError } from "./urls";
-
-const MAX_ERRORS = 50;
 
 function explain(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined && issue.code === "invalid_type") return "This is required.";

@@ -6,6 +6,7 @@ import { EVENT_ID, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } fr
 import type { z } from "zod";
 import { type ApiError, type FieldError, invalid } from "./api-error";
 import { decodeText } from "./decode";
+import { MAX_ERRORS } from "./limits";
 import { count, quote } from "./text";
 
 export const YAML_LIMITS = {
@@ -177,8 +178,6 @@ class Tree {
     return next ? this.find(path.slice(`${next.key}.`.length), next.valueAt, next.keyAt) : found;
   }
 }
-
-const MAX_ERRORS = 50;
 
 function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
   const isJson = /^\s*\{/.test(tree.text);

@@ -23,7 +23,7 @@ const TABLES = {
       localLoginPolicy: "localLoginPolicy",
       auditDays: "retention.days",
     },
-    others: "id name nameKey disabledAt historyFrom revision accountWideRevision createdAt",
+    others: "id name nameKey disabledAt deleting historyFrom revision accountWideRevision createdAt",
   },
   IdentityProvider: {
     inFile: under("identityProviders", "slug name enabled hidden domains shareLocalRoles saml matchBy"),

@@ -17,6 +17,7 @@ import { type Page, pageInMemory } from "@/lib/platform/paging";
 import { fold, quote, visibleKey } from "@/lib/platform/text";
 import { line } from "@/lib/platform/validate";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+import { type Rename, renameAll, renameInAliases, renameInSettings } from "@/lib/role-mapping/rename";
 import { usersAssigned } from "./queries";
 
 export const roleSchema = z.object({
@@ -73,34 +74,26 @@ async function requireFreeName({ tx, account }: Change, name: string, ownId?: st
     throw taken("name", `There is already a role named ${quote(other.name)}${lookAlikeNote(name, other.name)}.`);
 }
 
-/** Settings and applications refer to roles by name. This renames the role in them, or removes it if `to` is null. */
+/** Renames the role in the settings and the applications, or removes it if `to` is null. */
 async function rewriteMentions(change: Change, from: string, to: string | null): Promise<void> {
   if (from === ADMIN_ROLE) throw new ApiError("not_allowed", `${ADMIN_ROLE} cannot be renamed or deleted.`);
   const { tx, account } = change;
-  const rewrite = (names: string[]): string[] => names.flatMap((name) => (name === from ? (to ?? []) : name));
+  const rename: Rename = (name) => (name === from ? to : name);
 
   for (const { slug, provider, saml } of await loadIdps(tx, { accountId: account.id })) {
     if (
       saml &&
       [saml.defaultRoles, ...saml.mappings.map((mapping) => mapping.roles)].some((roles) => roles.includes(from))
     ) {
-      // An emptied mapping stays: without it, its members would fall through to the Default Permissions.
-      const mappings = saml.mappings.map((row) => ({ ...row, roles: rewrite(row.roles) }));
-      await writeSettings(aboutIdp(change, slug), {
-        provider,
-        saml: { ...saml, mappings, defaultRoles: rewrite(saml.defaultRoles) },
-      });
+      await writeSettings(aboutIdp(change, slug), { provider, saml: renameInSettings(saml, rename) });
     }
   }
   for (const row of await tx.application.findMany({ where: { accountId: account.id } })) {
     const { id, roles, roleAliases } = toApplication(row);
     if (!roles.includes(from) && !Object.hasOwn(roleAliases, from)) continue;
-    const aliases = Object.entries(roleAliases).flatMap(([role, alias]) =>
-      rewrite([role]).map((name) => [name, alias]),
-    );
     const data = {
-      roles: Json.Application.roles.write(rewrite(roles)),
-      roleAliases: Json.Application.roleAliases.write(Object.fromEntries(aliases)),
+      roles: Json.Application.roles.write(renameAll(roles, rename)),
+      roleAliases: Json.Application.roleAliases.write(renameInAliases(roleAliases, rename)),
     };
     await tx.application.update({ where: { id }, data });
   }
