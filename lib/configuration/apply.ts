@@ -18,6 +18,7 @@ import { applySettings } from "@/lib/identity-providers/settings";
 import { settingsDifference } from "@/lib/identity-providers/settings-difference";
 import { ApiError } from "@/lib/platform/api-error";
 import { matchesEtag } from "@/lib/platform/etag";
+import { logFailure } from "@/lib/platform/failure";
 import { newId } from "@/lib/platform/ids";
 import { count, quote } from "@/lib/platform/text";
 import { renameProvisionedUsers, writeMatchBy } from "@/lib/provisioning/settings";
@@ -145,7 +146,13 @@ export async function applyConfiguration(
       ({ action, kind, name }) => action === "update" && kind === "identityProvider" && name === slug,
     );
     if (change?.fields.some(({ field }) => field === "matchBy"))
-      await renameProvisionedUsers({ ...actor, idp: slug }, matchBy);
+      // The file has been applied by now, so a failure here must not say otherwise.
+      await renameProvisionedUsers({ ...actor, idp: slug }, matchBy).catch((error: unknown) => {
+        logFailure(error, "renameProvisionedUsers");
+        warnings.push(
+          `Not all provisioned users of ${quote(slug)} were renamed. Save its Provisioning tab to finish that.`,
+        );
+      });
   }
   return { changes, warnings };
 }

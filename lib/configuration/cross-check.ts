@@ -4,6 +4,7 @@
 import { z } from "zod";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { nativeSchemeErrors } from "@/lib/applications/applications";
+import { whichSecret } from "@/lib/applications/client-secrets";
 import { MAX_ROLES } from "@/lib/directory/roles/roles";
 import { MAX_IDPS, migrationPartner } from "@/lib/identity-providers/identity-providers";
 import type { FieldError } from "@/lib/platform/api-error";
@@ -76,8 +77,10 @@ function* roleErrors({ roles = [] }: Outline, stored: Set<string>, { names }: Ro
     "renamedFrom",
   );
   const listed = new Set(roles.map(({ name }) => fold(name)));
-  // The stored roles come first in `names`, so a new one finds its look-alike.
-  const byLook = new Map([...names.values()].reverse().map((name) => [visibleKey(name), name]));
+  // A stored name is set last, so that a new look-alike finds it and not itself.
+  const byLook = new Map(
+    [...names].sort(([a], [b]) => +stored.has(a) - +stored.has(b)).map(([, name]) => [visibleKey(name), name]),
+  );
   for (const [at, { name, renamedFrom, consoleAccess }] of roles.entries()) {
     const error = (field: string, message: string): FieldError => ({ path: `roles.${at}.${field}`, message });
     const [key, from, twin] = [fold(name), fold(renamedFrom), byLook.get(visibleKey(name)) ?? name];
@@ -157,17 +160,24 @@ function* idpErrors({ provider, identityProviders }: Outline, { idps }: Current,
     yield { path: "identityProviders", message: `An account can have at most ${MAX_IDPS} identity providers.` };
 }
 
-function* applicationErrors({ applications = [] }: Outline): Errors {
+function* applicationErrors({ applications = [] }: Outline, current: Current): Errors {
   yield* duplicates(
     applications.map(({ slug }) => slug),
     "applications",
     "slug",
   );
-  for (const [at, { oidc }] of applications.entries()) {
+  for (const [at, { slug, oidc }] of applications.entries()) {
     for (const { path, message } of nativeSchemeErrors(oidc ?? {}))
       yield { path: `applications.${at}.${path}`, message };
     if (oidc?.public && oidc.clientSecret)
       yield { path: `applications.${at}.oidc.clientSecret`, message: "A public client has no secret." };
+    const row = oidc?.clientSecret ? current.applications.find((each) => each.slug === slug) : undefined;
+    // It may have been replaced because it leaked, and a CI job that still has it must not bring it back.
+    if (row && ["previous", "ended"].includes(whichSecret(row, oidc?.clientSecret ?? "")))
+      yield {
+        path: `applications.${at}.oidc.clientSecret`,
+        message: "This secret has been replaced. Give the current one or a new one, or leave it out.",
+      };
   }
 }
 
@@ -180,7 +190,7 @@ export function crossCheck(input: unknown, current: Current, prune: boolean): Fi
   for (const found of [
     roleErrors(outline, new Set(stored.map(fold)), fates),
     idpErrors(outline, current, prune),
-    applicationErrors(outline),
+    applicationErrors(outline, current),
     referenceErrors(outline, fates),
   ])
     for (const error of found) if (errors.push(error) >= MAX_ERRORS) return errors;

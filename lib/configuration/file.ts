@@ -30,6 +30,9 @@ function secretsIn(document: unknown): [path: string, owner: Fields, name: strin
   ];
 }
 
+const looksLikeVariable = (value: unknown): boolean =>
+  typeof value === "string" ? value.startsWith("$") : typeof value === "object" && value !== null;
+
 let jsonSchema: ReturnType<typeof fileJsonSchema> | undefined;
 
 /**
@@ -44,13 +47,20 @@ export function readConfigurationFile(
   const file: ConfigurationFile = { ...readYaml(bytes, jsonSchema), warnings: [] };
   for (const [path, owner, name] of secretsIn(file.value)) {
     const variable = variableSchema.safeParse(owner[name]).data?.env;
+    if (!variable && looksLikeVariable(owner[name])) {
+      file.errors.push({
+        path,
+        message: "To name an environment variable, write { env: NAME }, with the space after the colon.",
+      });
+      delete owner[name];
+    }
     if (!variable) continue;
     const value = environment && Object.hasOwn(environment, variable) ? environment[variable]?.trim() : undefined;
     if (value) owner[name] = value;
     else delete owner[name];
     if (!environment)
       file.warnings.push(
-        `${path} names the environment variable ${variable}, which only the gatehouse command reads. The stored value stays.`,
+        `${path} names the environment variable ${variable}, which only the gatehouse command reads. Here that counts as left out.`,
       );
     else if (!value)
       file.errors.push({ path, message: `The environment variable ${quote(variable)} is not set, or is empty.` });

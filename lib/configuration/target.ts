@@ -1,9 +1,10 @@
 // The whole configuration that applying a valid file would leave. The plan and the apply both work from it.
 
-import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
+import { DEFAULT_IDP, type IdentityProvider } from "@/lib/accounts/identity-provider";
 import { mergedOidc } from "@/lib/applications/applications";
 import { fold } from "@/lib/platform/text";
 import { type Rename, renameAll, renameInAliases, renameInSettings } from "@/lib/role-mapping/rename";
+import type { SamlSettings } from "@/lib/saml/settings";
 import type { ApplicationEntry, Configuration, Current, IdpEntry, RoleEntry } from "./current";
 import { inKeyOrder } from "./current";
 import { type RoleFates, roleFates } from "./roles";
@@ -48,8 +49,25 @@ function rolesOf(stored: RoleEntry[], listed: Document["roles"] = [], { next }: 
   ];
 }
 
+/**
+ * While the daily refresh works, it decides the certificates. Those in a file are as old as its last export, and
+ * applying them would undo a rollover.
+ */
+export function followsMetadata(stored: IdentityProvider | undefined, saml: SamlSettings): boolean {
+  const sameSource = stored?.saml?.metadataUrl === saml.metadataUrl && stored?.saml?.idpEntityId === saml.idpEntityId;
+  return Boolean(saml.metadataUrl && sameSource && stored?.metadataCheckedAt && !stored.metadataError);
+}
+
+function withCurrentCertificates(stored: IdentityProvider | undefined, saml: SamlSettings): SamlSettings {
+  return stored?.saml && followsMetadata(stored, saml) ? { ...saml, certificates: stored.saml.certificates } : saml;
+}
+
 /** Within an entry that the file has, a field that is left out gets its default. */
-export function targetOf({ configuration: stored, webhookUrl }: Current, document: Document, prune: boolean): Target {
+export function targetOf(
+  { configuration: stored, webhookUrl, idps: rows }: Current,
+  document: Document,
+  prune: boolean,
+): Target {
   const fates = roleFates(
     stored.roles.map(({ name }) => name),
     document.roles,
@@ -62,7 +80,13 @@ export function targetOf({ configuration: stored, webhookUrl }: Current, documen
   const idps = document.identityProviders?.map(({ slug, name, saml, matchBy, ...options }): IdpEntry => {
     const { enabled = true, hidden = false, domains = [], shareLocalRoles = slug === DEFAULT_IDP } = options;
     const settings = saml
-      ? renameInSettings(saml, fromFile)
+      ? renameInSettings(
+          withCurrentCertificates(
+            rows.find((idp) => idp.slug === slug),
+            saml,
+          ),
+          fromFile,
+        )
       : (storedIdps.find((idp) => idp.slug === slug)?.saml ?? null);
     return { slug, name, enabled, hidden, domains, shareLocalRoles, matchBy, saml: settings };
   });

@@ -1,53 +1,138 @@
-// What a change does that its fields do not show.
+// What a file does, or fails to do, that the fields of its changes do not show.
 
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
-import { count, fold, quote } from "@/lib/platform/text";
+import { migrationPartner } from "@/lib/identity-providers/identity-providers";
+import { runtime } from "@/lib/platform/runtime";
+import { count, fold, quote, quoteAll } from "@/lib/platform/text";
+import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import type { ConfigurationChange } from "./changes";
 import type { Current } from "./current";
 import type { Document } from "./schema";
-import type { Target } from "./target";
+import { followsMetadata, type Target } from "./target";
 
-function aboutChange(
-  { action, kind, name, fields }: ConfigurationChange,
-  { configuration, clientSecrets }: Target,
-): (string | false)[] {
-  const changed = (field: string): { before: unknown; after: unknown } | undefined =>
-    fields.find((each) => each.field === field);
-  const isUpdate = action === "update";
-  if (kind === "application")
+type Warnings = (string | false | undefined)[];
+
+interface Context extends ConfigurationChange {
+  current: Current;
+  target: Target;
+  /** The field's two values, if it changes. */
+  changed(field: string): { before: unknown; after: unknown } | undefined;
+}
+
+function aboutApplication({ action, name, changed, target }: Context): Warnings {
+  const { before, after } = (changed("publicPaths") ?? {}) as { before?: string[] | null; after?: string[] };
+  const opened = after?.filter((path) => !before?.includes(path)) ?? [];
+  return [
+    opened.length > 0 && `Anyone can open ${quoteAll(opened)} of ${quote(name)}, without signing in.`,
+    changed("oidc.public")?.after === false &&
+      !target.clientSecrets.has(name) &&
+      `The client ${quote(name)} gets a secret that nobody knows. Replace it on the application's page, or give one in oidc.clientSecret.`,
+    action === "update" &&
+      changed("oidc.public") &&
+      `${quote(name)} becomes another kind of application, so its OpenID Connect tokens end.`,
+  ];
+}
+
+function aboutIdp({ action, name, changed, current, target: { configuration } }: Context): Warnings {
+  const { saml, shareLocalRoles } = configuration.identityProviders.find(({ slug }) => slug === name) ?? {};
+  const off =
+    changed("saml.loginUrl") &&
+    configuration.provider === "local" &&
+    "The provider is local, so nobody signs in through an IdP. Set provider: saml to turn them on.";
+  if (action === "create" && saml) {
+    const roles = [...new Set([...saml.defaultRoles, ...saml.mappings.flatMap((row) => row.roles)])].sort(
+      (a, b) => +(b === ADMIN_ROLE) - +(a === ADMIN_ROLE),
+    );
     return [
-      changed("oidc.public")?.after === false &&
-        !clientSecrets.has(name) &&
-        `The client ${quote(name)} gets a secret that nobody knows. Give one in oidc.clientSecret, or replace it in the console.`,
-      isUpdate &&
-        changed("oidc.public") !== undefined &&
-        `${quote(name)} becomes another kind of application, so its OpenID Connect tokens end.`,
-    ];
-  if (kind === "identityProvider") {
-    const idp = configuration.identityProviders.find(({ slug }) => slug === name);
-    return [
-      isUpdate &&
-        changed("enabled")?.after === false &&
-        `Disabling ${quote(name)} ends its sessions, and the tokens of its users.`,
-      isUpdate &&
-        Boolean(changed("saml.certificates") && idp?.saml?.metadataUrl) &&
-        `The certificates of ${quote(name)} are refreshed from its Metadata URL, so those in the file may be out of date.`,
-      isUpdate &&
-        changed("matchBy") !== undefined &&
-        `The provisioned users of ${quote(name)} who have not signed in yet are renamed afterwards.`,
-      Boolean(changed("saml.loginUrl")) &&
-        configuration.provider === "local" &&
-        "The provider is local, so nobody signs in through an IdP. Set provider: saml to turn them on.",
+      off,
+      roles.length > 0 && `People from the new identity provider ${quote(name)} can get ${quoteAll(roles)}.`,
+      shareLocalRoles && `People from ${quote(name)} get the shared roles of a local user who has their name.`,
     ];
   }
-  const days = kind === "retention" && changed("days");
+  const stored = current.idps.find(({ slug }) => slug === name);
+  const reroutes = stored && migrationPartner(current.idps, stored) && ["domains", "hidden", "enabled"].some(changed);
+  return action !== "update"
+    ? []
+    : [
+        off,
+        reroutes &&
+          `${quote(name)} is in a migration, and this changes where people sign in. Check that the file is not from before it began.`,
+        changed("enabled")?.after === false &&
+          `Disabling ${quote(name)} ends its sessions, and the tokens of its users.`,
+        changed("saml.certificates") &&
+          Boolean(saml?.metadataUrl) &&
+          !changed("saml.metadataUrl") &&
+          `The certificates of ${quote(name)} have a Metadata URL, whose refresh is not working. Check that those in the file are current.`,
+        changed("matchBy") &&
+          `Afterwards, the provisioned users of ${quote(name)} who have not signed in yet are renamed. One who gets another user's name is merged with them.`,
+      ];
+}
+
+function aboutWebhook({ changed, target: { webhookUrl } }: Context): Warnings {
+  const url = changed("url") && webhookUrl ? new URL(webhookUrl) : null;
+  const isRefused =
+    url?.protocol === "http:" && !runtime().config.privateHosts.includes(url.hostname.replace(/^\[|\]$/g, ""));
   return [
+    isRefused && "No alert is sent to an http:// URL unless its host is in the server's GATEHOUSE_PRIVATE_HOSTS.",
+  ];
+}
+
+function aboutRetention({ changed }: Context): Warnings {
+  const { before, after } = changed("days") as { before: number | null; after: number | null };
+  return [
+    after !== null &&
+      after < (before ?? Infinity) &&
+      `Audit entries and access history that are older than ${count(after, "day")} are deleted.`,
+  ];
+}
+
+const ABOUT: Partial<Record<ConfigurationChange["kind"], (context: Context) => Warnings>> = {
+  application: aboutApplication,
+  identityProvider: aboutIdp,
+  alerts: aboutWebhook,
+  retention: aboutRetention,
+  role: ({ action, changed, target }) => [
+    action === "update" &&
+      changed("name") &&
+      target.configuration.applications.length > 0 &&
+      "Applications are sent a renamed role under its new name, unless they have an alias for it.",
+  ],
+  provider: ({ changed }) => [
     changed("provider")?.after === "local" && "This turns SAML off, so every SAML session ends.",
-    days && typeof days.after === "number" && !(typeof days.before === "number" && days.before < days.after)
-      ? `Audit entries and access history that are older than ${count(days.after, "day")} are deleted.`
-      : false,
+  ],
+  localLoginPolicy: ({ changed }) => [
     changed("requireSecondFactor")?.after === true &&
       "Local sessions that used only a password end, or can only set up a second factor.",
+  ],
+};
+
+/** What the file says and that has no effect. */
+function aboutIgnored(
+  { roles: storedRoles, idps }: Current,
+  { roles = [], identityProviders }: Document,
+  prune: boolean,
+): Warnings {
+  const stored = new Set(storedRoles.map(({ name }) => fold(name)));
+  return [
+    ...roles.map(({ name, renamedFrom = name }) => {
+      if (fold(renamedFrom) === fold(name) || stored.has(fold(name)) !== stored.has(fold(renamedFrom))) return false;
+      return stored.has(fold(name))
+        ? `${quote(name)} exists already, so ${quote(renamedFrom)} is not renamed to it.`
+        : `There is no role ${quote(renamedFrom)} to rename, so ${quote(name)} is a new role that nobody has been assigned.`;
+    }),
+    ...(identityProviders ?? []).map(({ slug, saml }) => {
+      const idp = idps.find((each) => each.slug === slug);
+      const isOverruled = Boolean(
+        saml && followsMetadata(idp, saml) && saml.certificates.join() !== idp?.saml?.certificates.join(),
+      );
+      return (
+        isOverruled &&
+        `The certificates of ${quote(slug)} come from its Metadata URL, and differ from the file's. Export it again.`
+      );
+    }),
+    prune &&
+      identityProviders?.every(({ slug }) => slug !== DEFAULT_IDP) &&
+      `The first identity provider, ${quote(DEFAULT_IDP)}, is not listed. It cannot be deleted, so it stays as it is.`,
   ];
 }
 
@@ -58,19 +143,11 @@ export function warningsOf(
   changes: ConfigurationChange[],
   prune: boolean,
 ): string[] {
-  const stored = new Set(current.roles.map(({ name }) => fold(name)));
-  const notRenamed = (document.roles ?? []).filter(
-    ({ name, renamedFrom = name }) =>
-      fold(renamedFrom) !== fold(name) && stored.has(fold(name)) && stored.has(fold(renamedFrom)),
-  );
-  const warnings = [
-    ...notRenamed.map(
-      ({ name, renamedFrom = "" }) => `${quote(name)} exists already, so ${quote(renamedFrom)} is not renamed to it.`,
-    ),
-    prune &&
-      document.identityProviders?.every(({ slug }) => slug !== DEFAULT_IDP) &&
-      `The first identity provider, ${quote(DEFAULT_IDP)}, is not listed. It cannot be deleted, so it stays as it is.`,
-    ...changes.flatMap((change) => aboutChange(change, target)),
+  const warnings = changes.flatMap((change) => {
+    const changed: Context["changed"] = (field) => change.fields.find((each) => each.field === field);
+    return ABOUT[change.kind]?.({ ...change, current, target, changed }) ?? [];
+  });
+  return [
+    ...new Set([...aboutIgnored(current, document, prune), ...warnings].filter((each) => typeof each === "string")),
   ];
-  return [...new Set(warnings.filter((warning) => typeof warning === "string"))];
 }

@@ -3,7 +3,7 @@ import { recordAccessHistory } from "@/lib/accounts/history/catch-up";
 import { whichSecret } from "@/lib/applications/client-secrets";
 import { db } from "@/lib/database/client";
 import { application, configuring, idp, row } from "@/test/support/configuration";
-import { me, roleNames, verify } from "@/test/support/idp";
+import { me, newKeys, roleNames, verify } from "@/test/support/idp";
 import { severalIdps } from "@/test/support/several-idps";
 import { startSite } from "@/test/support/site";
 
@@ -94,6 +94,8 @@ test("an IdP in a migration is not pruned", async () => {
   await migrate("default", "partner");
   const { body } = await tryApply({ identityProviders: [] }, "prune=true&deleteIdp=partner");
   expect(body.errors).toMatchObject([{ message: expect.stringContaining("Finish or cancel the migration") }]);
+  const hiding = { identityProviders: [idp("partner", {}, { hidden: true })] };
+  expect((await plan(hiding)).warnings).toEqual([expect.stringContaining("is in a migration")]);
   await cancel("partner");
 });
 
@@ -176,6 +178,12 @@ describe("secrets", () => {
     });
   });
 
+  test("a secret that has been replaced does not come back", async () => {
+    await apply(client({ clientSecret }));
+    await api.must("POST", `/applications/${(await api.must("GET", "/applications?q=git")).items[0].id}/secret`);
+    expect((await tryApply(client({ clientSecret }))).body.detail).toContain("This secret has been replaced.");
+  });
+
   test("the server never reads its own environment for a file", async () => {
     process.env.TEST_WEBHOOK = url;
     const { changes, warnings } = await apply({ alerts: { url: { env: "TEST_WEBHOOK" } } });
@@ -191,6 +199,18 @@ describe("secrets", () => {
   });
 });
 
+test("an older file does not undo a rollover that the metadata refresh has brought", async () => {
+  const source = { metadataUrl: "https://idp.example.org/metadata", idpEntityId: "idp" };
+  const [file, rolled] = [{ identityProviders: [idp("default", source)] }, [(await newKeys()).certificate]];
+  await apply({ identityProviders: [idp("default", { ...source, certificates: rolled })] });
+  const refreshed = (metadataError) =>
+    db().identityProvider.updateMany({ data: { metadataCheckedAt: new Date(), metadataError } });
+  await refreshed(null);
+  expect(await apply(file)).toEqual({ changes: [], warnings: [expect.stringContaining("come from its Metadata URL")] });
+  await refreshed("The server answered 404.");
+  expect(listed(await apply(file))).toEqual(["update identityProvider default"]);
+});
+
 test("If-Match refuses a plan that is out of date, also after a change to a secret alone", async () => {
   await api.must("PUT", "/alerts", { url: "https://hooks.example.org/one" });
   const file = { retention: { days: 30 } };
@@ -201,6 +221,24 @@ test("If-Match refuses a plan that is out of date, also after a change to a secr
   await api.must("PUT", "/alerts", { url: "https://hooks.example.org/two" });
   expect((await tryApply(file, "", { "if-match": etag })).status).toBe(412);
   expect((await tryApply(file, "", { "if-match": (await plan(file)).etag })).status).toBe(200);
+});
+
+test.each([
+  [
+    "a public path",
+    { applications: [application("wiki", ["Staff"], { publicPaths: ["/*"] })] },
+    'Anyone can open "/*" of "wiki"',
+  ],
+  [
+    "a new IdP",
+    { identityProviders: [idp("new", { defaultRoles: ["Account Administrator"] })] },
+    'can get "Account Administrator"',
+  ],
+  ["a rename of no role", { roles: [{ name: "New", renamedFrom: "Stafff" }] }, 'no role "Stafff" to rename'],
+  ["a webhook that would be refused", { alerts: { url: "http://hooks.example.org/" } }, "No alert is sent"],
+  ["a shorter retention", { retention: { days: 7 } }, "older than 7 days are deleted"],
+])("the plan warns of %s", async (_, file, warning) => {
+  expect((await plan(file)).warnings).toEqual([expect.stringContaining(warning)]);
 });
 
 test("a policy that locks the caller out needs a confirmation", async () => {
@@ -273,6 +311,9 @@ brandng: {}
 });
 
 test.each([
+  ["a rename to a look-alike", { roles: [{ name: "Op\u200bs", renamedFrom: "Staff" }] }, "", "Line 1, roles.0.name"],
+  ["a shell variable", { alerts: { url: "$HOOK" } }, "", "{ env: NAME }"],
+  ["a variable without its space", "version: 1\nalerts: {url: {env:HOOK}}", "", "{ env: NAME }"],
   ["a later version", { version: 2 }, "", "reads version 1"],
   [
     "a role that pruning deletes",
