@@ -143,6 +143,7 @@ config
     "Say what the file would change, and for whom. Exits with 0 for no change, 2 for changes and 1 for an error.",
   )
   .addOption(prune)
+  .option("--json", "print the plan as the API gives it, which names up to 100 people in each list")
   .addOption(account)
   .addOption(url)
   .action(printing(configCommands.configDiff));

@@ -38,6 +38,7 @@ test("download, correct, plan and apply", async ({ admin, api, connect, visitor 
 
   await upload(admin, edited.replace("forever", "365").replace("roles:\n", "roles:\n  - name: Engineers\n"));
   await admin.sees("1 to create, 2 to change, 0 to delete.");
+  await admin.sees("kept unless you prune: 1 identity provider.");
   await admin.field("Delete what the file does not list (prune)").check();
   await admin.sees("1 to create, 2 to change, 1 to delete.");
   await expect(admin.page.getByRole("table", { name: "Who gains and who loses an application" })).toContainText(

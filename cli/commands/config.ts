@@ -6,11 +6,11 @@ import type { ConfigurationFile, FILE_FORMATS } from "@/lib/configuration/file";
 import { configurationText, readConfigurationFile, refusalOf } from "@/lib/configuration/file";
 import { type Outcome, type Plan, planConfiguration } from "@/lib/configuration/plan";
 import { fileJsonSchema } from "@/lib/configuration/schema";
+import { errorCount, summaryOf, unlistedText } from "@/lib/configuration/summary";
 import { isApiError } from "@/lib/platform/api-error";
-import { count } from "@/lib/platform/text";
 import { YAML_LIMITS } from "@/lib/platform/yaml";
 import { openAsOperator } from "./open-as-operator";
-import { impactLines, outcomeLines, tallyOf } from "./plan-lines";
+import { impactLines, outcomeLines } from "./plan-lines";
 import type { Printed } from "./printed";
 import { readInput } from "./read-input";
 import { remoteAt } from "./remote";
@@ -20,7 +20,7 @@ interface Where {
   account?: string;
   url?: string;
 }
-type FileOptions = Where & Partial<Pick<ApplyOptions, "prune" | "deleteIdp" | "confirm">>;
+type FileOptions = Where & { json?: boolean } & Partial<Pick<ApplyOptions, "prune" | "deleteIdp" | "confirm">>;
 
 export async function configExport({
   account,
@@ -65,7 +65,7 @@ async function withFile(name: string, work: (file: ConfigurationFile) => Promise
     if (!isApiError(error) || error.code !== "invalid_input" || !error.errors[0]?.line) throw error;
     const lines = error.errors.map(({ line, path, message }) => `${name}:${line}: ${path && `${path}: `}${message}`);
     return {
-      text: printableLines([...lines, `${count(lines.length, "error")}. Nothing was changed.`]).join("\n"),
+      text: printableLines([...lines, `${errorCount(lines.length)}. Nothing was changed.`]).join("\n"),
       exitCode: 1,
     };
   }
@@ -80,12 +80,13 @@ export function configDiff(name: string, options: FileOptions): Promise<Printed>
             address: "",
           })
         : await send<Plan>(["POST", "/configuration/plan"], file, options);
-    if (plan.changes.length === 0) return [...outcomeLines(plan), "No changes."].join("\n");
-    const tally = tallyOf(plan.changes, { create: "to create", update: "to change", delete: "to delete" });
-    return {
-      text: [...outcomeLines(plan), "", ...impactLines(plan), "", `${tally}. Nothing was changed.`].join("\n"),
-      exitCode: 2,
-    };
+    const exitCode = plan.changes.length > 0 ? 2 : 0;
+    if (options.json) return { text: JSON.stringify(plan, null, 2), exitCode };
+    const effect =
+      exitCode === 0
+        ? ["No changes."]
+        : ["", ...impactLines(plan), "", `${summaryOf(plan.changes)}. Nothing was changed.`];
+    return { text: [...outcomeLines(plan), ...printableLines([unlistedText(plan)]), ...effect].join("\n"), exitCode };
   });
 }
 
@@ -101,7 +102,7 @@ export function configApply(name: string, options: FileOptions): Promise<Printed
             address: "",
           })
         : await send<Outcome>(["PUT", "/configuration"], file, options);
-    const tally = tallyOf(outcome.changes, { create: "created", update: "changed", delete: "deleted" });
+    const tally = summaryOf(outcome.changes, { create: "created", update: "changed", delete: "deleted" });
     return [...outcomeLines(outcome), outcome.changes.length > 0 ? `Applied: ${tally}.` : "No changes."].join("\n");
   });
 }

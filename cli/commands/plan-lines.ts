@@ -3,8 +3,10 @@
 import type { ConfigurationChange } from "@/lib/configuration/changes";
 import type { ConfigurationImpact } from "@/lib/configuration/impact";
 import type { Outcome, Plan } from "@/lib/configuration/plan";
+import { isSection } from "@/lib/configuration/summary";
 import { count, quote, quoteAll } from "@/lib/platform/text";
 import type { People } from "@/lib/reports/role-tally";
+import { powersOf } from "@/lib/reports/trust-text";
 import { printableLines, refusalLines } from "./simulation-lines";
 
 const SIGNS = { create: "+", update: "~", delete: "-" };
@@ -13,17 +15,11 @@ const NAMED = 10;
 function changeLines({ action, kind, name, fields }: ConfigurationChange): string[] {
   const shown = (value: unknown): string => (value === null ? "none" : JSON.stringify(value));
   return [
-    `${SIGNS[action]} ${action} ${kind}${name === kind ? "" : ` ${JSON.stringify(name)}`}`,
+    `${SIGNS[action]} ${action} ${kind}${isSection(kind) ? "" : ` ${JSON.stringify(name)}`}`,
     ...fields.map(
       ({ field, before, after }) => `    ${field}: ${action === "create" ? "" : `${shown(before)} -> `}${shown(after)}`,
     ),
   ];
-}
-
-export function tallyOf(changes: ConfigurationChange[], words: Record<ConfigurationChange["action"], string>): string {
-  return Object.entries(words)
-    .map(([action, word]) => `${changes.filter((each) => each.action === action).length} ${word}`)
-    .join(", ");
 }
 
 export const outcomeLines = ({ changes, warnings }: Outcome): string[] =>
@@ -48,11 +44,13 @@ function nextSignInLines(idp: ConfigurationImpact["identityProviders"][number]):
   return printableLines([
     `At each person's next sign-in through ${quote(slug)}:`,
     ...refusalLines(idp).map((line) => `  ${line}`),
+    who("Administrators among the refused", idp.refusedAdministrators),
     who("Admitted again", admitted),
     ...changed.map(({ username, newUsername = "" }) => `  ${quote(username)} becomes ${quote(newUsername)}`),
     ...gainsAndLosses("role", atNextSignIn.roles),
-    trust &&
-      `  Whoever has a new certificate's key, or controls a new Metadata URL, can sign in as any of its ${count(trust.users, "user")}.`,
+    ...gainsAndLosses("application", idp.applications),
+    trust && "  Whoever has a new certificate's key, or controls a new Metadata URL, can:",
+    ...(trust ? powersOf(trust).map((sentence) => `    ${sentence}`) : []),
   ]);
 }
 

@@ -5,8 +5,8 @@ import { Choice } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { useTask } from "@/components/ui/use-task";
 import type { Plan } from "@/lib/configuration/plan";
-import { count, quote } from "@/lib/platform/text";
-import { summaryOf } from "./change-list";
+import { summaryOf } from "@/lib/configuration/summary";
+import { count, quote, quoteAll } from "@/lib/platform/text";
 
 interface ApplyDialogProps {
   name: string;
@@ -31,16 +31,16 @@ export function ApplyDialog({
     ...(confirmations.lockout ? [`${confirmations.lockout} Apply it anyway.`] : []),
   ];
   const refused = impact.identityProviders.reduce((sum, { refusedCount }) => sum + refusedCount, 0);
+  const lost = impact.applications.filter(({ lose }) => lose.count > 0).map((each) => each.name);
   const losses = [
     impact.lockedOut.count > 0 && `${count(impact.lockedOut.count, "person", "people")} can no longer sign in.`,
     refused > 0 && `${count(refused, "person", "people")} would be refused at their next sign-in.`,
     impact.changedUsers > 0 && `The roles of ${count(impact.changedUsers, "person", "people")} change.`,
-    impact.applications.some(({ lose }) => lose.count > 0) &&
-      `People lose ${count(impact.applications.filter(({ lose }) => lose.count > 0).length, "application")}.`,
+    lost.length > 0 && `People lose ${quoteAll(lost, 4)}.`,
   ];
   const destroys = refused + impact.lockedOut.count > 0 || changes.some(({ action }) => action === "delete");
   return (
-    <Dialog title={`Apply ${name}?`} description="All of it takes effect at once, or none of it." onClose={onClose}>
+    <Dialog title={`Apply ${name}?`} description="It is applied as a whole, or not at all." onClose={onClose}>
       <p>
         {summaryOf(changes)}. {losses.filter(Boolean).join(" ")}
       </p>

@@ -4,6 +4,7 @@ import { Difference } from "@/components/audit/difference";
 import { Badge } from "@/components/ui/badge";
 import { ShowMore } from "@/components/ui/show-more";
 import type { ConfigurationChange } from "@/lib/configuration/changes";
+import { isSection } from "@/lib/configuration/summary";
 import { count } from "@/lib/platform/text";
 
 const ACTIONS = { create: ["Create", "good"], update: ["Change", "info"], delete: ["Delete", "bad"] } as const;
@@ -19,14 +20,6 @@ const KINDS: Record<ConfigurationChange["kind"], string> = {
   localLoginPolicy: "Local login policy",
 };
 
-export const summaryOf = (changes: ConfigurationChange[]): string =>
-  Object.entries(ACTIONS)
-    .map(
-      ([action, [word]]) =>
-        `${changes.filter((each) => each.action === action).length.toLocaleString("en")} to ${word.toLowerCase()}`,
-    )
-    .join(", ");
-
 /** Under the names that the audit log has for the same fields. */
 function valuesOf({ fields }: ConfigurationChange, side: "before" | "after"): object {
   return Object.fromEntries(fields.map((each) => [each.field.replace(/^(saml|oidc)\./, ""), each[side]]));
@@ -38,7 +31,7 @@ function Change({ change, open }: { change: ConfigurationChange; open: boolean }
   const title = (
     <span className="min-w-0 wrap-anywhere">
       <Badge tone={tone}>{word}</Badge>{" "}
-      {name === kind ? (
+      {isSection(kind) ? (
         <span className="font-medium">{KINDS[kind]}</span>
       ) : (
         <>

@@ -22,14 +22,7 @@ function About({ people, tone, children }: { people: People; tone: Tone; childre
 }
 
 function NextSignIns({ idp }: { idp: ConfigurationImpact["identityProviders"][number] }): ReactNode {
-  const { simulatedSettings, unsimulatedSettings, warnings, refusedCount, admitted, changed, atNextSignIn, trust } =
-    idp;
-  const findings =
-    [simulatedSettings, unsimulatedSettings, warnings, changed].flat().length +
-    refusedCount +
-    admitted.count +
-    atNextSignIn.changedUsers;
-  if (findings === 0 && !trust) return null;
+  const { warnings, admitted, changed, atNextSignIn, applications, trust } = idp;
   return (
     <Part
       title={`At each person's next sign-in through ${idp.name}`}
@@ -41,6 +34,9 @@ function NextSignIns({ idp }: { idp: ConfigurationImpact["identityProviders"][nu
       <Admitted admitted={admitted} />
       <Renames changed={changed} />
       <Roles label={`Who gains and who loses through ${idp.name}`} changes={atNextSignIn} of={idp.samlUsers} />
+      {applications.length > 0 && (
+        <GainsAndLosses label={`Applications through ${idp.name}`} noun="Application" entries={applications} />
+      )}
       {trust && <NewTrust trust={trust} />}
     </Part>
   );

@@ -8,10 +8,11 @@ import { FileButton } from "@/components/ui/file-button";
 import { Notice, NoticeList } from "@/components/ui/notice";
 import { Table } from "@/components/ui/table";
 import { useHydrated } from "@/components/ui/use-hydrated";
+import { errorCount, summaryOf, unlistedText } from "@/lib/configuration/summary";
 import type { FieldError } from "@/lib/platform/api-error";
 import { count } from "@/lib/platform/text";
 import { ApplyDialog } from "./apply-dialog";
-import { ChangeList, summaryOf } from "./change-list";
+import { ChangeList } from "./change-list";
 import { Impact } from "./impact";
 import { usePlan } from "./use-plan";
 
@@ -19,7 +20,7 @@ function Errors({ errors }: { errors: FieldError[] }): ReactNode {
   if (!errors[0]?.line) return <NoticeList tone="bad" texts={errors.map(({ message }) => message)} />;
   return (
     <>
-      <Notice tone="bad">The file has {count(errors.length, "error")}. Correct it, and choose it again.</Notice>
+      <Notice tone="bad">The file has {errorCount(errors.length)}. Correct it, and choose it again.</Notice>
       <Table label="Errors" columns={["Line", "Field", "Error"]}>
         {errors.map(({ line, path, message }) => (
           <tr key={`${line} ${path} ${message}`} className="align-top">
@@ -67,6 +68,7 @@ export function Upload(): ReactNode {
             Working out the plan…
           </p>
         )}
+        {plan && unlistedText(plan) && <Notice tone="neutral">{unlistedText(plan)}</Notice>}
         {errors && <Errors errors={errors} />}
         {replaced && (
           <Notice tone="bad">

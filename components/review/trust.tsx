@@ -2,28 +2,9 @@ import type { ReactNode } from "react";
 import { CertificateRow } from "@/components/authentication/certificate-field";
 import { Part } from "@/components/report/parts";
 import { Notice } from "@/components/ui/notice";
-import { count, quoteAll } from "@/lib/platform/text";
+import { quoteAll } from "@/lib/platform/text";
 import type { Trust } from "@/lib/reports/trust";
-import { ADMIN_ROLE } from "@/lib/role-mapping/names";
-import { SHOWN } from "./who";
-
-function whom({ users, administrators, usersToLink, localUsers, createsUsers, roles }: Trust): string[] {
-  const admins =
-    administrators.count > 0
-      ? `, including ${count(administrators.count, ADMIN_ROLE)}: ${quoteAll(administrators.usernames, SHOWN)}`
-      : "";
-  // The administrator's role comes first, so that a long list cannot hide it.
-  const listed = roles.toSorted((a, b) => +(b === ADMIN_ROLE) - +(a === ADMIN_ROLE));
-  return [
-    users > 0 && `Sign in as any user of this IdP. It has ${users.toLocaleString("en")}${admins}.`,
-    usersToLink > 0 &&
-      `Sign in as any of the old IdP's ${count(usersToLink, "unlinked user")}, while the migration is live.`,
-    createsUsers ? "Sign in as a new user." : "Sign in as any user who is added to this IdP later.",
-    roles.length > 0 && `Get any mapped or default role, by choosing which groups to send: ${quoteAll(listed, 8)}.`,
-    localUsers.count > 0 &&
-      `Get the roles of ${count(localUsers.count, "local user")}, by sending their username: ${quoteAll(localUsers.usernames, SHOWN)}.`,
-  ].filter((sentence) => typeof sentence === "string");
-}
+import { powersOf } from "@/lib/reports/trust-text";
 
 /** `proposedBy` names the set-up links that the settings came through. */
 export function NewTrust({ trust, proposedBy = [] }: { trust: Trust; proposedBy?: string[] }): ReactNode {
@@ -58,7 +39,7 @@ export function NewTrust({ trust, proposedBy = [] }: { trust: Trust; proposedBy?
       )}
       <p>Whoever {holders.join(", or ")} can:</p>
       <ul className="grid list-disc gap-1 pl-5">
-        {whom(trust).map((sentence) => (
+        {powersOf(trust).map((sentence) => (
           <li key={sentence}>{sentence}</li>
         ))}
       </ul>

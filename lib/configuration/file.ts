@@ -3,9 +3,10 @@
 import { dump } from "js-yaml";
 import { ApiError, type FieldError } from "@/lib/platform/api-error";
 import { MAX_ERRORS } from "@/lib/platform/limits";
-import { count, quote } from "@/lib/platform/text";
+import { quote } from "@/lib/platform/text";
 import { readYaml, type YamlDocument } from "@/lib/platform/yaml";
 import { fileJsonSchema, variableSchema } from "./schema";
+import { errorCount } from "./summary";
 
 export const FILE_FORMATS = ["yaml", "json"] as const;
 
@@ -77,9 +78,12 @@ export function refusalOf(file: ConfigurationFile, more: FieldError[]): ApiError
     .slice(0, MAX_ERRORS)
     .map((error) => ({ ...error, line: error.line ?? file.lineOf(error.path) }))
     .sort((a, b) => a.line - b.line);
-  const amount = `${errors.length === MAX_ERRORS ? "at least " : ""}${count(errors.length, "error")}`;
   const first = errors.slice(0, 5).map(describeError).join(" ");
-  return new ApiError("invalid_input", `The file has ${amount}, so nothing was changed. ${first}`, errors);
+  return new ApiError(
+    "invalid_input",
+    `The file has ${errorCount(errors.length)}, so nothing was changed. ${first}`,
+    errors,
+  );
 }
 
 /** The same configuration always gives the same text. */

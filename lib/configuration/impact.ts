@@ -4,6 +4,7 @@
 import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
+import { blockOf, type CachedDecision } from "@/lib/accounts/access/decide";
 import { countLostTokens } from "@/lib/accounts/access/lost-tokens";
 import type { AccountRules } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
@@ -14,6 +15,7 @@ import type { RoleChanges } from "@/lib/reports/role-tally";
 import { nextSignInsSchema, simulateAgainst } from "@/lib/reports/simulation";
 import type { Settings } from "@/lib/saml/settings";
 import { accessChanges, accessChangesSchema } from "./access-changes";
+import { applicationChangesSchema, applicationTally } from "./application-tally";
 import type { Configuration, Current, IdpEntry } from "./current";
 import type { RoleFates } from "./roles";
 import { renameInApplication, renameInIdp, type Target } from "./target";
@@ -22,8 +24,10 @@ import { renameInApplication, renameInIdp, type Target } from "./target";
 export const configurationImpactSchema = accessChangesSchema.extend({
   /** How many end, because their users lose access. */
   applicationTokens: z.number(),
-  /** For each IdP whose settings change and which is on afterwards, what happens at people's next sign-ins. */
-  identityProviders: z.array(nextSignInsSchema.extend({ slug: z.string(), name: z.string() })),
+  /** What happens at people's next sign-ins, for each IdP where there is something to say about that. */
+  identityProviders: z.array(
+    nextSignInsSchema.extend({ slug: z.string(), name: z.string(), applications: applicationChangesSchema }),
+  ),
 });
 export type ConfigurationImpact = z.infer<typeof configurationImpactSchema>;
 
@@ -73,21 +77,45 @@ export function settingsIn({ provider }: Configuration, { slug, enabled, saml }:
   return { provider: slug === DEFAULT_IDP ? provider : enabled && saml ? "saml" : "local", saml };
 }
 
+type IdpImpact = ConfigurationImpact["identityProviders"][number];
+
+function hasFindings({
+  simulatedSettings,
+  unsimulatedSettings,
+  warnings,
+  changed,
+  trust,
+  ...counts
+}: IdpImpact): boolean {
+  const people = counts.refusedCount + counts.admitted.count + counts.atNextSignIn.changedUsers;
+  return [simulatedSettings, unsimulatedSettings, warnings, changed].flat().length + people > 0 || trust !== null;
+}
+
 async function nextSignIns(
   actor: Actor,
   stored: Configuration,
   next: Configuration,
+  rules: AccountRules,
   names: Names,
-): Promise<ConfigurationImpact["identityProviders"]> {
-  const results = [];
+): Promise<IdpImpact[]> {
+  const results: IdpImpact[] = [];
+  const side = { rules, applications: next.applications };
+  const holding = (roles: string[]): CachedDecision => ({ reason: "allowed", roles: roles.map((name) => ({ name })) });
   for (const old of stored.identityProviders) {
     const idp = next.identityProviders.find(({ slug }) => slug === old.slug);
     if (!idp || !isActive(next.provider, idp) || isDeepStrictEqual(old.saml, idp.saml)) continue;
     await setImmediate();
+    const applications = applicationTally(side, side);
     const simulation = await simulateAgainst(
       { ...actor, idp: idp.slug },
       settingsIn(stored, old),
       settingsIn(next, idp),
+      {
+        visit(user, atOnce, later) {
+          if (atOnce !== later && !blockOf(user, false))
+            applications.add(user.username, holding(atOnce), holding(later));
+        },
+      },
     );
     const { atNextSignIn, changed, trust, ...rest } = nextSignInsSchema.parse(simulation);
     results.push({
@@ -95,11 +123,12 @@ async function nextSignIns(
       slug: idp.slug,
       name: idp.name,
       atNextSignIn: withShownNames(atNextSignIn, names),
+      applications: applications.summary(),
       changed: changed.filter(({ newUsername }) => newUsername).map((each) => ({ ...each, gains: [], loses: [] })),
       trust: trust && { ...trust, roles: trust.roles.map(names.shown) },
     });
   }
-  return results;
+  return results.filter(hasFindings);
 }
 
 export async function impactOf(
@@ -137,6 +166,6 @@ export async function impactOf(
     ...changes,
     ...withShownNames(changes, names),
     applicationTokens: await countLostTokens(account, { ...rules, applications }),
-    identityProviders: await nextSignIns(actor, stored, next, names),
+    identityProviders: await nextSignIns(actor, stored, next, rules, names),
   };
 }

@@ -32,6 +32,8 @@ export type Confirmations = z.infer<typeof confirmationsSchema>;
 export const planSchema = outcomeSchema.extend({
   impact: configurationImpactSchema,
   confirmations: confirmationsSchema,
+  /** What pruning would delete. Empty with `prune`, since the changes have it then. */
+  unlisted: z.array(changeSchema.pick({ kind: true, name: true })),
   /** The ETag of the configuration that it was made against. */
   etag: z.string(),
 });
@@ -105,6 +107,19 @@ export async function prepare(
   };
 }
 
+function unlistedIn(current: Current, document: Document): Plan["unlisted"] {
+  const { configuration, fates } = targetOf(current, document, true);
+  const gone = (section: "identityProviders" | "applications"): string[] => {
+    const kept = new Set(configuration[section].map(({ slug }) => slug));
+    return current.configuration[section].map(({ slug }) => slug).filter((slug) => !kept.has(slug));
+  };
+  return [
+    ...[...fates.next].flatMap(([name, fate]) => (fate === null ? { kind: "role" as const, name } : [])),
+    ...gone("identityProviders").map((name) => ({ kind: "identityProvider" as const, name })),
+    ...gone("applications").map((name) => ({ kind: "application" as const, name })),
+  ];
+}
+
 export async function planConfiguration(
   actor: Actor,
   read: () => ConfigurationFile,
@@ -113,5 +128,10 @@ export async function planConfiguration(
   requireAdmin(actor);
   const [checked, current] = [await checkFile(read()), await readCurrent(actor)];
   const { target, ...plan } = await prepare(db(), actor, current, checked, options);
-  return { ...plan, impact: await impactOf(actor, current, target), etag: current.etag };
+  return {
+    ...plan,
+    unlisted: options.prune ? [] : unlistedIn(current, checked.data as Document),
+    impact: await impactOf(actor, current, target),
+    etag: current.etag,
+  };
 }

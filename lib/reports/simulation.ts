@@ -7,6 +7,7 @@ import { requireAdmin } from "@/lib/accounts/actor";
 import { loadIdp } from "@/lib/accounts/identity-provider";
 import { viewFor } from "@/lib/accounts/view";
 import { db } from "@/lib/database/client";
+import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { isFailing, loadHealth } from "@/lib/identity-providers/health";
 import { type RestoreQuery, settingsToRestore } from "@/lib/identity-providers/history";
 import { relaxationsOf, risksOf } from "@/lib/identity-providers/risks";
@@ -164,12 +165,19 @@ function refusalsIn(
   };
 }
 
+interface SimulationOptions {
+  /** The version that is being restored. */
+  restored?: number;
+  /** Gets each user's roles just after the save, and after their next sign-in. */
+  visit?(user: IndexedUser, atOnce: string[], later: string[]): void;
+}
+
 /** `next` may name roles that do not exist yet. */
 export async function simulateAgainst(
   actor: Actor,
   stored: Settings,
   next: Settings,
-  restored?: number,
+  { restored, visit }: SimulationOptions = {},
 ): Promise<Simulation> {
   const account = await viewFor(actor);
   const health = await loadHealth(db(), account.idp.id);
@@ -182,6 +190,7 @@ export async function simulateAgainst(
     const later = rolesLater(compared, people.outcomes.get(compared.user.id), active?.defaultRoles ?? []);
     atNextSignIn.add(compared.user, compared.after, later);
     overall.add(compared.user, compared.before, later);
+    visit?.(compared.user, compared.after, later);
   });
   const changed = changedPeople(outcomes, overall.changes);
 
@@ -231,5 +240,5 @@ export async function simulateSettings(
 export async function simulateVersion(actor: Actor, version: string, query: RestoreQuery = {}): Promise<Simulation> {
   requireAdmin(actor);
   const [{ settings }, next] = [await readSettings(actor), await settingsToRestore(actor, version, query)];
-  return simulateAgainst(actor, settings, next, Number(version));
+  return simulateAgainst(actor, settings, next, { restored: Number(version) });
 }

@@ -46,6 +46,7 @@ describe.each([
     const edited = exported.replace(/group: 'no'(\s+roles:\s+- )User/, "group: 0123$1Dashboard Viewer");
     const diff = await withFile(edited, ["diff"]);
     expect(diff.code).toBe(2);
+    expect(JSON.parse((await withFile(edited, ["diff", "--json"])).stdout).impact.changedUsers).toBe(1);
     expect(diff.stdout).toContain('    saml.mappings[0123]: none -> ["Dashboard Viewer"]');
     expect(diff.stdout).toContain(
       'Gain the role "Dashboard Viewer" (1 person): "jdoe"\n  Lose the role "User" (1 person): "jdoe"',

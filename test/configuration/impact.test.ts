@@ -132,14 +132,20 @@ test("it names who would be refused, as the console's review does", async () => 
   expect(await me(await signInAt("partner", "pat"))).toBeNull();
 });
 
-test("a role that comes at the next sign-in has its new name", async () => {
+test("it names a role and an application that come at the next sign-in", async () => {
   await signInAt("default", "ann");
   const file = await exported();
   file.roles.push({ name: "Guest" });
   file.identityProviders[0].saml.defaultRoles = ["Guest"];
+  file.applications.find(({ slug }) => slug === "wiki").roles.push("Guest");
   expect((await plan(file)).impact.identityProviders).toMatchObject([
-    { atNextSignIn: { roles: [{ name: "Guest", gain: { usernames: ["ann"] } }] } },
+    {
+      applications: [{ slug: "wiki", gain: { usernames: ["ann"] } }],
+      atNextSignIn: { roles: [{ name: "Guest", gain: { usernames: ["ann"] } }] },
+    },
   ]);
   await apply(file);
-  expect(roleNames(await me(await signInAt("default", "ann")))).toEqual(["Guest"]);
+  const ann = await signInAt("default", "ann");
+  expect(roleNames(await me(ann))).toEqual(["Guest"]);
+  expect((await verify(ann, "&app=wiki")).status).toBe(200);
 });
