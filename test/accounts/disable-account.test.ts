@@ -25,7 +25,7 @@ import { PASSWORD, startSite } from "@/test/support/site";
 import { stallNextTransaction } from "@/test/support/stall";
 
 const site = await startSite({ GATEHOUSE_MULTI_TENANT: "true", GATEHOUSE_PRIVATE_HOSTS: "127.0.0.1" });
-const DISABLED = "This account is disabled.";
+const DISABLED = "The account of this organisation is disabled";
 let made = 0;
 
 async function newAccount() {

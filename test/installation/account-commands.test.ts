@@ -38,7 +38,9 @@ test("disable, enable and list", async () => {
   );
   await soon(account.statuses).toEqual(ALL_CLOSED);
   await soon(() => account.receiver.told(account.tokens)).toBe(1);
-  expect(await loginPage("acme", { "accept-language": "de" })).toContain("Dieses Konto ist deaktiviert.");
+  expect(await loginPage("acme", { "accept-language": "de" })).toContain(
+    "Das Konto dieser Organisation ist deaktiviert",
+  );
   expect(await metrics()).not.toContain('account="acme"');
   expect(await run("token create --account acme --user admin")).toMatchObject(failure("is disabled"));
   expect((await run("account list")).stdout).toBe(
