@@ -83,7 +83,7 @@ function* roleErrors({ roles = [] }: Outline, stored: Set<string>, { names }: Ro
   );
   for (const [at, { name, renamedFrom, consoleAccess }] of roles.entries()) {
     const error = (field: string, message: string): FieldError => ({ path: `roles.${at}.${field}`, message });
-    const [key, from, twin] = [fold(name), fold(renamedFrom), byLook.get(visibleKey(name)) ?? name];
+    const [key, from, lookAlike] = [fold(name), fold(renamedFrom), byLook.get(visibleKey(name)) ?? name];
     if (from === fold(ADMIN_ROLE)) yield error("renamedFrom", `${ADMIN_ROLE} cannot be renamed.`);
     else if (key === fold(ADMIN_ROLE) && name !== ADMIN_ROLE) yield error("name", `Write it as ${ADMIN_ROLE}.`);
     else if (name === ADMIN_ROLE && consoleAccess === "read")
@@ -93,8 +93,8 @@ function* roleErrors({ roles = [] }: Outline, stored: Set<string>, { names }: Ro
         "renamedFrom",
         `Both ${quote(renamedFrom)} and ${quote(name)} exist, and two roles cannot be merged. Delete one first, or remove this line.`,
       );
-    else if (name && !stored.has(key) && fold(twin) !== key)
-      yield error("name", `There is already a role named ${quote(twin)}${lookAlikeNote(name, twin)}.`);
+    else if (name && !stored.has(key) && fold(lookAlike) !== key)
+      yield error("name", `There is already a role named ${quote(lookAlike)}${lookAlikeNote(name, lookAlike)}.`);
   }
   if (names.size > MAX_ROLES) yield { path: "roles", message: `An account can have at most ${MAX_ROLES} roles.` };
 }
