@@ -88,7 +88,7 @@ describe.each([
       name: "Old",
       saml: (await api.must("GET", "/authentication")).saml,
     });
-    await signIn(gatehouse, { query: "accountName=default&idp=old", nameId: `leaver${where.length}` });
+    await signIn(gatehouse, { query: "accountName=default&idp=old", nameId: `pat${where.length}` });
     const file = "version: 1\nidentityProviders: []\n";
     expect((await withFile(file, ["diff", "--prune"])).stdout).toContain("apply needs --delete-idp old");
     expect((await withFile(file, ["apply", "--prune"])).code).toBe(1);

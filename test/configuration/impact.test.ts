@@ -19,14 +19,14 @@ const { plan, apply, exported } = configuring(site, START);
 
 async function addPeople() {
   await site.addUser("lou", { roles: ["Audit", "Staff"] });
-  await site.addUser("twin", { roles: ["Ops"], shareRoles: true });
+  await site.addUser("sam", { roles: ["Ops"], shareRoles: true });
   return {
     ann: await signInAt("default", "ann", { groups: ["staff"] }),
     bo: await signInAt("default", "bo", { groups: ["ops", "new"] }),
-    twin: await signInAt("default", "twin"),
+    sam: await signInAt("default", "sam"),
     pat: await signInAt("partner", "pat", { groups: ["staff"] }),
     lou: await site.logIn("lou"),
-    "twin ": await site.logIn("twin"),
+    "sam ": await site.logIn("sam"),
     admin: await site.logIn("admin"),
   };
 }
