@@ -24,3 +24,7 @@ test("the most mappings, with many roles each, are within the limit", () => {
   const mappings = Array(10_000).fill({ group: "g", roles: Array(50).fill("r") });
   expect(roundTrip({ mappings }).mappings).toHaveLength(10_000);
 });
+
+test("a no-break space after U+2028 is part of its string", () => {
+  expect(roundTrip({ delimiter: "\u2028\u00a0" })).toEqual({ delimiter: "\u2028\u00a0" });
+});

@@ -40,8 +40,8 @@ function enforceJsonLimits(json: string, max: number): void {
 
 export function decodeJson(bytes: Uint8Array, maxParts = MAX_PARTS): unknown {
   const decoded = decodeText(bytes);
-  // Non-breaking spaces arrive as indentation when JSON is copied from a web page.
-  const text = decoded.includes("\u00a0") ? decoded.replace(/^[ \t\u00a0]+/gm, "") : decoded;
+  // Non-breaking spaces arrive as indentation when JSON is copied from a web page. U+2028 may be inside a string, so it starts no line.
+  const text = decoded.includes("\u00a0") ? decoded.replace(/(?<![^\r\n])[ \t\u00a0]+/g, "") : decoded;
   enforceJsonLimits(text, maxParts);
   try {
     return JSON.parse(text.trim());
