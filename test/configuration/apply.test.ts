@@ -182,6 +182,12 @@ describe("secrets", () => {
     await apply(client({ clientSecret }));
     await api.must("POST", `/applications/${(await api.must("GET", "/applications?q=git")).items[0].id}/secret`);
     expect((await tryApply(client({ clientSecret }))).body.detail).toContain("This secret has been replaced.");
+    await db().application.updateMany({ data: { oldSecretUntil: new Date(0) } });
+    expect((await tryApply(client({ clientSecret }))).body.detail).toContain("This secret has been replaced.");
+  });
+
+  test("a public client has none", async () => {
+    expect((await tryApply(client({ public: true, clientSecret }))).body.detail).toContain("has no secret");
   });
 
   test("the server never reads its own environment for a file", async () => {
@@ -207,6 +213,10 @@ test("an older file does not undo a rollover that the metadata refresh has broug
     db().identityProvider.updateMany({ data: { metadataCheckedAt: new Date(), metadataError } });
   await refreshed(null);
   expect(await apply(file)).toEqual({ changes: [], warnings: [expect.stringContaining("come from its Metadata URL")] });
+  for (const moved of [{ metadataUrl: "https://new.example.org/metadata" }, { idpEntityId: "new" }]) {
+    const { changes } = await plan({ identityProviders: [idp("default", { ...source, ...moved })] });
+    expect(changes[0].fields.map(({ field }) => field)).toContain("saml.certificates");
+  }
   await refreshed("The server answered 404.");
   expect(listed(await apply(file))).toEqual(["update identityProvider default"]);
 });
@@ -239,6 +249,12 @@ test.each([
   ["a shorter retention", { retention: { days: 7 } }, "older than 7 days are deleted"],
 ])("the plan warns of %s", async (_, file, warning) => {
   expect((await plan(file)).warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test("SAML cannot be turned on without settings", async () => {
+  await apply({ provider: "local" });
+  await db().identityProvider.updateMany({ data: { saml: null } });
+  expect((await tryApply({ provider: "saml" })).body.errors).toMatchObject([{ path: "provider", line: 1 }]);
 });
 
 test("a policy that locks the caller out needs a confirmation", async () => {
@@ -332,6 +348,18 @@ test.each([
     { roles: [{ name: "Boss", renamedFrom: "Account Administrator" }] },
     "",
     "cannot be renamed",
+  ],
+  [
+    "a role over the limit, with the stored ones",
+    { roles: Array.from({ length: 999 }, (_, at) => ({ name: `Role ${at}` })) },
+    "",
+    "at most 1000 roles",
+  ],
+  [
+    "an IdP over the limit, with the stored ones",
+    { identityProviders: Array.from({ length: 49 }, (_, at) => ({ slug: `idp-${at}`, name: `IdP ${at}` })) },
+    "",
+    "at most 50 identity providers",
   ],
   ["a duplicate key alone", "version: 1\nretention: {days: 1, days: 2}", "", "duplicate"],
   ["an empty section, which would prune everything", "version: 1\napplications:", "prune=true", "Expected array"],
