@@ -1,13 +1,14 @@
 // Reads YAML or JSON, and can say on which line each value is. A JSON Schema says which type an unquoted value has,
 // so a name such as no, 1e3 or 0123 stays text.
 
-import type { AliasEvent, Event, MappingEvent, ScalarEvent, SequenceEvent } from "js-yaml";
-import { EVENT_ID, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
+import type { Event, ScalarEvent } from "js-yaml";
+import { EVENT_ID, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
 import type { z } from "zod";
 import { type ApiError, type FieldError, invalid } from "./api-error";
 import { decodeText } from "./decode";
 import { MAX_ERRORS } from "./limits";
 import { count, quote } from "./text";
+import { lineAt, Tree } from "./yaml-tree";
 
 export const YAML_LIMITS = {
   bytes: 8 * 1024 * 1024,
@@ -21,7 +22,6 @@ export const YAML_LIMITS = {
 };
 
 type Schema = z.core.JSONSchema.BaseSchema;
-type Node = ScalarEvent | SequenceEvent | MappingEvent;
 
 export interface YamlDocument {
   value: unknown;
@@ -36,7 +36,6 @@ const PART = /\n|\r(?!\n)|[,[{]|[-?:]\s|[?:](?=[,\]}])|["']:/g;
 /** A decoded text is held as one piece for each of these. */
 const ESCAPE = /\\.|''/g;
 
-const lineAt = (text: string, offset: number): number => text.slice(0, offset).split(/\r\n?|\n/).length;
 const fatal = (message: string, line = 1): ApiError => invalid({ path: "", message, line });
 const overLimit = (limit: string, line?: number): ApiError => fatal(`The file is over the limit of ${limit}.`, line);
 
@@ -91,92 +90,6 @@ function unquoted(text: string, schema: Schema | undefined, isJson: boolean): un
   if (text === "" || (/^(~|null|Null|NULL)$/.test(text) && (allows("null") || !allows("string")))) return null;
   if (allows("boolean") && /^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
   return typeof literal === "number" && (allows("number") || allows("integer")) ? literal : text;
-}
-
-/** The parser's flat list of events, as a tree. A node is its position in that list. */
-class Tree {
-  /** By position, the one after the node's last event. */
-  private readonly ends: Int32Array;
-  private readonly anchored = new Map<number, number>();
-  /** Each is decoded once, because aliases could repeat a long source that gives a short text. */
-  private readonly texts: string[];
-
-  constructor(
-    readonly text: string,
-    readonly events: Event[],
-  ) {
-    this.ends = new Int32Array(events.length);
-    this.texts = new Array(events.length);
-    const [open, anchors] = [[] as number[], new Map<string, number>()];
-    for (const [at, event] of events.entries()) {
-      this.ends[event.type === EVENT_ID.POP ? (open.pop() ?? at) : at] = at + 1;
-      if (event.type === EVENT_ID.DOCUMENT || event.type === EVENT_ID.MAPPING || event.type === EVENT_ID.SEQUENCE)
-        open.push(at);
-      if (!("anchorStart" in event) || event.anchorStart < 0) continue;
-      const name = text.slice(event.anchorStart, event.anchorEnd);
-      if (event.type !== EVENT_ID.ALIAS) anchors.set(name, at);
-      else if (anchors.has(name)) this.anchored.set(at, anchors.get(name) as number);
-    }
-    if (this.anchored.size > YAML_LIMITS.aliases) throw overLimit(count(YAML_LIMITS.aliases, "alias", "aliases"));
-  }
-
-  /** An alias gives the node that it names, or itself if there is none. */
-  resolve(at: number): [number, Node | AliasEvent] {
-    const target = this.anchored.get(at) ?? at;
-    return [target, this.events[target] as Node | AliasEvent];
-  }
-
-  scalar(at: number): string {
-    this.texts[at] ??= getScalarValue(this.text, this.events[at] as ScalarEvent);
-    return this.texts[at];
-  }
-
-  children(at: number): number[] {
-    const children = [];
-    for (let next = at + 1; next < (this.ends[at] as number) - 1; next = this.ends[next] as number) children.push(next);
-    return children;
-  }
-
-  /** A mapping's keys and values. The key is null unless it is a scalar. */
-  entries(at: number): { key: string | null; keyAt: number; valueAt: number }[] {
-    const children = this.children(at);
-    const entries = [];
-    for (let index = 0; index < children.length; index += 2) {
-      const [keyAt, valueAt] = [children[index] as number, children[index + 1] as number];
-      entries.push({ key: this.events[keyAt]?.type === EVENT_ID.SCALAR ? this.scalar(keyAt) : null, keyAt, valueAt });
-    }
-    return entries;
-  }
-
-  line(at: number): number {
-    // An empty value has no position of its own.
-    for (let index = at; index >= 0; index--) {
-      const event = this.events[index] as Event;
-      const offset =
-        "valueStart" in event
-          ? event.valueStart
-          : "start" in event
-            ? event.start
-            : "anchorStart" in event
-              ? event.anchorStart
-              : -1;
-      if (offset >= 0) return lineAt(this.text, offset);
-    }
-    return 1;
-  }
-
-  /** The node that stands for the path in the file: its key, or its entry in a list. */
-  find(path: string, from = 1, found = from): number {
-    const [at, { type }] = this.resolve(from);
-    const children =
-      type === EVENT_ID.MAPPING
-        ? this.entries(at)
-        : type === EVENT_ID.SEQUENCE
-          ? this.children(at).map((child, index) => ({ key: `${index}`, keyAt: child, valueAt: child }))
-          : [];
-    const next = children.find(({ key }) => key === path) ?? children.find(({ key }) => path.startsWith(`${key}.`));
-    return next ? this.find(path.slice(`${next.key}.`.length), next.valueAt, next.keyAt) : found;
-  }
 }
 
 function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
@@ -234,6 +147,7 @@ function documentIn(tree: Tree, root: Schema, errors: FieldError[]): unknown {
 export function readYaml(bytes: Uint8Array, schema: Schema): YamlDocument {
   const text = textIn(bytes);
   const tree = new Tree(text, eventsIn(text));
+  if (tree.aliasCount > YAML_LIMITS.aliases) throw overLimit(count(YAML_LIMITS.aliases, "alias", "aliases"));
   const second = tree.events.findIndex(({ type }, at) => at > 0 && type === EVENT_ID.DOCUMENT);
   if (tree.events.length === 0) throw fatal("The file is empty.");
   if (second > 0)
