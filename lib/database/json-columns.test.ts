@@ -18,12 +18,13 @@ test("nothing else in lib/ parses stored JSON", () => {
   const parsing = readdirSync("lib", { recursive: true })
     .filter((file) => /(?<!\.test)\.ts$/.test(file) && !file.includes("generated"))
     .filter((file) => readFileSync(`lib/${file}`, "utf8").includes("JSON.parse("));
-  // The others parse a request, or a value that the browser carried.
+  // The others parse a request, a file, or a value that the browser carried.
   expect(parsing.sort()).toEqual([
     "database/json-columns.ts",
     "platform/i18n/languages.ts",
     "platform/json.ts",
     "platform/seal.ts",
+    "platform/yaml.ts",
     "provisioning/scim/syntax.ts",
     "sign-in/local/passkeys.ts",
   ]);
