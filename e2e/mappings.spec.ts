@@ -262,3 +262,28 @@ test("no edit is lost to a save under way, a deleted role or another administrat
     ]);
   });
 });
+
+test("filtering while the page refreshes after a save does not reload it", async ({ admin, api, connect }) => {
+  const { page } = admin;
+  await connect({ mappings: TEAMS });
+  await admin.openTab("authentication");
+  const filter = async (q) => {
+    await admin.fill({ "Filter mappings": q });
+    await expect(page).toHaveURL(new RegExp(`q=${q}$`));
+  };
+  await filter("299");
+  await rowOf(admin, "Team 299").getByLabel("SAML Group").fill("Crew 299");
+  const refresh = new Promise((resolve) => void page.route(/_rsc=/, resolve, { times: 1 }));
+  await admin.press("Save");
+  const held = await refresh;
+  await filter("298");
+  await admin.fill({ "Logout URL": "https://example.org/bye" });
+  // A new role in the list shows that the refresh has arrived.
+  await api.must("POST", "/roles", { name: "Latecomer" });
+  await held.continue();
+  await admin.press(/^Roles of Team 298:/);
+  await expect(page.getByRole("dialog", { name: "Roles of Team 298" })).toContainText("Latecomer");
+  await page.keyboard.press("Escape");
+  await expect(admin.field("Logout URL")).toHaveValue("https://example.org/bye");
+  await expect(page).toHaveURL(/q=298$/);
+});

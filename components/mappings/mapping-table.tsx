@@ -28,6 +28,11 @@ const EMPTY = {
   errors: "No row with an error matches.",
 };
 
+/**
+ * The entry keeps its state, so the router goes on with the query that the server rendered. Told of another one, it
+ * would reload the whole page when a refresh overlaps typing. A refresh puts the router's URL back, so this runs after
+ * every render.
+ */
 function useViewInUrl(q: string, sort: string): void {
   const idp = useSearchParams().get("idp");
   useEffect(() => {
@@ -38,11 +43,11 @@ function useViewInUrl(q: string, sort: string): void {
       () =>
         location.pathname === pathname &&
         search !== location.search &&
-        history.replaceState(null, "", pathname + search),
+        history.replaceState(history.state, "", pathname + search),
       400,
     );
     return () => clearTimeout(timer);
-  }, [idp, q, sort]);
+  });
 }
 
 /** Ctrl+Z and Ctrl+Shift+Z in the table, and Esc while it fills the window. */
