@@ -1,3 +1,5 @@
+"use client";
+
 import type { ReactNode } from "react";
 import { ShowMore } from "@/components/ui/show-more";
 import { Table } from "@/components/ui/table";
