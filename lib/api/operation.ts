@@ -98,3 +98,12 @@ export const isOpenToReaders = ({ endpoint, adminOnly }: Operation): boolean =>
 
 export const hasOptionalBody = ({ body }: Operation): boolean =>
   typeof body === "object" && body.safeParse(undefined).success;
+
+/** Answers with the settings, and puts their ETag into the response. */
+export function withEtag<Settings>(
+  { settings, etag }: { settings: Settings; etag: string },
+  responseHeaders: Headers,
+): Settings {
+  responseHeaders.set("etag", etag);
+  return settings;
+}

@@ -1,13 +1,7 @@
-import { aboutOneIdp, operation } from "@/lib/api/operation";
-import type { VersionedDraft } from "@/lib/identity-providers/drafts/drafts";
+import { aboutOneIdp, operation, withEtag } from "@/lib/api/operation";
 import { discardDraft, draftQuerySchema, readDraft, saveDraft } from "@/lib/identity-providers/drafts/drafts";
 import { draftReviewSchema, reviewDraft } from "@/lib/identity-providers/drafts/review";
-import { type DraftSettings, draftSettingsSchema, draftUpdateSchema } from "@/lib/identity-providers/drafts/schema";
-
-function withEtag({ settings, etag }: VersionedDraft, responseHeaders: Headers): DraftSettings {
-  responseHeaders.set("etag", etag);
-  return settings;
-}
+import { draftSettingsSchema, draftUpdateSchema } from "@/lib/identity-providers/drafts/schema";
 
 export const DRAFT_OPERATIONS = aboutOneIdp([
   operation("GET /authentication/draft", {

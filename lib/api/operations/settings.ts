@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { logQuerySchema } from "@/lib/activity/log-query";
 import { VERSION_COLUMNS } from "@/lib/api/csv-columns";
-import { aboutOneIdp, operation } from "@/lib/api/operation";
+import { aboutOneIdp, operation, withEtag } from "@/lib/api/operation";
 import { saveOrPublish } from "@/lib/identity-providers/drafts/drafts";
 import { healthSchema, readHealth } from "@/lib/identity-providers/health";
 import {
@@ -13,7 +13,7 @@ import {
 } from "@/lib/identity-providers/history";
 import { readMappingsQuerySchema } from "@/lib/identity-providers/mapping-columns";
 import { mappingsCsv, readMappings } from "@/lib/identity-providers/mappings-csv";
-import { readSettings, type VersionedSettings } from "@/lib/identity-providers/settings";
+import { readSettings } from "@/lib/identity-providers/settings";
 import { samlStatus, samlStatusSchema } from "@/lib/identity-providers/status";
 import { listCsv } from "@/lib/platform/http/csv";
 import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
@@ -23,15 +23,9 @@ import { readRecovery, recoverySchema } from "@/lib/reports/recovery/report";
 import { countMatches, matchQuerySchema, seenGroupSchema, seenGroups } from "@/lib/reports/seen-groups";
 import { simulateSettings, simulateVersion, simulationSchema } from "@/lib/reports/simulation";
 import { mappingSchema } from "@/lib/role-mapping/schemas";
-import type { Settings } from "@/lib/saml/settings";
 import { settingsSchema, storedSettingsSchema } from "@/lib/saml/settings";
 
 const saveQuerySchema = z.object({ endSessions: z.stringbool().default(false) });
-
-function withEtag({ settings, etag }: VersionedSettings, responseHeaders: Headers): Settings {
-  responseHeaders.set("etag", etag);
-  return settings;
-}
 
 export const SETTINGS_OPERATIONS = aboutOneIdp([
   operation("GET /authentication", {
