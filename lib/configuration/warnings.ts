@@ -2,6 +2,7 @@
 
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { migrationPartner } from "@/lib/identity-providers/identity-providers";
+import { allowsProtocol } from "@/lib/platform/http/outbound-request";
 import { runtime } from "@/lib/platform/runtime";
 import { count, fold, quote, quoteAll } from "@/lib/platform/text";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
@@ -70,8 +71,7 @@ function aboutIdp({ action, name, changed, current, target: { configuration } }:
 
 function aboutWebhook({ changed, target: { webhookUrl } }: Context): Warnings {
   const url = changed("url") && webhookUrl ? new URL(webhookUrl) : null;
-  const isRefused =
-    url?.protocol === "http:" && !runtime().config.privateHosts.includes(url.hostname.replace(/^\[|\]$/g, ""));
+  const isRefused = url !== null && !allowsProtocol(url, runtime().config.privateHosts);
   return [
     isRefused && "No alert is sent to an http:// URL unless its host is in the server's GATEHOUSE_PRIVATE_HOSTS.",
   ];

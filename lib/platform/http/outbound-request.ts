@@ -36,15 +36,18 @@ async function publicAddresses(host: string, proxied: boolean): Promise<LookupAd
   return addresses;
 }
 
+const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, "");
+
+export const allowsProtocol = (url: URL, trustedHosts: string[]): boolean =>
+  url.protocol === "https:" || (url.protocol === "http:" && trustedHosts.includes(hostOf(url)));
+
 /** It connects to the addresses that were validated, because a second DNS look-up could return others. */
 async function route(url: URL, { signal, trustedHosts }: OutboundOptions): Promise<RequestOptions> {
-  const host = url.hostname.replace(/^\[|\]$/g, "");
-  const trusted = trustedHosts.includes(host);
-  if (url.protocol !== "https:" && !(trusted && url.protocol === "http:"))
-    throw new Error(`Only https:// URLs are used. To allow http://, ${FIX}`);
+  const host = hostOf(url);
+  if (!allowsProtocol(url, trustedHosts)) throw new Error(`Only https:// URLs are used. To allow http://, ${FIX}`);
   const proxy = url.protocol === "https:" && getProxyForUrl(url.href);
   const agent = proxy ? new HttpsProxyAgent(proxy, { signal }) : false;
-  if (trusted) return { agent };
+  if (trustedHosts.includes(host)) return { agent };
   const addresses = await publicAddresses(host, Boolean(proxy));
   if (!proxy)
     return {
