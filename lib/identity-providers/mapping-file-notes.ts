@@ -1,14 +1,12 @@
 // The errors and warnings that are about a whole file of mappings.
 
 import { ApiError, type FieldError, invalid } from "@/lib/platform/api-error";
+import { MAX_ROLES } from "@/lib/platform/limits";
 import { roleNameSchema } from "@/lib/platform/names";
 import { count, quote, quoteAll } from "@/lib/platform/text";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 
 export const MAX_NOTES = 50;
-
-/** As many as an account can have. */
-export const MAX_MISSING_ROLES = 1000;
 
 /** The names with a question mark that may stand for a lost letter. `text` is the whole file. */
 export function withLostLetters(names: string[], text: string): string[] {
@@ -35,7 +33,7 @@ export function refusalOf(lineErrors: FieldError[], missing: string[], text: str
   // The summary has only the first few errors, so it names the roles again.
   const all =
     missing.length > 0 && errors.length > 1
-      ? ` The file names ${count(missing.length, "role that does", "roles that do")} not exist: ${quoteAll(missing, MAX_MISSING_ROLES)}.`
+      ? ` The file names ${count(missing.length, "role that does", "roles that do")} not exist: ${quoteAll(missing, MAX_ROLES)}.`
       : "";
   const missingRoles = missing.filter((name) => roleNameSchema.safeParse(name).success && !damaged.includes(name));
   return new ApiError(

@@ -5,6 +5,7 @@ import { type Actor, requireAdmin } from "@/lib/accounts/actor";
 import { db } from "@/lib/database/client";
 import type { FieldError } from "@/lib/platform/api-error";
 import { csvResponse, unescapeFormula } from "@/lib/platform/http/csv";
+import { MAX_ROLES } from "@/lib/platform/limits";
 import { fileError, plainCell, spreadsheetText } from "@/lib/platform/spreadsheet";
 import { clip, count, fold, hasControlCharacter, quote } from "@/lib/platform/text";
 import { dnKey } from "@/lib/role-mapping/dn";
@@ -13,7 +14,7 @@ import { mappingKey } from "@/lib/role-mapping/policy";
 import type { Mapping } from "@/lib/role-mapping/schemas";
 import { groupNameSchema, MAX_MAPPINGS, NOT_A_DN } from "@/lib/saml/settings";
 import { mappingTable, type ReadMappingsQuery } from "./mapping-columns";
-import { MAX_MISSING_ROLES, MAX_NOTES, refusalOf, warningsOf, withLostLetters } from "./mapping-file-notes";
+import { MAX_NOTES, refusalOf, warningsOf, withLostLetters } from "./mapping-file-notes";
 import { readSettings } from "./settings";
 
 const ROWS_PER_TURN = 500;
@@ -104,7 +105,7 @@ export async function readMappings(
     const matchText = plainCell(cells[table.match ?? -1] ?? "");
     const match = MATCH_WORDS.get(matchText);
     // Missing roles do not end the reading, so that all of them can be created at once.
-    if (errors.length - missingRoles.size >= MAX_NOTES || missingRoles.size >= MAX_MISSING_ROLES) break;
+    if (errors.length - missingRoles.size >= MAX_NOTES || missingRoles.size >= MAX_ROLES) break;
     if (cells.slice(table.width).some(Boolean))
       failure(
         "it has more cells than the header. Put | between several roles, and double quotes around a name that holds the separator.",

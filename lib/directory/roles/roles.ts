@@ -11,6 +11,7 @@ import { writeSettings } from "@/lib/identity-providers/settings";
 import { ApiError, invalid, requireFound, taken } from "@/lib/platform/api-error";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
 import { newId } from "@/lib/platform/ids";
+import { MAX_ROLES } from "@/lib/platform/limits";
 import { lookAlikeNote, roleNameSchema } from "@/lib/platform/names";
 import type { ListQuery } from "@/lib/platform/paging";
 import { type Page, pageInMemory } from "@/lib/platform/paging";
@@ -27,8 +28,6 @@ export const roleSchema = z.object({
   consoleAccess: z.enum(["none", "read"]),
 });
 export type Role = z.infer<typeof roleSchema>;
-
-export const MAX_ROLES = 1000;
 
 export const newRoleSchema = z.strictObject({
   name: roleNameSchema,
