@@ -16,12 +16,15 @@ export interface Api {
   must<Body>(method: string, path: string, body?: unknown): Promise<Body>;
 }
 
-export const apiClient = (address: string, credentials: Record<string, string>): Api =>
-  jsonClient(`${address}/controller/api/v1`, credentials);
+/** `fetch`, or something that answers in its place. */
+export type Send = (url: string, init: RequestInit) => Promise<Response>;
 
-export function jsonClient(base: string, credentials: Record<string, string>): Api {
+export const apiClient = (address: string, credentials: Record<string, string>, send?: Send): Api =>
+  jsonClient(`${address}/controller/api/v1`, credentials, send);
+
+export function jsonClient(base: string, credentials: Record<string, string>, send: Send = fetch): Api {
   const call: Api["call"] = async (method, path, body, headers) => {
-    const response = await fetch(base + path, {
+    const response = await send(base + path, {
       method,
       headers: { ...credentials, ...headers },
       body: body === undefined || body instanceof Uint8Array ? (body as BodyInit) : JSON.stringify(body),

@@ -2,36 +2,45 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { text } from "node:stream/consumers";
 import escapeHtml from "escape-html";
-import type { Api } from "./api-client";
 import type { Person } from "./people";
-import { scimClient } from "./scim-client";
+import type { Scim } from "./scim-client";
 import { sendHtml } from "./serve";
 
 export type Directory = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
-export async function startDirectory(api: Api, address: string, people: Person[]): Promise<Directory> {
-  const scim = await scimClient(api, address, "Demo IdP");
-  const staff: { id: string; name: string; active: boolean; groups: string[] }[] = [];
-  for (const { username, attributes } of people) {
-    const name = attributes.displayName?.[0] ?? username;
-    const { id } = await scim.must<{ id: string }>("POST", "/Users", {
-      userName: username,
-      displayName: name,
-      emails: attributes.email,
-    });
-    staff.push({ id, name, active: true, groups: attributes.groups ?? [] });
-  }
+export interface Provisioned {
+  id: string;
+  username: string;
+  name: string;
+  active: boolean;
+}
+
+/** Creates the users, and then the groups that they are in. */
+export async function provision(scim: Scim, people: Person[]): Promise<Provisioned[]> {
+  const staff = await Promise.all(
+    people.map(async ({ username, attributes: { displayName: [name = username] = [], email, groups = [] } }) => {
+      const user = { userName: username, displayName: name, emails: email };
+      return { id: (await scim.must<{ id: string }>("POST", "/Users", user)).id, username, name, active: true, groups };
+    }),
+  );
   for (const displayName of new Set(staff.flatMap(({ groups }) => groups))) {
     const members = staff.filter(({ groups }) => groups.includes(displayName)).map(({ id }) => ({ value: id }));
     await scim.must("POST", "/Groups", { displayName, members });
   }
+  return staff;
+}
 
+export async function setActive(scim: Scim, person: Provisioned, active: boolean): Promise<void> {
+  await scim.patch(`/Users/${person.id}`, { op: "replace", path: "active", value: active });
+  person.active = active;
+}
+
+export function staffPage(scim: Scim, staff: Provisioned[]): Directory {
   return async (request, response) => {
     const chosen = new URLSearchParams(await text(request)).get("id");
     const person = staff.find(({ id }) => id === chosen);
     if (person) {
-      await scim.patch(`/Users/${person.id}`, { op: "replace", path: "active", value: !person.active });
-      person.active = !person.active;
+      await setActive(scim, person, !person.active);
       return void response.writeHead(303, { location: "/staff" }).end();
     }
     const buttons = staff.map(

@@ -46,6 +46,15 @@ function offer({ username, note, attributes }: Person, request: AuthnRequest, { 
 <button><b>${escapeHtml(attributes.displayName?.[0] ?? username)}</b><small>${escapeHtml(note)}</small></button></form>`;
 }
 
+const SHOWN_AT_FIRST = 6;
+
+function choice(people: Person[], request: AuthnRequest, idp: Idp): string {
+  const offers = people.map((person) => offer(person, request, idp));
+  const others = offers.splice(SHOWN_AT_FIRST);
+  const more = `<details><summary>${others.length} more people</summary>${others.join("")}</details>`;
+  return `<p>Choose who to sign in as.</p>${offers.join("")}${others.length > 0 ? more : ""}`;
+}
+
 export async function startIdp(people: Person[]): Promise<Idp> {
   const keys = await generateKeyPair({ commonName: "Demo IdP", now: Date.now() });
   const { port, stop } = await serveOnLoopback(async (request, response) => {
@@ -57,11 +66,7 @@ export async function startIdp(people: Person[]): Promise<Idp> {
       request.method === "POST"
         ? readRequest(new URLSearchParams(await text(request)), "post")
         : readRequest(url.searchParams);
-    sendHtml(
-      response,
-      "Demo identity provider",
-      `<p>Choose who to sign in as.</p>${people.map((person) => offer(person, asked, idp)).join("")}`,
-    );
+    sendHtml(response, "Demo identity provider", choice(people, asked, idp));
   });
   // Gatehouse is reached as "localhost", so this is another site to a browser, as a real IdP is.
   const [entityId, loginUrl] = [`http://127.0.0.1:${port}/metadata`, `http://127.0.0.1:${port}/sso`];

@@ -7,9 +7,19 @@ import type { Api } from "./api-client";
 import { type SmallServer, sendHtml, serveOnLoopback } from "./serve";
 
 /** Starts the application and registers it in Gatehouse. */
-export async function startOidcApplication(api: Api, roles: string[]): Promise<SmallServer & { url: string }> {
+export async function startOidcApplication(
+  api: Api,
+  roles: string[],
+  name = "OpenID Connect sample",
+): Promise<SmallServer & { url: string }> {
+  let discovered: client.Configuration | undefined;
   const visits = new Map<string, { verifier: string; refreshToken?: string; idToken?: string }>();
   const server = await serveOnLoopback(async (request, response) => {
+    // Gatehouse need not be running before the first visit.
+    discovered ??= await client.discovery(new URL(oidc.issuer), oidc.clientId, oidc.clientSecret, undefined, {
+      execute: [client.allowInsecureRequests],
+    });
+    const config = discovered;
     const here = new URL(request.url ?? "/", url);
     const go = (location: URL | string, headers = {}): void =>
       void response.writeHead(302, { location: `${location}`, ...headers }).end();
@@ -54,14 +64,11 @@ export async function startOidcApplication(api: Api, roles: string[]): Promise<S
     "POST",
     "/applications",
     {
-      name: "OpenID Connect sample",
+      name,
       url,
       roles,
       oidc: { redirectUris: [`${url}/callback`], postLogoutRedirectUris: [`${url}/bye`] },
     },
   );
-  const config = await client.discovery(new URL(oidc.issuer), oidc.clientId, oidc.clientSecret, undefined, {
-    execute: [client.allowInsecureRequests],
-  });
   return { ...server, url };
 }

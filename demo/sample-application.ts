@@ -4,7 +4,7 @@ import { IDENTITY_HEADERS } from "@/lib/applications/proxy-config/headers";
 import { type SmallServer, sendHtml, serveOnLoopback } from "./serve";
 
 /** An application that knows nothing of SAML: it shows the headers that reach it. */
-export function startSampleApplication(): Promise<SmallServer> {
+export function startSampleApplication(title = "Sample application"): Promise<SmallServer> {
   return serveOnLoopback(async ({ url, headers }, response) => {
     const received = Object.entries(headers).filter(([name]) => /^remote[-_]/.test(name));
     const rows = [["page", url], ...received].map(
@@ -12,7 +12,7 @@ export function startSampleApplication(): Promise<SmallServer> {
     );
     sendHtml(
       response,
-      "Sample application",
+      title,
       `<p>It has no sign-in code. Its proxy told it this:</p><table>${rows.join("")}</table><p><a href="/.gatehouse/logout">Log out</a></p>`,
     );
   });

@@ -1,4 +1,4 @@
-import { startDirectory } from "@/demo/directory";
+import { provision, staffPage } from "@/demo/directory";
 import { scimClient } from "@/demo/scim-client";
 import { expect, test } from "../support/fixtures";
 
@@ -20,7 +20,8 @@ test("the IdP provisions and deprovisions, and the console shows what happened",
   await admin.press("Done");
   await admin.looksRight("provisioning-empty");
 
-  idp.directory = await startDirectory(api, gatehouse.address, people);
+  const demoScim = await scimClient(api, gatehouse.address, "Demo IdP");
+  idp.directory = staffPage(demoScim, await provision(demoScim, people));
   const bruno = await visitor();
   await bruno.signInAtIdp("Bruno");
   await bruno.sees('From the group "Databases", pushed by SCIM');
