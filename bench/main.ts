@@ -1,7 +1,7 @@
 import { cpus } from "node:os";
 import { Command, Option } from "commander";
-import { addSampleHistory } from "@/demo/sample-history";
 import { scimClient } from "@/demo/scim-client";
+import { addSampleHistory } from "@/test/support/sample-history";
 import type { Settings } from "../lib/saml/settings";
 import { checkSessions, PEOPLE, signedInBrowser, signIn, timeSignIns } from "./client";
 import { measureConfiguration } from "./configuration";

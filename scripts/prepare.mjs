@@ -92,3 +92,10 @@ await step(
     await compressFolder(".next/static");
   },
 );
+
+if (process.argv.includes("--demo")) {
+  await step(".cache/.demo-stamp", ["dist/.stamp", "demo"], async () => {
+    const { bundleDemo } = await import("./bundle.mjs");
+    await bundleDemo();
+  });
+}

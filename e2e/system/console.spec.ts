@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { addSampleHistory } from "@/demo/sample-history";
 import { scimClient } from "@/demo/scim-client";
+import { addSampleHistory } from "@/test/support/sample-history";
 import { expect, test } from "../support/fixtures";
 
 const GIVEN = ["Amelia", "Chen", "Dmitri", "Fatima", "Hiro", "Ingrid", "Kwame", "Lucía", "Noor", "Priya"];

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { startProxy, startSampleApplication } from "@/demo/sample-application";
-import { addSampleHistory } from "@/demo/sample-history";
 import { serveOnLoopback } from "@/demo/serve";
 import { generateKeyPair } from "@/lib/saml/key-pair";
+import { addSampleHistory } from "@/test/support/sample-history";
 import { expect, test } from "../support/fixtures";
 
 const file = (name, content) => ({ name, mimeType: "application/octet-stream", buffer: Buffer.from(content) });

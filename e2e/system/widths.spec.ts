@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
-import { addSampleHistory } from "@/demo/sample-history";
 import { scimClient } from "@/demo/scim-client";
 import { DAY } from "@/lib/platform/time";
 import { connect, verify } from "@/test/support/idp";
+import { addSampleHistory } from "@/test/support/sample-history";
 import { severalIdps } from "@/test/support/several-idps";
 import { expect, test } from "../support/fixtures";
 

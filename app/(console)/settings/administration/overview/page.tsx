@@ -23,7 +23,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
   const failing = concerns.length < attention.length;
   return (
     <ConsolePage title="Overview">
-      {sample && <Notice tone="info">The sign-ins before today are sample data, made up for the demo.</Notice>}
+      {sample && <Notice tone="info">The people and their history are sample data, made up for the demo.</Notice>}
       {!done && !failing && <Checklist setUp={setUp} />}
       {((done && !failing) || concerns.length > 0) && <Attention concerns={concerns} />}
       {expiringRoles.count > 0 && <ExpiringRoleList {...expiringRoles} />}

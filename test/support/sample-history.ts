@@ -1,5 +1,7 @@
-// Made-up entries for the sign-in log, each marked as such. For the demo and the benchmark.
+// Made-up entries for the sign-in log, each marked as such. For screenshots and the benchmark.
 
+import type { Gatehouse } from "@/demo/launch";
+import { type ResponseSpec, signedResponse } from "@/demo/response";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import { accountView } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
@@ -17,8 +19,6 @@ import { perform } from "@/lib/saml/tasks";
 import { allChecks, NO_HISTORY, runChecks } from "@/lib/sign-in/saml/checks";
 import { newRequestId } from "@/lib/sign-in/saml/request-id";
 import { open } from "@/server/open";
-import type { Gatehouse } from "./launch";
-import { type ResponseSpec, signedResponse } from "./response";
 
 const STEP = 2000;
 const PEOPLE = 40;
