@@ -28,7 +28,10 @@ export async function startSimpleSamlPhp(folder) {
   mkdirSync(folder);
   const write = (name, text) => writeFileSync(join(folder, name), text);
   const php = (name, variable, value) =>
-    write(name, `<?php $${variable} = json_decode(base64_decode('${btoa(JSON.stringify(value))}'), true);`);
+    write(
+      name,
+      `<?php $${variable} = json_decode(base64_decode('${Buffer.from(JSON.stringify(value)).toString("base64")}'), true);`,
+    );
   async function makeKey() {
     const keys = await generateKeyPair({ commonName: "SimpleSAMLphp", now: Date.now() });
     write("idp.key", keys.privateKey);
