@@ -24,9 +24,11 @@ const fetchFrom = (url: string, headers: Record<string, string | string[] | unde
 /** A minimal forward auth proxy, so that the demo needs neither nginx nor Caddy. */
 export function startProxy(verifyUrl: string, upstream: SmallServer): Promise<SmallServer> {
   return serveOnLoopback(async ({ url, method, headers }, response) => {
-    const verdict = await fetchFrom(`${verifyUrl}&cookie=own&redirect=true`, {
+    const verdict = await fetchFrom(`${verifyUrl}&cookie=own&config=4&redirect=true`, {
       ...Object.fromEntries(
-        Object.entries(headers).filter(([name]) => /^(cookie|accept|accept-language|sec-fetch-.*)$/.test(name)),
+        Object.entries(headers).filter(([name]) =>
+          /^(cookie|authorization|gatehouse-token|accept|accept-language|sec-fetch-.*)$/.test(name),
+        ),
       ),
       "x-original-url": `http://${headers.host}${url}`,
       "x-forwarded-method": method,

@@ -78,6 +78,6 @@ export async function openApplication(ref: SessionRef | null, name: string): Pro
   const application =
     session && applicationsOf(await accountView(session.accountId)).find((each) => each.name === name);
   if (!application) return;
-  if (!application.oidc) recordUse(application, true);
+  if (!application.oidc) recordUse(application, true, "4");
   admit(session, application, application.oidc ? "oidc" : "forward-auth");
 }

@@ -62,7 +62,13 @@ export async function addApplications(api: Api, address: string): Promise<Record
     const verifyUrl = `${address}/controller/auth/verify?accountName=default&app=${slug}`;
     // They run on another host, to show that they need no shared domain with Gatehouse.
     urls[name] = `http://127.0.0.1:${(await startProxy(verifyUrl, await startSampleApplication(name))).port}`;
-    await api.must("POST", "/applications", { slug, name, url: urls[name], roles: [role] });
+    await api.must("POST", "/applications", {
+      slug,
+      name,
+      url: urls[name],
+      roles: [role],
+      allowTokens: slug === "wiki",
+    });
   }
   return urls;
 }
