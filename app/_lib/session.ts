@@ -3,16 +3,23 @@ import { cache } from "react";
 import { auth } from "@/auth";
 import type { Actor } from "@/lib/accounts/actor";
 import { canRead } from "@/lib/accounts/actor";
+import { confirmedView, findView } from "@/lib/accounts/view";
 import { noteConsoleUse } from "@/lib/activity/application-use";
 import { BASE_PATH, queryString } from "@/lib/platform/urls";
+import type { SessionRef } from "@/lib/sign-in/sessions/cookies";
 import { findLiveOrEnrolling, findSession, type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
 import { requestedUrl } from "./requested-url";
 
-export const currentSession = cache(async (): Promise<Session | null> => findSession((await auth())?.ref ?? null));
+/** A page often loads just after a save, which may have gone to another instance. */
+async function confirmedRef(): Promise<SessionRef | null> {
+  const ref = (await auth())?.ref;
+  return ref && (await findView(ref.accountId, confirmedView)) ? ref : null;
+}
+
+export const currentSession = cache(async (): Promise<Session | null> => findSession(await confirmedRef()));
 
 /** Only for the page and the operations that set up a required second factor. */
-export const currentOrEnrollingSession = async (): Promise<Session | null> =>
-  findLiveOrEnrolling((await auth())?.ref ?? null);
+export const currentOrEnrollingSession = async (): Promise<Session | null> => findLiveOrEnrolling(await confirmedRef());
 
 /** Someone who must first sign in or set up a second factor goes to that page, and comes back here afterwards. */
 export async function requireSession(): Promise<Session> {

@@ -1,6 +1,7 @@
 // Each process caches what it needs of an account, and polls the account's revision a few times a second while it has
 // requests. That keeps forward auth cheap, and makes a change take effect on every instance within a second.
 
+import { setTimeout } from "node:timers/promises";
 import type { AccountRules, CachedIdp } from "@/lib/accounts/access/rules";
 import { loadRules } from "@/lib/accounts/access/rules";
 import type { Row, Tx } from "@/lib/database/client";
@@ -8,7 +9,7 @@ import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
 import type { Brand } from "@/lib/platform/brand";
 import { NO_BRAND } from "@/lib/platform/brand";
-import { shared } from "@/lib/platform/runtime";
+import { runtime, shared } from "@/lib/platform/runtime";
 import type { ServiceProviderUrls } from "@/lib/platform/urls";
 import { publicUrl, serviceProviderUrls } from "@/lib/platform/urls";
 import type { SamlSettings } from "@/lib/saml/settings";
@@ -120,20 +121,39 @@ function poll(id: string, entry: CacheEntry): Promise<AccountView> {
   return entry.poll;
 }
 
-/** Rejects unless the database has confirmed the view in the last 400 ms, so that everything using it fails closed. */
-export async function accountView(id: string): Promise<AccountView> {
+function entryOf(id: string): CacheEntry {
   const entry = cache().get(id) ?? { confirmedAt: -Infinity };
   cache().set(id, entry);
-  const now = performance.now();
+  return entry;
+}
+
+/** Rejects unless the database has confirmed the view in the last 400 ms, so that everything using it fails closed. */
+export async function accountView(id: string): Promise<AccountView> {
+  const [entry, now] = [entryOf(id), performance.now()];
   // A poll that was already running may have stalled after its read, so another can be needed.
   while (!entry.view || now - entry.confirmedAt > TRUST_FOR_MS) await poll(id, entry);
   if (now - entry.confirmedAt > POLL_AFTER_MS && !entry.poll) poll(id, entry).catch(() => {});
   return entry.view;
 }
 
-/** The same, but null if the account has been deleted. */
-export const findView = (id: string): Promise<AccountView | null> =>
-  accountView(id).catch((error: unknown) => (isDeletedAccount(error) ? null : Promise.reject(error)));
+/** Like `accountView`, but it has every change that was committed before this call, also by another instance. */
+export async function confirmedView(id: string): Promise<AccountView> {
+  const [entry, now] = [entryOf(id), performance.now()];
+  while (!entry.view || entry.confirmedAt < now) await poll(id, entry);
+  return entry.view;
+}
+
+/**
+ * Resolves once no other instance can use a view from before this call. A browser that is redirected to an application
+ * arrives sooner than that, perhaps at another instance.
+ */
+export async function untilOtherInstancesKnow(): Promise<void> {
+  if (runtime().config.postgresUrl) await setTimeout(TRUST_FOR_MS);
+}
+
+/** The view, or null if the account has been deleted. */
+export const findView = (id: string, read = accountView): Promise<AccountView | null> =>
+  read(id).catch((error: unknown) => (isDeletedAccount(error) ? null : Promise.reject(error)));
 
 /** For `loadIdps`, which then need not parse unchanged settings again. */
 export const cachedIdps = (id: string): CachedIdp[] | undefined => cache().get(id)?.view?.idps;

@@ -116,6 +116,35 @@ test("changes on one reach the sessions that the other has cached", async () => 
   }
 });
 
+test("the next request sees a change at once, although it goes to the other", async () => {
+  await connect(api, SETTINGS);
+  const other = apiClient(two.address, api.credentials);
+  const member = (nameId, browser) => signIn(one, { nameId, browser, attributes: { groups: ["g"] } });
+  const statusAtTwo = async (jar) => (await verify(at(two, { jar }), "&app=app")).status;
+  // Each round first has the other instance cache what is about to change.
+  for (let round = 0; round < 3; round++) {
+    const name = `Company ${round}`;
+    await other.must("GET", "/branding");
+    await api.must("PUT", "/branding", { name, signInLabel: null, help: null });
+    expect((await other.must("GET", "/branding")).name, "by a token").toBe(name);
+
+    const browser = await member(`switch-${round}`);
+    await at(two, browser).open("/controller");
+    await api.must("PUT", "/branding", { name: `${name} Ltd`, signInLabel: null, help: null });
+    expect((await at(two, browser).open("/controller")).text, "on a page").toContain(`${name} Ltd`);
+
+    const first = new Map(browser.jar);
+    expect(await statusAtTwo(first)).toBe(200);
+    await member(`someone-else-${round}`, browser);
+    expect(await statusAtTwo(first), "after signing in as someone else").toBe(401);
+
+    const second = new Map(browser.jar);
+    expect(await statusAtTwo(second)).toBe(200);
+    await browser.open("/controller/logout", { method: "POST", headers: { origin: env.GATEHOUSE_URL } });
+    expect(await statusAtTwo(second), "after logout").toBe(401);
+  }
+});
+
 test("wrong guesses are counted across both", async () => {
   const guesses = Array.from({ length: 8 }, (_, n) =>
     submitLogin(new HttpBrowser((n % 2 ? one : two).address), { username: "admin", password: "wrong" }),

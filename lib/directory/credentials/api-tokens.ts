@@ -4,7 +4,7 @@ import { decideForUser } from "@/lib/accounts/access/facts";
 import { endApiTokens } from "@/lib/accounts/access/revoke";
 import { type Actor, actorName, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { changeAccount } from "@/lib/accounts/change";
-import { accountView } from "@/lib/accounts/view";
+import { confirmedView } from "@/lib/accounts/view";
 import type { Tx } from "@/lib/database/client";
 import { db, type Row } from "@/lib/database/client";
 import { actorOf, currentRights, withRightsCheck } from "@/lib/directory/rights";
@@ -133,7 +133,8 @@ export async function tokenActor(token: string): Promise<Actor> {
   const row = await db().apiToken.findUnique({ where: { hash: sha256(token) }, include: { user: true } });
   if (!row || (row.expiresAt && row.expiresAt <= new Date()))
     throw new ApiError("unauthenticated", "The API token is unknown, has expired or has ended.");
-  const account = await accountView(row.accountId);
+  // A script often reads what it has just written, which may have gone to another instance.
+  const account = await confirmedView(row.accountId);
   const accessOf = async (id: string): Promise<ConsoleAccess> =>
     (await decideForUser(db(), account, id))?.consoleAccess ?? "none";
   await requireCreatorRights(row, async (id) => (await accessOf(id)) === "full");

@@ -34,6 +34,7 @@ import {
   insertSession,
   previousSession,
   SESSION_LIFETIME,
+  untilPreviousIsCurrent,
 } from "@/lib/sign-in/sessions/sessions";
 import { knownBrowserCookie, knownBrowserId } from "./known-browser";
 import {
@@ -169,6 +170,7 @@ export async function openLocalSession(
   if (!opened) return refuseDisabled(user, caller);
   const { session, announce } = opened;
   announce();
+  await untilPreviousIsCurrent(previous);
   return {
     kind: "signed-in",
     session,

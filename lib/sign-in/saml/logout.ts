@@ -2,7 +2,14 @@
 
 import { activeSaml } from "@/lib/accounts/identity-provider";
 import { currentKey, openKey } from "@/lib/accounts/keys";
-import { type AccountView, accountView, idpWithId, urlsFor, withIdp } from "@/lib/accounts/view";
+import {
+  type AccountView,
+  accountView,
+  idpWithId,
+  untilOtherInstancesKnow,
+  urlsFor,
+  withIdp,
+} from "@/lib/accounts/view";
 import { Json } from "@/lib/database/json-columns";
 import type { Caller } from "@/lib/platform/caller";
 import { logFailure } from "@/lib/platform/failure";
@@ -46,6 +53,7 @@ export async function logOut(
 ): Promise<Outgoing> {
   const other = await endSession(applicationSessionRef(caller.cookies));
   const session = (await endSession(consoleRef)) ?? other;
+  if (session) await untilOtherInstancesKnow();
   const view = session && (await accountView(session.accountId));
   const account = view && withIdp(view, idpWithId(view, session.identityProviderId));
   const saml = account && activeSaml(account.idp);

@@ -7,7 +7,15 @@ import { endSessions } from "@/lib/accounts/access/revoke";
 import type { Actor } from "@/lib/accounts/actor";
 import { decideFactor, type FactorVerdict } from "@/lib/accounts/local-login-policy";
 import { vouchesForRouted } from "@/lib/accounts/migration-routing";
-import { type AccountView, accountView, findView, idpWithId, isUpToDate, markStale } from "@/lib/accounts/view";
+import {
+  type AccountView,
+  accountView,
+  findView,
+  idpWithId,
+  isUpToDate,
+  markStale,
+  untilOtherInstancesKnow,
+} from "@/lib/accounts/view";
 import type { Row, Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { Json } from "@/lib/database/json-columns";
@@ -231,4 +239,9 @@ export async function endSession(ref: SessionRef | null): Promise<Row.Session | 
 export async function previousSession({ cookies }: Caller): Promise<Row.Session | null> {
   const ref = applicationSessionRef(cookies) ?? consoleSessionRef(cookies);
   return ref && db().session.findUnique({ where: { id: ref.id } });
+}
+
+/** Applications still have the cookie of a browser's previous session, which must show what this sign-in has changed. */
+export async function untilPreviousIsCurrent(previous: Row.Session | null): Promise<void> {
+  if (previous && previous.expiresAt > new Date()) await untilOtherInstancesKnow();
 }
