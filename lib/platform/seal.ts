@@ -29,6 +29,7 @@ export type Purpose =
   | "second-step"
   | "server-actions"
   | "setup-link"
+  | "shown-refusal"
   | "totp"
   | "totp-enrolment";
 

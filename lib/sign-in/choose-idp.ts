@@ -74,8 +74,9 @@ export function signInUrlFor(account: AccountView, idp: CachedIdp | undefined, q
 
 const lastIdpName = ({ id }: AccountView): string => cookieName(`idp-${id}`);
 
-export const lastIdpCookie = (account: AccountView): Cookie =>
-  cookie(lastIdpName(account), account.idp.slug, 365 * DAY);
+/** Set only once a sign-in has succeeded, so that the login page does not lead back to an IdP that refused the person. */
+export const lastIdpCookies = (account: AccountView): Cookie[] =>
+  account.idps.length > 1 ? [cookie(lastIdpName(account), account.idp.slug, 365 * DAY)] : [];
 
 export const lastIdpIn = (account: AccountView, cookies: Caller["cookies"]): string | undefined =>
   cookies[lastIdpName(account)];

@@ -46,7 +46,7 @@ async function refuseFormat(request: Request, cause: string, status?: number): P
   const named = await findAccount(queryOf(request).get("accountName"));
   const account = named && withIdpNamed(named, queryOf(request).get("idp"));
   const caller = callerOf(request.headers);
-  return refusalPage(await refuseBeforeValidation(account, "format", cause, caller), caller, status);
+  return refusalPage(await refuseBeforeValidation(account, "format", cause, caller), caller, { status });
 }
 
 const ARTIFACT = "HTTP-Artifact (SAMLart)";

@@ -11,6 +11,7 @@ import { completeSignIn, findPendingSignIn, refusePendingSignIn } from "@/lib/si
 import type { Redirect } from "@/lib/sign-in/saml/pending-sign-in";
 import type { FailedSignIn } from "@/lib/sign-in/saml/refusal";
 import { isRefused } from "@/lib/sign-in/saml/refusal";
+import { shownRefusalCookie } from "@/lib/sign-in/saml/reloaded-refusal";
 import { resumeAfterRepeat } from "@/lib/sign-in/saml/repeated-response";
 
 const respond = (outcome: FailedSignIn | Redirect, caller: Caller): Response =>
@@ -32,5 +33,7 @@ export const GET = pageRoute(async (request) => {
   if (isRefused(pending)) return refusalPage(pending, caller);
 
   const refuse = (error: unknown): Promise<FailedSignIn | Redirect> => refusePendingSignIn(pending, error, caller);
-  return respond(await completeSignIn(pending, caller).catch(refuse), caller);
+  const outcome = await completeSignIn(pending, caller).catch(refuse);
+  if (!isRefused(outcome)) return respond(outcome, caller);
+  return refusalPage(outcome, caller, { cookies: [shownRefusalCookie(pending.row.id, outcome)] });
 });

@@ -7,7 +7,7 @@ import { redirect, toResponse } from "@/lib/platform/http/reply";
 import { callerOf, queryOf } from "@/lib/platform/http/request";
 import { pageRoute } from "@/lib/platform/http/route";
 import { publicUrl } from "@/lib/platform/urls";
-import { findRequestedIdp, lastIdpCookie } from "@/lib/sign-in/choose-idp";
+import { findRequestedIdp } from "@/lib/sign-in/choose-idp";
 import { startSignIn } from "@/lib/sign-in/saml/start";
 
 export const GET = pageRoute(async (request) => {
@@ -29,6 +29,6 @@ export const GET = pageRoute(async (request) => {
   });
   return forward(outgoing, {
     language: caller.language,
-    cookies: [cookie, loop?.cookie ?? [], account.idps.length > 1 ? lastIdpCookie(account) : []].flat(),
+    cookies: [cookie, loop?.cookie ?? []].flat(),
   });
 });

@@ -33,7 +33,14 @@ import { fromNow } from "@/lib/platform/time";
 import { publicUrl } from "@/lib/platform/urls";
 import { wrongIssuer } from "@/lib/saml/checks/parties";
 import { FailedCheck } from "@/lib/saml/definitions/check";
-import { browserOf, endSession, insertSession, previousSession } from "@/lib/sign-in/sessions/sessions";
+import { lastIdpCookies } from "@/lib/sign-in/choose-idp";
+import {
+  browserOf,
+  endSession,
+  insertSession,
+  previousSession,
+  untilPreviousIsCurrent,
+} from "@/lib/sign-in/sessions/sessions";
 import { NO_HISTORY } from "./checks";
 import { countLateRefusal, countUnknownUser } from "./count-refusal";
 import type { Redirect } from "./pending-sign-in";
@@ -50,8 +57,9 @@ import {
 import type { PendingRow } from "./queries";
 import { consumePendingSignIn, currentIdpVersion, upsertLastAssertion, usedMessageWithReturnUrl } from "./queries";
 import type { FailedSignIn } from "./refusal";
-import { refuse, refuseBeforeValidation } from "./refusal";
-import { browserKeyOf, readRequestId, startedByThisBrowser } from "./request-id";
+import { failedSignIn, refuse, refuseBeforeValidation } from "./refusal";
+import { shownRefusal } from "./reloaded-refusal";
+import { browserKeyOf, readRequestId, startedByThisBrowser, viewOfRequest } from "./request-id";
 import { restartUrl } from "./start";
 import { updateUserFromAssertion } from "./store-assertion";
 import { recordAcceptance, recordRehearsal } from "./update-health";
@@ -91,13 +99,13 @@ export async function findPendingSignIn(id: string, caller: Caller): Promise<Sig
   const pending = await pendingSignInFor(id, caller);
   if (pending) return pending;
   const row = /^[\w-]{43}$/.test(id) ? await usedMessageWithReturnUrl(id) : undefined;
+  const request = readRequestId(row?.requestId);
+  const account =
+    (request && (await viewOfRequest(request))) ?? (row ? await accountView(row.accountId) : await findAccount(null));
+  const shown = shownRefusal(id, caller);
+  if (account && shown) return failedSignIn(account, shown, row?.requestId);
   const cause = `The browser came back from the ACS without the cookie given there, or a second time. Allow cookies for ${runtime().config.url}. ${START_AGAIN}`;
-  return refuseBeforeValidation(
-    row ? await accountView(row.accountId) : await findAccount(null),
-    "request",
-    cause,
-    caller,
-  );
+  return { ...(await refuseBeforeValidation(account, "request", cause, caller)), next: row?.returnUrl ?? null };
 }
 
 /** A refusal because the browser lacks the request's cookie. */
@@ -207,10 +215,11 @@ async function openSession(pending: SignInToComplete, caller: Caller): Promise<{
 
   // Someone else's session would otherwise stay open in the applications.
   if (previous?.userId !== user.id) await endSession(previous);
+  await untilPreviousIsCurrent(previous);
 
   return {
     url: pending.next ?? row.returnUrl ?? publicUrl(),
-    cookies: sessionCookies(session, pending.sessionEnd, row.id),
+    cookies: [...sessionCookies(session, pending.sessionEnd, row.id), ...lastIdpCookies(account)],
   };
 }
 

@@ -1,4 +1,5 @@
 import { idpParameter } from "@/lib/accounts/identity-provider";
+import { hasLeftFor } from "@/lib/accounts/migration-routing";
 import type { AccountView } from "@/lib/accounts/view";
 import { type Lockout, recordRefusal } from "@/lib/activity/sign-in-log";
 import type { Conflict } from "@/lib/database/json-columns";
@@ -25,6 +26,8 @@ export interface FailedSignIn {
   autoRedirect?: boolean;
   /** Whether the login page offers a choice of IdPs. */
   severalIdps?: boolean;
+  /** The IdP that a migration moves people to from this one. Those who have moved can be refused here. */
+  successor?: { name: string; slug: string };
 }
 
 export const isRefused = (outcome: object): outcome is FailedSignIn => "kind" in outcome && outcome.kind === "refused";
@@ -75,16 +78,27 @@ export async function refuse(
   const userMessage = context.unsignedCbc
     ? GENERIC
     : (USER_MESSAGES[firstFailure(checks)?.id ?? "format"] ?? UNVERIFIED);
+  return failedSignIn(account, { userMessage, reference }, context.requestId);
+}
+
+/** What the refusal page needs. It logs nothing. */
+export async function failedSignIn(
+  account: AccountView,
+  shown: Pick<FailedSignIn, "userMessage" | "reference">,
+  requestId: string | null | undefined,
+): Promise<FailedSignIn> {
+  const offered = offeredIdps(account);
+  const successor = offered.find((idp) => !idp.hidden && hasLeftFor(account.idp, idp));
   return {
     kind: "refused",
-    userMessage,
-    reference,
+    ...shown,
     accountName: account.name,
     brand: account.brand,
     idp: idpParameter(account.idp),
     autoRedirect: account.idp.saml?.autoRedirect,
-    severalIdps: offeredIdps(account).length > 1,
-    next: await returnUrlOf(context.requestId),
+    severalIdps: offered.length > 1,
+    successor: successor && { name: successor.name, slug: successor.slug },
+    next: await returnUrlOf(requestId),
   };
 }
 
