@@ -15,7 +15,9 @@ import { TIME_COLUMN } from "@/components/table/time-column";
 import { apiRequest } from "@/components/ui/api-request";
 import { Badge } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/card";
+import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
 import { IfWritable } from "@/components/ui/read-only";
 import type { SignIn } from "@/lib/activity/sign-in-log";
 import { KINDS, REFUSAL_HELP } from "./kinds";
@@ -77,7 +79,7 @@ const columnsFor = (idps: IdpChoice[]): Column<SignIn>[] => [
   TIME_COLUMN,
 ];
 
-function Details({ id, reference, address, verified, provider, conflict, checks }: SignIn): ReactNode {
+function Details({ id, username, reference, address, verified, provider, conflict, checks }: SignIn): ReactNode {
   return (
     <>
       <p className="text-help text-soft">
@@ -86,6 +88,14 @@ function Details({ id, reference, address, verified, provider, conflict, checks 
           <>
             {" "}
             · from <span className="literal text-ink">{address}</span>
+          </>
+        )}
+        {verified && username && (
+          <>
+            {" · "}
+            <Link className="link" href={toAdmin("users", { q: username })}>
+              Find the user
+            </Link>
           </>
         )}
       </p>

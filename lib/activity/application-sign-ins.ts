@@ -3,13 +3,13 @@
 import { z } from "zod";
 import { ACCESS_REASONS } from "@/lib/accounts/access/decide";
 import { type Actor, requireReader } from "@/lib/accounts/actor";
+import { textOrPerson } from "@/lib/accounts/former-names";
 import { accountView } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import { logFailure } from "@/lib/platform/failure";
 import { listCsv } from "@/lib/platform/http/csv";
 import { CONSOLE } from "@/lib/platform/names";
 import { type Page, toPage } from "@/lib/platform/paging";
-import { searchable } from "@/lib/platform/text";
 import { line } from "@/lib/platform/validate";
 import { storeApplicationUse, VIAS } from "./application-use";
 import { idRange, logQuerySchema, scanLog } from "./log-query";
@@ -61,7 +61,7 @@ export async function listApplicationSignIns(actor: Actor, query: Query): Promis
       applicationId: applicationId ? undefined : { not: CONSOLE.id },
       via,
       reason: allowed === undefined ? undefined : allowed ? "allowed" : { not: "allowed" },
-      search: q ? { contains: searchable(q) } : undefined,
+      ...(await textOrPerson(accountId, q)),
     },
   );
   const entries = rows.map(({ accountId: _, key: __, search: ___, at, ...row }) => ({

@@ -32,20 +32,20 @@ export const auditEntrySchema = z.object({
 });
 export type AuditEntry = z.infer<typeof auditEntrySchema>;
 
-const whereOf = ({ accountId }: Actor, query: LogQuery): Row.Prisma.AuditEntryWhereInput => ({
+const whereOf = async ({ accountId }: Actor, query: LogQuery): Promise<Row.Prisma.AuditEntryWhereInput> => ({
   accountId,
   id: idRange(query),
-  AND: auditSearch(query.q),
+  AND: await auditSearch(accountId, query.q),
 });
 
 export async function countAudit(actor: Actor, query: LogQuery): Promise<number> {
   requireReader(actor);
-  return db().auditEntry.count({ where: whereOf(actor, query) });
+  return db().auditEntry.count({ where: await whereOf(actor, query) });
 }
 
 export async function listAudit(actor: Actor, query: LogQuery): Promise<Page<AuditEntry>> {
   requireReader(actor);
-  const rows = await db().auditEntry.findMany(logPage(query, whereOf(actor, query)));
+  const rows = await db().auditEntry.findMany(logPage(query, await whereOf(actor, query)));
   const entries = rows.map(({ id, at, actor, via, tokenCreatedBy, action, target, targetProvider, before, after }) => ({
     id,
     at: at.toISOString(),

@@ -1,6 +1,7 @@
 // Finds audit entries by the words that the list shows. Those are not stored, so they are looked up in the labels first.
 
 import { ACTION_LABELS, type ActionLabel, TARGET_LABELS, VIA_LABELS } from "@/lib/accounts/audit-labels";
+import { usernamesOfPeopleNamed } from "@/lib/accounts/former-names";
 import type { Row } from "@/lib/database/client";
 import { fold, searchable } from "@/lib/platform/text";
 
@@ -37,8 +38,10 @@ function showing(word: string): Where {
   };
 }
 
-/** An entry must have every word, in any of its columns. */
-export function auditSearch(q: string): Where[] {
+/** An entry must have every word, in any of its columns, or be about the person whom `q` names. */
+export async function auditSearch(accountId: string, q: string): Promise<Where[]> {
   const words = fold(q).split(/\s+/).filter(Boolean);
-  return words.length > MAX_WORDS ? [{ search: { contains: searchable(q) } }] : words.map(showing);
+  const AND = words.length > MAX_WORDS ? [{ search: { contains: searchable(q) } }] : words.map(showing);
+  const usernames = await usernamesOfPeopleNamed(accountId, q);
+  return usernames.length > 0 ? [{ OR: [{ AND }, { target: { in: usernames } }] }] : AND;
 }

@@ -168,7 +168,7 @@ async function whereOf(
 ): Promise<Row.Prisma.SignInWhereInput> {
   const { outcome, provider, cause, identityProvider: idp } = query;
   const identityProviderId = idp ? (await viewFor({ accountId, idp })).idp.id : undefined;
-  const AND = [signInSearch(query.q), query.user ? await ofUser(accountId, query.user) : {}];
+  const AND = [await signInSearch(accountId, query.q), query.user ? await ofUser(accountId, query.user) : {}];
   return { accountId, identityProviderId, outcome, provider, cause, id: idRange(query), AND };
 }
 

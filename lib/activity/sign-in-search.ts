@@ -2,6 +2,7 @@
 
 import { nameAtIdp } from "@/lib/accounts/access/facts";
 import { usersWithIdentities } from "@/lib/accounts/access/queries";
+import { isUsernameKey, usernameIn, usernamesOfPeopleNamed } from "@/lib/accounts/former-names";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { requireFound } from "@/lib/platform/api-error";
@@ -15,9 +16,17 @@ const AFTER_USERNAME = " ____-____ ";
 /** These stand in many entries, so part of one, as "ted" is of "accepted", is looked for only in usernames. */
 const COMMON_WORDS = ["accepted", "refused", "disabled", "deactivated"];
 
-export function signInSearch(q: string): Where {
-  const text = searchable(q);
-  if (!text) return {};
+const named = (username: string): Where => ({ search: { startsWith: searchable(username) + AFTER_USERNAME } });
+
+/** Also finds a person under their other names, and a reference that was quoted without its hyphen. */
+export async function signInSearch(accountId: string, q: string): Promise<Where> {
+  if (!searchable(q)) return {};
+  const halves = /^([a-z\d]{4}) ?([a-z\d]{4})$/i.exec(q.trim())?.slice(1);
+  const byReference = halves ? [{ reference: halves.join("-").toUpperCase() }] : [];
+  return { OR: [withText(searchable(q)), ...byReference, ...(await usernamesOfPeopleNamed(accountId, q)).map(named)] };
+}
+
+function withText(text: string): Where {
   const isInsideWord = COMMON_WORDS.some((word) => word.includes(text) && !word.startsWith(text));
   const found = { search: { contains: isInsideWord ? `${text}%${AFTER_USERNAME}` : text } };
   // A resolved conflict keeps its search text.
@@ -32,11 +41,14 @@ export async function ofUser(accountId: string, id: string): Promise<Where> {
     (await usersWithIdentities(db(), [id])).find((each) => each.accountId === accountId),
     "user",
   );
-  const named = (username: string): Where => ({ search: { startsWith: searchable(username) + AFTER_USERNAME } });
   const kinds = ["oidc", "forward-auth", "console", ...(user.provider === "local" ? ["local"] : [])];
   const atIdps = user.identities.map((identity) => ({
     identityProviderId: identity.identityProviderId,
     ...named(nameAtIdp(user, identity).username),
   }));
-  return { OR: [{ provider: { in: kinds }, ...named(user.username) }, ...atIdps] };
+  // An IdP that they have moved away from can give their old name to nobody else.
+  const left = (await db().previousIdentifier.findMany({ where: { userId: id, moved: true } }))
+    .filter(({ key }) => isUsernameKey(key))
+    .map(({ identityProviderId, key }) => ({ identityProviderId, ...named(usernameIn(key)) }));
+  return { OR: [{ provider: { in: kinds }, ...named(user.username) }, ...atIdps, ...left] };
 }

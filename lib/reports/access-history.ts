@@ -2,6 +2,7 @@
 
 import { z } from "zod";
 import { type Actor, requireReader } from "@/lib/accounts/actor";
+import { textOrPerson } from "@/lib/accounts/former-names";
 import { completeHistory } from "@/lib/accounts/history/catch-up";
 import { idRange, logQuerySchema, scanLog } from "@/lib/activity/log-query";
 import { db, type Row } from "@/lib/database/client";
@@ -11,7 +12,7 @@ import { logFailure } from "@/lib/platform/failure";
 import { listCsv } from "@/lib/platform/http/csv";
 import { idAt } from "@/lib/platform/ids";
 import { toPage } from "@/lib/platform/paging";
-import { fold, quote, searchable } from "@/lib/platform/text";
+import { fold, quote } from "@/lib/platform/text";
 import { line } from "@/lib/platform/validate";
 
 type Where = Row.Prisma.AccessChangeWhereInput;
@@ -163,7 +164,7 @@ async function describe(accountId: string, rows: Row.AccessChange[]): Promise<Ac
 
 async function pageOf(accountId: string, query: HistoryQuery): Promise<Omit<HistoryPage, "complete">> {
   const { q, user: userId, change, cause, sort, limit } = query;
-  const scanned = { change, cause, search: q ? { contains: searchable(q) } : undefined };
+  const scanned = { change, cause, ...(await textOrPerson(accountId, q)) };
   const found = new Map<string, Row.AccessChange>();
   for (const filter of await filtersOf(accountId, query)) {
     const indexed = { accountId, userId, AND: [{ id: idRange(query) }, filter] };

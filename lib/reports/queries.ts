@@ -19,6 +19,8 @@ export function commonestCauses(accountId: string, fromId: string, limit: number
 
 interface SnapshotQuery {
   search: string;
+  /** Users who match whatever `search` is. */
+  named: string[];
   afterId: string;
   userId?: string;
   take: number;
@@ -34,7 +36,7 @@ const WINDOW = 5000;
 export async function snapshotsAt(
   accountId: string,
   at: Date,
-  { search, afterId, userId, take }: SnapshotQuery,
+  { search, named, afterId, userId, take }: SnapshotQuery,
 ): Promise<{ rows: Row.AccessSnapshot[]; last: string | undefined }> {
   const [edge] = await select<{ userId: string }>(db())`
     SELECT "userId" FROM "AccessSnapshot" WHERE "accountId" = ${accountId} AND "userId" > ${afterId}
@@ -43,7 +45,8 @@ export async function snapshotsAt(
   // COALESCE keeps the database on the primary key, which has the order that is needed.
   const rows = await select<Row.AccessSnapshot>(db())`
     SELECT * FROM "AccessSnapshot" WHERE "accountId" = ${accountId} AND "userId" BETWEEN ${from} AND ${to}
-      AND "userId" || '' > ${afterId} AND "at" <= ${at} AND COALESCE("until" > ${at}, TRUE) AND "search" LIKE ${`%${search}%`}
+      AND "userId" || '' > ${afterId} AND "at" <= ${at} AND COALESCE("until" > ${at}, TRUE) 
+      AND ("search" LIKE ${`%${search}%`} OR "userId" IN (${["", ...named]}))
     ORDER BY "userId", "number" DESC LIMIT ${take}`;
   return { rows, last: userId ? undefined : (rows[take - 1] ?? edge)?.userId };
 }

@@ -1,20 +1,11 @@
 // The form in which PreviousIdentifier stores an identifier: its kind, a space and its value.
 
+import { usernameKeys } from "@/lib/accounts/former-names";
 import type { Row } from "@/lib/database/client";
 import { sha256 } from "@/lib/platform/ids";
-import { fold, visibleKey } from "@/lib/platform/text";
+import { fold } from "@/lib/platform/text";
 import { asKnownAtIdp } from "./linked";
 import type { SamlUser } from "./records";
-
-const NAME_PREFIX = "name ";
-
-export const isUsernameKey = (key: string): boolean => key.startsWith(NAME_PREFIX);
-export const usernameIn = (key: string): string => key.slice(NAME_PREFIX.length);
-
-/** With and without its invisible characters. */
-export const usernameKeys = (name: string): string[] => [
-  ...new Set([NAME_PREFIX + fold(name), NAME_PREFIX + visibleKey(name)]),
-];
 
 /** An immutable ID together with its Issuer and attribute. */
 export const immutableIdKey = (immutableKey: string): string => `id ${immutableKey}`;

@@ -2,10 +2,11 @@
 // Someone who signs in under a new name before SCIM has sent that name gets a second user, called a duplicate here.
 // A duplicate is the same person, so it is deactivated and reactivated together with the provisioned user.
 
+import { usernameKeys } from "@/lib/accounts/former-names";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
 import { fold } from "@/lib/platform/text";
-import { identifiersOf, keysAtIdp, usernameKeys } from "./identifier-keys";
+import { identifiersOf, keysAtIdp } from "./identifier-keys";
 import { asKnownAtIdp, isNamedElsewhere } from "./linked";
 import { usersKnownAs } from "./previous-identifiers";
 import { previousHolders, usersNamed } from "./queries";

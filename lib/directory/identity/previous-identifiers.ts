@@ -2,11 +2,12 @@
 // someone who is disabled or deprovisioned cannot come back as a new user under any of them. reservations.ts reads them.
 
 import { setImmediate } from "node:timers/promises";
+import { isUsernameKey, usernameIn, usernameKeys } from "@/lib/accounts/former-names";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
 import { CHUNK, upsertRows } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
-import { allKeys, identifiersOf, isIdKey, isUsernameKey, usernameIn, usernameKeys } from "./identifier-keys";
+import { allKeys, identifiersOf, isIdKey } from "./identifier-keys";
 import { asKnownAtIdp } from "./linked";
 import { previousHolders, setMoved } from "./queries";
 import type { SamlUser, UserRecord } from "./records";

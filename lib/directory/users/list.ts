@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
+import { formerHolders } from "@/lib/accounts/former-names";
 import { accountView } from "@/lib/accounts/view";
 import { db, type Row } from "@/lib/database/client";
 import { inChunks } from "@/lib/database/sql";
@@ -23,15 +24,18 @@ type UserQuery = z.output<typeof userQuerySchema>;
 
 const IDS_PER_QUERY = 500;
 
-function whereOf(
+async function whereOf(
   { accountId }: Actor,
   { q, provider, disabled, identityProvider: slug, inactiveDays }: UserQuery,
-): Where {
+): Promise<Where> {
   const identities = slug ? { some: { identityProvider: { slug }, movedAs: null } } : undefined;
   const AND = inactiveDays
     ? { OR: [{ lastSignInAt: null }, { lastSignInAt: { lt: fromNow(-inactiveDays * DAY) } }] }
     : [];
-  return { accountId, provider, disabled, identities, AND, search: q ? { contains: searchable(q) } : undefined };
+  const OR = q
+    ? [{ search: { contains: searchable(q) } }, { id: { in: await formerHolders(accountId, q.trim()) } }]
+    : undefined;
+  return { accountId, provider, disabled, identities, AND, OR };
 }
 
 /** The positions in the index of the groups that have this name or ID. SCIM may know one by both. */
@@ -87,7 +91,7 @@ async function pageOfUsers(actor: Actor, query: UserQuery, holders: IndexedUser[
   const { limit, cursor, sort } = query;
   const account = await accountView(actor.accountId);
   const order = userOrder(sort);
-  const where = { ...whereOf(actor, query), ...(cursor && order.after(cursor)) };
+  const where = { ...(await whereOf(actor, query)), ...(cursor && order.after(cursor)) };
   const take = limit + 1;
   const rows = await (holders
     ? firstAmong(holders, where, order, take)
@@ -105,7 +109,7 @@ export async function listUsers(actor: Actor, query: UserQuery): Promise<Page<Us
 export async function countUsers(actor: Actor, query: UserQuery): Promise<number> {
   requireReader(actor);
   const { q, provider, disabled } = query;
-  const where = whereOf(actor, query);
+  const where = await whereOf(actor, query);
   const holders = await holdersOf(actor, query);
   if (!holders) return db().user.count({ where });
   const ids = holders

@@ -3,6 +3,7 @@ import { liveSessions } from "@/lib/accounts/access/epoch";
 import { endSessions, revokeAfterPasswordChange } from "@/lib/accounts/access/revoke";
 import { type Actor, requireAdmin, requireReader, responsibleUserId } from "@/lib/accounts/actor";
 import { type Change, changeAccount, changeUser } from "@/lib/accounts/change";
+import { formerHolders } from "@/lib/accounts/former-names";
 import { accountView } from "@/lib/accounts/view";
 import { difference } from "@/lib/activity/difference";
 import { db, type Row, type Tx } from "@/lib/database/client";
@@ -23,7 +24,7 @@ import { deleteUserRecord, updateUserRecord } from "@/lib/directory/identity/sto
 import { requireFreeUsername, requireNotAnotherIdps } from "@/lib/directory/identity/uniqueness";
 import { invalid, requireFound } from "@/lib/platform/api-error";
 import { etagOfFields, requireEtag } from "@/lib/platform/etag";
-import { fold, quote } from "@/lib/platform/text";
+import { fold, quote, quoteAll } from "@/lib/platform/text";
 import { addUser } from "./create";
 import { describeUser, type User } from "./describe";
 import { requireLocalAdministrator } from "./last-administrator";
@@ -38,8 +39,11 @@ export async function requireUser(client: Tx, actor: Actor, id: string): Promise
 export async function userNamed({ accountId }: Actor, username: string, provider?: string): Promise<UserRecord> {
   const where = { accountId, provider, usernameKey: fold(username) };
   const [user] = await findUsers(db(), { where, orderBy: { provider: "desc" } });
-  if (!user) throw invalid({ path: "username", message: `There is no user ${quote(username)}.` });
-  return user;
+  if (user) return user;
+  const id = { in: await formerHolders(accountId, username) };
+  const renamed = await findUsers(db(), { where: { accountId, provider, id } });
+  const hint = renamed.length > 0 ? ` That was a name of ${quoteAll(renamed.map((each) => each.username))}.` : "";
+  throw invalid({ path: "username", message: `There is no user ${quote(username)}.${hint}` });
 }
 
 export async function getUser(actor: Actor, id: string): Promise<User> {

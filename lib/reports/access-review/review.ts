@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
+import { peopleNamed } from "@/lib/accounts/former-names";
 import { completeHistory } from "@/lib/accounts/history/catch-up";
 import { accountView } from "@/lib/accounts/view";
 import { storeApplicationUse } from "@/lib/activity/application-use";
@@ -117,6 +118,7 @@ export async function openReview(actor: Actor, query: ReviewQuery): Promise<Revi
   const at = query.at ? await pastTime(actor, query.at) : null;
   const source = await sourceAt(actor, at);
   const targets = targetsOf(source, query);
+  const filter = { ...query, named: await peopleNamed(accountId, query.q) };
   const unusedSince = query.unusedDays && (at?.getTime() ?? Date.now()) - query.unusedDays * DAY;
   const isWanted = ({ lastUsedAt }: Access): boolean =>
     !unusedSince || !lastUsedAt || Date.parse(lastUsedAt) < unusedSince;
@@ -125,7 +127,7 @@ export async function openReview(actor: Actor, query: ReviewQuery): Promise<Revi
     // It starts just before the cursor's user, whose remaining applications belong on this page.
     let after = targets.length > 0 ? cursor.split(".")[0]?.slice(0, -1) : undefined;
     for (; after !== undefined; await setImmediate()) {
-      const { holders, last } = await source.holders(query, after, BATCH_SIZE);
+      const { holders, last } = await source.holders(filter, after, BATCH_SIZE);
       const ids = holders.filter(({ roles }) => roles.length > 0).map(({ id }) => id);
       const uses = await usesOf(accountId, ids, at);
       yield holders

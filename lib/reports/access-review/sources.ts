@@ -41,6 +41,8 @@ export interface Holder
 
 export interface Filter {
   q: string;
+  /** The ids of the people whom `q` names, perhaps by a name that they had at another time. */
+  named: string[];
   user?: string;
 }
 
@@ -103,8 +105,9 @@ export async function presentSource(account: AccountView): Promise<Source> {
       roles,
       allowedSince: since.get(id) ?? new Map(),
     })),
-    async holders({ q, user }, afterId, take) {
-      const where = { accountId: account.id, id: { gt: afterId, equals: user }, search: { contains: searchable(q) } };
+    async holders({ q, named, user }, afterId, take) {
+      const OR = [{ search: { contains: searchable(q) } }, { id: { in: named } }];
+      const where = { accountId: account.id, id: { gt: afterId, equals: user }, OR };
       const rows = await findUsers(db(), { where, orderBy: { id: "asc" }, take });
       const snapshots = await currentSnapshots(
         db(),
@@ -125,8 +128,14 @@ export async function pastSource(accountId: string, at: Date): Promise<Source> {
   const catalog = await loadCatalog({ accountId, ...heldAt(at) });
   return {
     targets: catalog.targets,
-    async holders({ q, user }, afterId, take) {
-      const { rows, last } = await snapshotsAt(accountId, at, { search: searchable(q), afterId, userId: user, take });
+    async holders({ q, named, user }, afterId, take) {
+      const { rows, last } = await snapshotsAt(accountId, at, {
+        search: searchable(q),
+        named,
+        afterId,
+        userId: user,
+        take,
+      });
       const holders = rows
         .filter(({ userId }, index) => userId !== rows[index - 1]?.userId)
         .map(
