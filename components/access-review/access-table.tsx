@@ -78,7 +78,7 @@ const columnsFor = (isPast: boolean): Column<Access>[] => [
     labelled: true,
     cell: ({ lastUsedAt, lastUsedOrLater }) => (
       <>
-        <Time at={lastUsedAt} never="No use logged" />
+        <Time at={lastUsedAt} never={isPast ? "None logged by then" : "No use logged"} />
         {lastUsedOrLater && " or later"}
       </>
     ),

@@ -12,6 +12,10 @@ export interface ReasonContext {
   idp?: string;
   /** The groups that are mapped to an allowed role at that IdP. */
   groups?: string[];
+  /** Their own groups that have no mapping there. */
+  unmapped?: string[];
+  /** Set for a SAML user who has never signed in. */
+  neverSignedIn?: boolean;
 }
 
 type Audience = "administrator" | "log";
@@ -51,10 +55,17 @@ const WORDS: Record<Exclude<AccessReason, "allowed">, Words> = {
   },
   "missing-role": {
     administrator(context) {
-      const { groups = [] } = context;
+      const { groups = [], unmapped = [], neverSignedIn, idp = "" } = context;
       const fix =
         groups.length > 0 ? `Add them to one of the groups ${quoteAll(groups)} at the IdP, or assign` : "Assign";
-      return `It needs one of the roles ${needed(context)}, and they have ${held(context)}. ${fix} them a role on their page.`;
+      return [
+        `It needs one of the roles ${needed(context)}, and they have ${held(context)}.`,
+        neverSignedIn && "They have never signed in, so the groups of their first sign-in may still give them one.",
+        `${fix} them a role on their page.`,
+        unmapped.length > 0 && `These groups of theirs have no mapping at ${quote(idp)}: ${quoteAll(unmapped)}.`,
+      ]
+        .filter(Boolean)
+        .join(" ");
     },
     log: (context) =>
       `${context.application?.name} needs one of the roles ${needed(context)}, but ${quote(context.username)} has ${held(context)}. Assign them one, or change "Allowed roles".`,

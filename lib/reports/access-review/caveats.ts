@@ -37,3 +37,9 @@ export async function applicationChangesAround(
   });
   return entries.map((entry) => ({ at: entry.at.toISOString(), name: entry.name }));
 }
+
+/** How many SAML users may have groups that Gatehouse has not been told of. */
+export function countNeverSignedIn(accountId: string): Promise<number> {
+  const identities = { some: { inactive: false } };
+  return db().user.count({ where: { accountId, provider: "saml", lastSignInAt: null, disabled: false, identities } });
+}

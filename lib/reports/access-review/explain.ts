@@ -29,7 +29,16 @@ function whyNot(account: AccountView, application: Target, user: User, reason: A
   const idp = user.provider === "saml" ? withIdpNamed(account, user.access.identityProvider)?.idp : undefined;
   const rows = idp?.saml?.mappings.filter(({ roles }) => roles.some((role) => application.roles.includes(role))) ?? [];
   const groups = rows.map(({ group }) => group);
-  return refusalText(reason, "administrator", { ...user, application, idp: idp?.name, groups });
+  const unmapped = idp ? user.groups.filter((group) => !idp.policy.rolesOf(group)) : [];
+  const neverSignedIn = idp && !user.lastSignInAt;
+  return refusalText(reason, "administrator", {
+    ...user,
+    application,
+    idp: idp?.name,
+    groups,
+    unmapped,
+    neverSignedIn,
+  });
 }
 
 export const explanationSchema = z.object({ mayEnter: z.boolean(), code: z.enum(ACCESS_REASONS), reason: z.string() });

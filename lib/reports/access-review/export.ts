@@ -32,6 +32,8 @@ export async function accessCsv(actor: Actor, query: ReviewQuery): Promise<Respo
     for await (const batch of review.batches())
       yield batch.map((access) => Object.values(columns).map((cell) => cell(access)));
   }
-  const name = review.at ? `access-review-as-of-${review.at.toISOString().slice(0, 10)}-exported` : "access-review";
+  const slug = review.applications.find(({ id, slug }) => [id, slug].includes(query.application ?? ""))?.slug;
+  const asOf = review.at && `as-of-${review.at.toISOString().slice(0, 16).replace(":", "")}Z-exported`;
+  const name = ["access-review", slug?.replace("@", ""), asOf].filter(Boolean).join("-");
   return csvResponse(name, Object.keys(columns), rows());
 }

@@ -14,9 +14,9 @@ import { Notice, NoticeList } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { accountView } from "@/lib/accounts/view";
 import { type ApiError, isApiError } from "@/lib/platform/api-error";
-import { quote } from "@/lib/platform/text";
+import { count, quote } from "@/lib/platform/text";
 import { DAY } from "@/lib/platform/time";
-import { applicationChangesAround } from "@/lib/reports/access-review/caveats";
+import { applicationChangesAround, countNeverSignedIn } from "@/lib/reports/access-review/caveats";
 import { historyStart, openReview, pageOfReview, reviewQuerySchema } from "@/lib/reports/access-review/review";
 
 export const metadata: Metadata = { title: "Access review" };
@@ -57,6 +57,7 @@ export default async function AccessReviewPage(props: WithQuery): Promise<ReactN
   const isOpen = review !== false && !isApiError(review);
   const all = isOpen ? review.applications : (await accountView(actor.accountId)).applications;
   const applications = applicationOptions(all);
+  const neverSignedIn = filter.at ? 0 : await countNeverSignedIn(actor.accountId);
   const began = <Time at={start.toISOString()} />;
   const failure = isOpen ? undefined : review ? notCovered(review, began) : unreadable(filter.at);
   return (
@@ -82,6 +83,12 @@ export default async function AccessReviewPage(props: WithQuery): Promise<ReactN
       {isOpen && filter.unusedDays && Number(review.at ?? Date.now()) - filter.unusedDays * DAY < Number(start) && (
         <Notice tone="warn">
           The log of use begins on {began}, so it may not cover all of those {filter.unusedDays} days.
+        </Notice>
+      )}
+      {neverSignedIn > 0 && (
+        <Notice tone="info">
+          {count(neverSignedIn, "SAML user has", "SAML users have")} never signed in. The groups that a first sign-in
+          brings may give more access than is listed here.
         </Notice>
       )}
       {!filter.at && <Explain applications={applications} />}
