@@ -5,10 +5,10 @@ import { Card, Facts } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
 import { toAdmin } from "@/components/ui/paths";
 import { ShowMore } from "@/components/ui/show-more";
-import { count } from "@/lib/platform/text";
 import type { RoleDetails } from "@/lib/reports/role-usage";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
 import type { Mapping } from "@/lib/role-mapping/schemas";
+import { Holders } from "./holders";
 
 const MATCHES = { wildcard: " (wildcard)", dn: " (DN)" };
 
@@ -38,12 +38,7 @@ function Source({
 
 /** Who has a role, what it opens, and where it comes from. */
 export function RoleSummary({ role }: { role: RoleDetails }): ReactNode {
-  const { name, holders, allowedBy, sources, consoleAccess } = role;
-  const holdersLink = (
-    <Link className="link" href={toAdmin("users", { role: name })}>
-      {count(holders, "person", "people")}
-    </Link>
-  );
+  const { name, allowedBy, sources, consoleAccess } = role;
   const applications = (
     <ul className="flex flex-wrap gap-x-4 gap-y-1">
       {allowedBy.map(({ id, name: label }) => (
@@ -66,7 +61,7 @@ export function RoleSummary({ role }: { role: RoleDetails }): ReactNode {
     <Card title="Details">
       <Facts
         facts={[
-          ["Held by", holders > 0 ? holdersLink : "Nobody"],
+          ["Held by", <Holders key="holders" role={role} />],
           ["Applications", allowedBy.length > 0 ? applications : null],
           ["Console access", name === ADMIN_ROLE ? "Can make changes" : consoleAccess === "read" ? "Read-only" : null],
           ["Mappings", sources.length > 0 ? mappings : null],

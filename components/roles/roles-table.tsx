@@ -14,6 +14,7 @@ import { toAdmin } from "@/components/ui/paths";
 import { count, quoteAll } from "@/lib/platform/text";
 import type { RoleUsage } from "@/lib/reports/role-usage";
 import { ADMIN_ROLE } from "@/lib/role-mapping/names";
+import { Holders } from "./holders";
 import { RoleEditor } from "./role-editor";
 
 function DeleteRole({ role }: { role: RoleUsage }): ReactNode {
@@ -76,14 +77,7 @@ const COLUMNS: Column<RoleUsage>[] = [
     labelled: true,
     descendingFirst: true,
     sortBy: ({ holders }) => holders,
-    cell: ({ name, holders }) =>
-      holders > 0 ? (
-        <Link className="link" href={toAdmin("users", { role: name })}>
-          {count(holders, "person", "people")}
-        </Link>
-      ) : (
-        <span className="text-soft">Nobody</span>
-      ),
+    cell: (role) => <Holders role={role} />,
   },
   { id: "groups", header: "Mapped groups", cell: ({ groups }) => <Badges names={groups} max={3} none="No group" /> },
   {

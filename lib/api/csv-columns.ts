@@ -37,6 +37,7 @@ export const ROLE_COLUMNS: CsvColumns<RoleUsage> = {
   "Mapped groups": ({ groups }) => list(groups),
   Default: ({ isDefault }) => yesOrNo(isDefault),
   Applications: ({ applications }) => list(applications),
+  "Holders locked out": ({ lockedOutHolders }) => `${lockedOutHolders}`,
 };
 
 export const TOKEN_COLUMNS: CsvColumns<ApiToken> = {

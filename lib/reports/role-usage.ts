@@ -12,6 +12,8 @@ import type { Mapping } from "@/lib/role-mapping/schemas";
 /** A role with everything that uses it. */
 export const roleUsageSchema = roleSchema.extend({
   holders: z.number(),
+  /** Those of the holders who cannot sign in, so that the role gives them nothing for now. */
+  lockedOutHolders: z.number(),
   groups: z.array(z.string()),
   isDefault: z.boolean(),
   applications: z.array(z.string()),
@@ -25,15 +27,20 @@ export async function roleUsage(actor: Actor, q = ""): Promise<RoleUsage[]> {
   );
   const account = await accountView(actor.accountId);
   const mappings = account.idps.flatMap(({ saml }) => saml?.mappings ?? []);
-  const holders = new Map<string, number>();
+  const [holders, lockedOut] = [new Map<string, number>(), new Map<string, number>()];
   const index = await membershipIndex(actor.accountId);
   const decisionOf = decisionLookup(index, account);
   for (const user of index.users.values()) {
-    for (const name of decisionOf(user).roleNames) holders.set(name, (holders.get(name) ?? 0) + 1);
+    const { roleNames, allowed } = decisionOf(user);
+    for (const name of roleNames) {
+      holders.set(name, (holders.get(name) ?? 0) + 1);
+      if (!allowed) lockedOut.set(name, (lockedOut.get(name) ?? 0) + 1);
+    }
   }
   return roles.map((role) => ({
     ...role,
     holders: holders.get(role.name) ?? 0,
+    lockedOutHolders: lockedOut.get(role.name) ?? 0,
     groups: [...new Set(mappings.filter((mapping) => mapping.roles.includes(role.name)).map(({ group }) => group))],
     isDefault: account.idps.some(({ policy }) => policy.defaultRoles.includes(role.name)),
     applications: applicationsOf(account)
