@@ -16,7 +16,7 @@ import { OfAccount } from "@/components/ui/tab-account";
 import { mayOpen } from "@/lib/accounts/access/decide";
 import { canRead } from "@/lib/accounts/actor";
 import { applicationsOf, tokenApplications } from "@/lib/accounts/registered-applications";
-import { accountView } from "@/lib/accounts/view";
+import { accountView, idpWithId } from "@/lib/accounts/view";
 import { listApplicationTokens } from "@/lib/applications/tokens/manage";
 import { decisionOf, withGroupNames } from "@/lib/directory/users/describe";
 import { urgentAttentionItems } from "@/lib/reports/attention";
@@ -29,7 +29,8 @@ import { sessionActor } from "@/lib/sign-in/sessions/sessions";
 export const generateMetadata = async (): Promise<Metadata> => ({ title: (await pageText())("home.title") });
 
 export default async function HomePage(): Promise<ReactNode> {
-  const actor = sessionActor(await requireSession());
+  const session = await requireSession();
+  const actor = sessionActor(session);
   const user = await ownUser(actor);
   const account = await accountView(actor.accountId);
   const t = await pageText();
@@ -46,6 +47,7 @@ export default async function HomePage(): Promise<ReactNode> {
         <Home
           t={t}
           user={withGroupNames(user, account)}
+          idpName={idpWithId(account, session.identityProviderId).name}
           applications={applicationsOf(account).filter((each) => mayOpen(decisionOf(user), each))}
           suggestSaml={actor.admin && !account.idps.some(({ active }) => active)}
         />
@@ -62,7 +64,7 @@ export default async function HomePage(): Promise<ReactNode> {
           applications={tokenApplications(account, decisionOf(user)).map(({ slug, name }) => ({ slug, name }))}
           isSaml={user.provider === "saml"}
         />
-        <OwnSessions sessions={await listOwnSessions(actor)} />
+        <OwnSessions sessions={await listOwnSessions(actor)} isSaml={user.provider === "saml"} />
         <HelpLine brand={account.brand} />
         <LanguageLinks menu={await pageLanguageMenu()} />
       </Main>

@@ -17,7 +17,7 @@ function clientText(t: Text, client: string | null): string {
   return t("sessions.from", { client: system ? t("sessions.on", { browser: name, system }) : name, address });
 }
 
-export function OwnSessions({ sessions }: { sessions: OwnSession[] }): ReactNode {
+export function OwnSessions({ sessions, isSaml }: { sessions: OwnSession[]; isSaml: boolean }): ReactNode {
   const t = useTranslations();
   const end = (id: string): ReactNode => (
     <Confirm
@@ -27,7 +27,8 @@ export function OwnSessions({ sessions }: { sessions: OwnSession[] }): ReactNode
       action={t("sessions.endIt")}
       request={apiRequest("DELETE /me/sessions/{id}", { params: { id } })}
     >
-      {t("sessions.endEffect")}
+      <p>{t("sessions.endEffect")}</p>
+      {isSaml && <p>{t("sessions.endAtIdp")}</p>}
     </Confirm>
   );
   return (

@@ -38,11 +38,14 @@ function Applications({ t, applications }: { t: Text; applications: Application[
 export function Home({
   t,
   user,
+  idpName,
   applications,
   suggestSaml,
 }: {
   t: Text;
   user: User;
+  /** The IdP that this session came through. */
+  idpName: string;
   applications: Application[];
   suggestSaml: boolean;
 }): ReactNode {
@@ -86,7 +89,7 @@ export function Home({
               [t("login.username"), user.username],
               [t("home.email"), user.email],
               [t("home.account"), user.account],
-              [t("home.method"), local ? t("home.localLogin") : "SAML"],
+              [t("home.method"), local ? t("home.localLogin") : idpName],
               [
                 t("home.groups"),
                 user.groups.length > 0 ? <Badges key="groups" names={user.groups} max={12} more={more} /> : null,

@@ -30,7 +30,7 @@ const applications = (grants: UserAccess["oidcGrants"]): string[] => grants.map(
 
 /** What disabling or deleting the user leaves to the administrator. */
 export function LeftToDo({ user, access }: { user: User; access: UserAccess }): ReactNode {
-  const { oidcGrants, scimTokens, passwordsSet, sameNamedUsers, tokensWithoutCreator } = access;
+  const { oidcGrants, scimTokens, passwordsSet, sameNamedUsers, namesakes, tokensWithoutCreator } = access;
   const isAdministrator = user.roles.some(({ name }) => name === ADMIN_ROLE);
   return (
     <Lines
@@ -45,7 +45,7 @@ export function LeftToDo({ user, access }: { user: User; access: UserAccess }): 
           passwordsSet.map(({ username }) => username),
           (list) => `Reset the local passwords that they set: ${list}.`,
         ),
-        ...sameNamedUsers.map(
+        ...[...sameNamedUsers, ...namesakes].map(
           ({ username, provider }) =>
             `Disable the ${provider === "saml" ? "SAML" : "local"} user ${quoteAll([username])} too, if that is the same person.`,
         ),
@@ -53,8 +53,8 @@ export function LeftToDo({ user, access }: { user: User; access: UserAccess }): 
           applications(oidcGrants.filter(({ backchannelLogout }) => !backchannelLogout)),
           (list) => `Sign them out of ${list}. Without back-channel logout, an application keeps its own session.`,
         ),
-        // A disabled user's grants are gone, so the applications can no longer be named.
-        user.disabled && "Sign them out of each OpenID Connect application that has no back-channel logout.",
+        // A locked-out user's grants are gone, so the applications can no longer be named.
+        !user.access.allowed && "Sign them out of each OpenID Connect application that has no back-channel logout.",
         isAdministrator &&
           tokensWithoutCreator > 0 &&
           `Review ${count(tokensWithoutCreator, "API or SCIM token")} with no recorded creator.`,

@@ -43,7 +43,16 @@ export function UserAccess({
       done="Their sessions have ended."
       request={apiRequest("DELETE /users/{id}/sessions", { params: { id: user.id } })}
     >
-      They are signed out everywhere within a second, and may sign in again. Their API and application tokens go on.
+      <p>
+        They are signed out of Gatehouse and its applications within a second, and may sign in again. Their API and
+        application tokens go on.
+      </p>
+      {user.provider === "saml" && (
+        <p>
+          A browser that is still signed in at the IdP gets back in without a password. For a lost device, end their
+          sessions at the IdP first.
+        </p>
+      )}
     </Confirm>
   );
   const newest = sessionCount > SESSIONS_SHOWN ? `, the newest ${SESSIONS_SHOWN} shown` : "";

@@ -1,10 +1,13 @@
 import type { ReactNode } from "react";
 import { apiRequest } from "@/components/ui/api-request";
 import { Confirm } from "@/components/ui/confirm";
+import { Link } from "@/components/ui/navigation";
 import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import type { User } from "@/lib/directory/users/describe";
-import { quoteAll } from "@/lib/platform/text";
+import { quote, quoteAll } from "@/lib/platform/text";
+import type { UserAccess } from "@/lib/reports/user-access";
 
 function HeldRoles({ user: { id, username, heldRoles } }: { user: User }): ReactNode {
   const roles = quoteAll(heldRoles, 20);
@@ -47,15 +50,39 @@ function HeldRoles({ user: { id, username, heldRoles } }: { user: User }): React
 
 interface UserNoticesProps {
   user: User;
-  accessDeniedAt: string | null;
+  access: UserAccess;
   /** The IdP whose groups count. */
   idpName: string;
 }
 
 /** Notices about automatic changes to the user's access. */
-export function UserNotices({ user, accessDeniedAt, idpName }: UserNoticesProps): ReactNode {
+export function UserNotices({ user, access, idpName }: UserNoticesProps): ReactNode {
+  const { accessDeniedAt, deactivatedBy, sameNamedUsers, namesakes } = access;
+  const isLockedOut = user.disabled || deactivatedBy.length > 0;
+  const others = isLockedOut ? [...sameNamedUsers, ...namesakes] : [];
   return (
     <>
+      {deactivatedBy.map(({ name, at }) => (
+        <Notice key={name} tone="warn">
+          {quote(name)} has deactivated or deleted this user by SCIM, so they cannot sign in, and their roles give them
+          nothing.
+          {at && (
+            <>
+              {" "}
+              Its last change to them was on <Time at={at} />.
+            </>
+          )}
+        </Notice>
+      ))}
+      {others.map(({ id, username }) => (
+        <Notice key={id} tone="warn">
+          The user{" "}
+          <Link className="link" href={toAdmin(`users/${id}`)}>
+            {username}
+          </Link>{" "}
+          has the same name or address, and still has access. If that is the same person, disable that user too.
+        </Notice>
+      ))}
       {user.disabledReason && (
         <Notice tone="warn">
           Gatehouse disabled this user automatically. {user.disabledReason} Choose Enable below to let them in.

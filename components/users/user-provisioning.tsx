@@ -7,6 +7,8 @@ import type { User } from "@/lib/directory/users/describe";
 export function UserProvisioning({ user: { provisioning } }: { user: User }): ReactNode {
   if (!provisioning) return null;
   const { active, userName, externalId, groups, changedAt } = provisioning;
+  // A linked user may be managed only by their other IdP, which a notice names.
+  if (!userName && !changedAt && groups.length === 0) return null;
   return (
     <Card
       title="Managed by the IdP"

@@ -141,11 +141,12 @@ export function UserSignIn({ user, access, passkeys, tokens, isSelf }: UserSignI
           </ActionRow>
         )}
         <ActionRow
-          title={user.disabled ? "This user is disabled" : readOnly ? "This user is enabled" : "Disable this user"}
+          title={user.disabled ? "This user is disabled" : readOnly ? "This user is not disabled" : "Disable this user"}
           action={toggle}
         >
           A disabled user cannot sign in.
-          {user.disabled && <LeftToDo user={user} access={access} />}
+          {user.access.reason === "deactivated" && " They cannot sign in anyway, because an IdP has deactivated them."}
+          {(user.disabled || user.access.reason === "deactivated") && <LeftToDo user={user} access={access} />}
         </ActionRow>
         <IfWritable>
           <ActionRow title="Delete this user" action={remove}>

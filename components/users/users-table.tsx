@@ -89,7 +89,7 @@ export function UsersTable({
       label: "Status",
       options: [
         ["", "Any status"],
-        ["false", "Enabled"],
+        ["false", "Not disabled"],
         ["true", "Disabled"],
       ],
     },

@@ -6,7 +6,7 @@ import { withIdpsOn } from "@/lib/accounts/access/rules";
 import type { Actor } from "@/lib/accounts/actor";
 import { requireReader } from "@/lib/accounts/actor";
 import { applicationsOf } from "@/lib/accounts/registered-applications";
-import { accountView } from "@/lib/accounts/view";
+import { accountView, idpWithId } from "@/lib/accounts/view";
 import { sessionsByApplication } from "@/lib/applications/oidc/queries";
 import { applicationTokenSchema, liveApplicationTokens } from "@/lib/applications/tokens/manage";
 import { db, type Row } from "@/lib/database/client";
@@ -47,6 +47,10 @@ export const userAccessSchema = z.object({
   passwordsSet: z.array(otherUserSchema),
   /** Other users with access who have this user's username, or a previous one, and may be the same person. */
   sameNamedUsers: z.array(otherUserSchema),
+  /** Up to ten more with access who have this user's display name or address, such as a duplicate at another IdP. */
+  namesakes: z.array(otherUserSchema),
+  /** The names of the IdPs that have deactivated them by SCIM, and when each last changed them. */
+  deactivatedBy: z.array(z.object({ name: z.string(), at: z.string().nullable() })),
   /** When an assertion failed the SAML Access Attribute, if none has been accepted since. */
   accessDeniedAt: z.string().nullable(),
 });
@@ -88,6 +92,8 @@ async function countSessions(accountId: string, userId: string): Promise<number>
   return new Set(rows.map(browserOf)).size;
 }
 
+const MAX_NAMESAKES = 10;
+
 export async function userAccess(actor: Actor, id: string): Promise<UserAccess> {
   requireReader(actor);
   const user = await requireUser(db(), actor, id);
@@ -97,21 +103,24 @@ export async function userAccess(actor: Actor, id: string): Promise<UserAccess> 
     where: { AND: [unexpired, { OR: [{ userId: id }, { creatorId: id }] }] },
     orderBy: { id: "desc" },
   });
-  const rules = withIdpsOn(await accountView(accountId));
-  const others = async (where: Row.Prisma.UserWhereInput): Promise<OtherUser[]> => {
+  const account = await accountView(accountId);
+  const rules = withIdpsOn(account);
+  const others = async (where: Row.Prisma.UserWhereInput, take?: number): Promise<OtherUser[]> => {
     const users = await db().user.findMany({
       where: { ...where, accountId, id: { not: id } },
       select: { id: true, username: true, provider: true },
       orderBy: { usernameKey: "asc" },
+      take,
     });
     const ids = users.map((other) => other.id);
     const decisions = await decideForUsers(db(), rules, ids);
     return users.filter((other) => decisions.get(other.id)?.allowed);
   };
-  const { identityProviderId } = (await decideForUser(db(), await accountView(accountId), id)) ?? {};
-  const identity = await db().identity.findFirst({
-    where: { userId: id, identityProviderId: identityProviderId ?? "" },
-  });
+  const { identityProviderId } = (await decideForUser(db(), account, id)) ?? {};
+  const identities = await db().identity.findMany({ where: { userId: id } });
+  const identity = identities.find((each) => each.identityProviderId === identityProviderId);
+  const { displayName, emailKey } = user;
+  const alike = [displayName ? { displayName } : [], emailKey ? { emailKey } : []].flat();
   const names = [user.identity?.pendingUsernameKey ?? [], await usernamesEverHeld(db(), user)].flat();
   return {
     sessionCount: await countSessions(accountId, id),
@@ -125,6 +134,13 @@ export async function userAccess(actor: Actor, id: string): Promise<UserAccess> 
       (await db().scimToken.count({ where: { identityProvider: { accountId }, creatorId: null, revoked: false } })),
     passwordsSet: await others({ provider: "local", credential: { passwordSetBy: id } }),
     sameNamedUsers: await others({ usernameKey: { in: names } }),
+    namesakes: await others({ OR: alike, usernameKey: { notIn: names } }, MAX_NAMESAKES),
+    deactivatedBy: identities
+      .filter(({ inactive }) => inactive)
+      .map((each) => ({
+        name: idpWithId(account, each.identityProviderId).name,
+        at: each.scimUpdatedAt?.toISOString() ?? null,
+      })),
     accessDeniedAt: identity?.accessDeniedAt?.toISOString() ?? null,
   };
 }

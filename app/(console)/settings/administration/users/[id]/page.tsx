@@ -47,7 +47,7 @@ export default async function UserPage({ params }: WithId): Promise<ReactNode> {
       parents={[["Users", "users"]]}
       badges={<UserBadges user={user} idps={await idpChoices(actor)} />}
     >
-      <UserNotices user={user} accessDeniedAt={access.accessDeniedAt} idpName={idpName} />
+      <UserNotices user={user} access={access} idpName={idpName} />
       <UserProfile user={withGroupNames(user, account)} />
       <UserProvisioning user={user} />
       <UserRoles
