@@ -103,6 +103,12 @@ function FinishEffects(finish: FinishImpact): ReactNode {
           To move them too, stay live until they have signed in at {newName}.
         </p>
       )}
+      {finish.unprovisioned > 0 && (
+        <Notice tone="warn">
+          {oldName} can no longer deprovision {people(finish.unprovisioned)} by SCIM afterwards, and {newName} has not
+          provisioned them. Until it does, you must disable those who leave yourself.
+        </Notice>
+      )}
       {finish.duplicates > 0 && (
         <Notice tone="warn">
           {count(finish.duplicates, "probable duplicate")} can no longer be merged afterwards.

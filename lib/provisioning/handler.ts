@@ -1,5 +1,6 @@
 // Handles one SCIM request (RFC 7644): authenticates it, routes it, and formats the response or error.
 
+import { isUsernameKey, usernameIn } from "@/lib/accounts/former-names";
 import type { Tx } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { ERROR_STATUS, messageOf } from "@/lib/platform/api-error";
@@ -65,6 +66,15 @@ async function bodyOf(request: Request): Promise<unknown> {
 const wrongMethod = ({ request, path }: Call): ScimError =>
   new ScimError(405, `${quote(path)} does not take ${request.method}.`);
 
+async function whyMissing(tx: Tx, { client, id = "" }: Call): Promise<string> {
+  const where = { identityProviderId: client.idp.id, userId: id, moved: true };
+  const keys = /^\w+$/.test(id) ? (await tx.previousIdentifier.findMany({ where })).map(({ key }) => key) : [];
+  const name = keys.find(isUsernameKey);
+  return name
+    ? `${quote(usernameIn(name))} has moved to another identity provider. If they have left, disable them in Gatehouse.`
+    : "If it was deleted here, have the IdP provision it again.";
+}
+
 async function answerFor<Row extends { id: string }>(
   type: ResourceType<Row>,
   attributes: Attribute[],
@@ -78,12 +88,8 @@ async function answerFor<Row extends { id: string }>(
     (await type.show(client, rows, selection)).map(selection.apply);
   const find = async (tx: Tx): Promise<Row> => {
     const row = /^\w+$/.test(id ?? "") && (await type.find(tx, client.idp, id ?? ""));
-    if (!row)
-      throw new ScimError(
-        404,
-        `There is nothing at ${quote(path)}. If it was deleted here, have the IdP provision it again.`,
-      );
-    return row;
+    if (row) return row;
+    throw new ScimError(404, `There is nothing at ${quote(path)}. ${await whyMissing(tx, call)}`);
   };
 
   if (id === undefined && method === "GET") {

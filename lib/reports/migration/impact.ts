@@ -42,6 +42,8 @@ export type EndingImpact = z.infer<typeof endingImpactSchema>;
 export const finishImpactSchema = endingImpactSchema.extend({
   leftBehind: peopleSchema,
   duplicates: z.number(),
+  /** Linked users whom only the old IdP manages by SCIM. No IdP can deprovision them until the new one provisions them. */
+  unprovisioned: z.number(),
   /** With `routeSignIns`, the new IdP's domains afterwards, if it gains any. */
   domains: z.array(z.string()),
 });
@@ -120,6 +122,12 @@ async function openMigration(actor: Actor, slug: string): Promise<MigrationScope
   return { ...scope, old: requireFound(scope.old, "identity provider") };
 }
 
+function countManagedOnlyBy(old: CachedIdp, idp: CachedIdp): Promise<number> {
+  const unmanaged = { identityProviderId: idp.id, scimResource: null };
+  const where = { identityProviderId: old.id, scimResource: { not: null }, inactive: false };
+  return db().identity.count({ where: { ...where, user: { identities: { some: unmanaged } } } });
+}
+
 export async function finishImpact(actor: Actor, slug: string): Promise<FinishImpact> {
   const scope = await openMigration(actor, slug);
   const [{ old, migration }, { idp }] = [scope, scope.account];
@@ -130,6 +138,7 @@ export async function finishImpact(actor: Actor, slug: string): Promise<FinishIm
     ...(await endingOf(actor, scope, linked, [old, idp])),
     leftBehind: people(leftBehind),
     duplicates: new Set((await findDuplicateUsers(scope, newUsers)).map(({ user }) => user.id)).size,
+    unprovisioned: await countManagedOnlyBy(old, idp),
     domains: domains.length > idp.domains.length ? domains : [],
   };
 }
