@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { type Actor, operator } from "@/lib/accounts/actor";
 import { writeAudit } from "@/lib/accounts/audit";
-import { beginHistory } from "@/lib/accounts/history/track";
+import { beginHistory, setCause } from "@/lib/accounts/history/track";
 import { DEFAULT_IDP } from "@/lib/accounts/identity-provider";
 import { KEY_USES, newKey } from "@/lib/accounts/keys";
 import { db, isUniqueViolation, type Tx } from "@/lib/database/client";
@@ -46,6 +46,7 @@ export async function insertAccount(
     await tx.key.createMany({ data: keys });
     await writeAudit(tx, operator(id, via), { action: "account.create", target: name, before: null, after: { name } });
     await beginHistory(tx, id);
+    setCause(tx, id, "manual", operator(id, via));
     await then?.(tx, operator(id, via));
   });
 }
