@@ -29,13 +29,13 @@ async function whereOf(
   { q, provider, disabled, identityProvider: slug, inactiveDays }: UserQuery,
 ): Promise<Where> {
   const identities = slug ? { some: { identityProvider: { slug }, movedAs: null } } : undefined;
-  const AND = inactiveDays
-    ? { OR: [{ lastSignInAt: null }, { lastSignInAt: { lt: fromNow(-inactiveDays * DAY) } }] }
-    : [];
-  const OR = q
-    ? [{ search: { contains: searchable(q) } }, { id: { in: await formerHolders(accountId, q.trim()) } }]
-    : undefined;
-  return { accountId, provider, disabled, identities, AND, OR };
+  const AND: Where[] = [];
+  if (inactiveDays) AND.push({ OR: [{ lastSignInAt: null }, { lastSignInAt: { lt: fromNow(-inactiveDays * DAY) } }] });
+  if (q)
+    AND.push({
+      OR: [{ search: { contains: searchable(q) } }, { id: { in: await formerHolders(accountId, q.trim()) } }],
+    });
+  return { accountId, provider, disabled, identities, AND };
 }
 
 /** The positions in the index of the groups that have this name or ID. SCIM may know one by both. */
