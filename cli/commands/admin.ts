@@ -33,6 +33,10 @@ export async function accountCreate(name: string, { admin }: { admin: string }):
   if (runtime().config.firstAdmin) await ensureFirstAccount();
   await requireRightSecret();
   await createAccount({ name, username: admin, password: await readPassword() });
+  if ((await db().account.count()) === 2)
+    process.stderr.write(
+      "Restart any server that runs without GATEHOUSE_MULTI_TENANT=true, with it. Every account's IdP must then send the attribute accountName.\n",
+    );
   return `Created the account ${quote(name)} with the administrator ${quote(admin)}.`;
 }
 

@@ -32,12 +32,16 @@ export async function findEvenIfDisabled(name: string | null | undefined): Promi
 async function lookUp(nameKey: string): Promise<AccountView | null> {
   // The name may have passed to a new account.
   knownIds().delete(nameKey);
-  if (nameKey ? !accountNameSchema.safeParse(nameKey).success : runtime().config.multiTenant) return null;
+  const { multiTenant } = runtime().config;
+  if (nameKey ? !accountNameSchema.safeParse(nameKey).success : multiTenant) return null;
+  // A command can add an account while a single-tenant server runs. That server keeps to its own, the oldest, because it
+  // does not check which account an assertion is for.
   const row = await db().account.findFirst({
-    where: { ...(nameKey && { nameKey }), ...NOT_DELETED },
-    select: { id: true },
+    where: { ...(multiTenant && { nameKey }), ...NOT_DELETED },
+    select: { id: true, nameKey: true },
+    orderBy: { createdAt: "asc" },
   });
-  if (!row) return null;
+  if (!row || (nameKey && row.nameKey !== nameKey)) return null;
   knownIds().set(nameKey, row.id);
   return findView(row.id);
 }
