@@ -137,7 +137,12 @@ export function AuthenticationForm({
                 {stored ? (
                   <SectionIndex />
                 ) : (
-                  <ServiceProviderStep marker={step(2)} urls={status.serviceProvider} preset={preset} />
+                  <ServiceProviderStep
+                    marker={step(2)}
+                    urls={status.serviceProvider}
+                    preset={preset}
+                    accountName={accountName}
+                  />
                 )}
                 <ConfigurationSection marker={step(3)} status={status} savedLoginUrl={stored?.loginUrl} />
                 {!stored && (

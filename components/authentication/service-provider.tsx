@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { Copyable } from "@/components/ui/copy";
 import { Fold } from "@/components/ui/fold";
+import { Notice } from "@/components/ui/notice";
 import { toHelp } from "@/components/ui/paths";
 import type { Preset } from "@/lib/identity-providers/presets";
 import type { ServiceProviderUrls } from "@/lib/platform/urls";
@@ -39,12 +40,26 @@ export function MetadataDownload({ urls }: { urls: ServiceProviderUrls }): React
   );
 }
 
+/** `accountName` is null in single-tenant mode. */
+export function AccountNameAttribute({ accountName }: { accountName: string | null }): ReactNode {
+  return (
+    accountName && (
+      <Notice tone="info">
+        The IdP must also send an attribute named <span className="literal">accountName</span>, with the value{" "}
+        <span className="literal">{accountName}</span>.
+      </Notice>
+    )
+  );
+}
+
 export function ServiceProviderStep({
   marker,
   urls,
   preset,
+  accountName,
 }: {
   marker: ReactNode;
+  accountName: string | null;
   urls: ServiceProviderUrls;
   preset?: Preset | null;
 }): ReactNode {
@@ -59,6 +74,7 @@ export function ServiceProviderStep({
   return (
     <Card title="What your IdP needs" marker={marker} description={description}>
       <ServiceProviderValues urls={urls} only={["entityId", "acsUrl"]} />
+      <AccountNameAttribute accountName={accountName} />
       <Fold title="Metadata and single logout" hint="If your IdP asks for them">
         <ServiceProviderValues urls={urls} only={["metadataUrl", "logoutUrl"]} />
         <MetadataDownload urls={urls} />

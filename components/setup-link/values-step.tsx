@@ -1,9 +1,12 @@
 import type { ReactNode } from "react";
-import { MetadataDownload, ServiceProviderValues } from "@/components/authentication/service-provider";
+import {
+  AccountNameAttribute,
+  MetadataDownload,
+  ServiceProviderValues,
+} from "@/components/authentication/service-provider";
 import { Card } from "@/components/ui/card";
 import { FieldError } from "@/components/ui/field";
 import { Fold } from "@/components/ui/fold";
-import { Notice } from "@/components/ui/notice";
 import { useAnswer } from "@/components/ui/use-answer";
 import type { Preset } from "@/lib/identity-providers/presets";
 import type { Invitation } from "@/lib/setup-links/propose";
@@ -37,12 +40,7 @@ export function ValuesStep({ marker, invitation, preset }: ValuesStepProps): Rea
   return (
     <Card title="What your IdP needs" marker={marker} description={description}>
       <ServiceProviderValues urls={urls} only={["entityId", "acsUrl"]} />
-      {accountName && (
-        <Notice tone="info">
-          The IdP must also send an attribute named <span className="literal">accountName</span>, with the value{" "}
-          <span className="literal">{accountName}</span>.
-        </Notice>
-      )}
+      <AccountNameAttribute accountName={accountName} />
       <Fold title="Metadata and single logout" hint="If your IdP asks for them">
         <ServiceProviderValues urls={urls} only={["metadataUrl", "logoutUrl"]} />
         <MetadataDownload urls={urls} />
