@@ -20,10 +20,18 @@ interface Context extends ConfigurationChange {
   changed(field: string): { before: unknown; after: unknown } | undefined;
 }
 
-function aboutApplication({ action, name, changed, target }: Context): Warnings {
+function aboutApplication({ action, name, changed, current, target }: Context): Warnings {
   const { before, after } = (changed("publicPaths") ?? {}) as { before?: string[] | null; after?: string[] };
   const opened = after?.filter((path) => !before?.includes(path)) ?? [];
+  const { url, oidc } = target.configuration.applications.find(({ slug }) => slug === name) ?? {};
+  const replaced = action === "create" && current.applications.find((each) => each.url === url);
   return [
+    action === "update" &&
+      !oidc &&
+      changed("url") &&
+      `People are sent to the new URL of ${quote(name)} at once, and cannot open it until its proxy has the new configuration.`,
+    replaced &&
+      `${quote(name)} has the URL of ${quote(replaced.slug)}, but is a new application. Its proxy or client needs the new configuration.`,
     opened.length > 0 && `Anyone can open ${quoteAll(opened)} of ${quote(name)}, without signing in.`,
     changed("oidc.public")?.after === false &&
       !target.clientSecrets.has(name) &&

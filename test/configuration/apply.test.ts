@@ -244,11 +244,24 @@ test.each([
     { identityProviders: [idp("new", { defaultRoles: ["Account Administrator"] })] },
     'can get "Account Administrator"',
   ],
+  [
+    "a new URL",
+    { applications: [application("wiki", ["Staff"], { url: "https://w.example.org" })] },
+    "until its proxy",
+  ],
   ["a rename of no role", { roles: [{ name: "New", renamedFrom: "Stafff" }] }, 'no role "Stafff" to rename'],
   ["a webhook that would be refused", { alerts: { url: "http://hooks.example.org/" } }, "No alert is sent"],
   ["a shorter retention", { retention: { days: 7 } }, "older than 7 days are deleted"],
 ])("the plan warns of %s", async (_, file, warning) => {
   expect((await plan(file)).warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test("the plan warns that another slug makes another application", async () => {
+  const { warnings } = await plan(
+    { applications: [{ ...application("wiki", ["Staff"]), slug: "docs" }] },
+    "?prune=true",
+  );
+  expect(warnings).toEqual([expect.stringContaining('"docs" has the URL of "wiki"')]);
 });
 
 test("SAML cannot be turned on without settings", async () => {
