@@ -72,6 +72,10 @@ test("a network failure during login loses nothing", async ({ gatehouse, visitor
   await person.submitPassword();
   await person.sees("Gatehouse could not be reached.");
   await expect(person.field("Password")).toHaveValue(gatehouse.password);
+  const down = (route) => route.fulfill({ status: 503 });
+  await person.page.route(/\/(login|healthz)/, down, { times: 2 });
+  await person.press("Sign in");
+  await person.sees("Gatehouse cannot answer just now.");
   await person.press("Sign in");
   await person.sees("Signed in as");
 });

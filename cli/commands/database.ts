@@ -24,5 +24,5 @@ export async function databaseCopy({ to }: { to: string }): Promise<string> {
       );
     },
   );
-  return `Done: ${count(rows, "row")} copied and compared. Start Gatehouse with DATABASE_URL set to that URL, and the same secret (${secretSource(config)}).`;
+  return `Done: ${count(rows, "row")} copied and compared. Start Gatehouse with DATABASE_URL set to that URL, and the same secret (${secretSource(config)}).\nA server or command that runs without DATABASE_URL still changes ${sqliteFile(config)}, and that is not copied. Move the file away once PostgreSQL is in use.`;
 }

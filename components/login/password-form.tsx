@@ -3,18 +3,26 @@ import { type ReactNode, useActionState } from "react";
 import { Button } from "@/components/ui/button";
 import { TextField } from "@/components/ui/field";
 import { PasswordField } from "@/components/ui/password-field";
+import { to } from "@/components/ui/paths";
 import { useHydrated } from "@/components/ui/use-hydrated";
 import { ContinueTo, RefusalNotice } from "./outcome";
 import { PasskeyButton } from "./passkey-button";
 import type { LoginAction } from "./state";
 import type { LoginWords } from "./words";
 
+/** A failed server action does not say whether the server answered, so this asks it again. */
+const causeOfFailure = ({ unavailable, unreachable }: LoginWords): Promise<string> =>
+  fetch(to("/healthz?check=read")).then(
+    ({ status }) => (status === 503 ? unavailable : unreachable),
+    () => unreachable,
+  );
+
 /** Where the request fails, the form stays, with what was typed. React would show its error page. */
-function withNetworkFailure(action: LoginAction, message: string): LoginAction {
+function withNetworkFailure(action: LoginAction, words: LoginWords): LoginAction {
   return ({ typed: _, ...previous }, form) => {
     const field = (name: string): string | undefined => form.get(name)?.toString();
-    return action(previous, form).catch(() => ({
-      message,
+    return action(previous, form).catch(async () => ({
+      message: await causeOfFailure(words),
       username: field("username"),
       challenge: field("challenge"),
       typed: field("password") ?? field("code"),
@@ -42,7 +50,7 @@ export function PasswordForm({
   /** Whether anyone in the account has one. */
   passkeys: boolean;
 }): ReactNode {
-  const guarded = withNetworkFailure(action, words.unreachable);
+  const guarded = withNetworkFailure(action, words);
   // Only the server's own action lets the form work without scripts.
   const [state, submit, pending] = useActionState(useHydrated() ? guarded : action, {});
   if (state.go) return <ContinueTo words={words} url={state.go} />;

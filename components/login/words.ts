@@ -14,6 +14,7 @@ export type LoginWords = Record<
   | "usePasskey"
   | "noPasskey"
   | "unreachable"
+  | "unavailable"
   | "reference"
   | "signedIn"
   | "continue",
@@ -33,6 +34,7 @@ export const loginWords = (t: Text): LoginWords => ({
   usePasskey: t("login.usePasskey"),
   noPasskey: t("login.noPasskey"),
   unreachable: t("errors.unreachable"),
+  unavailable: t("errors.unavailable"),
   reference: t("login.reference"),
   signedIn: t("login.signedIn"),
   continue: t("ui.continue"),

@@ -140,7 +140,7 @@ export function SignInTable({ idps, ...list }: ListData<SignIn> & { idps: IdpCho
       dateRange
       details={(signIn) => <Details {...signIn} />}
       initiallyExpanded={items.length === 1 ? items[0]?.id : undefined}
-      hint="A reference from a failed logout, or for an unknown account, is only in the server's log."
+      hint="A reference from a failed logout, or for an unknown or disabled account, is only in the server's log."
       empty={
         <EmptyState icon={<LogIn />} title="No sign-ins yet">
           Each attempt appears here, with every check that it passed or failed.

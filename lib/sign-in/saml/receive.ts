@@ -99,7 +99,7 @@ export async function checkPostedResponse(
         `The account ${quote(accountName)} is disabled.`,
         caller,
       );
-      return { ...refused, userMessage: english("login.accountDisabled") };
+      return { ...refused, accountName, userMessage: english("login.accountDisabled") };
     }
     if (unreadable && !posted.accountName) return refuseBeforeValidation(null, "format", unreadable, caller);
     const what = posted.idp
