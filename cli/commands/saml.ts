@@ -1,3 +1,4 @@
+import { accountView } from "@/lib/accounts/view";
 import { CAUSES } from "../../components/recovery/labels";
 import { loadIdp } from "../../lib/accounts/identity-provider";
 import { db } from "../../lib/database/client";
@@ -35,7 +36,10 @@ function nextStep({ next, idpRequest }: Outage, command: (words: string) => stri
 
 /** What the console's recovery page says, with a command for each way out. */
 export async function samlHealth({ account, idp }: InAccount): Promise<string> {
-  const { health, outage, changes } = await readRecovery(await openAsOperator(account, idp));
+  const actor = await openAsOperator(account, idp);
+  if ((await accountView(actor.accountId)).accountDisabled) return "The account is disabled, so nobody can sign in.";
+  const { health, outage, changes, turnedOffWhileFailing } = await readRecovery(actor);
+  if (turnedOffWhileFailing) return "SAML was failing when it was turned off, and no sign-in has been accepted since.";
   if (!outage?.failing) return STATES[health.status as keyof typeof STATES];
   const command = (words: string): string =>
     `gatehouse ${words}${account ? ` --account ${account}` : ""}${idp ? ` --idp ${idp}` : ""}`;

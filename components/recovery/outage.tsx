@@ -5,6 +5,7 @@ import { CheckList } from "@/components/report/check-list";
 import { buttonStyle } from "@/components/ui/button-style";
 import { CARD, Card, EmptyState, Facts } from "@/components/ui/card";
 import { Link } from "@/components/ui/navigation";
+import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
 import { Time } from "@/components/ui/time";
 import type { Health } from "@/lib/identity-providers/health";
@@ -12,12 +13,12 @@ import { count } from "@/lib/platform/text";
 import type { Outage, Recovery } from "@/lib/reports/recovery/report";
 import { SYMPTOMS } from "@/lib/saml/definitions/symptoms";
 
-function titleOf({ failing, next }: Outage): string {
+function titleOf({ failing, next }: Outage, subject: string): string {
   if (!failing) return "The latest SAML sign-ins were refused";
-  return next.action === "test" ? "SAML sign-in was failing" : "SAML sign-in is failing";
+  return `${subject} ${next.action === "test" ? "was" : "is"} failing`;
 }
 
-export function OutageCard({ outage, idp }: { outage: Outage; idp: string }): ReactNode {
+export function OutageCard({ outage, idp, subject }: { outage: Outage; idp: string; subject: string }): ReactNode {
   const { failing, since, check, symptom, message, verified, attempts, people } = outage;
   const refused = (
     <Link className="link" href={toAdmin("sign-ins", { outcome: "refused", identityProvider: idp, from: since })}>
@@ -29,7 +30,7 @@ export function OutageCard({ outage, idp }: { outage: Outage; idp: string }): Re
     ? `It looks as if ${SYMPTOMS[symptom].text}.`
     : "Nobody has been accepted since, but they are too few to say that everyone is refused.";
   return (
-    <Card title={titleOf(outage)} description={description}>
+    <Card title={titleOf(outage, subject)} description={description}>
       <Facts
         facts={[
           ["Since", <Time key="since" at={since} />],
@@ -88,6 +89,19 @@ const STATES: Record<Health["status"], [title: string, text: string]> = {
   ],
   failing: ["SAML sign-in is failing", ""],
 };
+
+export function MayStillFail(): ReactNode {
+  return (
+    <Notice tone="warn">
+      Sign-in was failing when it was turned off, and nobody has been accepted since it was turned on again. To see
+      whether it works,{" "}
+      <Link className="font-medium underline" href={toAdmin("authentication")}>
+        test a sign-in
+      </Link>
+      .
+    </Notice>
+  );
+}
 
 export function NoOutage({ status, disabled }: Pick<Health, "status"> & { disabled: boolean }): ReactNode {
   const [title, text] = disabled

@@ -129,6 +129,8 @@ const healthState = z.object({
     })
     .nullable()
     .default(null),
+  /** Whether a failure ended only because SAML was turned off, and no sign-in has been accepted since. */
+  turnedOffWhileFailing: flag.default(false),
   /** When each certificate last signed a sign-in, by fingerprint. */
   signedAt: dictionary(number).default({}),
   /** When an administrator last changed how groups are read. */

@@ -175,6 +175,7 @@ export async function updateHealthForSettings(
   const [old] = await updateHealth(tx, idp.id, (health) => ({
     ...health,
     refusals: provider === "saml" ? health.refusals : null,
+    turnedOffWhileFailing: health.turnedOffWhileFailing || (provider === "local" && isFailing(health.refusals)),
     groupsChangedAt: groupsChanged ? Date.now() : health.groupsChangedAt,
     identityChangedAt: isDeepStrictEqual(identitySource(idp.saml), identitySource(saml))
       ? health.identityChangedAt

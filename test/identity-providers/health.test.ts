@@ -205,6 +205,10 @@ describe("three refusals", () => {
     await api.must("PUT", "/authentication", { provider: "local" });
     await connect(api);
     expect((await health()).status).toBe("ok");
+    const recovery = () => api.must("GET", "/authentication/recovery");
+    expect(await recovery()).toMatchObject({ turnedOffWhileFailing: true });
+    await signIn(site);
+    expect(await recovery()).not.toHaveProperty("turnedOffWhileFailing");
   });
 });
 

@@ -41,6 +41,8 @@ export type Outage = z.infer<typeof outageSchema>;
 
 export const recoverySchema = z.object({
   health: healthSchema,
+  /** Set if it is on again after it was turned off while failing, and no sign-in has been accepted since. */
+  turnedOffWhileFailing: z.literal(true).optional(),
   /** The refusals since the last accepted sign-in. */
   outage: outageSchema.nullable(),
   /** While there are some: the saves since the version that last worked, and all that they have changed together. */
@@ -70,7 +72,8 @@ export async function readRecovery(actor: Actor): Promise<Recovery> {
   const stored = await loadHealth(db(), idp.id);
   const [{ refusals, workingVersion }, { provider, saml }] = [stored, idp];
   const health = describeHealth(idp.active, stored);
-  if (!idp.active || !saml || !refusals) return { health, outage: null, changes: null };
+  const mayStillFail = idp.active && stored.turnedOffWhileFailing && { turnedOffWhileFailing: true as const };
+  if (!idp.active || !saml || !refusals) return { health, outage: null, changes: null, ...mayStillFail };
 
   const versions = await listVersions(actor);
   const version = versions.find((each) => each.version === workingVersion)?.version;

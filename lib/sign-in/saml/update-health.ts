@@ -87,6 +87,7 @@ async function markWorking(known: StoredHealth, pending: SignInToComplete, seen:
   const change = (health: StoredHealth): StoredHealth => ({
     ...health,
     refusals: null,
+    turnedOffWhileFailing: false,
     workingVersion: Math.max(health.workingVersion ?? 0, settingsVersion),
     workedWith: ownSetUp(account),
     signedAt: withSigners(health.signedAt, signers),

@@ -6,10 +6,11 @@ import type { WithQuery } from "@/app/_lib/page-input";
 import { CAUSES } from "@/components/recovery/labels";
 import { NextStep } from "@/components/recovery/next-step";
 import { OtherActions } from "@/components/recovery/other-actions";
-import { ChangesSince, NoOutage, OutageCard } from "@/components/recovery/outage";
+import { ChangesSince, MayStillFail, NoOutage, OutageCard } from "@/components/recovery/outage";
 import { buttonStyle } from "@/components/ui/button-style";
 import { Card } from "@/components/ui/card";
 import { IfWritable } from "@/components/ui/read-only";
+import { signInThrough } from "@/lib/identity-providers/health";
 import { readSettings } from "@/lib/identity-providers/settings";
 import { readRecovery } from "@/lib/reports/recovery/report";
 import { allowedReturnUrl } from "@/lib/sign-in/return-url";
@@ -19,7 +20,7 @@ export const metadata: Metadata = { title: "Recovery" };
 
 export default async function RecoveryPage(props: WithQuery): Promise<ReactNode> {
   const { actor, account, query } = await requireIdpPage(props);
-  const { health, outage, changes } = await readRecovery(actor);
+  const { health, outage, changes, turnedOffWhileFailing } = await readRecovery(actor);
   const { settings, etag } = await readSettings(actor);
   const saved = settings.saml && { saml: settings.saml, etag, issuer: expectedIssuer(account, settings.saml) };
   const { slug, name, enabled } = account.idp;
@@ -41,7 +42,7 @@ export default async function RecoveryPage(props: WithQuery): Promise<ReactNode>
       {outage && saved ? (
         // The key clears a test's result once the settings have changed.
         <Fragment key={etag}>
-          <OutageCard outage={outage} idp={slug} />
+          <OutageCard outage={outage} idp={slug} subject={signInThrough(account.idp)} />
           <Card
             title={outage.next.action === "test" ? "The settings have changed since" : CAUSES[outage.cause]}
             description={outage.evidence}
@@ -61,6 +62,8 @@ export default async function RecoveryPage(props: WithQuery): Promise<ReactNode>
             />
           </IfWritable>
         </Fragment>
+      ) : turnedOffWhileFailing ? (
+        <MayStillFail />
       ) : (
         <NoOutage status={health.status} disabled={!enabled && account.idps.length > 1} />
       )}
