@@ -30,7 +30,7 @@ const table = ({ page }, name) => page.getByRole("table", { name, exact: true })
 
 test("an administrator takes a migration from rehearsal to done", async ({ admin, api, gatehouse, visitor }) => {
   test.slow();
-  const { ids, atNew } = await twoIdps(api, gatehouse);
+  const { idps, ids, atNew } = await twoIdps(api, gatehouse);
   await admin.openTab(PAGE);
   await admin.press("Start a rehearsal");
   await admin.fill({ "Domain mapping": "old.example" });
@@ -111,10 +111,19 @@ test("an administrator takes a migration from rehearsal to done", async ({ admin
   await admin.press("Finish");
   await expect(admin.scope).toContainText(/1 person will be disabled.*dlevi.*2 people would be left behind/);
   await admin.looksRight("migration-finish");
+  await idps.signInAt("default", "hana.sato", { email: "hana.sato@old.example" });
+  await admin.press("Finish");
+  await expect(admin.scope).toContainText(/3 people would be left behind.*hana.sato.*Nothing was done/);
   await admin.press("Finish");
   await admin.sees("Done: from Okta");
-  expect(await statsOf(admin)).toMatchObject({ Linked: 4, "Left behind": 2 });
+  expect(await statsOf(admin)).toMatchObject({ Linked: 4, "Left behind": 3 });
   await admin.looksRight("migration-done");
+
+  await idps.change("default", { enabled: false });
+  await admin.openTab("authentication");
+  await expect(admin.field("Identity provider")).toHaveValue("entra");
+  await admin.field("Identity provider").selectOption("default");
+  await admin.sees("This identity provider is disabled.");
 });
 
 test("Cancel from a stale tab does nothing, and Cancel offers to lead people back", async ({

@@ -4,6 +4,7 @@
 
 import type { ReactNode } from "react";
 import { useState } from "react";
+import { send } from "@/components/ui/api";
 import type { ApiRequest } from "@/components/ui/api-request";
 import { apiRequest } from "@/components/ui/api-request";
 import { Button } from "@/components/ui/button";
@@ -34,11 +35,32 @@ interface EndingProps<Impact> {
   children(impact: Impact): ReactNode;
 }
 
+/** Whether one of the lists of people that the dialog shows has gained someone. */
+function affectsOthers<Impact extends EndingImpact>(shown: Impact, current: Impact): boolean {
+  const lists = (impact: Partial<FinishImpact & CancelImpact>): (People | undefined)[] => [
+    impact.disabled,
+    impact.leftBehind,
+    impact.renamed,
+    impact.newUsers,
+  ];
+  return lists(current).some((now, at) => {
+    const before = lists(shown)[at];
+    return (
+      now && before && (now.count > before.count || now.usernames.some((name) => !before.usernames.includes(name)))
+    );
+  });
+}
+
 function EndingDialog<Impact extends EndingImpact>(props: EndingProps<Impact>): ReactNode {
   const { preview, title, action, back, done, request, onClose, children } = props;
   const [{ etag, change }, task, toast] = [useStageChange(), useTask(), useToast()];
-  const { value: impact, error } = useAnswer(preview);
+  const [recounted, setRecounted] = useState<Impact>();
+  const { value, error } = useAnswer(preview);
+  const impact = recounted ?? value;
   const confirm = async (): Promise<void> => {
+    // People go on signing in while the dialog is open.
+    const current = impact && (await send(preview).catch(() => undefined));
+    if (impact && current?.etag === etag && affectsOthers(impact, current)) return setRecounted(current);
     if (await change(request(impact !== undefined))) toast(done);
     onClose();
   };
@@ -52,6 +74,7 @@ function EndingDialog<Impact extends EndingImpact>(props: EndingProps<Impact>): 
           <Notice tone="warn">The migration has changed since this page was loaded. Reload the page first.</Notice>
         )}
       </div>
+      {recounted && <Notice tone="warn">Nothing was done, because this now affects more people. Look again.</Notice>}
       {task.error && <Notice tone="bad">{task.error}</Notice>}
       <DialogActions>
         <Button onClick={onClose}>{back}</Button>
@@ -116,8 +139,15 @@ function FinishEffects(finish: FinishImpact): ReactNode {
       )}
       <p>
         {count(finish.linked, "linked user")} can then sign in only through {newName}. This cannot be undone.
-        {finish.leftBehind.count === 0 && " Nobody is left behind."}
+        {finish.leftBehind.count === 0 &&
+          (finish.lockedOutAtOld > 0 ? " Nobody who has access is left behind." : " Nobody is left behind.")}
       </p>
+      {finish.lockedOutAtOld > 0 && (
+        <p>
+          {count(finish.lockedOutAtOld, "disabled or deactivated user stays", "disabled or deactivated users stay")} at{" "}
+          {oldName}. Anyone of them who comes back needs another migration.
+        </p>
+      )}
       {finish.linked > 0 && <Dropped ending={finish} dropped={oldName} kept={newName} />}
       {report.routeSignIns && (
         <p>
@@ -160,6 +190,10 @@ function CancelEffects(cancel: CancelImpact): ReactNode {
       </Affected>
       <Affected who={cancel.renamed}>
         {count(cancel.renamed.count, "user")} will lose a username or address that someone else has too:
+      </Affected>
+      <Affected who={cancel.newUsers}>
+        {count(cancel.newUsers.count, "user has", "users have")} no identity at {oldName}, and can still sign in only
+        through {newName}. If it is hidden, send them its sign-in link:
       </Affected>
       <p>
         {cancel.linked === 0

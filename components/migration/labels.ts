@@ -7,7 +7,7 @@ export const STAGES = {
   rehearsal: ["Rehearsal", "Send people this link. They sign in at the new IdP, and nothing changes."],
   live: [
     "Live",
-    "Each person's first sign-in at the new IdP links to their user. Until then, the old IdP still works for them.",
+    "Each person's first sign-in at the new IdP links to their user. The old IdP works until you finish, and a person's roles follow the IdP of their latest sign-in.",
   ],
   finishing: ["Finishing", "The old identities are being dropped."],
   cancelling: ["Cancelling", "Linked users are going back to the old IdP."],

@@ -45,6 +45,7 @@ function GoLiveDialog({ onClose }: { onClose(): void }): ReactNode {
     [report.refused, `${people(report.refused)} would be refused.`],
     [noMatch, `${people(noMatch)} would get a new user.`],
     [report.roleChanges.length, `The roles of ${people(report.roleChanges.length)} would change.`],
+    [report.renamed, `Applications would get a new username for ${people(report.renamed)}.`],
     [duplicates, `${count(duplicates, "user")} of ${newName} may be someone's second, and can then be merged.`],
     [
       report.untried,
@@ -54,7 +55,7 @@ function GoLiveDialog({ onClose }: { onClose(): void }): ReactNode {
   return (
     <FormDialog
       title="Go live?"
-      description={`Each person's next sign-in at ${newName} links to the user whom they match, and their groups then come from there.`}
+      description={`Each person's next sign-in at ${newName} links to the user whom they match, and brings their groups from there. Until you finish, a sign-in at ${oldName} brings back the old ones.`}
       action="Go live"
       initial={{ routeSignIns: true }}
       onSubmit={goLive}

@@ -5,8 +5,12 @@
 import type { ReactNode } from "react";
 import { Badges } from "@/components/ui/badge";
 import { Card, Heading } from "@/components/ui/card";
+import { Link } from "@/components/ui/navigation";
+import { Notice } from "@/components/ui/notice";
+import { toAdmin } from "@/components/ui/paths";
 import { ShowMore } from "@/components/ui/show-more";
 import { Actions, Table } from "@/components/ui/table";
+import { count, quoteAll } from "@/lib/platform/text";
 import type { People } from "@/lib/reports/role-tally";
 import { useMigration } from "./context";
 import { Duplicates, NewUsers } from "./duplicates";
@@ -54,7 +58,7 @@ function Reasons({ title, description, rows, total, pairable }: ReasonsProps): R
 }
 
 function RoleChanges(): ReactNode {
-  const { report, newName } = useMigration();
+  const { report, newName, params } = useMigration();
   if (report.roleChanges.length === 0) return null;
   return (
     <>
@@ -62,6 +66,17 @@ function RoleChanges(): ReactNode {
         title="Roles that would change"
         description={`Going by the groups that ${newName} sent, and its mappings as they are now.`}
       />
+      {report.unmappedGroups.length > 0 && (
+        <Notice tone="info">
+          These groups came, and have no mapping: {quoteAll(report.unmappedGroups, 20)}.{" "}
+          <Link
+            className="font-medium underline"
+            href={`${toAdmin("authentication", { idp: params.slug })}#saml-group-mappings`}
+          >
+            Open the mappings of {newName}
+          </Link>
+        </Notice>
+      )}
       <ShowMore items={report.roleChanges} first={10}>
         {(shown) => (
           <Table label="Roles that would change" columns={["User", "Gains", "Loses"]}>
@@ -79,6 +94,31 @@ function RoleChanges(): ReactNode {
                 <td data-label="Loses">
                   <Badges tone="warn" names={loses} none="None" />
                 </td>
+              </tr>
+            ))}
+          </Table>
+        )}
+      </ShowMore>
+    </>
+  );
+}
+
+function UsernameChanges(): ReactNode {
+  const { report } = useMigration();
+  if (report.renamed === 0) return null;
+  return (
+    <>
+      <Heading
+        title="Usernames that would change"
+        description={`${count(report.renamed, "person", "people")}. An application that goes by Remote-User sees a new person. Remote-Id and the OpenID Connect subject stay.`}
+      />
+      <ShowMore items={report.people.renamed} first={5}>
+        {(shown) => (
+          <Table label="Usernames that would change" columns={["Now", "Once linked"]}>
+            {shown.map(({ username, to }) => (
+              <tr key={username}>
+                <td className="font-medium sm:w-1/3">{username}</td>
+                <td>{to}</td>
               </tr>
             ))}
           </Table>
@@ -127,6 +167,7 @@ export function PeopleLists(): ReactNode {
       />
       <NewUsers />
       <RoleChanges />
+      <UsernameChanges />
       <Names
         title={open ? "Not tried yet" : "Left behind"}
         description={

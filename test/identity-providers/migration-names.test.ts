@@ -139,3 +139,33 @@ test("Explain names the groups that have no mapping, and says when it cannot kno
   await provision(await scimAt("old"), "ivy");
   expect((await explain(named("ivy"))).body.reason).toContain("They have never signed in");
 });
+
+test("the report says whose username changes and which groups lack a mapping, and both endings whom they strand", async () => {
+  await signInAt("old", "jo");
+  await edit(await idAt("old", "kim"), { disabled: true });
+  await migration.start();
+  await signInAt("new", "j.berg", { as: "jo", groups: ["Staff Team", "Staff"] });
+  expect(await migration.report()).toMatchObject({
+    renamed: 1,
+    unmappedGroups: ["Staff Team"],
+    people: { renamed: [{ username: named("jo"), to: named("j.berg") }] },
+  });
+  await migration.advance("live");
+  await signInAt("new", "j.berg", { as: "jo" });
+  await signInAt("new", "lee");
+  expect(await api.must("GET", path("/finish-impact"))).toMatchObject({ leftBehind: { count: 0 }, lockedOutAtOld: 1 });
+  expect((await api.must("GET", path("/cancel-impact"))).newUsers.usernames).toEqual([named("lee")]);
+});
+
+test("after Cancel, the next rehearsal asks for the pair that it needs again", async () => {
+  await signInAt("old", "max");
+  await migration.goLive();
+  await migration.pair(["max", "m.roy"]);
+  await signInAt("new", "m.roy");
+  await migration.cancel();
+  await migration.start();
+  await signInAt("new", "m.roy");
+  expect((await migration.report()).people.refused).toMatchObject([{ reason: expect.stringContaining("add a pair") }]);
+  await migration.pair(["max", "m.roy"]);
+  expect(await migration.report()).toMatchObject({ matched: 1, refused: 0 });
+});

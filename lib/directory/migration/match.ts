@@ -140,6 +140,11 @@ function decide(context: Context, person: Person, candidates: Candidates, holder
   const own = holders.filter(
     ({ identityProviderId, key }) => identityProviderId === idp.id && keysAtIdp(person).includes(key),
   );
+  const left = own.find(({ moved, username }) => moved && username !== null);
+  if (left && !user && migration.state !== "done")
+    return refuse(
+      `No user of the old IdP has ${described}, but this person's user is now ${quote(left.username ?? "")} at another IdP. To move them here, add a pair.`,
+    );
   const reserved = reservedFailure(person, own, { ignoreMoved: user !== undefined });
   if (reserved) return refuse(reserved);
   if (another) return refuse(`Several users of the old IdP have ${described}, so nobody is linked. ${PAIR_THEM}`);

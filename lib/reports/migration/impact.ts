@@ -22,7 +22,7 @@ import type { People } from "@/lib/reports/role-tally";
 import { peopleSchema } from "@/lib/reports/role-tally";
 import { findDuplicateUsers } from "./duplicates";
 import type { MigrationScope } from "./people";
-import { linkedUsers, migrationPeople, migrationScope } from "./people";
+import { linkedUsers, migrationPeople, migrationScope, usersOnlyAt } from "./people";
 
 export const endingImpactSchema = z.object({
   etag: z.string(),
@@ -41,6 +41,8 @@ export type EndingImpact = z.infer<typeof endingImpactSchema>;
 
 export const finishImpactSchema = endingImpactSchema.extend({
   leftBehind: peopleSchema,
+  /** Users who stay at the old IdP too, and are not in `leftBehind` because they are disabled or deactivated. */
+  lockedOutAtOld: z.number(),
   duplicates: z.number(),
   /** Linked users whom only the old IdP manages by SCIM. No IdP can deprovision them until the new one provisions them. */
   unprovisioned: z.number(),
@@ -54,6 +56,8 @@ export const cancelImpactSchema = endingImpactSchema.extend({
   renamed: peopleSchema,
   /** Users who have moved and have no identity at the old IdP, so that they stay at the new one. */
   staying: z.number(),
+  /** Users of the new IdP who were never linked, and so can sign in only there. */
+  newUsers: peopleSchema,
   /** What `restoreRouting` would undo, and the domains that lead to the new IdP even then. */
   routing: z.object({
     domains: z.array(z.string()),
@@ -131,12 +135,13 @@ function countManagedOnlyBy(old: CachedIdp, idp: CachedIdp): Promise<number> {
 export async function finishImpact(actor: Actor, slug: string): Promise<FinishImpact> {
   const scope = await openMigration(actor, slug);
   const [{ old, migration }, { idp }] = [scope, scope.account];
-  const { linked: moved, leftBehind, newUsers } = await migrationPeople(scope);
+  const { linked: moved, leftBehind, newUsers, lockedOutAtOld } = await migrationPeople(scope);
   const linked = moved.filter((user) => identityAt(user, old));
   const domains = permanentRouting(old, idp, migration)?.new.domains ?? [];
   return {
     ...(await endingOf(actor, scope, linked, [old, idp])),
     leftBehind: people(leftBehind),
+    lockedOutAtOld,
     duplicates: new Set((await findDuplicateUsers(scope, newUsers)).map(({ user }) => user.id)).size,
     unprovisioned: await countManagedOnlyBy(old, idp),
     domains: domains.length > idp.domains.length ? domains : [],
@@ -148,11 +153,13 @@ export async function cancelImpact(actor: Actor, slug: string): Promise<CancelIm
   const [{ old, migration }, { idp }] = [scope, scope.account];
   const moved = await linkedUsers(scope);
   const linked = moved.filter((user) => identityAt(user, old));
+  const hasMoved = new Set(moved);
   const restored = restoredRouting(old, idp, migration);
   return {
     ...(await endingOf(actor, scope, linked, [idp, old])),
     renamed: people(await renamedByCancel(old, linked)),
     staying: moved.length - linked.length,
+    newUsers: people((await usersOnlyAt(scope.index, idp.id)).filter((user) => !hasMoved.has(user) && !user.disabled)),
     routing: {
       domains: idp.domains.filter((domain) => !restored.new.domains.includes(domain)),
       hidesNew: restored.new.hidden !== idp.hidden,

@@ -58,6 +58,12 @@ export interface MigrationPeople {
   /** Linked users whom one of the two IdPs has deactivated or deleted. */
   lockedOut: { user: IndexedUser; byOld: boolean; byNew: boolean }[];
   roleChanges: RoleDifference[];
+  /** Those in `ready` whose username the link changes. */
+  renamed: { username: string; to: string }[];
+  /** The groups that came for those in `ready` and have no mapping at the new IdP, the commonest first. */
+  unmappedGroups: string[];
+  /** How many users of the old IdP are not linked, and are disabled or deactivated. */
+  lockedOutAtOld: number;
 }
 
 /** A migration, with its account as it is now. */
@@ -147,6 +153,8 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
   const { account, migration, index } = scope;
   const decisionOf = decisionLookup(index, withIdpsOn(account));
   const [ready, unmatched, roleChanges]: [IndexedUser[], TriedPerson[], RoleDifference[]] = [[], [], []];
+  const renamed: MigrationPeople["renamed"] = [];
+  const unmapped = new Map<string, number>();
   const [triedIds, grouplessIds] = [new Set<string>(), new Set<string>()];
   for await (const batch of isEnding(migration) ? [] : attempts(scope)) {
     for (const { attempt, user, reason = "", refused, candidates } of batch) {
@@ -156,9 +164,13 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
     }
     const linkable = batch.filter((each): each is Tried & { user: SamlUser } => each.user !== undefined);
     for (const [at, given] of (await rolesOnceLinked(account.idp, linkable)).entries()) {
-      const user = index.users.get(linkable[at]?.user.id ?? "");
+      const { attempt, user: matched } = linkable[at] as Tried & { user: SamlUser };
+      const user = index.users.get(matched.id);
       if (!user) continue;
       ready.push(user);
+      if (attempt.username !== user.username) renamed.push({ username: user.username, to: attempt.username });
+      for (const group of Json.MigrationAttempt.groups.read(attempt.groups).groups)
+        if (!account.idp.policy.rolesOf(group)) unmapped.set(group, (unmapped.get(group) ?? 0) + 1);
       const held = decisionOf(user).roleNames;
       const [gains, loses] = [
         given.filter((name) => !held.includes(name)),
@@ -171,7 +183,8 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
   // Until it ends, whoever has only one identity came by an earlier migration, or by an interrupted Finish of data format 3.
   const countsAll = migration.id === "" || (migration.state !== "rehearsal" && migration.state !== "live");
   const linked = countsAll ? arrived : arrived.filter(({ identities }) => identities.length > 1);
-  const leftBehind = (await usersOnlyAt(index, migration.fromId)).filter((user) => decisionOf(user).allowed);
+  const unlinked = await usersOnlyAt(index, migration.fromId);
+  const leftBehind = unlinked.filter((user) => decisionOf(user).allowed);
   const moved = new Set(arrived);
   const newUsers = isEnding(migration) ? [] : await usersOnlyAt(index, account.idp.id);
   return {
@@ -184,5 +197,8 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
     untried: leftBehind.filter(({ id }) => !triedIds.has(id)),
     lockedOut: lockedOutAmong(linked, scope),
     roleChanges: roleChanges.sort(byUsername),
+    renamed: renamed.sort(byUsername),
+    unmappedGroups: [...unmapped].sort(([, a], [, b]) => b - a).map(([group]) => group),
+    lockedOutAtOld: unlinked.length - leftBehind.length,
   };
 }

@@ -48,6 +48,10 @@ export const migrationReportSchema = z.object({
   /** New users who look like someone at the old IdP. */
   duplicates: z.array(z.object({ username: z.string(), probably: z.string() })),
   roleChanges: z.array(roleDifferenceSchema),
+  /** How many people would get another username when they are linked. */
+  renamed: z.number(),
+  /** Up to 1,000 groups that came for people who would be linked, and that have no mapping at the new IdP. */
+  unmappedGroups: z.array(z.string()),
   /** Each list has at most 1,000 entries. The CSV file has everyone. */
   people: z.object({
     matched: usernames,
@@ -65,6 +69,7 @@ export const migrationReportSchema = z.object({
     noMatch: usernamesWithReasons,
     lockedOut: usernamesWithReasons,
     duplicates: z.array(duplicateSchema),
+    renamed: z.array(z.object({ username: z.string(), to: z.string() })),
   }),
   /** Where people sign in at the new IdP. */
   link: z.string(),
@@ -129,6 +134,8 @@ export async function migrationReport(actor: Actor, slug: string): Promise<Migra
     pairs: await db().migrationPair.count({ where: { identityProviderId: account.idp.id } }),
     duplicates: duplicates.map(({ user, probably }) => ({ username: user.username, probably: probably.username })),
     roleChanges,
+    renamed: people.renamed.length,
+    unmappedGroups: people.unmappedGroups.slice(0, MAX_LISTED),
     people: {
       matched: names([...ready, ...linked]),
       linked: names(linked),
@@ -143,6 +150,7 @@ export async function migrationReport(actor: Actor, slug: string): Promise<Migra
       untried: names(untried),
       leftBehind: names(leftBehind),
       duplicates: duplicates.slice(0, MAX_LISTED),
+      renamed: people.renamed.slice(0, MAX_LISTED),
     },
     link: publicUrl("/saml-login", { accountName: account.name, idp: slug }),
   };

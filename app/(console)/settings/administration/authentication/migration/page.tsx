@@ -28,7 +28,7 @@ export default async function MigrationPage(props: WithQuery): Promise<ReactNode
   return (
     <ConsolePage
       title={`Migration ${isBeingLeft && !report ? "from" : "to"} ${name}`}
-      description="People move from one identity provider to another, and keep their user, their assigned roles and the ID that applications know."
+      description="People move from one identity provider to another, and keep their user, with its ID and its assigned roles. Usernames may change."
       actions={report && <ExportLink request={apiRequest("GET /identity-providers/{slug}/migration", { params })} />}
       parents={[
         ["Authentication Provider", "authentication"],
