@@ -36,13 +36,13 @@ function workdaysBefore(today: number): number[] {
 
 /** A session lasts a week here, so each person signs in about that often, unless they are away. */
 const signsInOn = (workday: number, person: number): boolean =>
-  (person + workday) % 6 === 0 && (workday < 6 ? person % 11 > 0 : (3 * person + workday ** 2) % 5 > 0);
+  (person + workday) % 7 === 0 && (workday < 7 ? person % 11 > 0 : (3 * person + workday ** 2) % 5 > 0);
 
 const passMinutes = (minutes: number): void => setClock(Date.now() + minutes * MINUTE);
 
 /** Call it with the clock on the first day. It leaves the clock shortly before `today`, the present moment. */
 export async function playHistory(gatehouse: Gatehouse, idp: Idp, today: number): Promise<Company> {
-  let keys = await generateKeyPair({ commonName: "Demo IdP, first key", now: Date.now() });
+  const firstKeys = generateKeyPair({ commonName: "Demo IdP, first key", now: Date.now() });
   const signInAs = (username: string): Promise<SessionRef | null> => signIn(named(STAFF, username), idp.entityId, keys);
   const asLocalAdmin = async (): Promise<Api> => apiAs(await signInLocally("admin", gatehouse.password));
   const asAmara = async (): Promise<Api> => apiAs(await signInAs("amara"));
@@ -53,11 +53,12 @@ export async function playHistory(gatehouse: Gatehouse, idp: Idp, today: number)
 
   const admin = await asLocalAdmin();
   await addRolesAndBranding(admin);
-  await admin.must("PUT", "/authentication", { provider: "saml", saml: samlSettings(idp, keys.certificate) });
   const applicationUrls = await addApplications(admin, gatehouse.address);
   const { token } = await admin.must<{ token: string }>("POST", "/provisioning/tokens", { name: "Demo IdP" });
   const scim = scimWith(token);
   const staff = await provision(scim, STAFF);
+  let keys = await firstKeys;
+  await admin.must("PUT", "/authentication", { provider: "saml", saml: samlSettings(idp, keys.certificate) });
 
   async function lendPayroll(username: string, until: number, reason: string): Promise<void> {
     const path = `/users/${named(staff, username).id}/roles/Payroll Clerk`;
@@ -101,7 +102,7 @@ export async function playHistory(gatehouse: Gatehouse, idp: Idp, today: number)
     while (arriving.length > 0) {
       passMinutes(17 + ((workday * arriving.length) % 41));
       // Several at a time, which keeps the SAML worker busy and lets their writes share a commit.
-      await Promise.all(arriving.splice(0, 4).map(work));
+      await Promise.all(arriving.splice(0, 5).map(work));
     }
     passMinutes(95 + 13 * workday);
     await events[workday]?.();
