@@ -230,3 +230,17 @@ test("autoRedirect skips the login page, but Use Local Login stays within reach"
   await person.open("/login");
   await person.follow("Use Local Login");
 });
+
+test("a home page that was left open does nothing for whoever has signed in since", async ({
+  admin,
+  api,
+  gatehouse,
+}) => {
+  await api.must("POST", "/users", { username: "kim", password: gatehouse.password });
+  await admin.press("Change password");
+  const other = new Visitor(await admin.page.context().newPage(), gatehouse);
+  await other.signInLocally("kim");
+  await admin.fill({ "Current password": gatehouse.password, "New password": "a password that is new" });
+  await admin.press("Change");
+  await admin.sees("someone else has since signed in with this browser");
+});

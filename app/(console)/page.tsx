@@ -12,7 +12,7 @@ import { LanguageLinks } from "@/components/shell/language-menu";
 import { TopBar } from "@/components/shell/top-bar";
 import { Warnings } from "@/components/shell/warnings";
 import { OwnApplicationTokens } from "@/components/tokens/application-tokens";
-import { OfAccount } from "@/components/ui/tab-account";
+import { OfAccount, OfUser } from "@/components/ui/tab-account";
 import { mayOpen } from "@/lib/accounts/access/decide";
 import { canRead } from "@/lib/accounts/actor";
 import { applicationsOf, tokenApplications } from "@/lib/accounts/registered-applications";
@@ -36,6 +36,7 @@ export default async function HomePage(): Promise<ReactNode> {
   const t = await pageText();
   return (
     <OfAccount name={account.name}>
+      <OfUser id={user.id} />
       <TopBar t={t} brand={account.brand} username={user.username} showSettings={canRead(actor)} />
       <Main>
         {canRead(actor) && (

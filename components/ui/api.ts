@@ -1,7 +1,7 @@
 // The console makes every change through the public JSON API.
 
 import { ApiError, isApiError } from "@/lib/platform/api-error";
-import { ACCOUNT_HEADER, SETUP_LINK_API } from "@/lib/platform/urls";
+import { ACCOUNT_HEADER, SETUP_LINK_API, USER_HEADER } from "@/lib/platform/urls";
 import { type ApiRequest, apiRequest, type Endpoint, type OptionsOf, type ResultOf } from "./api-request";
 import { idpIn } from "./chosen-idp";
 import { to } from "./paths";
@@ -11,6 +11,13 @@ let expectedAccount = "";
 /** Every request names this account, and is refused if the session belongs to another by then. */
 export function setExpectedAccount(name: string): void {
   expectedAccount = name;
+}
+
+let expectedUser = "";
+
+/** A request about the caller's own tokens, sessions or password is refused if someone else has signed in by then. */
+export function setExpectedUser(id: string): void {
+  expectedUser = id;
 }
 
 let setupLinkToken: string | null = null;
@@ -25,7 +32,7 @@ function destination({ path, query }: ApiRequest): { url: string; headers: Recor
     return { url: to(SETUP_LINK_API + path, query), headers: { authorization: `Bearer ${setupLinkToken}` } };
   return {
     url: to(`/api/v1${path}`, { idp: idpIn(location.href), ...query }),
-    headers: { [ACCOUNT_HEADER]: expectedAccount },
+    headers: { [ACCOUNT_HEADER]: expectedAccount, [USER_HEADER]: expectedUser },
   };
 }
 

@@ -5,7 +5,7 @@
 import type { ReactNode } from "react";
 import { createContext, use, useLayoutEffect, useState } from "react";
 import { useTranslations } from "use-intl";
-import { setExpectedAccount } from "./api";
+import { setExpectedAccount, setExpectedUser } from "./api";
 import { Button } from "./button";
 import { buttonStyle } from "./button-style";
 import { CARD } from "./card";
@@ -62,4 +62,13 @@ export function AccountName({ className }: { className: string }): ReactNode {
       </p>
     )
   );
+}
+
+/** For a page that the server rendered for this user. */
+export function OfUser({ id }: { id: string }): ReactNode {
+  useLayoutEffect(() => {
+    setExpectedUser(id);
+    return () => setExpectedUser("");
+  }, [id]);
+  return null;
 }

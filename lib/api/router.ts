@@ -12,7 +12,7 @@ import { hasControlCharacter, percentDecoded } from "@/lib/platform/text";
 import { BASE_PATH, publicUrl } from "@/lib/platform/urls";
 import { parse } from "@/lib/platform/validate";
 import { type Session, sessionActor } from "@/lib/sign-in/sessions/sessions";
-import { requireExpectedAccount } from "./expected-account";
+import { requireExpectedAccount, requireExpectedUser } from "./expected-account";
 import { type Call, hasOptionalBody, isOpenToReaders, methodAndPath, type Operation } from "./operation";
 import { OPERATIONS } from "./operations/all";
 
@@ -74,7 +74,10 @@ async function answer(
     const actor = await authenticate(request, cookieSession, operation);
     await requireExpectedAccount(request, actor);
     const requireRights = operation && isOpenToReaders(operation) ? requireReader : requireAdmin;
-    if ((operation ?? candidates[0])?.anyUser) return actor;
+    if ((operation ?? candidates[0])?.anyUser) {
+      requireExpectedUser(request, actor);
+      return actor;
+    }
     requireRights(actor);
     noteConsoleUse(actor);
     return actor;

@@ -57,3 +57,5 @@ export function serviceProviderUrls(
 /** Names the account that an API request is meant for. A download link cannot send a header, so it has a parameter. */
 export const ACCOUNT_HEADER = "Gatehouse-Account";
 export const ACCOUNT_PARAMETER = "expectedAccount";
+/** The id of the user whom a request under /me is meant for. */
+export const USER_HEADER = "Gatehouse-User";
