@@ -114,3 +114,16 @@ test("a new Login URL is not called safe, and a closed test window ends the wait
   await popup.close();
   await admin.sees("The test's window was closed before the IdP answered.");
 });
+
+test("the question about unsaved changes goes away when the save that was under way ends", async ({ admin }) => {
+  await admin.openTab("branding");
+  let release;
+  const held = new Promise((resolve) => (release = resolve));
+  await admin.page.route("**/api/v1/branding", (route) => held.then(() => route.continue()));
+  await admin.page.getByRole("textbox").first().fill("Acme");
+  await admin.press("Save");
+  await admin.follow("Users");
+  await admin.sees("Leave without saving?");
+  release();
+  await expect(admin.page.getByRole("dialog")).toHaveCount(0);
+});

@@ -75,7 +75,11 @@ export function NavigationProvider({ children }: { children: ReactNode }): React
       block() {
         const blocker = {};
         blockers.add(blocker);
-        return () => void blockers.delete(blocker);
+        return () => {
+          blockers.delete(blocker);
+          // A save that was under way has ended, so there is nothing left to ask about.
+          if (blockers.size === 0) setBlocked(null);
+        };
       },
     }),
     [router, blockers],
