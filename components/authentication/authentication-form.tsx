@@ -106,12 +106,13 @@ export function AuthenticationForm({
                 status={status}
                 lastSignIn={lastSignIn}
                 cameBySaml={cameBySaml}
+                accountName={accountName}
                 actions={testButton}
               >
                 {saml && test.run?.past && (
                   <Fold
                     title={test.run.throughLink ? "Test sign-in through the set-up link" : "Last test sign-in"}
-                    hint={test.run.report?.accepted ? "Accepted" : "Refused"}
+                    hint={test.run.report?.accepted ? "Accepted" : "Refused, under the settings of that time"}
                   >
                     {result}
                     <div>{dismiss}</div>

@@ -8,7 +8,7 @@ import { Time } from "@/components/ui/time";
 import type { SamlStatus } from "@/lib/identity-providers/status";
 import type { SamlSettings } from "@/lib/saml/settings";
 import { ProviderChoice } from "./provider-choice";
-import { MetadataDownload, ServiceProviderValues } from "./service-provider";
+import { AccountNameAttribute, MetadataDownload, ServiceProviderValues } from "./service-provider";
 import { useValue } from "./use-values";
 
 export interface LastSignIn {
@@ -33,6 +33,7 @@ interface StatusCardProps {
   status: SamlStatus;
   lastSignIn: LastSignIn | null;
   cameBySaml: boolean;
+  accountName: string | null;
   actions: ReactNode;
   children: ReactNode;
 }
@@ -55,6 +56,7 @@ export function StatusCard({
   status,
   lastSignIn,
   cameBySaml,
+  accountName,
   actions,
   children,
 }: StatusCardProps): ReactNode {
@@ -117,6 +119,7 @@ export function StatusCard({
       )}
       <Fold title="What your IdP needs" hint="Entity ID, ACS URL and metadata" open={active && !lastSignIn}>
         <ServiceProviderValues urls={status.serviceProvider} />
+        <AccountNameAttribute accountName={accountName} />
         <MetadataDownload urls={status.serviceProvider} />
       </Fold>
       {children}

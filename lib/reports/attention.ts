@@ -72,6 +72,14 @@ async function signInTrouble(actor: Actor, idp: CachedIdp): Promise<AttentionIte
   ];
 }
 
+async function mayStillFail(_: Actor, idp: CachedIdp): Promise<AttentionItem[]> {
+  const { turnedOffWhileFailing, refusals } = await loadHealth(db(), idp.id);
+  const text = "Sign-in was failing when it was turned off, and nobody has been accepted since.";
+  return idp.active && turnedOffWhileFailing && !isFailing(refusals)
+    ? [{ text, tab: "recovery", label: "Check it" }]
+    : [];
+}
+
 async function submittedDraft(_: Actor, idp: CachedIdp): Promise<AttentionItem[]> {
   const waiting = await db().settingsDraft.count({ where: { identityProviderId: idp.id, submittedAt: { not: null } } });
   return itemIf(waiting, "SAML settings were submitted through a set-up link.", "authentication#draft", "Review them");
@@ -84,6 +92,7 @@ export async function urgentAttentionItems(actor: Actor): Promise<AttentionItem[
   });
   return [
     ...(await perIdp(actor, settingsWarnings)),
+    ...(await perIdp(actor, mayStillFail)),
     ...(await perIdp(actor, submittedDraft)),
     ...itemIf(
       old,

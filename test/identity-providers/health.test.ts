@@ -207,6 +207,9 @@ describe("three refusals", () => {
     expect((await health()).status).toBe("ok");
     const recovery = () => api.must("GET", "/authentication/recovery");
     expect(await recovery()).toMatchObject({ turnedOffWhileFailing: true });
+    expect((await api.must("GET", "/overview")).attention).toContainEqual(
+      expect.objectContaining({ label: "Check it" }),
+    );
     await signIn(site);
     expect(await recovery()).not.toHaveProperty("turnedOffWhileFailing");
   });
