@@ -3,6 +3,7 @@
 import { Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
+import { Usernames } from "@/components/migration/usernames";
 import { api } from "@/components/ui/api";
 import { apiRequest } from "@/components/ui/api-request";
 import { Confirm } from "@/components/ui/confirm";
@@ -10,6 +11,7 @@ import { DialogButton } from "@/components/ui/dialog-button";
 import { FormArea, FormChoice, FormText } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { useNavigate } from "@/components/ui/navigation";
+import { Notice } from "@/components/ui/notice";
 import { toAdmin } from "@/components/ui/paths";
 import { saveChanges } from "@/components/ui/save-changes";
 import { useAnswer } from "@/components/ui/use-answer";
@@ -134,14 +136,26 @@ function WhatEnds({ idp, deleting = false }: { idp: NamedIdp; deleting?: boolean
     apiRequest("GET /identity-providers/{slug}/access", { params: { slug: idp.slug } }),
   );
   if (!access) return <p role="status">{error ?? "Counting its sessions and tokens…"}</p>;
+  const { lockedOut, locksOutCaller, isLast } = access;
   return (
-    <p role="status">
-      This ends {count(access.sessions, "session")} and {count(access.applicationTokens, "application token")}, and
-      revokes {count(access.apiTokens, "API token")} that its users created.{" "}
-      {deleting
-        ? `It deletes its ${count(access.users, "user")} and ${count(access.scimTokens, "SCIM token")}, and its settings, history and pushed groups. This cannot be undone.`
-        : `Its ${count(access.users, "user")}, its settings and its SCIM tokens are kept.`}
-    </p>
+    <>
+      {lockedOut.count > 0 && (
+        <Notice tone={locksOutCaller ? "bad" : "warn"}>
+          <p className="font-medium">
+            {count(lockedOut.count, "person", "people")} could no longer sign in{locksOutCaller && ", and you are one"}:
+          </p>
+          <Usernames {...lockedOut} first={10} />
+        </Notice>
+      )}
+      {isLast && <Notice tone="warn">No other identity provider is on, so only Use Local Login would be left.</Notice>}
+      <p role="status">
+        This ends {count(access.sessions, "session")} and {count(access.applicationTokens, "application token")}, and
+        revokes {count(access.apiTokens, "API token")} that its users created.{" "}
+        {deleting
+          ? `It deletes its ${count(access.users, "user")} and ${count(access.scimTokens, "SCIM token")}, and its settings, history and pushed groups. This cannot be undone.`
+          : `Its ${count(access.users, "user")}, its settings and its SCIM tokens are kept.`}
+      </p>
+    </>
   );
 }
 
@@ -173,7 +187,7 @@ export function EnableIdp({ idp }: { idp: NamedIdp }): ReactNode {
       done="Enabled."
       request={apiRequest("PUT /identity-providers/{slug}", { params: { slug: idp.slug }, body: { enabled: true } })}
     >
-      Its users can sign in again.
+      People can be sent to it again, and its users get their roles back.
     </Confirm>
   );
 }

@@ -239,6 +239,9 @@ test.each(["Disable", "Delete"])("%s ends an IdP's sessions and tokens for good,
   const late = site.browser();
   const asked = await late.begin(`idp=${slug}`);
   expect(await api.must("GET", `/identity-providers/${slug}/access`)).toEqual({
+    lockedOut: { count: 1, usernames: [expect.stringMatching(/-user$/)] },
+    locksOutCaller: false,
+    isLast: false,
     users: 1,
     sessions: 1,
     apiTokens: 1,

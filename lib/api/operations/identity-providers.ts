@@ -4,8 +4,6 @@ import { deleteIdp } from "@/lib/directory/identity/delete-idp";
 import {
   createIdp,
   getIdp,
-  idpAccess,
-  idpAccessSchema,
   idpDescriptionSchema,
   idpEtag,
   idpUpdateSchema,
@@ -15,6 +13,7 @@ import {
 } from "@/lib/identity-providers/identity-providers";
 import { listCsv } from "@/lib/platform/http/csv";
 import { exportQuerySchema, onePage, pageSchema } from "@/lib/platform/paging";
+import { idpLockouts, idpLockoutsSchema } from "@/lib/reports/idp-lockouts";
 
 export const IDP_OPERATIONS = [
   operation("GET /identity-providers", {
@@ -54,8 +53,8 @@ export const IDP_OPERATIONS = [
   }),
   operation("GET /identity-providers/{slug}/access", {
     id: "getIdentityProviderAccess",
-    summary: "How many users, sessions and tokens depend on it",
-    returns: idpAccessSchema,
-    handle: ({ actor, params }) => idpAccess(actor, params.slug),
+    summary: "How many users, sessions and tokens depend on it, and who would be locked out without it",
+    returns: idpLockoutsSchema,
+    handle: ({ actor, params }) => idpLockouts(actor, params.slug),
   }),
 ];
