@@ -24,7 +24,9 @@ const LOCKOUTS: Record<string, [lost: string, gained: string]> = {
 };
 
 export const causeLabel = ({ cause, lockout, change }: AccessChange): string =>
-  LOCKOUTS[lockout ?? ""]?.[change === "lost" ? 0 : 1] || CAUSE_LABELS[cause];
+  (cause === "migration" && lockout === "deleted" && "Merged into another user") ||
+  LOCKOUTS[lockout ?? ""]?.[change === "lost" ? 0 : 1] ||
+  CAUSE_LABELS[cause];
 
 /** Empty where the cause says it all. */
 export function actorLabel({ cause, actor, tokenCreatedBy }: AccessChange): string {

@@ -79,7 +79,10 @@ const columnsFor = (idps: IdpChoice[]): Column<SignIn>[] => [
   TIME_COLUMN,
 ];
 
-function Details({ id, username, reference, address, verified, provider, conflict, checks }: SignIn): ReactNode {
+function Details(signIn: SignIn): ReactNode {
+  const { id, username, reference, address, verified, provider, conflict, checks } = signIn;
+  // Someone whom SAML refuses may have no user under the name that the IdP sent.
+  const hasUser = verified && (provider !== "saml" || signIn.outcome === "accepted" || signIn.lockout !== null);
   return (
     <>
       <p className="text-help text-soft">
@@ -90,7 +93,7 @@ function Details({ id, username, reference, address, verified, provider, conflic
             · from <span className="literal text-ink">{address}</span>
           </>
         )}
-        {verified && username && (
+        {hasUser && username && (
           <>
             {" · "}
             <Link className="link" href={toAdmin("users", { q: username })}>

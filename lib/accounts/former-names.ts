@@ -1,5 +1,7 @@
 // The usernames that a user has had. The logs keep the name of the time, and a search should find the person under any.
+
 import { db } from "@/lib/database/client";
+import { sha256 } from "@/lib/platform/ids";
 import { fold, searchable, visibleKey } from "@/lib/platform/text";
 
 /** How PreviousIdentifier marks a username. */
@@ -13,17 +15,20 @@ export const usernameKeys = (name: string): string[] => [
   ...new Set([NAME_PREFIX + fold(name), NAME_PREFIX + visibleKey(name)]),
 ];
 
+/** An address is hashed, because it outlasts the user. */
+export const addressKey = (email: string): string => `email ${sha256(fold(email))}`;
+
 /** More people than this under one name are no longer one person to look for. */
 const MAX_PEOPLE = 10;
 
-/** The users, also deleted ones, who have had this username at an IdP. */
-export async function formerHolders(accountId: string, username: string): Promise<string[]> {
-  const where = { accountId, key: { in: usernameKeys(username) } };
+/** The users, also deleted ones, who have had this username or address at an IdP. */
+export async function formerHolders(accountId: string, name: string): Promise<string[]> {
+  const where = { accountId, key: { in: [...usernameKeys(name), addressKey(name)] } };
   const rows = await db().previousIdentifier.findMany({ where, select: { userId: true }, take: MAX_PEOPLE });
   return [...new Set(rows.map(({ userId }) => userId))];
 }
 
-/** The ids of the users whose username, former username, address or full name is the whole of this search text. */
+/** The ids of the users whose username or address, present or former, or whose full name is the whole of this search text. */
 export async function peopleNamed(accountId: string, q: string): Promise<string[]> {
   const key = fold(q.trim());
   if (!key) return [];
@@ -40,7 +45,9 @@ export async function peopleNamed(accountId: string, q: string): Promise<string[
         .map(({ id }) => id),
     );
   }
-  return [...new Set(ids)];
+  // A duplicate that was merged into a user has history of its own, and left its id as their SCIM id.
+  const merged = await db().identity.findMany({ where: { userId: { in: ids }, scimId: { not: null } } });
+  return [...new Set([...ids, ...merged.flatMap(({ scimId }) => scimId ?? [])])];
 }
 
 /** Every username under which the access history knows the people whom this search text names. */

@@ -68,7 +68,7 @@ const WORDS: Record<Exclude<AccessReason, "allowed">, Words> = {
         .join(" ");
     },
     log: (context) =>
-      `${context.application?.name} needs one of the roles ${needed(context)}, but ${quote(context.username)} has ${held(context)}. Assign them one, or change "Allowed roles".`,
+      `${context.application?.name} needs one of the roles ${needed(context)}, but ${quote(context.username)} has ${held(context)}. Map one of their groups to one, assign them one, or change "Allowed roles".`,
   },
 };
 

@@ -1,6 +1,6 @@
 // The form in which PreviousIdentifier stores an identifier: its kind, a space and its value.
 
-import { usernameKeys } from "@/lib/accounts/former-names";
+import { addressKey, usernameKeys } from "@/lib/accounts/former-names";
 import type { Row } from "@/lib/database/client";
 import { sha256 } from "@/lib/platform/ids";
 import { fold } from "@/lib/platform/text";
@@ -10,8 +10,7 @@ import type { SamlUser } from "./records";
 /** An immutable ID together with its Issuer and attribute. */
 export const immutableIdKey = (immutableKey: string): string => `id ${immutableKey}`;
 
-// These two count only at other IdPs. They are hashed, because they outlast the user.
-export const addressKey = (email: string): string => `email ${sha256(fold(email))}`;
+/** Like an address, it counts only at other IdPs, and is hashed because it outlasts the user. */
 export const bareIdKey = (immutableId: string): string => `immutableId ${sha256(immutableId)}`;
 
 export const isIdKey = (key: string): boolean => /^(id|immutableId) /.test(key);

@@ -49,6 +49,8 @@ export const OUTDATED =
   "This assertion was issued before the user was renamed, disabled, deprovisioned or denied access. Start again from the login page.";
 
 function lockedOutFailure(user: SamlUser, holder: SamlUser | undefined): string {
+  if (!user.disabled && !user.identity.inactive)
+    return `A migration has linked ${quote(user.username)}, and their other IdP has deactivated them by SCIM. To let them in, activate them there.`;
   if (user.disabled || !holder || holder.id === user.id)
     return refusalText(blockAtIdp(user) ?? "disabled", "log", user);
   return `The IdP has deactivated ${quote(user.username)} by SCIM. If they are back as the user ${quote(holder.username)}, delete the deactivated user, which has their immutable ID.`;

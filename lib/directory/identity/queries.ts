@@ -4,11 +4,12 @@
 import { blockOf } from "@/lib/accounts/access/decide";
 import type { JoinedRow } from "@/lib/accounts/access/queries";
 import { splitRow } from "@/lib/accounts/access/queries";
+import { addressKey } from "@/lib/accounts/former-names";
 import type { IdpRef } from "@/lib/accounts/identity-provider";
 import type { Row, Tx } from "@/lib/database/client";
 import { execute, inChunks, select } from "@/lib/database/sql";
 import { fold } from "@/lib/platform/text";
-import { addressKey, bareIdKey } from "./identifier-keys";
+import { bareIdKey } from "./identifier-keys";
 import type { SamlUser, UserRecord } from "./records";
 import { isSamlUser } from "./records";
 

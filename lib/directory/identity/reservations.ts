@@ -1,7 +1,7 @@
 // Whether someone who is new at an IdP has an identifier of a user who must stay out.
 // At that user's own IdP, usernames and IDs count. At every other IdP of the account, their addresses count too.
 
-import { usernameKeys } from "@/lib/accounts/former-names";
+import { addressKey, usernameKeys } from "@/lib/accounts/former-names";
 import type { IdentityProvider } from "@/lib/accounts/identity-provider";
 import type { Tx } from "@/lib/database/client";
 import { inParts } from "@/lib/database/sql";
@@ -9,7 +9,7 @@ import { withOldNames } from "@/lib/directory/migration/old-names";
 import { groupBy } from "@/lib/platform/collections";
 import { fold, quote } from "@/lib/platform/text";
 import type { Identifiers } from "./identifier-keys";
-import { addressKey, allKeys, identifiersOf, isIdKey, kindOf } from "./identifier-keys";
+import { allKeys, identifiersOf, isIdKey, kindOf } from "./identifier-keys";
 import type { AccountHolder, Holder } from "./queries";
 import { holdersOfKeys } from "./queries";
 import type { AssertedIdentifiers, SamlUser } from "./records";
