@@ -108,6 +108,11 @@ test("an administrator takes a migration from rehearsal to done", async ({ admin
   await admin.press("Merge");
   await expect.poll(() => statsOf(admin)).toMatchObject({ Linked: 4, "New users": 0 });
 
+  await admin.openTab(`users/${ids["dana.levi"]}`);
+  await admin.sees('"Okta" has deactivated or deleted this user by SCIM');
+  await admin.looksRight("migration-locked-out-user");
+
+  await admin.openTab(PAGE);
   await admin.press("Finish");
   await expect(admin.scope).toContainText(/1 person will be disabled.*dlevi.*2 people would be left behind/);
   await admin.looksRight("migration-finish");
@@ -124,6 +129,28 @@ test("an administrator takes a migration from rehearsal to done", async ({ admin
   await expect(admin.field("Identity provider")).toHaveValue("entra");
   await admin.field("Identity provider").selectOption("default");
   await admin.sees("This identity provider is disabled.");
+});
+
+test("Go live asks again if more people would lose roles than its dialog said", async ({ admin, api, gatehouse }) => {
+  const { idps, atNew } = await twoIdps(api, gatehouse);
+  const options = { from: "default", matchBy: "email", domainMap: { "old.example": "new.example" } };
+  await api.must("POST", "/identity-providers/entra/migration", options);
+  await admin.openTab(PAGE);
+  await admin.press("Go live");
+  await atNew("ada.okafor", ["Staff Team"]);
+  await admin.press("Go live");
+  await admin.sees("Nothing was done, because this now affects more people.");
+  await expect(admin.scope).toContainText("The roles of 1 person would change.");
+  expect((await idps.report("entra")).state).toBe("rehearsal");
+  await admin.press("Go live");
+  await admin.sees("Live: from Okta");
+  await admin.sees('These groups came, and have no mapping: "Staff Team".');
+  await admin.looksRight("migration-role-changes");
+
+  await admin.openTab("authentication/providers");
+  await admin.press("Disable Okta");
+  await expect(admin.scope).toContainText("7 people could no longer sign in");
+  await admin.looksRight("idp-disable-lockouts");
 });
 
 test("Cancel from a stale tab does nothing, and Cancel offers to lead people back", async ({

@@ -99,7 +99,7 @@ function Affected({ who, children }: { who: People; children: ReactNode }): Reac
 
 /** What dropping the identities at one IdP does, which is the same for both endings. */
 function Dropped({ ending, dropped, kept }: { ending: EndingImpact; dropped: string; kept: string }): ReactNode {
-  const { sessions, applicationTokens, endsOwnSession, remainingIdpIsOff } = ending;
+  const { sessions, applicationTokens, endsOwnSession, remainingIdpIsOff, remainingIdpIsFailing } = ending;
   return (
     <>
       <p>
@@ -107,6 +107,9 @@ function Dropped({ ending, dropped, kept }: { ending: EndingImpact; dropped: str
         {endsOwnSession && ", including yours,"} and {count(applicationTokens, "application token")}.
       </p>
       {remainingIdpIsOff && <Notice tone="bad">{kept} is disabled, so they cannot sign in until it is enabled.</Notice>}
+      {remainingIdpIsFailing && (
+        <Notice tone="bad">Sign-in through {kept} has been failing, so repair that first.</Notice>
+      )}
     </>
   );
 }
@@ -119,6 +122,9 @@ function FinishEffects(finish: FinishImpact): ReactNode {
         {people(finish.disabled.count)} will be disabled, because {oldName} has deactivated or deleted them:
       </Affected>
       <Affected who={finish.leftBehind}>{people(finish.leftBehind.count)} would be left behind:</Affected>
+      {finish.leavesCallerBehind && (
+        <Notice tone="bad">You are one of them. Sign in at {newName} first, to keep your own access.</Notice>
+      )}
       {finish.leftBehind.count > 0 && (
         <p>
           They keep their user at {oldName}, and cannot reach it through {newName}.
@@ -137,6 +143,9 @@ function FinishEffects(finish: FinishImpact): ReactNode {
           {count(finish.duplicates, "probable duplicate")} can no longer be merged afterwards.
         </Notice>
       )}
+      <Affected who={finish.duplicatesOfLockedOut}>
+        These still have access, and look like someone who is disabled or deactivated:
+      </Affected>
       <p>
         {count(finish.linked, "linked user")} can then sign in only through {newName}. This cannot be undone.
         {finish.leftBehind.count === 0 &&

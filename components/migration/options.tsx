@@ -2,15 +2,19 @@
 
 // The dialogs that set a migration's options: Go live, and Edit.
 
+import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
 import { useState } from "react";
+import { api } from "@/components/ui/api";
 import { apiRequest } from "@/components/ui/api-request";
 import { DialogButton } from "@/components/ui/dialog-button";
 import { FormChoice } from "@/components/ui/form";
 import { FormDialog } from "@/components/ui/form-dialog";
 import { Notice } from "@/components/ui/notice";
 import { useToast } from "@/components/ui/toast";
+import { ApiError } from "@/lib/platform/api-error";
 import { count } from "@/lib/platform/text";
+import type { MigrationReport } from "@/lib/reports/migration/report";
 import { useMigration, useSave, useStageChange } from "./context";
 import { DomainMapField, domainMapLines, readDomainMap } from "./domain-map";
 import { countDuplicates, people } from "./labels";
@@ -27,10 +31,22 @@ function RouteField(): ReactNode {
   );
 }
 
+const hasMoreWarnings = (shown: MigrationReport, current: MigrationReport): boolean =>
+  current.roleChanges.length > shown.roleChanges.length ||
+  current.refused > shown.refused ||
+  current.unmatched > shown.unmatched;
+
 function GoLiveDialog({ onClose }: { onClose(): void }): ReactNode {
   const { params, report, oldName, newName, newIsOn } = useMigration();
   const [{ change }, toast] = [useStageChange(), useToast()];
+  const router = useRouter();
   const goLive = async (values: { routeSignIns: boolean }): Promise<void> => {
+    // People go on rehearsing while the dialog is open.
+    const current = await api("GET /identity-providers/{slug}/migration", { params });
+    if (current.etag === report.etag && hasMoreWarnings(report, current)) {
+      router.refresh();
+      throw new ApiError("edit_conflict", "Nothing was done, because this now affects more people. Look again.");
+    }
     if (
       await change(
         apiRequest("PATCH /identity-providers/{slug}/migration", { params, body: { ...values, state: "live" } }),

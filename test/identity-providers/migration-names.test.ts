@@ -1,9 +1,10 @@
 // What people and administrators are told about someone whom a migration has given another name.
 import { expect, test } from "vitest";
-import { answer } from "../support/idp";
+import { answer, newKeys } from "../support/idp";
 import { startTwoIdps } from "../support/migration";
 
-const { api, site, ways, slug, named, path, migration, signInAt, idAt, scimAt, provision, edit } = await startTwoIdps();
+const { api, site, ways, slug, named, path, migration, signInAt, idAt, scimAt, provision, edit, refusal } =
+  await startTwoIdps();
 
 const items = async (list, query) => (await api.must("GET", `${list}?${new URLSearchParams(query)}`)).items;
 const explain = (username) =>
@@ -123,6 +124,8 @@ test("a locked-out user's page names the IdP that did it, and a namesake who sti
     deactivatedBy: [{ name: slug("old"), at: expect.any(String) }],
     namesakes: [{ id: duplicate }],
   });
+  await signInAt("new", "gus");
+  expect(await refusal()).toContain("their other IdP has deactivated them");
   const after = await holders();
   expect(after).toMatchObject({ holders: before.holders, lockedOutHolders: before.lockedOutHolders + 1 });
   const review = await items("/access-review", { application: ways.application.id, limit: "1000" });
@@ -168,4 +171,44 @@ test("after Cancel, the next rehearsal asks for the pair that it needs again", a
   expect((await migration.report()).people.refused).toMatchObject([{ reason: expect.stringContaining("add a pair") }]);
   await migration.pair(["max", "m.roy"]);
   expect(await migration.report()).toMatchObject({ matched: 1, refused: 0 });
+});
+
+test("a duplicate of someone who is locked out is named at Finish, and after Merge a search finds its history", async () => {
+  const id = await idAt("old", "nell");
+  await migration.goLive();
+  const duplicate = await idAt("new", "n.ward");
+  for (const each of [id, duplicate]) await edit(each, { displayName: `Nell ${named("Ward")}` });
+  const returned = async () => (await api.must("GET", path("/finish-impact"))).duplicatesOfLockedOut.usernames;
+  expect(await returned()).toEqual([]);
+  await edit(id, { disabled: true });
+  expect(await returned()).toEqual([named("n.ward")]);
+  await api.must("POST", path("/merge"), { from: named("nell"), to: named("n.ward") });
+  for (const q of [`Nell ${named("Ward")}`, named("nell@example.org")])
+    expect((await items("/access-history", { q }))[0], q).toMatchObject({ userId: duplicate, change: "lost" });
+});
+
+test("disabling an IdP locks out exactly those whom its dialog names", async () => {
+  const [stays, goes] = [await idAt("old", "ola"), await idAt("old", "pia")];
+  await api.must("PUT", `/users/${goes}/roles/Account Administrator`);
+  await migration.goLive();
+  await signInAt("new", "ola");
+  const asPia = site.cookieApi(await signInAt("old", "pia"));
+  expect(await asPia.must("GET", path("/finish-impact"))).toMatchObject({ leavesCallerBehind: true });
+  expect(await asPia.must("GET", `/identity-providers/${slug("old")}/access`)).toMatchObject({
+    lockedOut: { count: 1, usernames: [named("pia")] },
+    locksOutCaller: true,
+    isLast: false,
+  });
+  await api.must("PUT", `/identity-providers/${slug("old")}`, { enabled: false });
+  const allowed = async (id) => (await api.must("GET", `/users/${id}`)).access.allowed;
+  expect({ stays: await allowed(stays), goes: await allowed(goes) }).toEqual({ stays: true, goes: false });
+});
+
+test("Finish says if the new IdP is refusing everyone", async () => {
+  await migration.goLive();
+  const isFailing = async () => (await api.must("GET", path("/finish-impact"))).remainingIdpIsFailing;
+  expect(await isFailing()).toBe(false);
+  const keys = await newKeys();
+  for (const name of ["q", "r", "s"]) await signInAt("new", name, { keys });
+  expect(await isFailing()).toBe(true);
 });

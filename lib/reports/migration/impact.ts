@@ -17,6 +17,7 @@ import { etagOfMigration } from "@/lib/directory/migration/stored";
 import { requireOpen } from "@/lib/directory/migration/transitions";
 import type { IndexedUser } from "@/lib/directory/roles/membership-index";
 import { identityAt } from "@/lib/directory/roles/membership-index";
+import { isFailing, loadHealth } from "@/lib/identity-providers/health";
 import { requireFound } from "@/lib/platform/api-error";
 import type { People } from "@/lib/reports/role-tally";
 import { peopleSchema } from "@/lib/reports/role-tally";
@@ -36,6 +37,8 @@ export const endingImpactSchema = z.object({
   disabled: peopleSchema,
   /** Whether the IdP that people are left with is off. */
   remainingIdpIsOff: z.boolean(),
+  /** Whether sign-in through it is failing, or was when it was last turned off. */
+  remainingIdpIsFailing: z.boolean(),
 });
 export type EndingImpact = z.infer<typeof endingImpactSchema>;
 
@@ -44,6 +47,9 @@ export const finishImpactSchema = endingImpactSchema.extend({
   /** Users who stay at the old IdP too, and are not in `leftBehind` because they are disabled or deactivated. */
   lockedOutAtOld: z.number(),
   duplicates: z.number(),
+  /** Those duplicates who have access, although the user whom they look like is locked out. */
+  duplicatesOfLockedOut: peopleSchema,
+  leavesCallerBehind: z.boolean(),
   /** Linked users whom only the old IdP manages by SCIM. No IdP can deprovision them until the new one provisions them. */
   unprovisioned: z.number(),
   /** With `routeSignIns`, the new IdP's domains afterwards, if it gains any. */
@@ -97,6 +103,7 @@ async function endingOf(
     const identities = user.identities.filter(({ identityProviderId }) => identityProviderId !== dropped.id);
     return user.identities.length > 1 ? { ...user, identities } : user;
   };
+  const health = await loadHealth(db(), kept.id);
   return {
     etag: etagOfMigration(migration),
     linked: linked.length,
@@ -105,6 +112,7 @@ async function endingOf(
     endsOwnSession: sessionIds.includes(actor.sessionId ?? ""),
     disabled: people(linked.filter((user) => !user.disabled && identityAt(user, dropped)?.inactive)),
     remainingIdpIsOff: !kept.active,
+    remainingIdpIsFailing: isFailing(health.refusals) || health.turnedOffWhileFailing,
   };
 }
 
@@ -137,12 +145,16 @@ export async function finishImpact(actor: Actor, slug: string): Promise<FinishIm
   const [{ old, migration }, { idp }] = [scope, scope.account];
   const { linked: moved, leftBehind, newUsers, lockedOutAtOld } = await migrationPeople(scope);
   const linked = moved.filter((user) => identityAt(user, old));
+  const duplicates = await findDuplicateUsers(scope, newUsers);
+  const returned = duplicates.filter(({ user, probably }) => probably.lockedOut && !user.lockedOut);
   const domains = permanentRouting(old, idp, migration)?.new.domains ?? [];
   return {
     ...(await endingOf(actor, scope, linked, [old, idp])),
     leftBehind: people(leftBehind),
     lockedOutAtOld,
-    duplicates: new Set((await findDuplicateUsers(scope, newUsers)).map(({ user }) => user.id)).size,
+    duplicates: new Set(duplicates.map(({ user }) => user.id)).size,
+    duplicatesOfLockedOut: people([...new Map(returned.map(({ user }) => [user.id, user])).values()]),
+    leavesCallerBehind: leftBehind.some(({ id }) => id === actor.userId),
     unprovisioned: await countManagedOnlyBy(old, idp),
     domains: domains.length > idp.domains.length ? domains : [],
   };
