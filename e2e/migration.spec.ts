@@ -149,7 +149,7 @@ test("Go live asks again if more people would lose roles than its dialog said", 
 
   await admin.openTab("authentication/providers");
   await admin.press("Disable Okta");
-  await expect(admin.scope).toContainText("7 people could no longer sign in");
+  await expect(admin.scope).toContainText(/7 people would be locked out.*signing in at Entra ID/);
   await admin.looksRight("idp-disable-lockouts");
 });
 

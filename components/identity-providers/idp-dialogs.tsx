@@ -136,15 +136,16 @@ function WhatEnds({ idp, deleting = false }: { idp: NamedIdp; deleting?: boolean
     apiRequest("GET /identity-providers/{slug}/access", { params: { slug: idp.slug } }),
   );
   if (!access) return <p role="status">{error ?? "Counting its sessions and tokens…"}</p>;
-  const { lockedOut, locksOutCaller, isLast } = access;
+  const { lockedOut, locksOutCaller, movingTo, isLast } = access;
   return (
     <>
       {lockedOut.count > 0 && (
         <Notice tone={locksOutCaller ? "bad" : "warn"}>
           <p className="font-medium">
-            {count(lockedOut.count, "person", "people")} could no longer sign in{locksOutCaller && ", and you are one"}:
+            {count(lockedOut.count, "person", "people")} would be locked out{locksOutCaller && ", and you are one"}:
           </p>
           <Usernames {...lockedOut} first={10} />
+          {movingTo && !deleting && <p>Those who match get back in by signing in at {movingTo}.</p>}
         </Notice>
       )}
       {isLast && <Notice tone="warn">No other identity provider is on, so only Use Local Login would be left.</Notice>}

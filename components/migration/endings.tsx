@@ -154,7 +154,7 @@ function FinishEffects(finish: FinishImpact): ReactNode {
       {finish.lockedOutAtOld > 0 && (
         <p>
           {count(finish.lockedOutAtOld, "disabled or deactivated user stays", "disabled or deactivated users stay")} at{" "}
-          {oldName}. Anyone of them who comes back needs another migration.
+          {oldName}. To return, they need another migration.
         </p>
       )}
       {finish.linked > 0 && <Dropped ending={finish} dropped={oldName} kept={newName} />}

@@ -11,9 +11,11 @@ import { idpAccess, idpAccessSchema } from "@/lib/identity-providers/identity-pr
 import { peopleSchema, toPeople } from "./role-tally";
 
 export const idpLockoutsSchema = idpAccessSchema.extend({
-  /** Those who can sign in now, and then could not. */
+  /** Those who have access now, and then would not. */
   lockedOut: peopleSchema,
   locksOutCaller: z.boolean(),
+  /** The name of the IdP that a live migration moves them to, where those who match can still be linked. */
+  movingTo: z.string().nullable(),
   /** Whether no other IdP is on. */
   isLast: z.boolean(),
 });
@@ -31,6 +33,10 @@ export async function idpLockouts(actor: Actor, slug: string): Promise<IdpLockou
     ...access,
     lockedOut: toPeople(lockedOut),
     locksOutCaller: lockedOut.some(({ id }) => id === actor.userId),
+    movingTo:
+      account.idps.find(
+        (each) => each.active && each.migration?.state === "live" && each.migration.fromId === account.idp.id,
+      )?.name ?? null,
     isLast: account.idp.active && !whenOff.idps.some(({ active }) => active),
   };
 }

@@ -87,6 +87,8 @@ test("a reload of a refusal shows the same one, and another browser's request is
     "the last-used IdP",
   ).toEqual([]);
 
+  const elsewhere = await browser.open(`${completion}-of-another-sign-in`);
+  expect(elsewhere.text).not.toContain(referenceOn(first));
   const other = await site.browser().open(completion);
   expect(other.text).not.toContain(referenceOn(first));
   expect((await items("/sign-ins", {}))[0]).toMatchObject({
@@ -197,11 +199,13 @@ test("disabling an IdP locks out exactly those whom its dialog names", async () 
   expect(await asPia.must("GET", `/identity-providers/${slug("old")}/access`)).toMatchObject({
     lockedOut: { count: 1, usernames: [named("pia")] },
     locksOutCaller: true,
+    movingTo: slug("new"),
     isLast: false,
   });
   await api.must("PUT", `/identity-providers/${slug("old")}`, { enabled: false });
   const allowed = async (id) => (await api.must("GET", `/users/${id}`)).access.allowed;
   expect({ stays: await allowed(stays), goes: await allowed(goes) }).toEqual({ stays: true, goes: false });
+  expect(await idAt("new", "pia")).toBe(goes);
 });
 
 test("Finish says if the new IdP is refusing everyone", async () => {

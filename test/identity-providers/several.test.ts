@@ -241,6 +241,7 @@ test.each(["Disable", "Delete"])("%s ends an IdP's sessions and tokens for good,
   expect(await api.must("GET", `/identity-providers/${slug}/access`)).toEqual({
     lockedOut: { count: 1, usernames: [expect.stringMatching(/-user$/)] },
     locksOutCaller: false,
+    movingTo: null,
     isLast: false,
     users: 1,
     sessions: 1,

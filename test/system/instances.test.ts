@@ -138,6 +138,12 @@ test("the next request sees a change at once, although it goes to the other", as
     await member(`someone-else-${round}`, browser);
     expect(await statusAtTwo(first), "after signing in as someone else").toBe(401);
 
+    const bySaml = new Map(browser.jar);
+    expect(await statusAtTwo(bySaml)).toBe(200);
+    await submitLogin(browser, { username: "admin", password: env.GATEHOUSE_ADMIN_PASSWORD });
+    expect(await statusAtTwo(bySaml), "after a local login").toBe(401);
+    await member(`last-${round}`, browser);
+
     const second = new Map(browser.jar);
     expect(await statusAtTwo(second)).toBe(200);
     await browser.open("/controller/logout", { method: "POST", headers: { origin: env.GATEHOUSE_URL } });
