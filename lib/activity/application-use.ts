@@ -8,7 +8,7 @@ import { NOT_DELETED } from "@/lib/accounts/state";
 import type { Row } from "@/lib/database/client";
 import { db } from "@/lib/database/client";
 import { deleteUnlocked } from "@/lib/database/delete-unlocked";
-import { CHUNK, executeWithRows, upsertRows } from "@/lib/database/sql";
+import { executeWithRows, upsertRows } from "@/lib/database/sql";
 import { transaction } from "@/lib/database/transaction";
 import { idAt, newId, sha256 } from "@/lib/platform/ids";
 import { CONSOLE } from "@/lib/platform/names";
@@ -39,6 +39,9 @@ const NOTE_EVERY = 55 * SECOND;
 /** While the database takes no writes, what comes after this many is lost. */
 const MAX_QUEUED = 50_000;
 
+/** SQLite keeps a compiled statement for each number of rows, and long ones would take tens of megabytes in all. */
+const BATCH_SIZE = 32;
+
 interface Queue {
   uses: Use[];
   lost: number;
@@ -51,7 +54,7 @@ const queue = (): Queue =>
   shared("application-use", () => ({
     uses: [],
     lost: 0,
-    noted: new LRUCache({ max: 20_000 }),
+    noted: new LRUCache({ max: 10_000 }),
     storing: Promise.resolve(),
   }));
 
@@ -141,7 +144,7 @@ async function withoutDeletedAccounts(uses: Use[]): Promise<Use[]> {
 
 async function storeQueued(state: Queue): Promise<void> {
   for (let left = state.uses.length; left > 0; await setImmediate()) {
-    const uses = state.uses.slice(0, Math.min(left, CHUNK));
+    const uses = state.uses.slice(0, Math.min(left, BATCH_SIZE));
     await store(await withoutDeletedAccounts(uses));
     // They leave the queue only now, so that the next run tries them again after a failure.
     state.uses.splice(0, uses.length);
