@@ -71,7 +71,7 @@ test("an auditor learns who could open Payroll on a past day, since when, why, a
   await auditor.sees("when the history begins");
   await auditor.looksRight("review-too-early");
   await auditor.field("As of").fill(dayOf(5));
-  await expect(rows).toHaveText([/^ann.*Payroll clerkFrom the group "Finance"/, /^bob.*No use logged$/]);
+  await expect(rows).toHaveText([/^ann.*Payroll clerkFrom the group "Finance"/, /^bob.*None logged by then$/]);
   await expect(rows.last()).toContainText(REASON);
   await expect(rows.first().locator("time")).toHaveCount(2);
   await auditor.looksRight("review-past");
