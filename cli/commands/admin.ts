@@ -35,7 +35,7 @@ export async function accountCreate(name: string, { admin }: { admin: string }):
   await createAccount({ name, username: admin, password: await readPassword() });
   if ((await db().account.count()) === 2)
     process.stderr.write(
-      "Restart any server that runs without GATEHOUSE_MULTI_TENANT=true, with it. Every account's IdP must then send the attribute accountName.\n",
+      "Every server now needs GATEHOUSE_MULTI_TENANT=true, so restart any that runs without it. Every account's IdP must then send the attribute accountName.\n",
     );
   return `Created the account ${quote(name)} with the administrator ${quote(admin)}.`;
 }
