@@ -23,7 +23,7 @@ import type { People } from "@/lib/reports/role-tally";
 import { peopleSchema } from "@/lib/reports/role-tally";
 import { findDuplicateUsers } from "./duplicates";
 import type { MigrationScope } from "./people";
-import { linkedUsers, migrationPeople, migrationScope, usersOnlyAt } from "./people";
+import { linkedUsers, migrationPeople, migrationScope, newUsersOf } from "./people";
 
 export const endingImpactSchema = z.object({
   etag: z.string(),
@@ -165,13 +165,12 @@ export async function cancelImpact(actor: Actor, slug: string): Promise<CancelIm
   const [{ old, migration }, { idp }] = [scope, scope.account];
   const moved = await linkedUsers(scope);
   const linked = moved.filter((user) => identityAt(user, old));
-  const hasMoved = new Set(moved);
   const restored = restoredRouting(old, idp, migration);
   return {
     ...(await endingOf(actor, scope, linked, [idp, old])),
     renamed: people(await renamedByCancel(old, linked)),
     staying: moved.length - linked.length,
-    newUsers: people((await usersOnlyAt(scope.index, idp.id)).filter((user) => !hasMoved.has(user) && !user.disabled)),
+    newUsers: people((await newUsersOf(scope, moved)).filter(({ disabled }) => !disabled)),
     routing: {
       domains: idp.domains.filter((domain) => !restored.new.domains.includes(domain)),
       hidesNew: restored.new.hidden !== idp.hidden,

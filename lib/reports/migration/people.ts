@@ -15,7 +15,7 @@ import type { Migration } from "@/lib/database/json-columns";
 import { Json } from "@/lib/database/json-columns";
 import { CHUNK, inChunks } from "@/lib/database/sql";
 import { asLinked } from "@/lib/directory/identity/linked";
-import type { SamlUser } from "@/lib/directory/identity/records";
+import type { AssertedGroups, SamlUser } from "@/lib/directory/identity/records";
 import { newSamlUser, withGroups } from "@/lib/directory/identity/records";
 import { personOfAttempt } from "@/lib/directory/migration/attempts";
 import type { MigrationMatch } from "@/lib/directory/migration/match";
@@ -104,7 +104,13 @@ export async function linkedUsers({ account, migration, index }: MigrationScope)
   return users;
 }
 
-type Tried = MigrationMatch & { attempt: Row.MigrationAttempt };
+/** The users of the new IdP who have never had an identity at the old one. `arrived` comes from `linkedUsers`. */
+export async function newUsersOf({ account, index }: MigrationScope, arrived: IndexedUser[]): Promise<IndexedUser[]> {
+  const moved = new Set(arrived);
+  return (await usersOnlyAt(index, account.idp.id)).filter((user) => !moved.has(user));
+}
+
+type Tried = MigrationMatch & { attempt: Row.MigrationAttempt; asserted: AssertedGroups };
 
 /** Leaves out those who have got a user at the new IdP since, as by SCIM. */
 async function* attempts({ account: { idp }, old, index }: MigrationScope): AsyncGenerator<Tried[]> {
@@ -121,7 +127,8 @@ async function* attempts({ account: { idp }, old, index }: MigrationScope): Asyn
       const [match, { reason, refused, idScope }] = [matches[at] as MigrationMatch, attempt];
       // An attempt from data format 3 has no address to match again by, but a pair needs none.
       const keepsReason = reason !== null && !(idScope === "" && match.isPaired);
-      return { ...match, ...(keepsReason && { user: undefined, reason, refused }), attempt };
+      const asserted = Json.MigrationAttempt.groups.read(attempt.groups);
+      return { ...match, ...(keepsReason && { user: undefined, reason, refused }), attempt, asserted };
     });
     after = rows.at(-1)?.key;
   }
@@ -129,8 +136,8 @@ async function* attempts({ account: { idp }, old, index }: MigrationScope): Asyn
 
 /** The roles that each person's link would give them, going by the groups of their last attempt. */
 async function rolesOnceLinked(idp: CachedIdp, ready: (Tried & { user: SamlUser })[]): Promise<string[][]> {
-  const users = ready.map(({ user, attempt }) =>
-    withGroups(asLinked(user, newSamlUser(idp, attempt.username)), Json.MigrationAttempt.groups.read(attempt.groups)),
+  const users = ready.map(({ user, attempt, asserted }) =>
+    withGroups(asLinked(user, newSamlUser(idp, attempt.username)), asserted),
   );
   return (await loadRoleInputs(db(), users)).map((inputs, at) =>
     rolesAfterSignIn(inputs, idp.policy, users[at]?.defaultsCopied ?? false).map(({ name }) => name),
@@ -157,19 +164,19 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
   const unmapped = new Map<string, number>();
   const [triedIds, grouplessIds] = [new Set<string>(), new Set<string>()];
   for await (const batch of isEnding(migration) ? [] : attempts(scope)) {
-    for (const { attempt, user, reason = "", refused, candidates } of batch) {
+    for (const { attempt, asserted, user, reason = "", refused, candidates } of batch) {
       if (!user) unmatched.push({ username: attempt.username, reason, refused });
-      else if (Json.MigrationAttempt.groups.read(attempt.groups).groups.length === 0) grouplessIds.add(user.id);
+      else if (asserted.groups.length === 0) grouplessIds.add(user.id);
       if (candidates[0] && !candidates[1]) triedIds.add(candidates[0].id);
     }
     const linkable = batch.filter((each): each is Tried & { user: SamlUser } => each.user !== undefined);
     for (const [at, given] of (await rolesOnceLinked(account.idp, linkable)).entries()) {
-      const { attempt, user: matched } = linkable[at] as Tried & { user: SamlUser };
+      const { attempt, asserted, user: matched } = linkable[at] as Tried & { user: SamlUser };
       const user = index.users.get(matched.id);
       if (!user) continue;
       ready.push(user);
       if (attempt.username !== user.username) renamed.push({ username: user.username, to: attempt.username });
-      for (const group of Json.MigrationAttempt.groups.read(attempt.groups).groups)
+      for (const group of asserted.groups)
         if (!account.idp.policy.rolesOf(group)) unmapped.set(group, (unmapped.get(group) ?? 0) + 1);
       const held = decisionOf(user).roleNames;
       const [gains, loses] = [
@@ -185,11 +192,9 @@ export async function migrationPeople(scope: MigrationScope): Promise<MigrationP
   const linked = countsAll ? arrived : arrived.filter(({ identities }) => identities.length > 1);
   const unlinked = await usersOnlyAt(index, migration.fromId);
   const leftBehind = unlinked.filter((user) => decisionOf(user).allowed);
-  const moved = new Set(arrived);
-  const newUsers = isEnding(migration) ? [] : await usersOnlyAt(index, account.idp.id);
   return {
     linked,
-    newUsers: newUsers.filter((user) => !moved.has(user)),
+    newUsers: isEnding(migration) ? [] : await newUsersOf(scope, arrived),
     withoutGroups: ready.filter(({ id }) => grouplessIds.has(id)),
     ready: ready.sort(byUsername),
     unmatched: unmatched.sort(byUsername),
